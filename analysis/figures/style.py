@@ -1,0 +1,56 @@
+"""One look for every figure: large type, and colours that colour-blind readers can tell apart."""
+
+import io
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from cycler import cycler
+from matplotlib.figure import Figure
+
+# The palette of Okabe and Ito.
+BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+PURPLE, SKY, GREY, INK = "#CC79A7", "#56B4E9", "#6B7280", "#1F2933"
+
+_STYLE: Any = {
+    "font.size": 12,
+    "axes.titlesize": 13,
+    "axes.titlelocation": "left",
+    "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY]),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#E5E7EB",
+    "lines.linewidth": 2,
+    "legend.frameon": False,
+    "figure.constrained_layout.use": True,
+    "pdf.fonttype": 42,
+    "svg.hashsalt": "uavmarket",  # element ids, and so the bytes of a page, repeat
+    "text.parse_math": False,  # a "$" in a user's label is a dollar sign
+}
+_NO_DATES = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
+_SETTINGS_IN_USE = threading.RLock()  # Matplotlib's settings are global, and the server has threads
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    """Apply the house style. Use it as a decorator on a function that draws."""
+    with _SETTINGS_IN_USE, mpl.rc_context(_STYLE):
+        yield
+
+
+def type_colours(count: int) -> np.ndarray:
+    """One colour a type, from dark (the lowest load) to light."""
+    return mpl.colormaps["viridis"](np.linspace(0.05, 0.85, count))
+
+
+@styled()
+def render(figure: Figure, kind: str, dpi: int = 200) -> bytes:
+    """The figure as "svg", "png" or "pdf"; the same figure gives the same bytes."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=kind, dpi=dpi, metadata=_NO_DATES[kind])
+    return buffer.getvalue()
