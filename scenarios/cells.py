@@ -1,0 +1,90 @@
+"""What one cell of a table says: a name, a gap or a number."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+BLANKS = frozenset({"", "-", "--", "–", "—", "−", ".", "na", "n/a", "n.a.", "<na>", "null", "none"})
+# Signs that a value was expected but could not be had.
+_FAILURES = frozenset({"nan", "?", "missing", "\\n", "#n/a", "#na", "#nv", "#n/d", "#н/д"})
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060\xad"))
+_SIGNS = str.maketrans("−–‐‑－’\xa0\u202f\u2009", "-----'   ", "$€£¥₹")
+# Spreadsheets keep a number as text with ="5" or '5; accountants write (5) for −5.
+_AS_TEXT = re.compile(r"""^="(.*)"$|^'(.*)""")
+_BRACKETED = re.compile(r"^\((.*)\)$")
+_NUMBER = {
+    mark: re.compile(
+        rf"[+-]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}([{group} '])\d{{3}}(\2\d{{3}})*)"
+        rf"([{mark}]\d*)?([eE][+-]?\d+)?"
+    )
+    for mark, group in (".,", ",.")
+}
+
+
+@lru_cache(maxsize=2**16)  # equal cells then share one string, which keeps a long trace small
+def tidy(cell: str) -> str:
+    """The cell without padding or invisible characters."""
+    return (cell if cell.isascii() else cell.translate(_INVISIBLE)).strip()
+
+
+def words(name: str) -> list[str]:
+    """The words of a name, in lower case."""
+    return re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name).casefold())
+
+
+def name_key(name: str) -> str:
+    """What is left of a name when case, spacing and punctuation are ignored."""
+    return "".join(words(name)) or name.strip()
+
+
+def quoted(cell: str) -> str:
+    """The cell as a message shows it."""
+    return repr(cell if len(cell) <= 40 else cell[:37] + "...")
+
+
+def is_gap(cell: str) -> bool:
+    """Whether the cell says that there is no value."""
+    folded = cell.casefold()
+    return folded in BLANKS or folded in _FAILURES
+
+
+def readings(cell: str) -> dict[str, float]:
+    """The cell's value under each decimal mark that makes it a number."""
+    if cell.isdecimal():
+        return dict.fromkeys(".,", float(cell))
+    cell = _AS_TEXT.sub(lambda match: match[1] or match[2] or "", cell)
+    cell = _BRACKETED.sub(r"-\1", cell.translate(_SIGNS).strip())
+    found = {}
+    for mark, pattern in _NUMBER.items():
+        if match := pattern.fullmatch(cell):
+            found[mark] = float(cell.replace(match[2] or " ", "").replace(mark, "."))
+    return found
+
+
+def decimal_marks(cells: Iterable[str]) -> set[str]:
+    """The decimal marks that these cells prove: 1,5 proves the comma, but 1,500 proves nothing."""
+    marked = (readings(cell) for cell in cells if "." in cell or "," in cell)
+    return {mark for found in marked if len(found) == 1 for mark in found}
+
+
+def number(cell: str, marks: set[str]) -> float:
+    """The cell's value, given the file's decimal marks. A ValueError says why it has none."""
+    found = readings(cell)
+    if not found:
+        raise ValueError(f"{quoted(cell)} is not a number")
+    values = set(found.values())
+    if len(values) > 1:
+        if len(marks) != 1:
+            raise ValueError(
+                f"{quoted(cell)} could be {min(values, key=abs):g} or {max(values, key=abs):g}, "
+                "and the file does not settle which. Write it without a thousands separator, "
+                f"or as {cell}0 if those are decimals"
+            )
+        values = {found[mark] for mark in marks}
+    value = values.pop()
+    if not math.isfinite(value):
+        raise ValueError(f"{quoted(cell)} is too large")
+    return value
