@@ -1,0 +1,63 @@
+"""The cell from above: who serves which ground."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle, PathPatch
+from matplotlib.path import Path
+from matplotlib.patheffects import withStroke
+
+from ...market.coverage import Coverage, outlines
+from .style import GREY, INK, RED, styled, type_colours
+
+_MOST_NUMBERED = 30  # more numbers than this would hide the map
+
+
+@styled()
+def coverage_map(coverage: Coverage) -> Figure:
+    """The map, with its key."""
+    figure = Figure(figsize=(7, 6.6))
+    axes = figure.subplots()
+    draw_map(axes, coverage)
+    axes.set_title(
+        f"At {coverage.height_m:,.0f} m the UAVs cover {sum(coverage.areas_km2):,.2f} km²\n"
+        "A lighter region has a higher load; white ground is the MBS's"
+    )
+    figure.legend(loc="outside lower center", ncols=4, columnspacing=1.2, handletextpad=0.4)
+    return figure
+
+
+@styled()
+def draw_map(axes: Axes, coverage: Coverage) -> None:
+    """Draw the regions in the colours of their types, and the transmitters, in km."""
+    layout = coverage.layout
+    types = sorted({load for load in coverage.loads if load})
+    colours = dict(zip(types, type_colours(len(types)), strict=True))
+    for polygons, load in zip(outlines(coverage), coverage.loads, strict=True):
+        if polygons:
+            path = Path.make_compound_path(*(Path(each / 1000, closed=True) for each in polygons))
+            axes.add_patch(PathPatch(path, facecolor=colours.get(load, GREY), edgecolor="white"))
+
+    spots = np.array(layout.positions_m) / 1000
+    covering = np.array(coverage.areas_km2) > 0
+    axes.plot(0, 0, "^", color=RED, markersize=11, markeredgecolor="white", label="MBS")
+    for chosen, marker, label in (covering, "o", "UAV"), (~covering, "X", "UAV covering nothing"):
+        if chosen.any():
+            axes.plot(*spots[chosen].T, marker, color="white", markeredgecolor=INK, label=label)
+    if len(spots) <= _MOST_NUMBERED:
+        for number, (x, y) in enumerate(spots, start=1):
+            axes.annotate(
+                str(number),
+                (x, y),
+                xytext=(4, 4),
+                textcoords="offset points",
+                color=INK,
+                fontsize=10,
+                path_effects=[withStroke(linewidth=2.5, foreground="white")],
+            )
+    if layout.cell_radius_m is not None:
+        radius = layout.cell_radius_m / 1000
+        axes.add_patch(Circle((0, 0), radius, fill=False, color=GREY, ls="--", label="Cell edge"))
+    axes.set(xlabel="x (km)", ylabel="y (km)")
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.grid(False)
