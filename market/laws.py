@@ -1,0 +1,97 @@
+"""Demand laws: how many users want a channel, and so what each channel is worth.
+
+The k-th channel serves a user in a share `gains[k - 1]` of the ticks; for Poisson demand that is
+P(X >= k), equation (5). Adding up the first w gives the utility U(λ, w) of equation (6).
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from scipy.special import betainc, pdtrc
+
+
+@dataclass(frozen=True)
+class Law(ABC):
+    """The demand that one station meets. `load` is λ, its mean number of active users."""
+
+    load: float
+
+    @abstractmethod
+    def gains(self, channels: int) -> np.ndarray:
+        """The users served a tick by the 1st, 2nd, ... `channels`-th channel."""
+
+    def utilities(self, channels: int) -> np.ndarray:
+        """U(λ, w) for w = 0, 1, ... `channels`."""
+        return running_total(self.gains(channels))
+
+    def at(self, load: float) -> "Law":
+        """The same kind of demand with another mean."""
+        return replace(self, load=load)
+
+
+@dataclass(frozen=True)
+class Poisson(Law):
+    """The paper's demand, equation (3)."""
+
+    def gains(self, channels: int) -> np.ndarray:
+        return pdtrc(np.arange(channels, dtype=float), self.load)
+
+
+@dataclass(frozen=True)
+class Overdispersed(Law):
+    """Negative binomial demand, whose variance is `dispersion` times its mean."""
+
+    dispersion: float
+
+    def gains(self, channels: int) -> np.ndarray:
+        if self.dispersion == 1 or self.load == 0:
+            return Poisson(self.load).gains(channels)
+        excess = self.dispersion - 1
+        return betainc(np.arange(1, channels + 1), self.load / excess, excess / self.dispersion)
+
+
+@dataclass(frozen=True)
+class Calls(Law):
+    """Users who keep a channel for a while, and are lost if none is free: U = λ (1 - Erlang B)."""
+
+    def gains(self, channels: int) -> np.ndarray:
+        blocking = [1.0]
+        for channel in range(1, channels + 1):
+            overflow = self.load * blocking[-1]
+            blocking.append(overflow / (channel + overflow))
+        return -self.load * np.diff(blocking)
+
+
+@dataclass(frozen=True)
+class Observed(Law):
+    """Demand as it was counted: there were k users in `histogram[k]` of the ticks."""
+
+    histogram: tuple[int, ...]
+
+    @classmethod
+    def of(cls, load: float, users: np.ndarray) -> Self:
+        return cls(load, tuple(np.bincount(users).tolist()))
+
+    def gains(self, channels: int) -> np.ndarray:
+        return ticks_busy(np.array(self.histogram), channels) / sum(self.histogram)
+
+    def at(self, load: float) -> Law:
+        # Counts say nothing of other loads, so the paper's law stands in for them.
+        return self if load == self.load else Poisson(load)
+
+
+def ticks_busy(histogram: np.ndarray, channels: int) -> np.ndarray:
+    """From a histogram of users, the ticks with at least 1, 2, ... `channels` of them."""
+    busy = np.zeros(channels, dtype=np.int64)
+    at_least = histogram[:0:-1].cumsum()[::-1][:channels]
+    busy[: len(at_least)] = at_least
+    return busy
+
+
+def running_total(gains: np.ndarray) -> np.ndarray:
+    """Cumulative sums along the last axis, starting from zero."""
+    totals = np.zeros((*gains.shape[:-1], gains.shape[-1] + 1))
+    gains.cumsum(axis=-1, out=totals[..., 1:])
+    return totals

@@ -1,0 +1,136 @@
+"""Quantal response: what a menu earns from operators who mostly, not always, choose well.
+
+An operator takes option j with probability proportional to exp(precision × profit_j). Payments are
+linear in those shares, but the MBS's cost is not, so it is averaged over the exact distribution of
+the channels sold.
+"""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .contract import Contract
+from .errors import InputError
+from .laws import Law
+from .menu import Menu
+from .problem import Market, checked
+from .solver import solve
+
+MAX_PRECISION = 1_000_000_000
+MARGINS = (0.0, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3)
+_NEGLIGIBLE = 1e-13
+_MOST_QUEUES = 5_000
+
+
+def choice_shares(menu: Menu, law: Law, precision: float) -> np.ndarray:
+    """The probability of each option of the menu, staying out first."""
+    profits = menu.profits(law)
+    weights = np.exp(precision * (profits - profits.max()))
+    return weights / weights.sum()
+
+
+@dataclass(frozen=True)
+class LogitOutcome:
+    """What to expect of a contract. `shares[t, j]` is how often type t takes `contract.menu[j]`.
+
+    `exact` is false only when a large market may ask for more channels than there are. The revenue
+    then supposes that an oversubscribed round sells every channel, and fills orders pro rata.
+    """
+
+    contract: Contract
+    shares: np.ndarray
+    revenue: float
+    exact: bool
+
+    @property
+    def margin(self) -> float:
+        return self.contract.margin
+
+    @property
+    def own_option_share(self) -> float:
+        own = [self.contract.menu.places[option] for option in self.contract.options]
+        by_type = self.shares[np.arange(len(own)), own]
+        return float(np.average(by_type, weights=self.contract.market.counts))
+
+
+def logit_outcome(contract: Contract, precision: float) -> LogitOutcome:
+    """The choice shares and expected revenue a tick when all operators choose by logit."""
+    checked("precision", precision, 0, MAX_PRECISION)
+    market, menu = contract.market, contract.menu
+    shares = np.array([choice_shares(menu, law, precision) for law in market.laws])
+    chances, payments = _demand(market, menu, shares)
+    exact = bool(chances[market.channels + 1 :].sum() <= _NEGLIGIBLE)
+    if not exact and math.prod(n + 1 for n in market.counts) <= _MOST_QUEUES:
+        return LogitOutcome(contract, shares, _rationed_revenue(market, menu, shares), exact=True)
+    asked = np.arange(len(chances))
+    sold = np.minimum(asked, market.channels)
+    revenue = payments @ (sold / np.maximum(asked, 1)) - chances @ market.costs[sold]
+    return LogitOutcome(contract, shares, float(revenue), exact)
+
+
+@dataclass(frozen=True)
+class MarginAdvice:
+    """The margin with the best expected revenue, and the outcome of each margin that was tried."""
+
+    margin: float
+    revenue: float
+    outcomes: tuple[LogitOutcome, ...]
+
+    def __repr__(self) -> str:
+        lines = [f"{'margin':>8}{'own option':>12}{'revenue':>10}"]
+        for each in self.outcomes:
+            remarks = "  best" * (each.margin == self.margin) + "  (approximate)" * (not each.exact)
+            lines.append(
+                f"{each.margin:8g}{each.own_option_share:12.1%}{each.revenue:10.2f}{remarks}"
+            )
+        return "\n".join(lines)
+
+
+def recommend_margin(
+    contract: Contract, precision: float, margins: Sequence[float] = MARGINS
+) -> MarginAdvice:
+    """Solve the contract's market again for each margin, and pick the one that earns the most."""
+    if not len(margins):
+        raise InputError("margins is empty: give at least one margin to try")
+    outcomes = tuple(
+        logit_outcome(solve(contract.market, contract.objective, margin), precision)
+        for margin in sorted(margins)
+    )
+    best = max(outcomes, key=lambda outcome: outcome.revenue)
+    return MarginAdvice(best.margin, best.revenue, outcomes)
+
+
+def _demand(market: Market, menu: Menu, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each total W asked for, its probability and E[payments; W], by convolution."""
+    chances, payments = np.ones(1), np.zeros(1)
+    for count, row in zip(market.counts, shares, strict=True):
+        one, pays = np.bincount(menu.channels, row), np.bincount(menu.channels, row * menu.prices)
+        for _ in range(count):
+            payments = np.convolve(payments, one) + np.convolve(chances, pays)
+            chances = np.convolve(chances, one)
+            possible = np.flatnonzero(chances > _NEGLIGIBLE**2)[-1] + 1
+            chances, payments = chances[:possible], payments[:possible]
+    return chances, payments
+
+
+def _rationed_revenue(market: Market, menu: Menu, shares: np.ndarray) -> float:
+    """Expected revenue when operators queue in random order, and an order too large is refused.
+
+    `ahead[queue][W]` is the revenue still to come with W channels sold and `queue[t]` operators
+    of each type waiting.
+    """
+    sold = np.arange(market.channels + 1)
+    after = sold + menu.channels[:, None]
+    fits = after <= market.channels
+    after, paid = np.where(fits, after, sold), fits * menu.prices[:, None]
+    queues = itertools.product(*(range(n + 1) for n in market.counts))
+    ahead = {next(queues): -market.costs}
+    for queue in queues:
+        ahead[queue] = np.zeros(len(sold))
+        for t in np.flatnonzero(queue):
+            rest = ahead[(*queue[:t], queue[t] - 1, *queue[t + 1 :])]
+            ahead[queue] += queue[t] / sum(queue) * (shares[t] @ (paid + rest[after]))
+    return float(ahead[market.counts][0])

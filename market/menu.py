@@ -1,0 +1,81 @@
+"""Options, menus, and the rule by which a rational operator chooses."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from .laws import Law
+
+# Profits this close are a tie. It is a few times the rounding error of the largest possible price.
+TIE = 1e-11
+
+
+class Option(NamedTuple):
+    """So many channels, for a price in users served a tick: the paper's (w, p)."""
+
+    channels: int
+    price: float
+
+    def __str__(self) -> str:
+        if not self.channels:
+            return "staying out"
+        return f"{self.channels} channel{'s' * (self.channels > 1)} at {self.price:.3f}"
+
+
+STAY_OUT = Option(0, 0.0)
+
+
+@dataclass(frozen=True, init=False)
+class Menu:
+    """What operators see: distinct, anonymous options in rising order, staying out first."""
+
+    options: tuple[Option, ...]
+
+    def __init__(self, options: Iterable[tuple[int, float]]) -> None:
+        distinct = {STAY_OUT, *(Option(int(w), float(p)) for w, p in options)}
+        object.__setattr__(self, "options", tuple(sorted(distinct)))
+
+    def __iter__(self) -> Iterator[Option]:
+        return iter(self.options)
+
+    def __len__(self) -> int:
+        return len(self.options)
+
+    def __getitem__(self, index: int) -> Option:
+        return self.options[index]
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:  # every operator looks the menu up in every round
+        return hash(self.options)
+
+    @cached_property
+    def places(self) -> dict[Option, int]:
+        """Each option's index."""
+        return {option: index for index, option in enumerate(self.options)}
+
+    @cached_property
+    def channels(self) -> np.ndarray:
+        return np.array([option.channels for option in self.options])
+
+    @cached_property
+    def prices(self) -> np.ndarray:
+        return np.array([option.price for option in self.options])
+
+    def profits(self, law: Law) -> np.ndarray:
+        """U(λ, w) - p of each option, for an operator whose demand follows `law`."""
+        return law.utilities(self.options[-1].channels)[self.channels] - self.prices
+
+    def favourites(self, law: Law) -> list[Option]:
+        """The options that tie for the highest profit, in rising order."""
+        profits = self.profits(law)
+        return [self.options[i] for i in np.flatnonzero(profits >= profits.max() - TIE)]
+
+    def best(self, law: Law) -> Option:
+        """The most profitable option; on a tie, the one with more channels."""
+        return self.favourites(law)[-1]

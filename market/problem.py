@@ -1,0 +1,85 @@
+"""What the manager knows of the market, and how large a market may be."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Real
+from typing import Any, Self
+
+import numpy as np
+
+from .errors import InputError
+from .laws import Law, Poisson, running_total
+
+MAX_TYPES = 1_000
+MAX_CHANNELS = 10_000
+MAX_OPERATORS = 100_000
+MAX_LOAD = 100_000
+ABOVE_ZERO = math.ulp(0)
+
+_WORTHLESS = 1e-14  # users a tick; no channel that adds less is ever sold
+
+
+@dataclass(frozen=True)
+class Market:
+    """The types in rising order of load, their counts N, the M channels and the MBS's demand."""
+
+    laws: tuple[Law, ...]
+    counts: tuple[int, ...]
+    channels: int
+    mbs: Law
+
+    @classmethod
+    def of(
+        cls,
+        loads: Sequence[float],
+        counts: Sequence[int],
+        channels: int,
+        mbs_load: float,
+        law: Callable[[float], Law] = Poisson,
+    ) -> Self:
+        """Check the numbers, sort the types, and make one type of equal loads."""
+        if len(counts) != len(loads):
+            raise InputError(f"there are {len(loads)} loads but {len(counts)} counts")
+        operators: Counter[float] = Counter()
+        for load, count in zip(loads, counts, strict=True):
+            operators[checked("each load", load, ABOVE_ZERO, MAX_LOAD)] += int(
+                checked("each count", count, 1, MAX_OPERATORS, whole=True)
+            )
+        checked("the number of types", len(operators), 1, MAX_TYPES)
+        checked("the number of operators", operators.total(), 1, MAX_OPERATORS)
+        rising = sorted(operators)
+        return cls(
+            tuple(map(law, rising)),
+            tuple(operators[load] for load in rising),
+            int(checked("channels", channels, 1, MAX_CHANNELS, whole=True)),
+            law(checked("mbs_load", mbs_load, 0, MAX_LOAD)),
+        )
+
+    @property
+    def loads(self) -> tuple[float, ...]:
+        return tuple(law.load for law in self.laws)
+
+    @cached_property
+    def costs(self) -> np.ndarray:
+        """C(W) of equation (10) for W = 0 ... M, summed from the cheap end to keep small costs."""
+        return running_total(self.mbs.gains(self.channels)[::-1])
+
+    def gains(self) -> np.ndarray:
+        """What each further channel adds, a row a type, for as long as the top type gains."""
+        top = self.laws[-1].gains(self.channels)
+        top = top[: max(1, int(np.count_nonzero(top > _WORTHLESS)))]
+        return np.array([*(law.gains(len(top)) for law in self.laws[:-1]), top])
+
+
+def checked(name: str, value: Any, low: float, high: float, whole: bool = False) -> float:
+    """`value` as a float, if it is a number from `low` to `high`."""
+    is_number = isinstance(value, (int, float, Real)) and not isinstance(value, bool)
+    if not (is_number and low <= value <= high and not (whole and value % 1)):
+        kind = "a whole number" if whole else "a number"
+        least = "above 0 and up" if low == ABOVE_ZERO else f"from {low:,}"
+        found = f'"{value}"' if isinstance(value, str) else value
+        raise InputError(f"{name} must be {kind} {least} to {high:,}, not {found}".lstrip())
+    return float(value)
