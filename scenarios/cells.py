@@ -11,10 +11,16 @@ BLANKS = frozenset({"", "-", "--", "–", "—", "−", ".", "na", "n/a", "n.a."
 _FAILURES = frozenset({"nan", "?", "missing", "\\n", "#n/a", "#na", "#nv", "#n/d", "#н/д"})
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060\xad"))
-_SIGNS = str.maketrans("−–‐‑－’\xa0\u202f\u2009", "-----'   ", "$€£¥₹")
-# Spreadsheets keep a number as text with ="5" or '5; accountants write (5) for −5.
+_SIGNS = str.maketrans("−–‐‑－．，’\xa0\u202f\u2009", "-----.,'   ", "$€£¥₹")
+# Spreadsheets keep a number as text with ="5" or '5; accountants write (5) or 5- for −5.
 _AS_TEXT = re.compile(r"""^="(.*)"$|^'(.*)""")
-_BRACKETED = re.compile(r"^\((.*)\)$")
+_OWED = re.compile(r"^\((.*)\)$|^(.*)-$")
+# Only units that leave a number's meaning alone: not km, and not cents.
+_UNIT = re.compile(
+    r"((mean|active)?(users|operators)|channels|count|λ|erlangs?|m|met(re|er)s|(users|1)?(per)?km2"
+    r"|eur|usd|gbp|\W*[$€£¥]\W*)"
+)
+_PLAIN = re.compile(r"\d+([.,])(?!\d{3}$)\d+")
 _NUMBER = {
     mark: re.compile(
         rf"[+-]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}([{group} '])\d{{3}}(\2\d{{3}})*)"
@@ -51,12 +57,20 @@ def is_gap(cell: str) -> bool:
     return folded in BLANKS or folded in _FAILURES
 
 
+def is_units_row(cells: Iterable[str]) -> bool:
+    """Whether a row only gives the units of the columns above it."""
+    keys = [name_key(cell) for cell in cells if not is_gap(cell.strip("()[]"))]
+    return bool(keys) and all(map(_UNIT.fullmatch, keys))
+
+
 def readings(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark that makes it a number."""
     if cell.isdecimal():
         return dict.fromkeys(".,", float(cell))
-    cell = _AS_TEXT.sub(lambda match: match[1] or match[2] or "", cell)
-    cell = _BRACKETED.sub(r"-\1", cell.translate(_SIGNS).strip())
+    if plain := _PLAIN.fullmatch(cell):  # a short cut for long columns
+        return {plain[1]: float(cell.replace(",", "."))}
+    cell = _AS_TEXT.sub(r"\1\2", cell)
+    cell = _OWED.sub(r"-\1\2", cell.translate(_SIGNS).strip())
     found = {}
     for mark, pattern in _NUMBER.items():
         if match := pattern.fullmatch(cell):
@@ -66,7 +80,7 @@ def readings(cell: str) -> dict[str, float]:
 
 def decimal_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks that these cells prove: 1,5 proves the comma, but 1,500 proves nothing."""
-    marked = (readings(cell) for cell in cells if "." in cell or "," in cell)
+    marked = (readings(cell) for cell in cells if not cell.isdecimal())
     return {mark for found in marked if len(found) == 1 for mark in found}
 
 

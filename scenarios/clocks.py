@@ -19,6 +19,8 @@ _NAMES = re.compile(
 _HINTS = frozenset(
     {"t", "ts", "n", "i", "k", "h", "no", "nr", "id", "min", "sec", "second", "time"}
 )
+# These may count users too, beside night and weekend.
+_DAYS = ("day", "weekday")
 _STAMP = re.compile(r"\d:\d\d|\d[-/.]\d\d?[-/.]\d|\d{4}-\d\d|\d[- ][^\W\d]{3,9}\.?[- ,]+\d\d")
 _TIME_OF_DAY = re.compile(r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?", re.IGNORECASE)
 _DAY = 86_400
@@ -36,7 +38,7 @@ def is_stamp(cell: str) -> bool:
 
 def is_clock(name: str, cells: Sequence[str]) -> bool:
     """Whether a column is a timestamp or an index, by its name or by what it holds."""
-    if is_clock_name(name):
+    if is_clock_name(name) and name_key(name) not in _DAYS:
         return True
     head = [cell for cell in cells[:200] if not is_gap(cell)]
     if sum(map(is_stamp, head)) > len(head) / 2:
@@ -44,25 +46,31 @@ def is_clock(name: str, cells: Sequence[str]) -> bool:
     values = _values(cells)
     if len(values) < 2 or not np.isfinite(values).all():
         return False
-    steps = np.diff(values)
-    if values[0] > values[-1] and (steps <= 0).all():
-        steps = -steps  # newest first
-    rising, even = (steps > 0).all(), np.allclose(steps, steps[0])
-    if (steps >= 0).all() and steps.any():
-        low, high = _SERIAL_DATES
-        serial = low <= values.min() and values.max() <= high and np.median(steps) <= 7
-        if serial or values.min() >= 1e7:  # the latter: epoch seconds, or 20240131
-            return True
-    if (
-        rising
-        and (not words(name) or _HINTS.intersection(words(name)[:1]))
-        and len(words(name)) < 3
-    ):
-        return True
-    # Counts do not climb like this by chance. The last case is an index that restarts or skips.
-    rows = len(values)
+    return _fits_name(name, values) or _keeps_time(values) or _keeps_time(values[::-1])
+
+
+def _fits_name(name: str, values: np.ndarray) -> bool:
+    """Whether the values bear out a name that only hints at a clock."""
+    steps, parts = np.diff(values), words(name)
+    if not parts:
+        return bool((steps == 1).all())
+    if name_key(name) in _DAYS:
+        return bool(np.isin(steps, (0, 1, -6)).mean() >= 0.9)
+    return parts[0] in _HINTS and len(parts) < 3 and bool((steps > 0).all())
+
+
+def _keeps_time(values: np.ndarray) -> bool:
+    """Whether the values climb as counts of users do not."""
+    steps, rows = np.diff(values), len(values)
+    by_one = (steps == 1).mean()
+    if (steps < 0).any() or not steps.any():
+        return bool(rows >= 10 and by_one >= 0.95)  # an index that starts again
+    low, high = _SERIAL_DATES
     return bool(
-        (rising and rows >= (5 if even else 20)) or (rows >= 10 and (steps == 1).mean() >= 0.8)
+        (low <= values[0] and values[-1] <= high and np.median(steps) <= 7)
+        or values[0] >= 1e7  # epoch seconds, or 20240131
+        or (steps.all() and rows >= (5 if np.allclose(steps, steps[0]) else 20))
+        or (rows >= 10 and by_one >= 0.8)
     )
 
 

@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from ..market.errors import InputError
-from .cells import decimal_marks, is_gap, name_key, number, quoted, readings, tidy
+from .cells import decimal_marks, is_gap, is_units_row, name_key, number, quoted, readings, tidy
 from .text import read_text_and_guess
 
 MAX_LINES = 2_000_000
@@ -20,7 +21,7 @@ TOTALS = frozenset(
 _AVERAGES = frozenset({"average", "avg", "mean", "median", "mittelwert", "moyenne"})
 # The comma is last, so that it loses a tie: it may be a decimal mark.
 _SEPARATORS = ";\t|,"
-_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
+_SEPARATOR_LINE = re.compile(r'"?sep=([^"\w])"?[,;\s]*', re.IGNORECASE)
 _SAMPLE_ROWS = 100
 
 HeaderFinder = Callable[[Sequence[list[str]]], int]
@@ -81,11 +82,13 @@ def read_sheet(path: Path, find_header: HeaderFinder) -> Sheet:
     else:
         separator = max(_SEPARATORS, key=lambda option: _fit(path, lines, option, find_header))
     rows = list(_rows(path, lines, separator))
-    if not rows:
+    if not rows or not text.strip(_SEPARATORS + ' "\n'):
         raise InputError(f"{path} has only empty cells.")
     start = find_header([cells for _, cells in rows[:_SAMPLE_ROWS]])
     header_line, header = rows[start]
     body = [row for row in rows[start + 1 :] if not _is_comment(row[1])]
+    if body and is_units_row(body[0][1]):
+        del body[0]
     _align(path, header, body, separator)
     columns = list(zip(*(cells for _, cells in body), strict=False)) or [()] * len(header)
     numbers = [line for line, _ in body]
@@ -114,9 +117,10 @@ def refuse_totals(sheet: Sheet) -> None:
 def _ends_in_sums(sheet: Sheet) -> bool:
     """Whether the last row is the sum of the others, where chance would not explain that."""
     sums, unlabelled = 0, False
-    for *above, last in sheet.columns:
+    for column, (*above, last) in enumerate(sheet.columns):
         if is_gap(last):
-            unlabelled |= all(above)
+            labels = column == 0 or not any(map(readings, above[:5]))
+            unlabelled |= labels and all(above) and not last
             continue
         mark, total = next(iter(readings(last).items()), (".", math.nan))
         if math.isnan(total):
@@ -128,8 +132,8 @@ def _ends_in_sums(sheet: Sheet) -> bool:
     rows = len(sheet.lines)
     if sums == 0:
         return False
-    apart = sheet.lines[-1] - sheet.lines[-2] > 1
-    return unlabelled or apart or (sums > 1 and rows > 3) or rows > 10
+    apart = sheet.lines[-1] - sheet.lines[-2] > 1 and sheet.lines[-2] - sheet.lines[0] == rows - 2
+    return unlabelled or (rows > 3 and (apart or sums > 1)) or rows > 10
 
 
 def _error(path: Path, line: int, cause: str) -> InputError:
@@ -139,7 +143,7 @@ def _error(path: Path, line: int, cause: str) -> InputError:
 def _rows(path: Path, lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
     """The rows that are not empty, each with the line on which it starts."""
 
-    def split(lines: Iterable[str], strict: bool = False) -> "csv._reader":
+    def split(lines: Iterable[str], strict: bool = False) -> Any:
         ended = (line + "\n" for line in lines)
         return csv.reader(ended, delimiter=separator, skipinitialspace=True, strict=strict)
 
@@ -167,10 +171,10 @@ def _fit(path: Path, lines: list[str], separator: str, find_header: HeaderFinder
         pass  # reported later, if this separator wins
     if not rows:
         return ()
-    digits = sum(sum(map(str.isdigit, cell)) for row in rows for cell in row if readings(cell))
     start = find_header(rows)
     width = sum(map(bool, rows[start]))
     body = rows[start + 1 :]
+    digits = sum(sum(map(str.isdigit, cell)) for row in body for cell in row if readings(cell))
     return digits, width if not body or any(len(row) >= width for row in body) else 0
 
 

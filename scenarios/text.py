@@ -54,11 +54,12 @@ def read_text_and_guess(path: Path) -> tuple[str, str | None]:
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
+        encoding = encoding or ("utf-8" if _is_mostly_utf8(data) else None)
         if encoding:
             line = data[: error.start].decode(encoding).count("\n") + 1
             raise InputError(
-                f"{path}, line {line}: the file begins as {encoding.upper()} but is damaged or "
-                "cut short here. Save it again as UTF-8."
+                f"{path}, line {line}: the file is {encoding.upper()}, but is damaged or changes "
+                "its encoding here. Save it again as UTF-8."
             ) from None
         guess = _code_page(data)
         text = data.decode(guess)
@@ -102,6 +103,12 @@ def _unicode_encoding(data: bytes) -> str | None:
             if len(re.findall(r"[ -~\t\r\n]", text)) > len(text) / 3 and "\0" not in text:
                 return encoding
     return None
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    text = data.decode(errors="replace")
+    damaged = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", errors="ignore")) - damaged > damaged
 
 
 def _code_page(data: bytes) -> str:

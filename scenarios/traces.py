@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .cells import is_gap, name_key, quoted, readings, words
+from .cells import is_gap, is_units_row, name_key, quoted, readings, words
 from .clocks import describe_jumps, is_clock, is_clock_name, is_stamp
 from .sheets import TOTALS, Sheet, read_sheet, refuse_totals
 
@@ -64,6 +64,8 @@ def read_trace(path: Path) -> Trace:
         )
     refuse_totals(sheet)
     users, notes = _sort_columns(sheet)
+    if sheet.header_line > 1 or any(map(readings, sheet.header)):
+        notes.insert(0, f"Row {sheet.header_line} was taken as the header.")
     numbers = sheet.numbers(users, is_gap)
     empty_rows = sheet.lines[-1] - sheet.lines[0] + 1 - len(sheet.lines)
     # A file of one column has no way to show a blank but an empty line.
@@ -108,10 +110,14 @@ def _find_header(rows: Sequence[list[str]]) -> int:
     if not numeric:
         return 0
 
-    def likeness(at: int) -> tuple[int, int, int]:
-        return named[at], sum(map(bool, picked[at])), -at if counted[at] else at
+    def likeness(at: int) -> tuple[int, ...]:
+        # Of two rows of words the first is a title; of two with numbers the second is data.
+        order = -at if counted[at] else at
+        return named[at], sum(map(bool, picked[at])), sum(map(_is_word, rows[at])), order
 
     best = max(range(len(rows) if first is None else first), key=likeness, default=0)
+    if best and is_units_row(rows[best]) and named[best - 1] >= max(named[best], 2):
+        return best - 1
     titled = sum(map(bool, rows[best])) < len(numeric) or not named[best]
     return first if first is not None and titled and _numbers_are_names(rows[first]) else best
 
