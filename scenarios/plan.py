@@ -1,0 +1,118 @@
+"""A scenario worked out: the map covered, the operators seated, the manager's beliefs formed."""
+
+from dataclasses import asdict, dataclass, replace
+from functools import lru_cache
+from statistics import fmean
+
+from ..market.coverage import Coverage, cover
+from ..market.errors import InputError
+from ..market.height import best_height
+from ..market.problem import Market
+from ..market.radio import TERRAINS, Layout
+from ..market.solver import solve
+from .beliefs import believed_markets, given_contract
+from .schema import Criteria, Demand, Operators, Radio, Run, Scenario
+from .seats import Seat, covered_seats, listed_seats, replayed_seats
+from .traces import Trace
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`seats` are in rising order of load. `markets` has one entry a round of the MBS's cycle."""
+
+    scenario: Scenario
+    seats: tuple[Seat, ...]
+    markets: tuple[Market, ...]
+    coverage: Coverage | None
+    trace: Trace | None
+
+    @property
+    def notes(self) -> list[str]:
+        """What the user should know about how the scenario was taken."""
+        notes = _idle_settings(self.scenario, self.seats)
+        if self.coverage:
+            idle = [str(uav) for uav, load in enumerate(self.coverage.loads, 1) if not load]
+            if idle:
+                notes.append(
+                    f"Out of the market, for covering no users at {self.coverage.height_m:.0f} m: "
+                    f"UAV {', '.join(idle)}."
+                )
+        if self.trace:
+            seated = {seat.column for seat in self.seats} | {self.trace.find("mbs")}
+            notes += self.trace.notes
+            if idle := [name for name in self.trace.columns if name not in seated]:
+                notes.append(
+                    f"Columns with no users, or no type to replay them: {', '.join(idle)}."
+                )
+        return notes
+
+
+def make_plan(scenario: Scenario) -> Plan:
+    """Work a scenario out. Whatever is wrong with it shows here at the latest."""
+    try:
+        coverage, trace = None, scenario._origin.trace
+        if scenario.uavs:
+            # How the market is run has no bearing on the map, so replications share one search.
+            coverage = _covered(
+                scenario.model_copy(update={"run": Run(), "validation": Criteria()})
+            )
+            seats = covered_seats(scenario, coverage)
+        elif trace:
+            seats = replayed_seats(scenario, trace)
+        else:
+            seats = listed_seats(scenario, list(scenario.types))
+        seats.sort(key=lambda seat: (seat.load, seat.actual_load, seat.behaviour, seat.precision))
+        markets = believed_markets(scenario, seats)
+        if scenario.menu:
+            given_contract(markets[0], scenario.menu)
+    except InputError as error:
+        raise InputError(f"{scenario.name}: {error}") from None
+    return Plan(scenario, tuple(seats), markets, coverage, trace)
+
+
+@lru_cache(maxsize=64)
+def _covered(scenario: Scenario) -> Coverage:
+    radio, goal = scenario.radio or Radio(), scenario.contract
+    preset = TERRAINS[radio.terrain]
+    terrain = replace(preset, **radio.model_dump(include=set(asdict(preset)), exclude_none=True))
+    if terrain.eta_los_db > terrain.eta_nlos_db:
+        raise InputError(
+            f"radio.eta_los_db ({terrain.eta_los_db:g}) is above radio.eta_nlos_db "
+            f"({terrain.eta_nlos_db:g}), but a line of sight loses less; are they swapped?"
+        )
+    layout = Layout(
+        tuple((uav.x_m, uav.y_m) for uav in scenario.uavs),
+        tuple(uav.density_per_km2 for uav in scenario.uavs),
+        terrain,
+        radio.mbs_power_w,
+        radio.uav_power_w,
+        radio.cell_radius_m,
+    )
+    if radio.height_m != "best":
+        return cover(layout, radio.height_m)
+
+    def value(coverage: Coverage) -> float:
+        markets = believed_markets(scenario, covered_seats(scenario, coverage))
+        return fmean(
+            getattr(solve(m, goal.objective, goal.margin), goal.objective) for m in markets
+        )
+
+    return best_height(layout, value)
+
+
+def _idle_settings(scenario: Scenario, seats: tuple[Seat, ...]) -> list[str]:
+    """Settings that were changed from their defaults, but that nothing in this scenario reads."""
+    demand, operators = scenario.demand, scenario.operators
+    in_play = {demand.kind} | {seat.behaviour for seat in seats}
+    changed = {
+        ("demand.dispersion", "overdispersed"): demand.dispersion != Demand().dispersion,
+        ("demand.holding_ticks", "calls"): demand.holding_ticks != Demand().holding_ticks,
+        ("demand.file", "trace"): demand.file,
+        ("operators.precision", "logit"): operators.precision != Operators().precision,
+        ("operators.memory_rounds", "estimator"): operators.memory_rounds,
+    }
+    return [
+        f'{key} has no effect here: only "{reader}" reads it.'
+        for (key, reader), is_changed in changed.items()
+        if is_changed and reader not in in_play
+    ]
