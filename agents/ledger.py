@@ -1,0 +1,169 @@
+"""The experimenter's records. Unlike any agent, the ledger knows who is which type."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..market.contract import Contract
+from ..market.menu import Option
+from ..scenarios.plan import Plan
+from .arrivals import Block
+from .traders import Manager, Meter, Operator
+
+
+class RoundTotals(NamedTuple):
+    """A round in one row. Money and users are a tick."""
+
+    round: int
+    mbs_load: float
+    channels_sold: int
+    orders_refused: int
+    own_option_share: float
+    payments: float
+    cost: float
+    users_served: float
+    revenue: float
+    welfare: float
+    predicted_revenue: float
+    predicted_welfare: float
+
+
+@dataclass
+class Comparison:
+    """Users served beside the number predicted, summed over ticks."""
+
+    ticks: int = 0
+    served: int = 0
+    predicted: float = 0.0
+    squared_errors: float = 0.0
+    widest: int = 0  # the most channels, and so the most that one tick can serve
+
+    def add(self, meter: Meter, predicted: float, channels: int) -> None:
+        self.ticks += meter.ticks
+        self.served += meter.served
+        self.predicted += meter.ticks * predicted
+        self.squared_errors += meter.squares + predicted * (
+            meter.ticks * predicted - 2 * meter.served
+        )
+        self.widest = max(self.widest, channels)
+
+
+@dataclass
+class Account:
+    """One operator's totals after the warm-up."""
+
+    type_index: int
+    choices: Counter[Option] = field(default_factory=Counter)
+    own_choices: int = 0
+    refused: int = 0
+    users: int = 0
+    served: int = 0
+    paid: float = 0.0  # a tick, summed over the rounds
+
+
+@dataclass
+class TypeRecord:
+    """One type's totals after the warm-up: `busy` over all ticks, `own` while on its own option."""
+
+    busy: np.ndarray
+    own: Comparison = field(default_factory=Comparison)
+
+
+class Snapshot(NamedTuple):
+    """By type, for the rounds up to this one: two running means, to plot."""
+
+    round: int
+    utility_errors: np.ndarray  # realised less predicted since the warm-up; NaN with no data
+    own_shares: np.ndarray  # since the snapshot before
+
+
+class Ledger:
+    def __init__(self, plan: Plan) -> None:
+        market = plan.markets[0]
+        places = {load: t for t, load in enumerate(market.loads)}
+        self._run, self._counts = plan.scenario.run, np.array(market.counts)
+        self.accounts = [Account(places[seat.load]) for seat in plan.seats]
+        self.types = [TypeRecord(np.zeros(market.channels, dtype=np.int64)) for _ in market.laws]
+        self.mbs_cost = Comparison()
+        self.contracts: dict[float, Contract] = {}  # by the MBS's load, as posted after the warm-up
+        self.rounds_at: Counter[float] = Counter()
+        self.snapshots: list[Snapshot] = []
+        self.rounds = 0
+        self.revenue = self.welfare = 0.0  # a tick, summed over the rounds after the warm-up
+        self._own_lately = [0] * len(market.laws)
+
+    @property
+    def counted_rounds(self) -> int:
+        return self.rounds_at.total()
+
+    @property
+    def _counting(self) -> bool:
+        return self.rounds >= self._run.warmup_rounds
+
+    def observe(self, number: int, block: Block) -> None:
+        """Add the users that an operator has just met to its type's tally."""
+        if self._counting:
+            busy = self.types[self.accounts[number].type_index].busy
+            busy[: len(block.busy)] += block.busy[: len(busy)]
+
+    def close_round(self, manager: Manager, operators: Sequence[Operator]) -> RoundTotals:
+        contract, ticks = manager.contract, manager.meter.ticks
+        on_own = 0
+        for operator, account in zip(operators, self.accounts, strict=True):
+            took_own = operator.choice == contract.options[account.type_index]
+            self._own_lately[account.type_index] += took_own
+            on_own += took_own
+            if self._counting:
+                self._post(operator, account, contract)
+
+        payments = sum(operator.held.price for operator in operators)
+        served = sum(operator.meter.served for operator in operators) / ticks
+        cost, load = manager.meter.served / ticks, contract.market.mbs.load
+        if self._counting:
+            sold = manager.channels_sold
+            self.mbs_cost.add(manager.meter, contract.market.costs.item(sold), sold)
+            self.contracts[load] = contract
+            self.rounds_at[load] += 1
+            self.revenue += payments - cost
+            self.welfare += served - cost
+        self.rounds += 1
+        self._take_snapshot()
+        return RoundTotals(
+            round=self.rounds,
+            mbs_load=load,
+            channels_sold=manager.channels_sold,
+            orders_refused=sum(operator.held != operator.choice for operator in operators),
+            own_option_share=on_own / len(operators) if operators else 1.0,
+            payments=payments,
+            cost=cost,
+            users_served=served,
+            revenue=payments - cost,
+            welfare=served - cost,
+            predicted_revenue=contract.revenue,
+            predicted_welfare=contract.welfare,
+        )
+
+    def _post(self, operator: Operator, account: Account, contract: Contract) -> None:
+        t = account.type_index
+        own = contract.options[t]
+        account.choices[operator.choice] += 1
+        account.own_choices += operator.choice == own
+        account.refused += operator.held != operator.choice
+        account.users += operator.meter.users
+        account.served += operator.meter.served
+        account.paid += operator.held.price
+        if operator.held == own:
+            self.types[t].own.add(operator.meter, contract.utilities[t], own.channels)
+
+    def _take_snapshot(self) -> None:
+        """Ever more rarely, so that a million rounds leave about a hundred."""
+        last = self.snapshots[-1].round if self.snapshots else 0
+        if self.rounds >= last * 1.12 or self.rounds == self._run.rounds:
+            owns = [record.own for record in self.types]
+            errors = [(o.served - o.predicted) / o.ticks if o.ticks else np.nan for o in owns]
+            shares = self._own_lately / (self._counts * (self.rounds - last))
+            self.snapshots.append(Snapshot(self.rounds, np.array(errors), shares))
+            self._own_lately = [0] * len(owns)

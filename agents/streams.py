@@ -1,0 +1,61 @@
+"""Gives every station its own users and every decision its own random numbers, from one seed."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from ..market.crowd import Crowd
+from ..market.sampling import Sampler
+from ..scenarios.beliefs import TRUE_LAWS
+from ..scenarios.plan import Plan
+from .arrivals import Arrivals, Headcounts, SharedCrowd, replay
+from .calls import CallStream
+
+
+class Purpose(IntEnum):
+    """Streams are named by purpose and number, so that using one never shifts another."""
+
+    OPERATOR_USERS = 0
+    MBS_USERS = 1
+    CHOICES = 2
+    QUEUE = 3
+    CROWD = 4
+
+
+class Streams:
+    def __init__(self, plan: Plan, seed: int) -> None:
+        self._plan, self._seed = plan, seed
+        self._demand = plan.scenario.demand
+        self._crowd = None
+        if plan.coverage and self._demand.kind == "spatial":
+            layout, height_m = plan.coverage.layout, plan.coverage.height_m
+            self._crowd = SharedCrowd(Crowd(layout, height_m, self._named(Purpose.CROWD)))
+
+    def generator(self, purpose: Purpose, number: int = 0) -> np.random.Generator:
+        return np.random.default_rng(self._named(purpose, number))
+
+    def operator_users(self, number: int) -> Arrivals:
+        seat = self._plan.seats[number]
+        if self._crowd and seat.uav is not None:
+            return self._crowd.around(seat.uav)
+        seed = self._named(Purpose.OPERATOR_USERS, number)
+        return self._users(seat.actual_load, seat.column, seed)
+
+    def mbs_users(self) -> dict[float, Arrivals]:
+        """The MBS's users at each load of its cycle."""
+        column = self._plan.trace.find("mbs") if self._plan.trace else None
+        loads = dict.fromkeys(market.mbs.load for market in self._plan.markets)
+        return {
+            load: self._users(load, column, self._named(Purpose.MBS_USERS, number))
+            for number, load in enumerate(loads)
+        }
+
+    def _users(self, load: float, column: str | None, seed: np.random.SeedSequence) -> Arrivals:
+        if self._plan.trace and column:
+            return replay(self._plan.trace.columns[column])
+        if self._demand.kind == "calls":
+            return CallStream(load, self._demand.holding_ticks, seed)
+        return Headcounts(Sampler(TRUE_LAWS[self._demand.kind](load, self._demand), seed).draw)
+
+    def _named(self, purpose: Purpose, number: int = 0) -> np.random.SeedSequence:
+        return np.random.SeedSequence(self._seed, spawn_key=(purpose, number))

@@ -1,0 +1,112 @@
+"""The agents: one manager, and an operator for each UAV."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import mesa
+
+from ..market.contract import Contract
+from ..market.errors import InputError
+from ..market.menu import STAY_OUT, Menu
+from ..market.problem import Market
+from ..market.solver import solve
+from ..scenarios.beliefs import given_contract
+from ..scenarios.schema import ContractGoal, MenuRow
+from .arrivals import Arrivals, Block
+from .behaviours import Behaviour, Outcome
+
+
+@dataclass
+class Meter:
+    """A round's totals at one station. They are integers, so no order of adding can change them."""
+
+    ticks: int = 0
+    users: int = 0
+    served: int = 0
+    squares: int = 0
+
+    def add(self, block: Block) -> Block:
+        self.ticks += len(block.users)
+        self.users += int(block.busy.sum())
+        self.served += block.served
+        self.squares += block.squares
+        return block
+
+
+class Manager(mesa.Agent):
+    """Runs the MBS. It knows the types and their counts, but not which operator is which."""
+
+    def __init__(
+        self,
+        model: mesa.Model,
+        markets: Sequence[Market],
+        goal: ContractGoal,
+        given_menu: Sequence[MenuRow],
+        arrivals: Mapping[float, Arrivals],
+    ) -> None:
+        super().__init__(model)
+        self._markets, self._goal, self._given_menu = markets, goal, given_menu
+        self._arrivals = arrivals
+        self._solved: dict[float, Contract] = {}
+        self.post_menu(0)
+
+    def post_menu(self, rounds_done: int) -> Menu:
+        """Open a round with the menu for the MBS's present load, solving only for a new load."""
+        market = self._markets[rounds_done % len(self._markets)]
+        load = market.mbs.load
+        if load not in self._solved:
+            self._solved[load] = (
+                given_contract(market, self._given_menu)
+                if self._given_menu
+                else solve(market, self._goal.objective, self._goal.margin)
+            )
+        self.contract, self.arrivals = self._solved[load], self._arrivals[load]
+        self.channels_sold, self.meter = 0, Meter()
+        return self.contract.menu
+
+    def sell(self, channels: int) -> bool:
+        """Hand the channels over, if that many are left."""
+        fits = self.channels_sold + channels <= self.contract.market.channels
+        self.channels_sold += channels * fits
+        return fits
+
+    def meet_users(self, ticks: int) -> Block:
+        """Its meter counts the users that the channels it sold would have served: its cost."""
+        channels = self.contract.market.channels
+        block = self.arrivals.next_block(ticks, channels - self.channels_sold, channels)
+        return self.meter.add(block)
+
+
+class Operator(mesa.Agent):
+    """Flies one UAV. It sees the menu and its own users, and nothing else."""
+
+    def __init__(self, model: mesa.Model, behaviour: Behaviour, arrivals: Arrivals) -> None:
+        super().__init__(model)
+        self.behaviour, self.arrivals = behaviour, arrivals
+        self.choice = self.held = STAY_OUT
+        self.meter = Meter()
+
+    def choose(self, menu: Menu) -> None:
+        choice = self.behaviour.choose(menu)
+        if not isinstance(choice, tuple) or choice not in menu.places:
+            raise InputError(
+                f"{type(self.behaviour).__name__}.choose returned {choice!r}; "
+                "it must return one of the menu's options, or STAY_OUT"
+            )
+        self.choice, self.held, self.meter = menu[menu.places[choice]], STAY_OUT, Meter()
+
+    def buy_from(self, manager: Manager) -> None:
+        """An order that no longer fits gets nothing and pays nothing."""
+        if manager.sell(self.choice.channels):
+            self.held = self.choice
+
+    def meet_users(self, ticks: int) -> Block:
+        return self.meter.add(self.arrivals.next_block(ticks, 0, self.held.channels))
+
+    @property
+    def outcome(self) -> Outcome:
+        """How the latest round went."""
+        return Outcome(self.held, self.meter.ticks, self.meter.users, self.meter.served)
+
+    def settle(self) -> None:
+        self.behaviour.learn(self.outcome)
