@@ -1,0 +1,8 @@
+"""From simulations to answers: validation, comparisons, sweeps, figures and reports."""
+
+from .comparison import compare
+from .results import Validation
+from .saving import save_run
+from .validation import validate
+
+__all__ = ["Validation", "compare", "save_run", "validate"]

@@ -1,1 +1,15 @@
-"""Figures. Each function takes data and returns a Matplotlib figure."""
+"""Figures. Each function returns a Matplotlib figure, which a notebook shows and `savefig` saves."""
+
+from .choices import choice_figure, profit_figure
+from .history import accounts_figure, convergence_figure, learning_figure
+from .menus import comparison_figure, menu_figure
+
+__all__ = [
+    "accounts_figure",
+    "choice_figure",
+    "comparison_figure",
+    "convergence_figure",
+    "learning_figure",
+    "menu_figure",
+    "profit_figure",
+]

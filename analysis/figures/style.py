@@ -2,13 +2,14 @@
 
 import io
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from cycler import cycler
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 # The palette of Okabe and Ito.
@@ -43,6 +44,13 @@ def styled() -> Iterator[None]:
         yield
 
 
+class Plot(Figure):
+    """A figure that a notebook shows by itself, with no need of pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        return render(self, "png", dpi=90)
+
+
 def type_colours(count: int) -> np.ndarray:
     """One colour a type, from dark (the lowest load) to light."""
     return mpl.colormaps["viridis"](np.linspace(0.05, 0.85, count))
@@ -54,3 +62,16 @@ def render(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     buffer = io.BytesIO()
     figure.savefig(buffer, format=kind, dpi=dpi, metadata=_NO_DATES[kind])
     return buffer.getvalue()
+
+
+def some_of(count: int, most: int = 10) -> list[int]:
+    """All the indices, or evenly spaced ones if there are too many to draw."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
+
+
+def label_types(axis: Axis, loads: Sequence[float]) -> None:
+    """Name the types, which stand at 0, 1, 2 ... along the axis, by their loads."""
+    names = [f"{load:.3g}" if load < 100 else f"{load:.0f}" for load in loads]
+    shown = some_of(len(loads), 10 if max(map(len, names), default=0) <= 4 else 6)
+    axis.set_ticks(shown, [names[t] for t in shown])
+    axis.set_label_text("Type (its load, in users)")

@@ -1,0 +1,113 @@
+"""The four checks. Each gives one finding a type, and the findings make one message."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..agents.model import SpectrumMarket
+from ..market.contract import Contract
+from ..market.menu import STAY_OUT
+from .causes import why_it_strayed, wrong_belief
+from .evidence import TypeEvidence, prediction_error
+from .intervals import Estimates, Verdict, critical_value, worst
+
+_MOST_NAMED = 4
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What one check found of one type. `text` is a clause that names the type."""
+
+    verdict: Verdict
+    text: str = ""
+    more_ticks: float = 0.0
+    value: float | None = None
+    half_width: float = 0.0
+
+
+class Examiner:
+    """Half of alpha covers the utilities and the MBS's cost; half covers every pair of options."""
+
+    def __init__(self, model: SpectrumMarket) -> None:
+        self._model, self._criteria = model, model.config.validation
+        self.contracts = list({c.options: c for c in model.ledger.contracts.values()}.values())
+        types, half = len(model.ledger.types), self._criteria.alpha / 2
+        self._z_utility = critical_value(half, types + 1)
+        self._z_gain = critical_value(half, sum(types * (len(c.menu) - 1) for c in self.contracts))
+
+    def self_selection(self, evidence: TypeEvidence) -> Finding:
+        share = evidence.own_option_share
+        if share >= self._criteria.min_own_share:
+            return Finding("pass", value=share)
+        why = why_it_strayed(evidence, self.contracts)
+        text = f"{evidence.name} took its own option in {share:.1%} of its rounds{why}"
+        return Finding("fail", text, value=share)
+
+    def utility(self, evidence: TypeEvidence) -> Finding:
+        own = evidence.own
+        if not own.ticks:
+            return Finding("inconclusive", f"{evidence.name} never held its own option")
+        error = prediction_error(own, evidence.independent_ticks(own.ticks), self._z_utility)
+        realised, half_width = own.served / own.ticks, float(error.half_widths[0])
+        text = (
+            f"{evidence.name} served {realised:.3f} +/- {half_width:.3f} users a tick against "
+            f"{own.predicted / own.ticks:.3f} predicted{wrong_belief(evidence)}"
+        )
+        judged = error.judge(self._criteria.tolerance)
+        return Finding(judged.verdict, text, judged.more_ticks, realised, half_width)
+
+    def mbs_cost(self) -> Finding:
+        cost, dependence = self._model.ledger.mbs_cost, self._model.manager.arrivals.dependence
+        error = prediction_error(cost, dependence.independent_ticks(cost.ticks), self._z_utility)
+        realised, half_width = cost.served / cost.ticks, float(error.half_widths[0])
+        text = (
+            f"the MBS lost {realised:.3f} +/- {half_width:.3f} users a tick against "
+            f"{cost.predicted / cost.ticks:.3f} predicted"
+        )
+        judged = error.judge(self._criteria.tolerance * max(1, len(self._model.operators)))
+        return Finding(judged.verdict, text, judged.more_ticks, realised, half_width)
+
+    def incentive_compatibility(self, evidence: TypeEvidence) -> Finding:
+        return _gravest([self._deviation(evidence, c, only_out=False) for c in self.contracts])
+
+    def individual_rationality(self, evidence: TypeEvidence) -> Finding:
+        return _gravest([self._deviation(evidence, c, only_out=True) for c in self.contracts])
+
+    def _deviation(self, evidence: TypeEvidence, contract: Contract, only_out: bool) -> Finding:
+        """The gain from leaving its own option: for any other, or only for staying out."""
+        menu, own = contract.menu, contract.options[evidence.index]
+        others = np.flatnonzero(np.arange(1 if only_out else len(menu)) != menu.places[own])
+        if not len(others):
+            return Finding("pass", value=0.0)
+        every = evidence.gains(menu, own, self._z_gain)
+        gains = Estimates(
+            every.means[others], every.variances[others], every.ranges[others], every.ticks, every.z
+        )
+        judged = gains.judge(self._criteria.tolerance)
+        other, gain = menu[others[judged.index]], gains.means[judged.index]
+        spread = f"+/- {gains.half_widths[judged.index]:.3f} a tick"
+        if only_out:
+            text = f"{evidence.name} earned {-gain:.3f} {spread} on {own}"
+        else:
+            by = "by" if other == STAY_OUT else "from"
+            text = f"{evidence.name} would have gained {gain:.3f} {spread} {by} {other} over {own}"
+        text += wrong_belief(evidence)
+        return Finding(judged.verdict, text, judged.more_ticks, float(gains.means.max()))
+
+
+def clauses(findings: Sequence[Finding], verdict: Verdict) -> str:
+    """The findings with that verdict, as one sentence."""
+    texts = [finding.text for finding in findings if finding.verdict == verdict]
+    most = _MOST_NAMED if verdict == "fail" else 1
+    if verdict == "inconclusive":
+        texts = [_gravest(findings).text, *texts[1:]]
+    more = f"; and {len(texts) - most} more" if len(texts) > most else ""
+    sentence = "; ".join(texts[:most]) + more + "."
+    return sentence[0].upper() + sentence[1:]
+
+
+def _gravest(findings: Sequence[Finding]) -> Finding:
+    verdict = worst(finding.verdict for finding in findings)
+    alike = (finding for finding in findings if finding.verdict == verdict)
+    return max(alike, key=lambda finding: (finding.more_ticks, finding.value or 0.0))

@@ -1,0 +1,89 @@
+"""The optimal menu beside other ways to sell the channels."""
+
+import os
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from statistics import fmean
+from typing import Any
+
+import pandas as pd
+
+from ..market.schemes import Sale, compare_schemes
+from ..scenarios.loading import ScenarioSource, load_scenario
+from ..scenarios.plan import make_plan
+from .causes import wrong_law
+from .output import csv_text, json_text, output_folder, write_text
+from .solution import Solution
+from .tables import Table
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Each scheme's predicted figures, for rational operators who are what the manager believes."""
+
+    schemes: dict[str, Sale]
+    notes: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `uavmarket compare --json` prints."""
+        schemes = {name: asdict(sale) for name, sale in self.schemes.items()}
+        return {"format": FORMAT, "schemes": schemes, "notes": list(self.notes)}
+
+    def table(self) -> Table:
+        rows = [
+            [
+                name,
+                f"{s.revenue:z.2f}",
+                f"{s.welfare:z.2f}",
+                f"{round(s.channels_sold, 1):g}",
+                s.terms,
+            ]
+            for name, s in self.schemes.items()
+        ]
+        headers = ["scheme", "revenue", "welfare", "channels sold", "terms"]
+        return Table("Predicted, in users served a tick", headers, rows)
+
+    def save(self, out: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the table as CSV and JSON, and the figure as PNG and PDF."""
+        from .figures import comparison_figure  # Matplotlib is slow to import
+        from .figures.style import render
+
+        names = [f"comparison.{kind}" for kind in ("csv", "json", "png", "pdf")]
+        with output_folder(Path(out), names, overwrite) as folder:
+            rows = [{"scheme": name, **asdict(sale)} for name, sale in self.schemes.items()]
+            write_text(folder / "comparison.csv", csv_text(pd.DataFrame(rows)))
+            write_text(folder / "comparison.json", json_text(self.to_dict()))
+            figure = comparison_figure(self)
+            for kind in ("png", "pdf"):
+                (folder / f"comparison.{kind}").write_bytes(render(figure, kind))
+
+    def __repr__(self) -> str:
+        return "\n\n".join(map(str, [self.table(), *self.notes]))
+
+    def _repr_html_(self) -> str:
+        return self.table().__html__()
+
+
+def compare(scenario: ScenarioSource = "light-load") -> Comparison:
+    """Work out each way of selling at its best. A cycle of loads gives the means over the cycle."""
+    plan = make_plan(load_scenario(scenario))
+    margin = plan.scenario.contract.margin
+    by_market = {m: compare_schemes(m, margin) for m in dict.fromkeys(plan.markets)}
+    rounds = [by_market[market] for market in plan.markets]
+    schemes = {name: _mean([each[name] for each in rounds]) for name in rounds[0]}
+    notes = [*plan.notes, *Solution.of(plan).contracts[0].notes, wrong_law(plan.scenario).strip()]
+    return Comparison(schemes, tuple(filter(None, notes)))
+
+
+def _mean(sales: list[Sale]) -> Sale:
+    if len(set(sales)) == 1:
+        return sales[0]
+    terms = {sale.terms for sale in sales}
+    return Sale(
+        fmean(sale.revenue for sale in sales),
+        fmean(sale.welfare for sale in sales),
+        fmean(sale.channels_sold for sale in sales),
+        terms.pop() if len(terms) == 1 else "terms change by round",
+    )

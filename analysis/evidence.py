@@ -1,0 +1,102 @@
+"""What the drawn arrivals say: utilities, and the gain from every other option, with their errors."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..agents.arrivals import Dependence
+from ..agents.ledger import Account, Comparison
+from ..agents.model import SpectrumMarket
+from ..agents.traders import Operator
+from ..market.laws import running_total
+from ..market.menu import Menu, Option
+from .intervals import Estimates
+
+
+@dataclass(frozen=True)
+class TypeEvidence:
+    """All that was recorded of one type after the warm-up."""
+
+    index: int
+    load: float
+    operators: list[Operator]
+    accounts: list[Account]
+    actual_loads: list[float]
+    rounds: int
+    ticks: int  # summed over its operators
+    busy: np.ndarray
+    own: Comparison
+
+    @property
+    def name(self) -> str:
+        return f"type {self.load:.6g}"
+
+    @property
+    def own_option_share(self) -> float:
+        return sum(a.own_choices for a in self.accounts) / (self.rounds * len(self.accounts))
+
+    def independent_ticks(self, ticks: int) -> float:
+        streams = {operator.arrivals.dependence for operator in self.operators}
+        return min(each.independent_ticks(ticks, len(self.operators)) for each in streams)
+
+    def profits(self, menu: Menu) -> np.ndarray:
+        """What each option would have earned a tick, on the users that really came."""
+        served = running_total(self.busy[: menu[-1].channels])
+        return served[menu.channels] / self.ticks - menu.prices
+
+    def gains(self, menu: Menu, own: Option, z: float) -> Estimates:
+        """Each option's profit less that of `own`, tick by tick on the same users.
+
+        The difference is the number of busy channels between the two sizes. Its variance is exact
+        when the k-th channel is busy only if those below it are, and for calls is an upper bound.
+        """
+        shares = self.busy[: menu[-1].channels] / self.ticks
+        first = running_total(shares)
+        second = running_total(shares * (2 * np.arange(len(shares)) + 1))
+        low, high = np.minimum(menu.channels, own.channels), np.maximum(menu.channels, own.channels)
+        between = first[high] - first[low]
+        variances = second[high] - second[low] - 2 * low * between - between**2
+        means = first[menu.channels] - first[own.channels] - (menu.prices - own.price)
+        return Estimates(means, variances, high - low, self.independent_ticks(self.ticks), z)
+
+
+def evidence_by_type(model: SpectrumMarket) -> list[TypeEvidence]:
+    ledger, market = model.ledger, model.plan.markets[0]
+    found, start = [], 0
+    for t, (law, count, record) in enumerate(
+        zip(market.laws, market.counts, ledger.types, strict=True)
+    ):
+        seats = slice(start, start := start + count)  # seats are in order of type
+        found.append(
+            TypeEvidence(
+                index=t,
+                load=law.load,
+                operators=model.operators[seats],
+                accounts=ledger.accounts[seats],
+                actual_loads=sorted({seat.actual_load for seat in model.plan.seats[seats]}),
+                rounds=ledger.counted_rounds,
+                ticks=count * ledger.counted_rounds * model.config.run.ticks,
+                busy=record.busy,
+                own=record.own,
+            )
+        )
+    return found
+
+
+def prediction_error(record: Comparison, independent_ticks: float, z: float) -> Estimates:
+    """The size of the gap between realised and predicted users served."""
+    error = (record.served - record.predicted) / record.ticks
+    variance = record.squared_errors / record.ticks - error**2
+    return Estimates(
+        np.array([abs(error)]),
+        np.array([variance]),
+        np.array([record.widest]),
+        independent_ticks,
+        z,
+    )
+
+
+def distinct_ticks(model: SpectrumMarket) -> float:
+    """How many ticks a station can meet before a recording starts again."""
+    streams: list[Dependence] = [operator.arrivals.dependence for operator in model.operators]
+    return min(each.distinct for each in (model.manager.arrivals.dependence, *streams))

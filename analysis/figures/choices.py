@@ -1,0 +1,75 @@
+"""Pictures of how operators chose, and of what each choice was worth."""
+
+import math
+
+import numpy as np
+
+from ...agents.model import SpectrumMarket
+from ..evidence import evidence_by_type
+from .style import BLUE, INK, ORANGE, Plot, label_types, some_of, styled
+
+
+@styled()
+def profit_figure(model: SpectrumMarket) -> Plot:
+    """Each type's profit from every option of the first menu: predicted, and realised."""
+    contract = next(iter(model.ledger.contracts.values()))
+    menu, evidence = contract.menu, evidence_by_type(model)
+    shown = some_of(len(evidence))
+    columns = min(5, math.ceil(len(shown) / math.ceil(len(shown) / 5)))
+    rows = math.ceil(len(shown) / columns)
+    figure = Plot(figsize=(min(10, 3 + 2.5 * columns), 1.2 + 2.3 * rows))
+    for place, t in enumerate(shown, 1):
+        axes = figure.add_subplot(rows, columns, place)
+        predicted, realised = menu.profits(contract.market.laws[t]), evidence[t].profits(menu)
+        own = menu.places[contract.options[t]]
+        axes.axhline(0, color=INK, linewidth=0.8)
+        axes.plot(menu.channels, predicted, color=BLUE, label="predicted")
+        axes.plot(menu.channels, realised, "o", color=INK, markersize=4, label="realised")
+        ring = {"markersize": 13, "fillstyle": "none", "markeredgewidth": 2.5, "color": ORANGE}
+        axes.plot(menu.channels[own], predicted[own], "o", label="its own option", **ring)
+        # Deep losses on far-off options would flatten the part that matters.
+        top, bottom = max(predicted.max(), realised.max()), min(predicted.min(), realised.min())
+        bottom = min(max(bottom, -max(top, 1.0)), predicted[own], realised[own])
+        pad = 0.15 * (top - bottom) or 0.5
+        axes.set(title=f"Type {evidence[t].load:.4g}", ylim=(bottom - pad, top + pad))
+        axes.margins(x=0.1)
+        axes.locator_params(axis="x", integer=True, nbins=4)
+    figure.supxlabel("Channels in the option", fontsize=12)
+    figure.supylabel("Profit (users a tick)", fontsize=12)
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    return figure
+
+
+@styled()
+def choice_figure(model: SpectrumMarket) -> Plot:
+    """How often each type asked for each number of channels, after the warm-up."""
+    ledger, loads = model.ledger, model.plan.markets[0].loads
+    sizes = sorted({o.channels for contract in ledger.contracts.values() for o in contract.menu})
+    column = {size: j for j, size in enumerate(sizes)}
+    shares = np.zeros((len(loads), len(sizes)))
+    for account in ledger.accounts:
+        for option, times in account.choices.items():
+            shares[account.type_index, column[option.channels]] += times
+    shares *= 100 / shares.sum(axis=1, keepdims=True)
+
+    figure = Plot(figsize=(10, min(6.0, 1.8 + 0.35 * len(loads))))
+    axes = figure.subplots()
+    image = axes.imshow(shares, cmap="Blues", vmin=0, vmax=100, aspect="auto", origin="lower")
+    figure.colorbar(image, label="% of its rounds")
+    if max(shares.shape) <= 20:
+        for t, j in np.argwhere(shares >= 0.5):
+            colour = "white" if shares[t, j] > 55 else INK
+            axes.text(j, t, f"{shares[t, j]:.0f}", ha="center", va="center", color=colour)
+        if len(ledger.contracts) == 1:
+            (contract,) = ledger.contracts.values()
+            for t, option in enumerate(contract.options):
+                frame = {"fill": False, "edgecolor": ORANGE, "linewidth": 2.5, "clip_on": False}
+                axes.bar(column[option.channels], 1, 1, t - 0.5, zorder=3, **frame)
+    labelled = some_of(len(sizes), 20)
+    axes.set_xticks(labelled, [str(sizes[j] or "out") for j in labelled])
+    axes.set(
+        xlabel="Channels asked for", xlim=(-0.5, len(sizes) - 0.5), ylim=(-0.5, len(loads) - 0.5)
+    )
+    label_types(axes.yaxis, loads)
+    axes.grid(visible=False)
+    return figure

@@ -1,0 +1,48 @@
+"""Pictures of what is on offer: a menu, and the ways of selling side by side."""
+
+import numpy as np
+
+from ...market.contract import Contract
+from ..comparison import Comparison
+from .style import BLUE, GREEN, ORANGE, Plot, label_types, styled
+
+
+@styled()
+def menu_figure(contract: Contract) -> Plot:
+    """Each type's channels, and how what they serve is split between price and profit."""
+    figure = Plot(figsize=(10, 3.8))
+    left, right = figure.subplots(1, 2)
+    places = np.arange(len(contract.types))
+    prices = [terms.price for terms in contract.types]
+    left.bar(places, [terms.channels for terms in contract.types], color=BLUE)
+    left.set_ylabel("Channels")
+    left.yaxis.get_major_locator().set_params(integer=True)
+    right.bar(places, prices, color=ORANGE, label="price")
+    profits = [terms.profit for terms in contract.types]
+    right.bar(places, profits, bottom=prices, color=GREEN, label="operator's profit")
+    right.set_ylabel("Users served a tick")
+    right.legend(loc="upper left")
+    for axes in (left, right):
+        label_types(axes.xaxis, contract.market.loads)
+        axes.grid(visible=False, axis="x")
+        axes.set_ylim(bottom=0)
+    return figure
+
+
+@styled()
+def comparison_figure(comparison: Comparison) -> Plot:
+    """Each scheme's revenue and welfare."""
+    figure = Plot(figsize=(9, 4.8))
+    axes = figure.subplots()
+    places = np.arange(len(comparison.schemes))
+    for offset, name, colour in ((-0.2, "revenue", BLUE), (0.2, "welfare", ORANGE)):
+        values = [getattr(sale, name) for sale in comparison.schemes.values()]
+        bars = axes.barh(places + offset, values, height=0.38, color=colour, label=name)
+        axes.bar_label(bars, fmt="%.2f", padding=4)
+    axes.set_yticks(places, [name.replace("_", " ") for name in comparison.schemes])
+    axes.invert_yaxis()
+    axes.grid(visible=False, axis="y")
+    axes.margins(x=0.1)
+    axes.set_xlabel("Users served a tick")
+    figure.legend(loc="outside upper center", ncols=2)
+    return figure

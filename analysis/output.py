@@ -1,0 +1,82 @@
+"""Writes results so that no file is ever half there, and no earlier one is lost by surprise."""
+
+import contextlib
+import itertools
+import json
+import os
+import shutil
+import tempfile
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..market.errors import InputError
+
+
+@contextlib.contextmanager
+def output_folder(out: Path, names: Collection[str], overwrite: bool = False) -> Iterator[Path]:
+    """A scratch folder to write the files `names` in; they move into `out` when all are complete.
+
+    Enter it before the long work, since that is when an unwritable or used folder is refused.
+    With `overwrite`, earlier files of those names go, even the ones that are not written again.
+    """
+    try:
+        if not overwrite:
+            _refuse_if_used(out, names)
+        is_new = not out.exists()
+        out.mkdir(parents=True, exist_ok=True)
+        scratch = Path(tempfile.mkdtemp(prefix=".unfinished-", dir=out))
+    except OSError as error:
+        reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"{out}: cannot write to this folder ({reason})") from None
+    try:
+        yield scratch
+    except BaseException:
+        shutil.rmtree(scratch, ignore_errors=True)
+        if is_new:
+            with contextlib.suppress(OSError):
+                out.rmdir()
+        raise
+    if not overwrite and any((out / name).exists() for name in names):
+        raise InputError(f"{out}: other results arrived there meanwhile; these are in {scratch}")
+    for name in names:
+        if not (scratch / name).exists():
+            (out / name).unlink(missing_ok=True)
+    for path in sorted(scratch.iterdir()):
+        path.replace(out / path.name)
+    scratch.rmdir()
+
+
+def write_text(path: Path, text: str) -> None:
+    """UTF-8 with plain line ends, so that the bytes are the same on every system."""
+    path.write_bytes(text.encode("utf-8", errors="backslashreplace"))
+
+
+def json_text(data: Any) -> str:
+    """Strict JSON, in ASCII so that any console can show it."""
+    return json.dumps(data, indent=2, allow_nan=False) + "\n"
+
+
+def csv_text(frame: pd.DataFrame) -> str:
+    """A tidy CSV at full precision, in which no text can run as a spreadsheet formula."""
+    safe = frame.copy()
+    for name in frame.select_dtypes(exclude=["number", "bool"]):
+        safe[name] = frame[name].map(_inert)
+    return safe.to_csv(index=False, lineterminator="\n")
+
+
+def _inert(cell: Any) -> Any:
+    is_formula = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{cell}" if is_formula else cell
+
+
+def _refuse_if_used(out: Path, names: Collection[str]) -> None:
+    if taken := [name for name in names if (out / name).exists()]:
+        base = out if out.name not in ("", "..") else out / "results"
+        free = next(p for n in itertools.count(2) if not os.path.lexists(p := f"{base}-{n}"))
+        raise InputError(
+            f"{out} already holds {taken[0]}; choose another folder, such as {free}, "
+            "or add --overwrite"
+        )

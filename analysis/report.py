@@ -1,0 +1,77 @@
+"""One self-contained page on a run."""
+
+import platform
+from importlib.metadata import version
+
+from matplotlib.figure import Figure
+
+from ..agents.behaviours import Rational
+from ..agents.model import SpectrumMarket
+from . import figures
+from .figures.coverage import coverage_map
+from .pages import render_page
+from .results import Validation
+from .setting import setting_tables
+
+
+def library_versions() -> dict[str, str]:
+    names = ("uavmarket", "mesa", "numpy", "scipy", "pandas", "matplotlib")
+    return {name: version(name) for name in names} | {"python": platform.python_version()}
+
+
+def report_html(model: SpectrumMarket, result: Validation) -> str:
+    return render_page(
+        "run.html",
+        result=result,
+        scenario=model.config,
+        operators=f"{len(model.operators):,}",
+        setting=setting_tables(model.plan),
+        figures=_figures(model),
+        versions=library_versions(),
+    )
+
+
+def _figures(model: SpectrumMarket) -> list[tuple[str, str, Figure]]:
+    """Each figure, with its heading and what to look for in it."""
+    shown = []
+    if model.plan.coverage:
+        caption = "Each point on the ground goes to the transmitter with the best signal there."
+        shown.append(("The map", caption, coverage_map(model.plan.coverage)))
+    if not model.operators:
+        return shown
+    first, *later = model.ledger.contracts.values()
+    which = f" This is the menu for an MBS load of {first.market.mbs.load:g}." * bool(later)
+    some = " Ten of the types are shown." * (len(first.types) > 10)
+    shown += [
+        (
+            "The menu",
+            f"The option meant for each type. Operators see the options, not the types.{which}",
+            figures.menu_figure(first),
+        ),
+        (
+            "Profit from every option",
+            "The menu works if each type's own option is at the top of its curve. The points are "
+            f"what each option would have earned on the users that came.{some}{which}",
+            figures.profit_figure(model),
+        ),
+        (
+            "Realised utility converges on the prediction, if the theory holds",
+            f"Users served a tick on the type's own option, less U(λ, w).{some}",
+            figures.convergence_figure(model),
+        ),
+        (
+            "Revenue and welfare by round",
+            "Revenue is payments less the users that the MBS lost; welfare counts the users that "
+            "operators served in place of the payments.",
+            figures.accounts_figure(model),
+        ),
+        (
+            "Who chose what",
+            "Each row is a type." + " The frame marks the option meant for it." * (not later),
+            figures.choice_figure(model),
+        ),
+    ]
+    if not all(isinstance(operator.behaviour, Rational) for operator in model.operators):
+        caption = f"How often operators found the option meant for them, as rounds went by.{some}"
+        shown.append(("Learning curves", caption, figures.learning_figure(model)))
+    return shown

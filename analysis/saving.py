@@ -1,0 +1,105 @@
+"""The files of a run's folder."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..agents.model import SpectrumMarket
+from .output import csv_text, json_text, output_folder, write_text
+from .results import Validation
+from .validation import validate
+
+RUN_FILES = (
+    "summary.json",
+    "report.html",
+    "scenario.toml",
+    "menu.csv",
+    "rounds.csv",
+    "operators.csv",
+    "arrivals.csv",
+    "replayed.csv",
+)
+
+
+def save_run(
+    model: SpectrumMarket, out: str | os.PathLike[str], *, overwrite: bool = False
+) -> None:
+    """Write the tables and the report that `uavmarket run --out` writes."""
+    result = validate(model)
+    with output_folder(Path(out), RUN_FILES, overwrite) as folder:
+        write_run(model, result, folder)
+
+
+def write_run(model: SpectrumMarket, result: Validation, folder: Path) -> None:
+    from .report import library_versions, report_html  # Matplotlib is slow to import
+
+    scenario = model.config
+    if model.plan.trace:  # with its own copy of the trace, the folder repeats the run anywhere
+        write_text(folder / "replayed.csv", model.plan.trace.to_csv())
+        demand = scenario.demand.model_copy(update={"file": "replayed.csv"})
+        scenario = scenario.model_copy(update={"demand": demand})
+    files = {
+        "scenario.toml": scenario.to_toml(),
+        "summary.json": json_text(result.to_dict() | {"versions": library_versions()}),
+        "menu.csv": csv_text(_menu_table(model)),
+        "rounds.csv": csv_text(model.datacollector.get_model_vars_dataframe()),
+        "operators.csv": csv_text(_operator_table(model)),
+        "report.html": report_html(model, result),
+    }
+    for name, text in files.items():
+        write_text(folder / name, text)
+
+
+@contextmanager
+def arrivals_writer(folder: Path) -> Iterator[Callable[[np.ndarray], None]]:
+    """An `on_users` callback that streams every tick's users to arrivals.csv."""
+    written = 0
+
+    def write(users: np.ndarray) -> None:
+        nonlocal written
+        names = ["mbs", *(f"operator_{number}" for number in range(1, users.shape[1]))]
+        ticks = pd.RangeIndex(written + 1, written + len(users) + 1, name="tick")
+        pd.DataFrame(users, ticks, names).to_csv(file, header=not written, lineterminator="\n")
+        written += len(users)
+
+    with (folder / "arrivals.csv").open("w", encoding="utf-8", newline="") as file:
+        yield write
+
+
+def _menu_table(model: SpectrumMarket) -> pd.DataFrame:
+    contracts = model.ledger.contracts
+    rows = [(load, t.load, t.channels, t.price) for load, c in contracts.items() for t in c.types]
+    table = pd.DataFrame(rows, columns=["mbs_load", "load", "channels", "price"])
+    return table if len(contracts) > 1 else table.drop(columns="mbs_load")
+
+
+def _operator_table(model: SpectrumMarket) -> pd.DataFrame:
+    """A row an operator, with its means a tick after the warm-up."""
+    rounds = model.ledger.counted_rounds
+    ticks, rows = rounds * model.config.run.ticks, []
+    everyone = zip(model.operators, model.plan.seats, model.ledger.accounts, strict=True)
+    for number, (operator, seat, account) in enumerate(everyone, 1):
+        usual = account.choices.most_common(1)[0][0]
+        rows.append(
+            {
+                "operator": number,
+                **({} if seat.uav is None else {"uav": seat.uav + 1}),
+                **({"column": seat.column} if model.plan.trace else {}),
+                "load": seat.load,
+                "actual_load": seat.actual_load,
+                "behaviour": type(operator.behaviour).__name__.lower(),
+                "own_option_share": account.own_choices / rounds,
+                "usual_channels": usual.channels,
+                "usual_price": usual.price,
+                "orders_refused": account.refused,
+                "users": account.users / ticks,
+                "users_served": account.served / ticks,
+                "paid": account.paid / rounds,
+                "profit": account.served / ticks - account.paid / rounds,
+            }
+        )
+    return pd.DataFrame(rows) if rows else pd.DataFrame(columns=["operator", "load"])

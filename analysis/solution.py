@@ -1,0 +1,64 @@
+"""A scenario's optimal menu, as `uavmarket solve` gives it."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+from ..market.contract import Contract
+from ..market.solver import solve
+from ..scenarios.plan import Plan
+from .setting import setting_facts, setting_notes, setting_tables
+from .tables import Table
+
+
+@dataclass(frozen=True)
+class Solution:
+    """`contracts` has one entry a round of the MBS's cycle. The first stands for the scenario."""
+
+    plan: Plan
+    contracts: tuple[Contract, ...]
+
+    @classmethod
+    def of(cls, plan: Plan) -> Self:
+        goal = plan.scenario.contract
+        solved = {m: solve(m, goal.objective, goal.margin) for m in dict.fromkeys(plan.markets)}
+        return cls(plan, tuple(solved[market] for market in plan.markets))
+
+    @property
+    def notes(self) -> list[str]:
+        notes = setting_notes(self.plan, self.contracts)
+        if len(self.contracts) > 1:
+            notes.append("The MBS's load changes by round; the menu given is that of round 1.")
+        return notes
+
+    def to_dict(self) -> dict[str, Any]:
+        cycle = {"cycle": [c.to_dict() for c in self.contracts]} if self.contracts[1:] else {}
+        return (
+            self.contracts[0].to_dict() | setting_facts(self.plan) | cycle | {"notes": self.notes}
+        )
+
+    def to_csv(self) -> str:
+        """What `--menu` reads. Prices keep every digit: the ties depend on them."""
+        rows = (f"{t.load!r},{t.channels},{t.price!r}\n" for t in self.contracts[0].types)
+        return "load,channels,price\n" + "".join(rows)
+
+    def __repr__(self) -> str:
+        first = self.contracts[0]
+        margin = f", with a margin of {first.margin:g}" * bool(first.margin)
+        caption = f"{'The best' if first.optimal else 'A'} menu for {first.objective}{margin}"
+        rows = [
+            [f"{t.load:.6g}", str(t.count), str(t.channels), *(f"{x:z.4f}" for x in t[3:])]
+            for t in first.types
+        ]
+        menu = Table(caption, ["load", "count", "channels", "price", "utility", "profit"], rows)
+        money = ("payments", "cost", "revenue", "welfare")
+        totals = Table(
+            "Totals, in users served a tick",
+            ["MBS load", "channels sold", *money],
+            [
+                [f"{c.market.mbs.load:.6g}", str(c.channels_sold)]
+                + [f"{getattr(c, name):z.4f}" for name in money]
+                for c in self.contracts
+            ],
+        )
+        parts = [*setting_tables(self.plan), menu, totals, *self.notes]
+        return "\n\n".join(map(str, parts))
