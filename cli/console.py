@@ -1,0 +1,46 @@
+"""The terminal: results on standard output; progress, warnings and errors on standard error."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from rich.console import Console
+from rich.progress import Progress
+from rich.text import Text
+
+_COLOURS = {"pass": "green", "fail": "red", "inconclusive": "yellow"}
+
+
+def show(result: object) -> None:
+    """Print for a person. In a terminal, verdicts get their colours and sentences are wrapped."""
+    console = Console()
+    for line in str(result).split("\n"):
+        text = Text(line)
+        for word, colour in _COLOURS.items():
+            text.highlight_regex(rf"\b{word.upper()}\b|(?<=  ){word}$", f"bold {colour}")
+        is_table_row = "  " in line
+        console.print(text, soft_wrap=is_table_row or not console.is_terminal)
+
+
+def show_result(result: Any, as_json: bool) -> None:
+    """Print a result that has `to_dict`, for a person or for a program."""
+    from ..analysis.output import json_text
+
+    if as_json:
+        sys.stdout.write(json_text(result.to_dict()))
+    else:
+        show(result)
+
+
+def tell(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def progress_bar(description: str, total: float) -> Iterator[Callable[[float], None]]:
+    """Yields a function that advances the bar. It shows only in a terminal, and leaves no trace."""
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
+        task = progress.add_task(description, total=total)
+        yield lambda amount: progress.advance(task, amount)

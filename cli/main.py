@@ -1,0 +1,57 @@
+"""The `uavmarket` command. Each command imports the scientific stack only when it runs."""
+
+import io
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from .catalogue import scenarios
+from .console import tell
+from .menus import compare, solve
+from .run import run
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="Start with `uavmarket run --out results`, and open results/report.html.",
+)
+app.command()(run)
+app.command()(solve)
+app.command()(scenarios)
+app.command()(compare)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"uavmarket {version('uavmarket')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _uavmarket(
+    _: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """A base station sells spare channels to UAV operators through a menu. Does the menu work?"""
+
+
+def main() -> None:
+    """Run a command. Bad input ends in one message and status 2, never in a traceback."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # for consoles that lack Unicode
+    try:
+        app(prog_name="uavmarket")
+    except (ValueError, OSError) as error:
+        from ..market.errors import InputError
+
+        if not isinstance(error, InputError | OSError):
+            raise
+        tell(f"Error: {error}")
+        sys.exit(2)

@@ -1,0 +1,63 @@
+"""`uavmarket run`."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .console import progress_bar, show, show_result, tell
+from .options import DEFAULT_SCENARIO, AsJson, Out, Overwrite, ScenarioName, Settings, read_scenario
+
+_EXIT_STATUS = {"pass": 0, "fail": 1, "inconclusive": 3}
+
+
+def run(
+    scenario: ScenarioName = DEFAULT_SCENARIO,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="In place of run.seed.")] = None,
+    menu: Annotated[
+        Path | None,
+        typer.Option(metavar="CSV", help="Post this menu (load, channels, price) instead."),
+    ] = None,
+    settings: Settings = None,
+    out: Out = None,
+    overwrite: Overwrite = False,
+    save_arrivals: Annotated[
+        bool, typer.Option("--save-arrivals", help="With --out, also save every tick's users.")
+    ] = False,
+    as_json: AsJson = False,
+    check: Annotated[
+        bool, typer.Option("--check", help="Exit with 1 on a fail, and 3 if inconclusive.")
+    ] = False,
+) -> None:
+    """Simulate trading rounds, and test whether each type picks the option meant for it."""
+    if save_arrivals and not out:
+        raise typer.BadParameter("--save-arrivals needs --out DIR to save them in")
+    config = read_scenario(scenario, settings, {"run.seed": seed, "menu": menu})
+
+    from ..agents import SpectrumMarket
+    from ..analysis import validate
+    from ..analysis.output import output_folder
+    from ..analysis.saving import RUN_FILES, arrivals_writer, write_run
+    from ..analysis.setting import setting_tables
+
+    with ExitStack() as stack:
+        folder = stack.enter_context(output_folder(out, RUN_FILES, overwrite)) if out else None
+        record = stack.enter_context(arrivals_writer(folder)) if folder and save_arrivals else None
+        model = SpectrumMarket(config, on_users=record)
+        with progress_bar("Trading", config.run.rounds * config.run.ticks) as advance:
+            model.run_model(advance)
+        result = validate(model)
+        if folder:
+            write_run(model, result, folder)
+
+    if not as_json:
+        length = f"{config.run.rounds:,} rounds of {config.run.ticks:,} ticks"
+        show(f"{config.name}: {length}, seed {config.run.seed}\n")
+        for table in setting_tables(model.plan):
+            show(f"{table}\n")
+    show_result(result, as_json)
+    if out:
+        tell(f"Saved in {out}; open {out / 'report.html'}")
+    if check:
+        raise typer.Exit(_EXIT_STATUS[result.verdict])
