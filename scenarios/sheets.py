@@ -175,7 +175,8 @@ def _fit(path: Path, lines: list[str], separator: str, find_header: HeaderFinder
     width = sum(map(bool, rows[start]))
     body = rows[start + 1 :]
     digits = sum(sum(map(str.isdigit, cell)) for row in body for cell in row if readings(cell))
-    return digits, width if not body or any(len(row) >= width for row in body) else 0
+    filled = not body or any(len(row) >= width for row in body)
+    return digits, (width, len(rows[start])) if filled else (0, 0)
 
 
 def _is_comment(cells: list[str]) -> bool:

@@ -17,6 +17,7 @@ from .sheets import TOTALS, Sheet, read_sheet, refuse_totals
 MAX_USERS = 100_000
 
 _LABELS = frozenset({"note", "notes", "comment", "comments", "remark", "remarks", "id"})
+_DAMAGED_NUMBER = re.compile(r"\d|^#|^-?inf(inity)?$", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"[\d.,]+\s*(%|k|users?)", re.IGNORECASE)
 # An apostrophe keeps a spreadsheet from running a cell, wherever its locale splits the line.
 _FORMULA_START = re.compile(r"(^|[;\t\n])(?=['=+\-@])")
@@ -112,7 +113,9 @@ def _find_header(rows: Sequence[list[str]]) -> int:
 
     def likeness(at: int) -> tuple[int, ...]:
         # Of two rows of words the first is a title; of two with numbers the second is data.
-        order = -at if counted[at] else at
+        under_a_name = at > 0 and len(words(" ".join(rows[at - 1]))) == 1
+        damaged = under_a_name and all(map(_DAMAGED_NUMBER.search, picked[at]))
+        order = -at if counted[at] or damaged else at
         return named[at], sum(map(bool, picked[at])), sum(map(_is_word, rows[at])), order
 
     best = max(range(len(rows) if first is None else first), key=likeness, default=0)

@@ -41,6 +41,10 @@ def test_a_gap_is_left_out_and_never_read_as_zero(read, gap):
     assert trace.notes == ("Column 'North' has 1 gap, skipped and not read as zero.",)
 
 
+def test_a_trailing_separator_is_no_part_of_a_name(read):
+    assert counts(read("users,\n3,\n1,\n")) == {"users": [3, 1]}
+
+
 def test_an_empty_line_is_a_gap_in_a_file_of_one_column(read):
     trace = read("Festival\nusers\n3\n\n1\n\n")
     assert (counts(trace), trace.gaps) == ({"users": [3, 1]}, {"users": 1})
@@ -141,6 +145,8 @@ def test_headers_may_be_numbers_where_that_is_plain(read, text, expected):
         ("time,who,users\n1,a,5\n1,b,3\n2,a,4\n2,b,0\n", "pivot"),
         ("a,b\n1,2\n3\n4,1\n", "row 3.*1 cell"),
         ("a,b\n", "no rows"),
+        ("users\n#VALUE!\n5\n2\n", "row 2.*not a number"),
+        ("users\nabout 3\n5\n2\n", "row 2.*not a number"),
     ],
 )
 def test_what_is_not_a_trace_is_refused_with_its_row_and_cause(read, text, message):
