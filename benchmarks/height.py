@@ -27,7 +27,7 @@ def timed(work: Callable[[], Result]) -> tuple[Result, float]:
 
 def revenue(coverage: Coverage) -> float:
     loads = [load for load in coverage.loads if load]
-    return optimal_menu(loads, channels=200, mbs_load=150).revenue if loads else 0.0
+    return optimal_menu(loads, [1] * len(loads), 200, 150).revenue if loads else 0.0
 
 
 def main() -> None:

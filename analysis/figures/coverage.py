@@ -36,7 +36,9 @@ def draw_map(axes: Axes, coverage: Coverage) -> None:
     for polygons, load in zip(outlines(coverage), coverage.loads, strict=True):
         if polygons:
             path = Path.make_compound_path(*(Path(each / 1000, closed=True) for each in polygons))
-            axes.add_patch(PathPatch(path, facecolor=colours.get(load, GREY), edgecolor="white"))
+            # add_patch would find the same limits, but one segment at a time.
+            axes.add_artist(PathPatch(path, facecolor=colours.get(load, GREY), edgecolor="white"))
+            axes.update_datalim(path.vertices)
 
     spots = np.array(layout.positions_m) / 1000
     covering = np.array(coverage.areas_km2) > 0

@@ -5,6 +5,7 @@ import pytest
 from layouts import AWKWARD, FREE_SPACE, counted_areas_km2, layout, ring, scatter, winners
 from matplotlib.path import Path
 
+from uavmarket.analysis.figures.coverage import coverage_map
 from uavmarket.market.coverage import cover, outlines
 from uavmarket.market.errors import InputError
 
@@ -119,3 +120,12 @@ def test_an_impossible_height_is_refused(height):
 def test_extreme_settings_still_fit_in_the_cell(power, height):
     areas = cover(layout((0, 0), (700, 0), power=power, cell=1000), height).areas_km2
     assert 0 <= sum(areas) <= math.pi
+
+
+def test_the_map_shows_each_region_whole():
+    coverage = cover(layout((0, 0), (1000, 0), (0, -1500)), 400)
+    (axes,) = coverage_map(coverage).axes
+    assert len(axes.patches) == 2
+    points = np.vstack([polygon for region in outlines(coverage) for polygon in region]) / 1000
+    assert axes.viewLim.count_contains(points) == len(points)
+    assert "UAV covering nothing" in axes.get_legend_handles_labels()[1]
