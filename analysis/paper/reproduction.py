@@ -1,0 +1,133 @@
+"""The folder that `uavmarket reproduce` writes: figures, their data, the claims and one page."""
+
+import os
+import textwrap
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from operator import attrgetter
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ..figures.style import render
+from ..output import csv_text, json_text, output_folder, write_text
+from ..pages import render_page
+from ..report import library_versions
+from . import figures
+from .claims import Claim, claims
+from .data import HeightStudy, Results
+
+FORMAT = 1
+_PRINT_DPI = 300
+
+
+class _Plate(NamedTuple):
+    title: str
+    caption: str
+    data: Callable[[Results], pd.DataFrame | HeightStudy]
+    draw: Callable[[Any], Figure]
+
+
+_PLATES = {
+    "fig2": _Plate(
+        "Fig. 2: utility and cost",
+        "An operator's utility levels off at its load. Selling costs the MBS next to nothing "
+        "until its own users need the channels.",
+        attrgetter("fig2"),
+        figures.utility_and_cost,
+    ),
+    "fig4": _Plate(
+        "Fig. 4: the optimal contracts",
+        "Ten types with one operator each, and 200 channels. The MBS optimal contract maximises "
+        "the manager's revenue; the social optimal one maximises welfare.",
+        attrgetter("fig4"),
+        figures.menus,
+    ),
+    "fig5": _Plate(
+        "Fig. 5: the best contract for each total",
+        "Each algorithm picks the total at which its own objective peaks, marked with a dot.",
+        attrgetter("fig5"),
+        figures.by_total,
+    ),
+    "fig6": _Plate(
+        "Fig. 6: the MBS's load",
+        "The market of Fig. 4, solved at every whole load from 10 to 200.",
+        attrgetter("fig6"),
+        figures.by_mbs_load,
+    ),
+    "fig7-50mw": _Plate(
+        "Fig. 7 at 50 mW, as printed",
+        "The UAVs' height, with the power in Table II. White ground is the MBS's; its load is 150.",
+        attrgetter("fig7_as_printed"),
+        figures.by_height,
+    ),
+    "fig7": _Plate(
+        "Fig. 7 at 100 mW",
+        "The same with twice the power. A lighter colour is a higher density.",
+        attrgetter("fig7_doubled"),
+        figures.by_height,
+    ),
+    "fig8": _Plate(
+        "Fig. 8: path loss",
+        "The loss to a user at ground distance r, as the UAV climbs. A dot marks the least.",
+        attrgetter("fig8"),
+        figures.path_losses,
+    ),
+}
+_FILES = (
+    "report.html",
+    "summary.json",
+    "claims.csv",
+    *(f"{name}.{kind}" for name in _PLATES for kind in ("png", "pdf", "csv")),
+)
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    """The paper's claims, each beside what we compute."""
+
+    claims: tuple[Claim, ...]
+
+    @property
+    def sentence(self) -> str:
+        agreeing = sum(claim.agrees for claim in self.claims)
+        return f"{agreeing} of the {len(self.claims)} claims that we checked agree."
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"format": FORMAT, "claims": [asdict(claim) for claim in self.claims]}
+
+    def __repr__(self) -> str:
+        lines = []
+        for claim in self.claims:
+            finding = f"Paper: {claim.paper}. Ours: {claim.ours}."
+            text = f"{claim.name}. {finding} {'' if claim.agrees else claim.note}"
+            label = f"{'agrees' if claim.agrees else 'DIFFERS':9}{claim.source:11}"
+            lines += textwrap.wrap(
+                text, width=80, initial_indent=label, subsequent_indent=" " * len(label)
+            )
+        return "\n".join([*lines, "", self.sentence])
+
+
+def reproduce(out: str | os.PathLike[str], *, overwrite: bool = False) -> Reproduction:
+    """Write what `uavmarket reproduce --out` writes, and return the claims."""
+    with output_folder(Path(out), _FILES, overwrite) as folder:
+        results = Results.compute()
+        found = Reproduction(claims(results))
+        drawn = []
+        for name, plate in _PLATES.items():
+            data = plate.data(results)
+            table = data.table if isinstance(data, HeightStudy) else data
+            write_text(folder / f"{name}.csv", csv_text(table))
+            figure = plate.draw(data)
+            for kind in ("png", "pdf"):
+                (folder / f"{name}.{kind}").write_bytes(render(figure, kind, _PRINT_DPI))
+            drawn.append((name, plate, figure))
+
+        summary, versions = found.to_dict(), library_versions()
+        write_text(folder / "claims.csv", csv_text(pd.DataFrame(summary["claims"])))
+        write_text(folder / "summary.json", json_text(summary | {"versions": versions}))
+        page = render_page("paper.html", result=found, plates=drawn, versions=versions)
+        write_text(folder / "report.html", page)
+    return found
