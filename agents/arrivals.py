@@ -1,4 +1,4 @@
-"""Streams of users. Each tells, for a block of ticks, how busy every channel was or would have been.
+"""Streams of users. For a block of ticks, each tells how busy every channel would have been.
 
 That one tally gives what a station would have served with any number of channels, so every option
 can be judged on the same users without keeping the ticks.

@@ -159,9 +159,14 @@ class Ledger:
             self.types[t].own.add(operator.meter, contract.utilities[t], own.channels)
 
     def _take_snapshot(self) -> None:
-        """Ever more rarely, so that a million rounds leave about a hundred."""
+        """Ever more rarely, so that a million rounds leave a hundred or two."""
         last = self.snapshots[-1].round if self.snapshots else 0
-        if self.rounds >= last * 1.12 or self.rounds == self._run.rounds:
+        warmup = self._run.warmup_rounds
+        start = warmup if self.rounds > warmup else 0
+        if self.rounds - start >= (last - start) * 1.12 or self.rounds in (
+            warmup,
+            self._run.rounds,
+        ):
             owns = [record.own for record in self.types]
             errors = [(o.served - o.predicted) / o.ticks if o.ticks else np.nan for o in owns]
             shares = self._own_lately / (self._counts * (self.rounds - last))

@@ -3,6 +3,7 @@
 from .comparison import compare
 from .results import Validation
 from .saving import save_run
+from .sweeps.running import sweep
 from .validation import validate
 
-__all__ = ["Validation", "compare", "save_run", "validate"]
+__all__ = ["Validation", "compare", "save_run", "sweep", "validate"]

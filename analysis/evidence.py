@@ -1,4 +1,4 @@
-"""What the drawn arrivals say: utilities, and the gain from every other option, with their errors."""
+"""What the drawn arrivals say of utilities and of the gain from every other option."""
 
 from dataclasses import dataclass
 

@@ -22,7 +22,7 @@ _RISING_SEVERITY: tuple[Verdict, ...] = ("pass", "inconclusive", "fail")
 
 
 def worst(verdicts: Iterable[Verdict]) -> Verdict:
-    return max(verdicts, key=_RISING_SEVERITY.index, default="pass")
+    return _RISING_SEVERITY[max(map(_RISING_SEVERITY.index, verdicts), default=0)]
 
 
 def critical_value(alpha: float, intervals: int) -> float:

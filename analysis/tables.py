@@ -29,11 +29,11 @@ class Table:
 
         def line(tag: str, cells: Sequence[str]) -> str:
             pairs = zip(cells, styles, strict=True)
-            return f"<tr>{''.join(f'<{tag}{style}>{escape(c)}</{tag}>' for c, style in pairs)}</tr>"
+            return f"<tr>{''.join(f'<{tag}{s}>{escape(c)}</{tag}>' for c, s in pairs)}</tr>"
 
         caption = f"<caption>{escape(self.caption)}</caption>" if self.caption else ""
-        body = "".join(line("td", row) for row in self.rows)
-        return f"<table>{caption}<thead>{line('th', self.headers)}</thead><tbody>{body}</tbody></table>"
+        head, body = line("th", self.headers), "".join(line("td", row) for row in self.rows)
+        return f"<table>{caption}<thead>{head}</thead><tbody>{body}</tbody></table>"
 
     _repr_html_ = __html__
 

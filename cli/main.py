@@ -10,7 +10,9 @@ import typer
 from .catalogue import scenarios
 from .console import tell
 from .menus import compare, solve
+from .reproduce import reproduce
 from .run import run
+from .sweep import sweep
 
 app = typer.Typer(
     add_completion=False,
@@ -23,6 +25,8 @@ app.command()(run)
 app.command()(solve)
 app.command()(scenarios)
 app.command()(compare)
+app.command()(sweep)
+app.command()(reproduce)
 
 
 def _show_version(asked: bool) -> None:

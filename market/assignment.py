@@ -4,8 +4,8 @@ Choose w_1 <= ... <= w_T, with W = sum N_t w_t <= M, to maximise
 
     sum G_t(w_t)  -  sum of toll_t over the types t with w_t > w_(t-1)  -  C(W),
 
-where a step up from k to l at type t is allowed only if l >= first_step[t, k]. Let V_t(k, W) be
-the best that types t ... T can add when w_t = k and they take exactly W channels. Then
+where a step up from k to l at type t is allowed only if lead_t(l) - lead_t(k) >= need_t. Let
+V_t(k, W) be the best that types t ... T can add when w_t = k and they take exactly W channels. Then
 
     V_t(k, W + N_t k) = G_t(k) + max(V_(t+1)(k, W),  max over allowed l of V_(t+1)(l, W) - toll).
 
@@ -21,6 +21,8 @@ can go. The choice of μ affects only the speed.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -34,14 +36,33 @@ class Knapsack:
     values: np.ndarray  # G_t(k), a row a type
     counts: np.ndarray
     costs: np.ndarray  # C(W) for W = 0 ... M
-    first_step: np.ndarray
-    tolls: np.ndarray
+    leads: np.ndarray  # how much more k channels are worth to type t than to the type below
+    needs: list[float]
+    tolls: list[float]
 
-    @property
+    @cached_property
     def most(self) -> np.ndarray:
         """The most channels that each type can get, since all above it get at least as many."""
         from_here_up = self.counts[::-1].cumsum()[::-1]
         return np.minimum((len(self.costs) - 1) // from_here_up, self.values.shape[1] - 1)
+
+    def first_steps(self, t: int) -> np.ndarray:
+        """For each size k of the type below, the smallest size that type t may step up to."""
+        # Leads rise with the size in theory; their lower envelope does so in floating point too.
+        envelope = np.minimum.accumulate(self.leads[t, ::-1])[::-1]
+        allowed = envelope.searchsorted(self.leads[t] + self.needs[t])
+        return np.maximum(allowed, np.arange(1, len(allowed) + 1))
+
+    def worth(self, sizes: list[int]) -> float:
+        """The objective for one rising assignment; minus infinity if a step is not allowed."""
+        value = 0.0
+        for t, (below, size) in enumerate(pairwise([0, *sizes])):
+            value += self.values.item(t, size)
+            if size > below:
+                if self.leads.item(t, size) - self.leads.item(t, below) < self.needs[t]:
+                    return -np.inf
+                value -= self.tolls[t]
+        return value - self.costs.item(self.counts @ sizes)
 
 
 class Table:
@@ -62,7 +83,7 @@ class Table:
         for t in reversed(range(len(low))):
             own = sack.values[t - 1] if t else np.zeros(1)
             choices = range(high[t], self._low[t] - 1, -1)
-            layer = self._step_down(t, layer, choices, own, sack.first_step[t], sack.tolls[t])
+            layer = self._step_down(t, layer, choices, own, sack.first_steps(t), sack.tolls[t])
         self.values: np.ndarray = layer[0]
         self._decisions.reverse()
 
@@ -132,25 +153,33 @@ def best_assignment(sack: Knapsack) -> tuple[list[int], float, float]:
 
 def _best_among(sack: Knapsack, allowed: np.ndarray) -> tuple[list[int], float]:
     """The best assignment in a rising band around the allowed sizes; no trade if none pays."""
-    low = np.minimum.accumulate(allowed.argmax(axis=1)[::-1])[::-1]
-    high = np.maximum.accumulate(allowed.shape[1] - 1 - allowed[:, ::-1].argmax(axis=1))
-    if low @ sack.counts < len(sack.costs):
-        table = Table(sack, low.tolist(), high.tolist())
+    last = allowed.shape[1] - 1
+    low = list(accumulate(allowed.argmax(axis=1).tolist()[::-1], min))[::-1]
+    high = list(accumulate((last - allowed[:, ::-1].argmax(axis=1)).tolist(), max))
+    if sack.counts @ low >= len(sack.costs):
+        sizes, value = low, -np.inf
+    elif low == high:  # the usual case: the bound leaves one candidate, and no table to fill
+        sizes, value = low, sack.worth(low)
+    else:
+        table = Table(sack, low, high)
         net = table.values - sack.costs[table.base : table.base + len(table.values)]
         value = float(net.max())
-        if value > EQUALLY_GOOD:
-            return table.assignment(table.base + int((net >= value - EQUALLY_GOOD).argmax())), value
-    return [0] * len(low), 0.0
+        fewest = table.base + int((net >= value - EQUALLY_GOOD).argmax())
+        sizes = table.assignment(fewest) if value > 0 else low
+    return (sizes, value) if value > EQUALLY_GOOD else ([0] * len(low), 0.0)
 
 
 def _shadow_price(sack: Knapsack) -> float:
-    """Where the demand for channels, best first, meets the MBS's marginal cost."""
+    """A price at which the demand for channels, best first, meets the MBS's marginal cost."""
     worth = (sack.values[:, 1:] - sack.values[:, :-1]) / sack.counts[:, None]
-    worth[np.arange(worth.shape[1]) >= sack.most[:, None]] = 0.0
-    order = worth.ravel().argsort()[::-1]
-    bids = worth.ravel()[order]
-    sold = sack.counts[order // worth.shape[1]].cumsum()
+    types, sizes = np.nonzero((worth > 0) & (np.arange(worth.shape[1]) < sack.most[:, None]))
+    bids = worth[types, sizes]
+    order = bids.argsort()[::-1]
+    bids, sold = bids[order], sack.counts[types[order]].cumsum()
     asks = np.concatenate(([0.0], sack.costs[1:] - sack.costs[:-1], [np.inf]))
-    taken = int(np.count_nonzero(bids > asks[np.minimum(sold, len(asks) - 1)]))
-    refused = bids[taken] if taken < len(bids) else 0.0
-    return float(max(refused, asks[sold[taken - 1]] if taken else 0.0))
+    taken = int(np.count_nonzero(bids > asks.take(sold, mode="clip")))
+    refused = bids.item(taken) if taken < len(bids) else 0.0
+    if not taken:
+        return refused
+    total = sold.item(taken - 1)
+    return (max(refused, asks.item(total)) + min(bids.item(taken - 1), asks.item(total + 1))) / 2

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Real
 from typing import Any, Self
 
 import numpy as np
@@ -19,6 +18,7 @@ MAX_OPERATORS = 100_000
 MAX_LOAD = 100_000
 ABOVE_ZERO = math.ulp(0)
 
+_NUMBERS = (int, float, np.integer, np.floating)
 _WORTHLESS = 1e-14  # users a tick; no channel that adds less is ever sold
 
 
@@ -76,7 +76,7 @@ class Market:
 
 def checked(name: str, value: Any, low: float, high: float, whole: bool = False) -> float:
     """`value` as a float, if it is a number from `low` to `high`."""
-    is_number = isinstance(value, (int, float, Real)) and not isinstance(value, bool)
+    is_number = isinstance(value, _NUMBERS) and not isinstance(value, bool)
     if not (is_number and low <= value <= high and not (whole and value % 1)):
         kind = "a whole number" if whole else "a number"
         least = "above 0 and up" if low == ABOVE_ZERO else f"from {low:,}"

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .assignment import EQUALLY_GOOD
+from .contract import Objective
 from .laws import running_total
 from .menu import TIE
 from .problem import Market
@@ -21,13 +22,14 @@ class Sale:
     terms: str
 
 
+_MENUS: dict[str, Objective] = {"optimal": "revenue", "social": "welfare"}
 NO_SALE = Sale(0.0, 0.0, 0, "no trade pays")
 
 
 def compare_schemes(market: Market, margin: float = 0.0) -> dict[str, Sale]:
     """Each scheme at its best. The margin applies to the two menus."""
     sales = {}
-    for name, objective in (("optimal", "revenue"), ("social", "welfare")):
+    for name, objective in _MENUS.items():
         menu = solve(market, objective, margin)
         terms = f"the best menu for {objective}"
         if not menu.optimal:

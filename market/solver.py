@@ -16,7 +16,6 @@ must value it measurably less, or the tie rule would carry it up. `assignment` d
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import get_args
 
 import numpy as np
 
@@ -69,7 +68,7 @@ def solve(market: Market, objective: Objective = "revenue", margin: float = 0.0)
             else "Nor is it feasible: some type prefers another option to its own."
         )
         return replace(contract, optimal=False, notes=(note,))
-    if margin == 0 and bound - value > _WORTH_A_NOTE:
+    if margin == 0 and bound - value > _WORTH_A_NOTE and _some_look_alike(gains):
         return replace(contract, notes=_price_of_ties(sack, value, objective))
     return contract
 
@@ -118,7 +117,7 @@ def _priced(
 def _knapsack(
     market: Market, utilities: np.ndarray, objective: Objective, margin: float
 ) -> Knapsack:
-    if objective not in get_args(Objective):
+    if objective not in ("revenue", "welfare"):
         raise InputError(f"objective must be 'revenue' or 'welfare', not {objective!r}")
     checked("margin", margin, 0, MAX_LOAD)
     counts = np.array(market.counts)
@@ -128,28 +127,21 @@ def _knapsack(
         from_here_up = counts[::-1].cumsum()[::-1]
         values, tolls = from_here_up[:, None] * utilities, margin * from_here_up
         values[:-1] -= from_here_up[1:, None] * utilities[1:]
-    return Knapsack(values, counts, market.costs, _first_steps(utilities, margin), tolls)
+    leads = utilities.copy()
+    leads[1:] -= utilities[:-1]
+    # Nobody stands below the first type: its step need only keep its price from going negative.
+    needs = [margin] + [margin + max(margin, 2 * TIE)] * (len(counts) - 1)
+    return Knapsack(values, counts, market.costs, leads, needs, tolls.tolist())
 
 
-def _first_steps(utilities: np.ndarray, margin: float) -> np.ndarray:
-    """For each type t and size k of the type below, the smallest size that t may step up to."""
-    first = np.empty(utilities.shape, dtype=np.int64)
-    first[0] = max(1, int(utilities[0].searchsorted(margin)))  # no price may be negative
-    leads = utilities[1:] - utilities[:-1]
-    needed = leads + (margin + max(margin, 2 * TIE))
-    # Leads rise with the size in theory; their lower envelope does so in floating point too.
-    envelopes = np.minimum.accumulate(leads[:, ::-1], axis=1)[:, ::-1]
-    for t in range(len(leads)):
-        first[t + 1] = envelopes[t].searchsorted(needed[t])
-    return first
+def _some_look_alike(gains: np.ndarray) -> bool:
+    """Whether two types value some channel that is worth having too nearly alike to be parted."""
+    return bool(((gains[1:] - gains[:-1] < 2 * TIE) & (gains[1:] > _WORTH_A_NOTE)).any())
 
 
 def _price_of_ties(sack: Knapsack, value: float, objective: Objective) -> tuple[str, ...]:
     """Say so if the paper's problem has a better answer that no real operator could follow."""
-    any_step = np.arange(1, sack.first_step.shape[1] + 1)
-    _, ideal, _ = best_assignment(
-        replace(sack, first_step=np.tile(any_step, (len(sack.counts), 1)))
-    )
+    _, ideal, _ = best_assignment(replace(sack, needs=[-np.inf] * len(sack.needs)))
     if ideal - value <= _WORTH_A_NOTE:
         return ()
     return (

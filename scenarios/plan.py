@@ -7,11 +7,11 @@ from statistics import fmean
 from ..market.coverage import Coverage, cover
 from ..market.errors import InputError
 from ..market.height import best_height
-from ..market.problem import Market
+from ..market.problem import Market, checked
 from ..market.radio import TERRAINS, Layout
 from ..market.solver import solve
 from .beliefs import believed_markets, given_contract
-from .schema import Criteria, Demand, Operators, Radio, Run, Scenario
+from .schema import MAX_CALLS, Criteria, Demand, Operators, Radio, Run, Scenario
 from .seats import Seat, covered_seats, listed_seats, replayed_seats
 from .traces import Trace
 
@@ -63,6 +63,9 @@ def make_plan(scenario: Scenario) -> Plan:
             seats = listed_seats(scenario, list(scenario.types))
         seats.sort(key=lambda seat: (seat.load, seat.actual_load, seat.behaviour, seat.precision))
         markets = believed_markets(scenario, seats)
+        if scenario.demand.kind == "calls":  # every call under way is held in memory
+            total = sum(s.actual_load for s in seats) + sum({m.mbs.load for m in markets})
+            checked('with demand.kind = "calls", the sum of all loads', total, 0, MAX_CALLS)
         if scenario.menu:
             given_contract(markets[0], scenario.menu)
     except InputError as error:

@@ -14,6 +14,7 @@ from .traces import Trace
 
 FORMAT = 1
 MAX_UAVS = 200
+MAX_CALLS = 1_000_000
 MAX_CYCLE = 1_000
 MAX_ROUNDS = 1_000_000
 MAX_TICKS = 1_000_000_000
@@ -187,6 +188,9 @@ class Scenario(Section):
 
     # mesa.batch_run takes anything that it can iterate over for a list of values to try.
     __iter__ = None  # pyright: ignore[reportAssignmentType]
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.__dict__.values()))
 
     @property
     def name(self) -> str:

@@ -1,4 +1,4 @@
-"""Figures. Each function returns a Matplotlib figure, which a notebook shows and `savefig` saves."""
+"""Figures. Each function returns a Matplotlib figure, to show in a notebook or to `savefig`."""
 
 from .choices import choice_figure, profit_figure
 from .history import accounts_figure, convergence_figure, learning_figure

@@ -21,7 +21,8 @@ def convergence_figure(model: SpectrumMarket) -> Plot:
     axes.axhspan(-tolerance, tolerance, color=GREY, alpha=0.15, linewidth=0, label="tolerance")
     axes.axhline(0, color=INK, linewidth=0.8)
     _lines_by_type(axes, model, ticks, np.array([each.utility_errors for each in snapshots]))
-    axes.set(xscale="log", xlabel="Ticks so far", ylabel="Realised − predicted (users a tick)")
+    axes.set(xlabel="Ticks so far", ylabel="Realised − predicted (users a tick)")
+    _logarithmic(axes)
     figure.legend(loc="outside right center")
     return figure
 
@@ -46,18 +47,21 @@ def accounts_figure(model: SpectrumMarket) -> Plot:
 @styled()
 def learning_figure(model: SpectrumMarket) -> Plot:
     """The share of choices that were the type's own option: by round, and by type."""
-    rounds, snapshots = _by_round(model), model.ledger.snapshots
+    snapshots = model.ledger.snapshots
     figure = Plot(figsize=(10, 4.2))
     together, apart = figure.subplots(1, 2, sharey=True)
-    together.plot(rounds["round"], 100 * rounds["own_option_share"], ".-", color=BLUE, linewidth=1)
+    ends = np.array([each.round for each in snapshots])
+    shares = np.array([each.own_shares for each in snapshots])
+    everyone = np.average(shares, axis=1, weights=model.plan.markets[0].counts)
+    together.plot(ends, 100 * everyone, ".-", color=BLUE)
     together.set(title="All operators", ylabel="Took its own option (%)", ylim=(-3, 103))
     # The mean so far is steadier than a single operator's round, which is all or nothing.
-    ends = np.array([each.round for each in snapshots])
-    taken = np.array([each.own_shares for each in snapshots]) * np.diff(ends, prepend=0)[:, None]
+    taken = shares * np.diff(ends, prepend=0)[:, None]
     _lines_by_type(apart, model, ends.tolist(), 100 * taken.cumsum(axis=0) / ends[:, None])
     apart.set_title("By type, over all rounds so far")
-    _round_axis(together, model)
-    _round_axis(apart, model)
+    for axes in (together, apart):
+        _round_axis(axes, model)
+        _logarithmic(axes)  # most of the learning comes early
     figure.legend(*apart.get_legend_handles_labels(), loc="outside right center")
     return figure
 
@@ -75,6 +79,12 @@ def _round_axis(axes: Axes, model: SpectrumMarket) -> None:
     axes.locator_params(axis="x", integer=True)
     if warmup := model.config.run.warmup_rounds:
         axes.axvspan(0.5, warmup + 0.5, color=GREY, alpha=0.15, linewidth=0, label="warm-up")
+
+
+def _logarithmic(axes: Axes) -> None:
+    axes.set_xscale("log")
+    axes.xaxis.set_major_formatter("{x:,.7g}")
+    axes.xaxis.set_minor_formatter("")
 
 
 def _lines_by_type(axes: Axes, model: SpectrumMarket, x: list[int], values: np.ndarray) -> None:
