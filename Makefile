@@ -1,0 +1,40 @@
+# `make run` and `make test` set up their own environment in $(VENV).
+VENV ?= .venv
+NEW_ENOUGH = import sys; sys.exit(sys.version_info < (3, 11))
+PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11 python; do \
+	$$p -c '$(NEW_ENOUGH)' 2>/dev/null && echo $$p && break; done)
+BIN = $(VENV)/bin
+INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
+
+.PHONY: run test lint
+
+# Each run gets the first free folder of results/run-1, results/run-2, ...
+run: $(VENV)/.has-package
+	@n=1; while [ -e results/run-$$n ]; do n=$$((n + 1)); done; \
+	$(BIN)/uavmarket run --out results/run-$$n
+
+test: $(VENV)/.has-test
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
+
+lint: $(VENV)/.has-test $(VENV)/.has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/basedpyright --pythonpath $(BIN)/python
+	$(BIN)/lint-imports
+
+$(BIN)/pip:
+	@test -n "$(PYTHON)" || { echo "uavmarket needs Python 3.11 or newer; found none."; exit 1; }
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.has-package: pyproject.toml | $(BIN)/pip
+	@echo "Installing into $(VENV); this takes a minute, once."
+	$(INSTALL) .
+	@touch $@
+
+$(VENV)/.has-test: pyproject.toml | $(BIN)/pip
+	$(INSTALL) '.[test,cluster]'
+	@touch $@ $(VENV)/.has-package
+
+$(VENV)/.has-lint: pyproject.toml | $(BIN)/pip
+	$(INSTALL) '.[lint]'
+	@touch $@

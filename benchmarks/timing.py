@@ -1,0 +1,25 @@
+"""Timing for the benchmarks: the best of several tries, and peak memory apart from that."""
+
+import time
+import tracemalloc
+from collections.abc import Callable
+from typing import Any
+
+
+def best_time(work: Callable[[], Any], seconds: float = 2.0) -> tuple[float, Any]:
+    """The shortest time that `work` takes when repeated for about `seconds`, and its result."""
+    times: list[float] = []
+    while sum(times) < seconds:
+        start = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def peak_megabytes(work: Callable[[], Any]) -> float:
+    """The most memory that `work` has allocated at once, NumPy's arrays included."""
+    tracemalloc.start()
+    work()
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return peak / 1e6
