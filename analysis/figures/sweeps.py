@@ -1,0 +1,112 @@
+"""Pictures of a sweep. `points` is its summary.csv: a row a point, in the grid's order."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.patches import Rectangle
+from matplotlib.ticker import PercentFormatter
+
+from .style import BLUE, GREEN, GREY, INK, ORANGE, RED, Plot, some_of, styled
+
+_UNIT = "Users served a tick"
+_MOST_MARKED = 60
+_MOST_LABELLED = (16, 10)  # rows and columns
+
+
+@styled()
+def curves_figure(points: pd.DataFrame, key: str) -> Plot:
+    """Revenue, welfare, the own-option share and the verdicts, along one key."""
+    figure = Plot(figsize=(10, 7))
+    panels = revenue, welfare, share, verdicts = figure.subplots(2, 2, sharex=True).ravel()
+    is_number = pd.api.types.is_numeric_dtype(points[key])
+    if is_number:
+        points = points.sort_values(key)
+    x = points[key].to_numpy(float) if is_number else np.arange(len(points))
+    marker = "o" if len(points) <= _MOST_MARKED else ""
+    solid, dashed = ("-", "--") if is_number else ("none", "none")
+
+    for axes, name, colour in (
+        (revenue, "realised_revenue", BLUE),
+        (welfare, "realised_welfare", ORANGE),
+        (share, "own_option_share", GREEN),
+    ):
+        mean, low, high = (points[name + end].to_numpy() for end in ("", "_low", "_high"))
+        axes.plot(x, mean, marker=marker or ".", linestyle=solid, color=colour, label="realised")
+        axes.vlines(x, low, high, color=colour)
+    for axes, name in ((revenue, "revenue"), (welfare, "welfare")):
+        style: Any = {"linestyle": dashed, "marker": "" if is_number else "_", "markersize": 22}
+        axes.plot(x, points[f"predicted_{name}"], color=INK, label="predicted", **style)
+        axes.set(title=name.capitalize(), ylabel=_UNIT)
+        axes.ticklabel_format(axis="y", useOffset=False)
+        axes.legend(fontsize=10)
+    for name, colour, shape in (
+        ("passed", GREEN, "o"),
+        ("inconclusive", GREY, "s"),
+        ("failed", RED, "x"),
+    ):
+        of_runs, shape = points[name] / points["runs"], shape if marker else "."
+        verdicts.plot(x, of_runs, marker=shape, linestyle=solid, color=colour, label=name)
+    verdicts.legend(fontsize=10)
+
+    for axes, title, of in ((share, "Own option taken", "choices"), (verdicts, "Verdicts", "runs")):
+        axes.set(title=title, xlabel=key, ylabel=f"Share of {of}", ylim=(-0.05, 1.05))
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+        if not is_number:
+            _name_places(axes.xaxis, list(points[key]))
+            axes.set_xlim(-0.5, len(x) - 0.5)
+    if is_number and x[0] > 0 and x[-1] > 20 * x[0] and np.median(x) < x[-1] / 4:
+        panels[0].set_xscale("log")
+        panels[0].xaxis.set_major_formatter("{x:g}")
+    return figure
+
+
+@styled()
+def heat_maps_figure(points: pd.DataFrame, rows: str, columns: str) -> Plot:
+    """The same four things over two keys, with the best revenue of each column framed."""
+    down, across = (list(dict.fromkeys(points[key])) for key in (rows, columns))
+    figure = Plot(figsize=(12, min(11, 4.5 + 0.55 * len(down))))
+    maps = (
+        ("Realised revenue (users a tick)", points["realised_revenue"], False),
+        ("Realised welfare (users a tick)", points["realised_welfare"], False),
+        ("Own option taken (% of choices)", 100 * points["own_option_share"], True),
+        ("Verdict is a pass (% of runs)", 100 * points["passed"] / points["runs"], True),
+    )
+    panels = figure.subplots(2, 2).ravel()
+    for axes, (title, column, is_share) in zip(panels, maps, strict=True):
+        _heat_map(axes, column.to_numpy(float).reshape(len(down), -1), is_share)
+        axes.set(title=title, xlabel=columns, ylabel=rows)
+        _name_places(axes.xaxis, across)
+        _name_places(axes.yaxis, down)
+    revenue = points["realised_revenue"].to_numpy(float).reshape(len(down), -1)
+    for x in np.flatnonzero(~np.isnan(revenue).all(axis=0)).tolist():
+        corner = (x - 0.5, int(np.nanargmax(revenue[:, x])) - 0.5)
+        panels[0].add_patch(Rectangle(corner, 1, 1, fill=False, color=RED, lw=2.5, clip_on=False))
+    return figure
+
+
+def _heat_map(axes: Axes, values: np.ndarray, is_share: bool) -> None:
+    low, high = (0, 100) if is_share else (None, None)
+    image = axes.imshow(values, "cividis", vmin=low, vmax=high, origin="lower", aspect="auto")
+    axes.grid(False)
+    if np.greater(values.shape, _MOST_LABELLED).any():
+        axes.figure.colorbar(image, ax=axes)
+        return
+    middle = np.mean(image.get_clim())
+    decimals = 0 if is_share else 2 if np.nan_to_num(values).max() < 100 else 1
+    for (y, x), value in np.ndenumerate(values):
+        text = "-" if np.isnan(value) else f"{value:z.{decimals}f}"
+        colour = "white" if value <= middle else "black"
+        axes.text(x, y, text, color=colour, ha="center", va="center", fontsize=10)
+
+
+def _name_places(axis: Axis, values: Sequence[float | str]) -> None:
+    """Name the values, which stand at 0, 1, 2 ... along the axis."""
+    shown = some_of(len(values), 12)
+    names = [v if isinstance(v, str) else f"{v:.6g}" for v in (values[i] for i in shown)]
+    names = [name if len(name) <= 20 else f"…{name[-19:]}" for name in names]
+    is_crowded = axis is axis.axes.xaxis and len(names) * max(map(len, names)) > 40
+    axis.set_ticks(shown, names, **({"rotation": 35, "ha": "right"} if is_crowded else {}))

@@ -1,0 +1,147 @@
+"""A sweep's folder, which survives being stopped at any moment.
+
+sweep.json says which sweep it is. runs.jsonl gains a line as each run ends, and is the only record
+that resuming trusts. results.csv is a copy for people, who may well save it from a spreadsheet.
+"""
+
+import itertools
+import json
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from ...market.errors import InputError
+from ..output import json_text
+from .grid import Grid, Run
+from .jobs import Outcome
+from .manifest import manifest_of, verify_manifest
+from .rows import csv_line, csv_lines, row
+
+MANIFEST, JOURNAL, RESULTS = "sweep.json", "runs.jsonl", "results.csv"
+SUMMARY, REPORT = "summary.csv", "report.html"
+
+
+class Folder:
+    """`done` holds the runs that earlier commands finished; those that broke down are left out."""
+
+    def __init__(self, path: Path, grid: Grid, journal: BinaryIO) -> None:
+        self._path, self._grid, self._journal = path, grid, journal
+        self.notes = _examine(path, grid)
+        if not (path / MANIFEST).exists():
+            self.write(MANIFEST, json_text(manifest_of(grid)).encode())
+        stored = self._read_journal()
+        most = max((run.replication for run, _ in stored), default=0)
+        if most > grid.replications:
+            raise InputError(
+                f"{path} already holds runs of replication {most}; "
+                f"ask for at least {most} replications, or choose another folder"
+            )
+        self.done = {run: outcome for run, outcome in stored if not outcome.error}
+        self._keep_edits(stored)
+        self.write_results(self.done)
+        if len(self.done) < grid.size:  # they would describe an earlier state of the results
+            for name in (SUMMARY, REPORT):
+                (path / name).unlink(missing_ok=True)
+
+    def record(self, run: Run, outcome: Outcome) -> None:
+        self._journal.write(json.dumps(run._asdict() | outcome._asdict()).encode() + b"\n")
+        self._journal.flush()
+        # A spreadsheet may have locked the copy; that need not stop the work.
+        with suppress(PermissionError), (self._path / RESULTS).open("ab") as results:
+            results.write(csv_line(row(self._grid, run, outcome)))
+
+    def write_results(self, outcomes: dict[Run, Outcome]) -> None:
+        self.write(RESULTS, b"".join(csv_lines(self._grid, outcomes)))
+
+    def write(self, name: str, content: bytes) -> None:
+        """Replace a file in one step."""
+        draft = self._path / f".unfinished-{name}"
+        try:
+            with draft.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(self._path / name)
+        except OSError as error:
+            raise InputError(
+                f"{self._path / name}: cannot write it ({error.strerror}). Is it open in another "
+                "program? The finished runs are safe, and the same command resumes."
+            ) from None
+
+    def _read_journal(self) -> list[tuple[Run, Outcome]]:
+        """A line that a crash tore or garbled is passed over, and so its run is done again."""
+        stored, line = [], b"\n"
+        self._journal.seek(0)
+        for line in self._journal:
+            with suppress(ValueError, TypeError, KeyError):
+                entry = json.loads(line)
+                run = Run(*(int(entry[name]) for name in Run._fields))
+                if 0 <= run.point < len(self._grid.scenarios) and run.replication > 0:
+                    stored.append((run, Outcome(*(entry[name] for name in Outcome._fields))))
+        if not line.endswith(b"\n"):
+            self._journal.write(b"\n")
+        return stored
+
+    def _keep_edits(self, stored: list[tuple[Run, Outcome]]) -> None:
+        """Move results.csv aside if it holds anything that writing it afresh would lose."""
+        results = self._path / RESULTS
+        if not results.exists():
+            return
+        ours = {*csv_lines(self._grid, {}), *(csv_line(row(self._grid, *each)) for each in stored)}
+        if any(
+            line not in ours and (line.endswith(b"\n") or not any(o.startswith(line) for o in ours))
+            for line in results.read_bytes().splitlines(keepends=True)
+        ):
+            names = (self._path / f"results-edited-{n}.csv" for n in itertools.count(1))
+            kept = results.rename(next(name for name in names if not name.exists()))
+            self.notes.append(f"{RESULTS} had been changed; that version is kept as {kept.name}.")
+
+
+@contextmanager
+def open_folder(path: Path, grid: Grid) -> Iterator[Folder]:
+    """The folder of this sweep, new or half done, for this process alone."""
+    try:
+        _examine(path, grid)  # before anything is written in someone else's folder
+        path.mkdir(parents=True, exist_ok=True)
+        journal = (path / JOURNAL).open("a+b")
+    except OSError as error:
+        reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+        raise InputError(f"{path}: cannot write to this folder ({reason})") from None
+    with journal:
+        if not _lock(journal):
+            raise InputError(f"{path}: another sweep is at work there; let it end, or stop it")
+        yield Folder(path, grid, journal)
+
+
+def _examine(path: Path, grid: Grid) -> list[str]:
+    """Refuse a folder that holds other results; return what the user should know of this one."""
+    files = [path / name for name in (JOURNAL, RESULTS, SUMMARY, REPORT)]
+    taken = [file.name for file in files if file.exists() and file.stat().st_size]
+    if (path / MANIFEST).exists():
+        return verify_manifest(path / MANIFEST, grid)
+    if taken:
+        raise InputError(
+            f"{path} already holds {taken[0]} but no {MANIFEST}; choose another folder"
+        )
+    return []
+
+
+def _lock(file: BinaryIO) -> bool:
+    """The system frees this lock when the process ends, so a killed sweep leaves none behind."""
+    try:
+        if sys.platform == "win32":
+            import msvcrt
+
+            file.seek(0)
+            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
+        else:
+            import fcntl
+
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        # Any other error means a file system without locks, as some clusters have.
+        return not isinstance(error, BlockingIOError | PermissionError)
+    return True

@@ -1,0 +1,155 @@
+"""Every combination of the varied values, as a scenario that is known to be sound."""
+
+import hashlib
+import itertools
+import json
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, suppress
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from ...market.errors import InputError
+from ...scenarios.loading import ScenarioSource, load_scenario
+from ...scenarios.plan import Plan, make_plan
+from ...scenarios.schema import Origin, Scenario
+from .values import MAX_POINTS, cell, values_of
+
+MAX_RUNS = 1_000_000
+_MOST_NOTES = 5
+
+Progress = Callable[[str, float], AbstractContextManager[Callable[[float], object]]]
+
+
+class Run(NamedTuple):
+    """Points count from 0, with the last key changing fastest; replications count from 1."""
+
+    point: int
+    replication: int
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`first` is the first point's scenario as the user gave it; `scenarios` are for the workers.
+
+    `digest` stands for all that decides a row: settings, seed, tables and traces.
+    """
+
+    first: Scenario
+    settings: Mapping[str, Any]
+    varied: Mapping[str, tuple[float | str, ...]]
+    replications: int
+    scenarios: tuple[Scenario, ...]
+    digest: str
+    notes: tuple[str, ...]
+
+    @cached_property
+    def points(self) -> list[tuple[float | str, ...]]:
+        return list(itertools.product(*self.varied.values()))
+
+    @property
+    def size(self) -> int:
+        return len(self.scenarios) * self.replications
+
+    def runs(self) -> Iterator[Run]:
+        """A replication at a time, so that a sweep cut short has covered its grid evenly."""
+        for replication in range(1, self.replications + 1):
+            for point in range(len(self.scenarios)):
+                yield Run(point, replication)
+
+    def seed(self, replication: int) -> int:
+        """The same at every point. Eleven digits are the most that a spreadsheet shows in full."""
+        scrambled = hashlib.sha256(str(self.first.run.seed).encode()).digest()
+        return 10**10 + int.from_bytes(scrambled) % (8 * 10**10) + replication
+
+
+def make_grid(
+    source: ScenarioSource,
+    settings: Mapping[str, Any],
+    vary: Mapping[str, Any],
+    replications: int,
+    progress: Progress,
+) -> Grid:
+    """Work out every point, so that whatever is wrong with one shows before the first run."""
+    _refuse_clashes(vary, settings)
+    varied = {key: values_of(key, given) for key, given in vary.items()}
+    size = math.prod(map(len, varied.values()))
+    if size > MAX_POINTS or size * replications > MAX_RUNS:
+        raise InputError(
+            f"this sweep has {size:,} points and {size * replications:,} runs; "
+            f"the limits are {MAX_POINTS:,} and {MAX_RUNS:,}"
+        )
+    plans = _plans(source, settings, varied)
+    first, scenarios = next(plans), []
+    digest, notes, shared = hashlib.sha256(), Counter[str](), {}
+    with progress("Checking the grid", size) as advance:
+        for plan in itertools.chain([first], plans):
+            if plan.scenario.run.seed != first.scenario.run.seed:
+                raise InputError(
+                    "run.seed cannot be varied, since the points of a grid share their seeds; "
+                    "ask for replications instead, or set one run.seed to get other ones"
+                )
+            digest.update(json.dumps(described(plan.scenario), sort_keys=True).encode())
+            if plan.trace and plan.scenario.demand.file not in shared:
+                digest.update(plan.trace.to_csv().encode())
+            scenarios.append(_stored(plan, shared))
+            notes.update(plan.notes)
+            advance(1)
+    return Grid(
+        first=first.scenario,
+        settings=settings,
+        varied={key: tuple(map(cell, values)) for key, values in varied.items()},
+        replications=replications,
+        scenarios=tuple(scenarios),
+        digest=digest.hexdigest(),
+        notes=tuple(
+            note if count == size else f"At {count:,} of {size:,} points: {note}"
+            for note, count in notes.most_common(_MOST_NOTES)
+        ),
+    )
+
+
+def described(scenario: Scenario) -> dict[str, Any]:
+    """The settings without paths or defaults, so a moved file or a new key is no change."""
+    return scenario.model_dump(mode="json", exclude_defaults=True, exclude={"demand": {"file"}})
+
+
+def _refuse_clashes(vary: Mapping[str, Any], settings: Mapping[str, Any]) -> None:
+    if not (isinstance(vary, Mapping) and all(isinstance(key, str) for key in vary)):
+        raise InputError('vary must map keys to their values, as in {"mbs.load": [100, 120]}')
+    earlier = list(settings)
+    for key in vary:
+        if key in earlier:
+            raise InputError(f"{key} is both set and varied; keep one of the two")
+        if hidden := [other for other in earlier if other.startswith(f"{key}.")]:
+            raise InputError(f"varying {key} would undo {hidden[0]}; vary that after {key}")
+        earlier.append(key)
+
+
+def _plans(
+    source: ScenarioSource, settings: Mapping[str, Any], varied: Mapping[str, tuple[Any, ...]]
+) -> Iterator[Plan]:
+    # Read the files just once, unless the scenario is whole only with a varied key (a demand.file).
+    with suppress(InputError):
+        source, settings = load_scenario(source, settings), {}
+    for values in itertools.product(*varied.values()):
+        point = dict(zip(varied, values, strict=True))
+        try:
+            yield make_plan(load_scenario(source, {**settings, **point}))
+        except InputError as error:
+            where = ", ".join(f"{key}={cell(value)}" for key, value in point.items())
+            raise InputError(f"{error}\n(at the grid point {where})" if point else error) from None
+
+
+def _stored(plan: Plan, shared: dict[Any, Any]) -> Scenario:
+    """The scenario as workers get it. Points share equal parts, to keep a large grid small."""
+    scenario = plan.scenario
+    parts = {name: getattr(scenario, name) for name in Scenario.model_fields}
+    if scenario.radio and plan.coverage:  # spare every worker the search for the best height
+        parts["radio"] = scenario.radio.model_copy(update={"height_m": plan.coverage.height_m})
+    stored = scenario.model_copy(update={k: shared.setdefault(v, v) for k, v in parts.items()})
+    if plan.trace:
+        stored._origin = Origin(scenario.name, shared.setdefault(scenario.demand.file, plan.trace))
+    return stored

@@ -1,0 +1,41 @@
+"""The table of results, a row a run, as lines of CSV and as a DataFrame."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from ..output import _inert
+from .grid import Grid, Run
+from .jobs import Outcome
+
+FIGURES = Outcome._fields[1:-1]
+
+
+def columns(grid: Grid) -> list[str]:
+    return [*grid.varied, "replication", "seed", *Outcome._fields]
+
+
+def row(grid: Grid, run: Run, outcome: Outcome) -> tuple[Any, ...]:
+    return (*grid.points[run.point], run.replication, grid.seed(run.replication), *outcome)
+
+
+def csv_line(cells: Iterable[Any]) -> bytes:
+    """A line that is the same whether it is written alone or with the whole table."""
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow(map(_inert, cells))
+    return line.getvalue().encode("utf-8", errors="backslashreplace")
+
+
+def csv_lines(grid: Grid, outcomes: Mapping[Run, Outcome]) -> list[bytes]:
+    """The header, and the rows in the grid's order."""
+    rows = (row(grid, run, outcomes[run]) for run in sorted(outcomes))
+    return [csv_line(columns(grid)), *map(csv_line, rows)]
+
+
+def results_frame(grid: Grid, outcomes: Mapping[Run, Outcome]) -> pd.DataFrame:
+    rows = [row(grid, run, outcomes[run]) for run in sorted(outcomes)]
+    frame = pd.DataFrame(rows, columns=columns(grid))
+    return frame.astype(dict.fromkeys(FIGURES, float) | {"error": object})

@@ -1,0 +1,114 @@
+"""A sweep from start to finish: check the grid, do the runs still to do, and report."""
+
+import logging
+import os
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack, closing, nullcontext
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...market.errors import InputError
+from ...market.problem import checked
+from ...scenarios.loading import ScenarioSource
+from ..output import csv_text
+from .cluster import connected, run_on_cluster
+from .folder import REPORT, SUMMARY, open_folder
+from .grid import MAX_RUNS, Progress, make_grid
+from .jobs import job_for
+from .local import run_locally, usable_cores
+from .rows import results_frame
+from .summary import Summary
+
+MAX_JOBS = 1_024
+
+
+def sweep(
+    scenario: ScenarioSource = "light-load",
+    vary: Mapping[str, Any] | None = None,
+    *,
+    replications: int = 1,
+    out: str | os.PathLike[str] | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> pd.DataFrame:
+    """Run every combination of the varied values, and return a row a run.
+
+    Args:
+        scenario: a scenario, or anything that `load_scenario` reads.
+        vary: the values of each dotted key, as a sequence or as text such as "0:0.3:0.05".
+        replications: how many runs each point gets. Points share their seeds.
+        out: a folder in which runs are stored as they finish, and from which the same call resumes.
+        jobs: how many processes to use; by default, one a core.
+        scheduler: the address of a Dask scheduler, to use its workers instead.
+    """
+    return run_sweep(
+        scenario,
+        {},
+        {} if vary is None else vary,
+        replications=replications,
+        out=None if out is None else Path(out),
+        jobs=jobs,
+        scheduler=scheduler,
+        tell=logging.getLogger("uavmarket").warning,
+        progress=lambda description, total: nullcontext(lambda amount: None),
+    ).results
+
+
+def run_sweep(
+    scenario: ScenarioSource,
+    settings: Mapping[str, Any],
+    vary: Mapping[str, Any],
+    *,
+    replications: int,
+    out: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    tell: Callable[[str], object],
+    progress: Progress,
+) -> Summary:
+    """`sweep`, with settings beside the varied ones, and with a voice."""
+    replications = int(checked("replications", replications, 1, MAX_RUNS, whole=True))
+    if jobs is not None:
+        jobs = int(checked("jobs", jobs, 1, MAX_JOBS, whole=True))
+    if scheduler is not None and not (isinstance(scheduler, str) and scheduler.strip()):
+        raise InputError(
+            f"scheduler must be an address such as tcp://127.0.0.1:8786, not {scheduler!r}"
+        )
+    grid = make_grid(scenario, settings, vary, replications, progress)
+
+    with ExitStack() as stack:
+        client = stack.enter_context(connected(scheduler)) if scheduler else None
+        folder = stack.enter_context(open_folder(out, grid)) if out else None
+        outcomes = dict(folder.done) if folder else {}
+        notes = (*grid.notes, *(folder.notes if folder else ()))
+        for note in notes:
+            tell(note)
+        if client and jobs:
+            tell("The number of jobs has no effect with a scheduler: its workers do the runs.")
+        if outcomes:
+            tell(f"{out} already holds {len(outcomes):,} of the {grid.size:,} runs.")
+
+        to_do = ((run, job_for(grid, run)) for run in grid.runs() if run not in outcomes)
+        if client:
+            finished = run_on_cluster(to_do, client, tell)
+        else:
+            finished = run_locally(to_do, jobs or usable_cores())
+        with closing(finished), progress("Sweeping", grid.size - len(outcomes)) as advance:
+            for run, outcome in finished:
+                if folder:
+                    folder.record(run, outcome)
+                outcomes[run] = outcome
+                advance(1)
+
+        summary = Summary(grid, results_frame(grid, outcomes), notes)
+        if folder:
+            from .report import report_html  # Matplotlib is slow to import
+
+            folder.write_results(outcomes)
+            folder.write(SUMMARY, csv_text(summary.points).encode(errors="backslashreplace"))
+            folder.write(REPORT, report_html(summary).encode(errors="backslashreplace"))
+    if summary.breakdowns:
+        tell(summary.breakdowns)
+    return summary

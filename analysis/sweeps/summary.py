@@ -1,0 +1,164 @@
+"""What a sweep found: means over the replications, with Student's intervals."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from ..tables import Table
+from .grid import Grid
+from .manifest import FORMAT
+from .rows import FIGURES
+
+CONFIDENCE = 0.95
+VERDICTS = {"pass": "passed", "inconclusive": "inconclusive", "fail": "failed", "error": "errors"}
+_MOST_PRINTED = 40
+
+
+def mean_and_half_width(samples: np.ndarray, intervals: int = 1) -> tuple[np.ndarray, np.ndarray]:
+    """Of each row, without its NaNs. That many `intervals` hold together (Bonferroni)."""
+    rows = pd.DataFrame(samples)
+    counts, means, errors = (np.asarray(f(axis=1)) for f in (rows.count, rows.mean, rows.sem))
+    quantile = 1 - (1 - CONFIDENCE) / (2 * intervals)
+    return means, stdtrit(np.maximum(counts - 1, 1), quantile) * errors
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    """`results` has a row for every run of the grid, in the grid's order."""
+
+    grid: Grid
+    results: pd.DataFrame
+    notes: tuple[str, ...]
+
+    @property
+    def keys(self) -> list[str]:
+        """The keys that have more than one value."""
+        return [key for key, values in self.grid.varied.items() if len(values) > 1]
+
+    @cached_property
+    def points(self) -> pd.DataFrame:
+        """A row a point of the grid: summary.csv."""
+        table = self.results.loc[:: self.grid.replications, list(self.grid.varied)]
+        table = table.reset_index(drop=True).assign(runs=self.grid.replications)
+        for verdict, name in VERDICTS.items():
+            table[name] = (self._by_point("verdict") == verdict).sum(axis=1)
+        for name in FIGURES:
+            table[name], half = mean_and_half_width(self._by_point(name))
+            if not name.startswith("predicted"):
+                bounds = (0, 1) if name == "own_option_share" else (None, None)
+                table[f"{name}_low"] = (table[name] - half).clip(*bounds)
+                table[f"{name}_high"] = (table[name] + half).clip(*bounds)
+        return table
+
+    @property
+    def breakdowns(self) -> str:
+        errors = self.results["error"].dropna()
+        if errors.empty:
+            return ""
+        return (
+            f"{len(errors):,} of {self.grid.size:,} runs broke down, and are in no mean; "
+            f"resuming tries them again. The first error: {errors.iloc[0]}"
+        )
+
+    def table(self, most: int) -> Table:
+        """The first `most` points."""
+        counted = [name for name in VERDICTS.values() if name != "errors" or self.breakdowns]
+        rows = [
+            [
+                *map(label, cells),
+                *(str(point[name]) for name in counted),
+                _shown(point["own_option_share"], ".1%"),
+                *(
+                    text
+                    for name in ("revenue", "welfare")
+                    for text in (
+                        _shown(point[f"predicted_{name}"]),
+                        _shown(point[f"realised_{name}"]),
+                        _shown(point[f"realised_{name}_high"] - point[f"realised_{name}"]),
+                    )
+                ),
+            ]
+            for cells, point in zip(
+                self.grid.points, self.points.head(most).to_dict("records"), strict=False
+            )
+        ]
+        caption = (
+            f"Means of {self.grid.replications:,} replications, with {CONFIDENCE:.0%} intervals"
+        )
+        if self.grid.replications == 1:
+            caption = "One run a point; intervals need two replications or more"
+        if len(rows) < len(self.points):
+            caption += f" (the first {most} of {len(self.points):,} points; summary.csv has all)"
+        figures = ["own option", "predicted", "revenue", "+/-", "predicted", "welfare", "+/-"]
+        return Table(caption, [*self.grid.varied, *counted, *figures], rows)
+
+    def best_table(self, most: int) -> Table | None:
+        """Which value of the first key earns most, at each setting of the other keys.
+
+        Points share their seeds, so a gain is taken replication by replication. The best value was
+        picked after looking, so its interval is one of a set that holds for all the values at once.
+        """
+        if not self.keys:
+            return None
+        key, *others = self.keys
+        values = self.grid.varied[key]
+        revenue = self._by_point("realised_revenue").reshape(
+            len(values), -1, self.grid.replications
+        )
+        rows = []
+        for place in range(min(most, revenue.shape[1])):
+            means, _ = mean_and_half_width(revenue[:, place])
+            gains, halves = mean_and_half_width(
+                revenue[:, place] - revenue[0, place], len(values) - 1
+            )
+            best = int(np.nan_to_num(means, nan=-np.inf).argmax())
+            where = dict(zip(self.grid.varied, self.grid.points[place], strict=True))
+            rows.append(
+                [
+                    *(label(where[other]) for other in others),
+                    "-" if math.isnan(means[best]) else label(values[best]),
+                    _shown(means[best]),
+                    _shown(gains[best], "+z.3f") if best else "-",
+                    _shown(halves[best]) if best else "-",
+                    "yes" if gains[best] > halves[best] and best else "no",
+                ]
+            )
+        caption = f"The {key} that earned most, and its gain over {label(values[0])}"
+        if len(rows) < revenue.shape[1]:
+            caption += f" (the first {most} of {revenue.shape[1]:,} settings)"
+        return Table(caption, [*others, "best", "revenue", "gain", "+/-", "clear gain"], rows)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `uavmarket sweep --json` prints."""
+        points = self.points.astype(object).where(self.points.notna(), None)
+        return {
+            "format": FORMAT,
+            "scenario": self.grid.first.name,
+            "vary": {key: list(values) for key, values in self.grid.varied.items()},
+            "replications": self.grid.replications,
+            "runs": self.grid.size,
+            "errors": len(self.results["error"].dropna()),
+            "confidence": CONFIDENCE,
+            "points": points.to_dict("records"),
+            "notes": list(self.notes),
+        }
+
+    def __repr__(self) -> str:
+        tables = (self.table(_MOST_PRINTED), self.best_table(_MOST_PRINTED))
+        return "\n\n".join(str(table) for table in tables if table)
+
+    def _by_point(self, column: str) -> np.ndarray:
+        return self.results[column].to_numpy().reshape(-1, self.grid.replications)
+
+
+def label(value: float | str) -> str:
+    return value if isinstance(value, str) else f"{value:.10g}"
+
+
+def _shown(number: float, style: str = "z.3f") -> str:
+    return "-" if math.isnan(number) else format(number, style)

@@ -1,0 +1,76 @@
+"""Time one sweep on two cores against one: `python benchmarks/sweep.py`.
+
+It takes some minutes; `--seconds 20` shortens it. Each time is that of the whole command, with
+its start-up, its checks and its report.
+"""
+
+import argparse
+import math
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from uavmarket.agents import SpectrumMarket
+from uavmarket.analysis import validate
+from uavmarket.analysis.sweeps.local import usable_cores
+
+MARGINS = (0, 0.02, 0.05, 0.1)
+PRECISIONS = (10, 50, 200)
+POINTS = len(MARGINS) * len(PRECISIONS)
+TARGET = 1.8
+
+
+def seconds_a_run() -> float:
+    times = []
+    for seed in range(3):
+        start = time.perf_counter()
+        model = SpectrumMarket("logit", rng=seed)
+        model.run_model()
+        validate(model)
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def timed_sweep(jobs: int, replications: int) -> tuple[bytes, float]:
+    with tempfile.TemporaryDirectory() as out:
+        command = [
+            *(
+                sys.executable,
+                "-c",
+                "from uavmarket.cli.main import main; main()",
+                "sweep",
+                "logit",
+            ),
+            f"--vary=contract.margin={','.join(map(str, MARGINS))}",
+            f"--vary=operators.precision={','.join(map(str, PRECISIONS))}",
+            *(f"--replications={replications}", f"--jobs={jobs}", f"--out={out}"),
+        ]
+        start = time.perf_counter()
+        finished = subprocess.run(command, capture_output=True, text=True)
+        seconds = time.perf_counter() - start
+        if finished.returncode or "broke down" in finished.stderr:
+            raise SystemExit(finished.stderr)
+        return Path(out, "results.csv").read_bytes(), seconds
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=180, help="rough length on one core")
+    seconds = parser.parse_args().seconds
+    if usable_cores() < 2:
+        raise SystemExit("This needs two cores.")
+    replications = max(1, math.ceil(seconds / seconds_a_run() / POINTS))
+    print(f"{POINTS} points x {replications} replications of the scenario logit", flush=True)
+    alone, one_core = timed_sweep(1, replications)
+    print(f"--jobs 1  {one_core:7.1f} s", flush=True)
+    together, two_cores = timed_sweep(2, replications)
+    print(f"--jobs 2  {two_cores:7.1f} s")
+    if alone != together:
+        raise SystemExit("The two results.csv differ.")
+    print(f"ratio     {one_core / two_cores:7.2f}   (target {TARGET}; results.csv is identical)")
+
+
+if __name__ == "__main__":
+    main()
