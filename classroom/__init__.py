@@ -1,0 +1,1 @@
+"""The web app behind `uavmarket serve`: live games that students play from their phones."""

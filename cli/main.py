@@ -12,6 +12,7 @@ from .console import tell
 from .menus import compare, solve
 from .reproduce import reproduce
 from .run import run
+from .serve import serve
 from .sweep import sweep
 
 app = typer.Typer(
@@ -27,6 +28,7 @@ app.command()(scenarios)
 app.command()(compare)
 app.command()(sweep)
 app.command()(reproduce)
+app.command()(serve)
 
 
 def _show_version(asked: bool) -> None:

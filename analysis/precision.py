@@ -1,0 +1,128 @@
+"""Estimates from people's choices: their logit precision, and shares with honest intervals.
+
+A logit chooser takes option j with probability proportional to exp(β × profit_j). The
+log-likelihood is concave in the precision β, so its maximum is the one root of its slope.
+
+One person's choices resemble each other, so the unit of evidence is the person. The interval is the
+likelihood-ratio one, widened by the design effect: the variance of the slope between people, over
+the variance that independent choices would give it.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from typing import NamedTuple, cast
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import logsumexp, softmax, stdtrit
+
+from .intervals import critical_value
+
+_ALPHA = 0.05
+_PRACTICALLY_INFINITE = 1e6
+
+
+class Decision(NamedTuple):
+    """One person's choice, as an index into the expected profits of the options on offer."""
+
+    person: Hashable
+    profits: Sequence[float]
+    chosen: int
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value with its 95% interval, from so many people."""
+
+    value: float
+    low: float
+    high: float
+    people: int
+
+
+def share_over_people(values: Iterable[tuple[Hashable, float]]) -> Estimate | None:
+    """The mean of each person's mean, for values from 0 to 1; None if there are no values.
+
+    Wilson's interval, with each person as one trial, holds however alike a person's values are.
+    """
+    by_person = defaultdict(list)
+    for person, value in values:
+        by_person[person].append(value)
+    if not by_person:
+        return None
+    people, share = len(by_person), fmean(map(fmean, by_person.values()))
+    weight = critical_value(_ALPHA, 1) ** 2 / people
+    centre = share + weight / 2
+    reach = math.sqrt(weight * share * (1 - share) + weight**2 / 4)
+    low, high = (centre - reach) / (1 + weight), (centre + reach) / (1 + weight)
+    return Estimate(share, max(0.0, min(low, share)), min(1.0, max(high, share)), people)
+
+
+def fit_precision(decisions: Sequence[Decision]) -> Estimate | None:
+    """The most likely precision; None if no decision had anything at stake.
+
+    It is 0 for choices no better than chance, and infinite if every choice was a best one.
+    """
+    decisions = [each for each in decisions if max(each.profits) > min(each.profits)]
+    if not decisions:
+        return None
+    sample = _Sample(decisions)
+    best = _root(lambda precision: sample.slopes(precision).sum(), 0, _PRACTICALLY_INFINITE)
+    if sample.people < 2:
+        return Estimate(best, 0.0, math.inf, sample.people)
+
+    peak = min(best, _PRACTICALLY_INFINITE)
+    critical = float(stdtrit(sample.people - 1, 1 - _ALPHA / 2))
+    floor = sample.likelihood(peak) - sample.design_effect(best) * critical**2 / 2
+    low = _root(lambda precision: floor - sample.likelihood(precision), 0, peak)
+    high = _root(
+        lambda precision: sample.likelihood(precision) - floor, peak, _PRACTICALLY_INFINITE
+    )
+    return Estimate(best, low, high, sample.people)
+
+
+def _root(falling: Callable[[float], float], low: float, high: float) -> float:
+    """Where a falling function meets zero: `low` if it starts below, infinity if it never does."""
+    if falling(low) <= 0:
+        return float(low)
+    if falling(high) >= 0:
+        return math.inf
+    return cast(float, brentq(falling, low, high))
+
+
+class _Sample:
+    """Decisions as a table of each option's profit less the best, padded where menus are short."""
+
+    def __init__(self, decisions: Sequence[Decision]) -> None:
+        sizes = np.array([len(each.profits) for each in decisions])
+        self._offered = np.arange(sizes.max()) < sizes[:, None]
+        self._gaps = np.zeros(self._offered.shape)
+        self._gaps[self._offered] = [p - max(d.profits) for d in decisions for p in d.profits]
+        self._taken = self._gaps[np.arange(len(sizes)), [each.chosen for each in decisions]]
+        numbers: dict[Hashable, int] = {}
+        self._person = [numbers.setdefault(each.person, len(numbers)) for each in decisions]
+        self.people = len(numbers)
+
+    def likelihood(self, precision: float) -> float:
+        totals = logsumexp(self._exponents(precision), axis=1)
+        return float(np.sum(precision * self._taken - totals))
+
+    def slopes(self, precision: float) -> np.ndarray:
+        """Of the log-likelihood, for each person."""
+        return np.bincount(self._person, self._taken - self._moment(precision, 1))
+
+    def design_effect(self, precision: float) -> float:
+        """How many choices tell as much as one independent choice; at least 1."""
+        if math.isinf(precision):  # no spread to measure, so a person counts once
+            return len(self._taken) / self.people
+        information = np.sum(self._moment(precision, 2) - self._moment(precision, 1) ** 2)
+        return max(1.0, float(self.people * self.slopes(precision).var(ddof=1) / information))
+
+    def _moment(self, precision: float, power: int) -> np.ndarray:
+        return (softmax(self._exponents(precision), axis=1) * self._gaps**power).sum(axis=1)
+
+    def _exponents(self, precision: float) -> np.ndarray:
+        return np.where(self._offered, precision * self._gaps, -np.inf)

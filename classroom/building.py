@@ -1,0 +1,75 @@
+"""All the games of one data file, each in its room."""
+
+import asyncio
+import contextlib
+import secrets
+from collections.abc import AsyncIterator, Iterable
+from pathlib import Path
+
+from ..scenarios.schema import Scenario
+from . import rehearsal, rules
+from .access import Gate
+from .catalogue import playable_scenarios
+from .events import Created
+from .game import Game
+from .refusal import Refusal
+from .room import Room
+from .settings import Settings
+from .store import Store
+
+CODE_LENGTH = 5
+_CODE_LETTERS = "BCDFGHJKMNPQRSTVWXZ"  # no vowels, so no words; none that looks like a digit
+
+
+class Building:
+    """Opens the data file, and resumes its games while `running`."""
+
+    def __init__(self, data: Path, own_scenarios: Iterable[Scenario] = ()) -> None:
+        self.scenarios = playable_scenarios(own_scenarios)
+        self.store = Store(data)
+        games: dict[str, Game] = {}
+        with contextlib.ExitStack() as on_error:
+            on_error.callback(self.store.close)
+            for code, event in self.store.events():
+                if isinstance(event, Created):
+                    games[code] = Game(code, event)
+                else:
+                    games[code].apply(event)
+            self.gate = Gate(self.store)
+            on_error.pop_all()
+        self.rooms = {code: Room(game, self.store) for code, game in games.items()}
+        self._tasks: list[asyncio.Task[None]] = []
+
+    def room(self, code: str) -> Room:
+        if room := self.rooms.get(code.strip().upper()):
+            return room
+        raise Refusal(404, "There is no game with that code. Check it against the screen.")
+
+    async def create(self, settings: Settings) -> Room:
+        if settings.scenario not in self.scenarios:
+            raise Refusal(422, f"Choose a scenario from {', '.join(self.scenarios)}.")
+        created = rules.create(settings, self.scenarios[settings.scenario], secrets.randbits(63))
+        code = ""
+        while not code or code in self.rooms:
+            code = "".join(secrets.choice(_CODE_LETTERS) for _ in range(CODE_LENGTH))
+        self.store.append(code, created)
+        room = self.rooms[code] = Room(Game(code, created), self.store)
+        self._tasks.append(asyncio.create_task(room.run()))
+        await room.do(rehearsal.enrol(room.game))
+        return room
+
+    def release(self) -> None:
+        for room in self.rooms.values():
+            room.release()
+
+    @contextlib.asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        self._tasks = [asyncio.create_task(room.run()) for room in self.rooms.values()]
+        try:
+            yield
+        finally:
+            for task in self._tasks:
+                task.cancel()
+            await asyncio.gather(*self._tasks, return_exceptions=True)
+            with contextlib.closing(self.store), contextlib.suppress(Refusal):
+                await self.store.flush()

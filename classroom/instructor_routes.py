@@ -1,0 +1,144 @@
+"""The instructor's pages, controls and downloads. All but signing in need the secret."""
+
+import asyncio
+import copy
+from collections.abc import Callable
+from typing import Annotated, Literal
+from urllib.parse import urlsplit
+
+import segno
+from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi.responses import HTMLResponse, JSONResponse, RedirectResponse
+from pydantic import StrictInt
+
+from . import rules
+from .access import require_instructor
+from .addresses import is_loopback
+from .exports import DOWNLOADS, debrief_page
+from .game import Game
+from .pages import page
+from .points import Value
+from .refusal import Refusal
+from .settings import Settings
+from .student_routes import room_of
+from .views import instructor_view
+
+door = APIRouter()
+router = APIRouter(dependencies=[Depends(require_instructor)])
+
+
+class Command(Value):
+    """`number` is the round to open or close, or the player to remove."""
+
+    action: Literal[
+        "open", "close", "pause", "resume", "open_joining", "close_joining", "remove", "end"
+    ]
+    number: StrictInt = 0
+
+
+@door.get("/signin")
+async def sign_in(request: Request, secret: str = "") -> Response:
+    """It redirects at once, so that the secret does not stay in a projected address bar."""
+    response = RedirectResponse("/teach", 303)
+    if secret:
+        request.app.state.building.gate.sign_in(request, secret, response)
+    return response
+
+
+@router.get("/teach")
+async def desk(request: Request) -> Response:
+    building = request.app.state.building
+    games = [room.game for room in reversed(building.rooms.values())]
+    return page("desk.html", scenarios=building.scenarios, games=games, defaults=Settings())
+
+
+@router.post("/api/teach")
+async def create(request: Request, settings: Settings) -> Response:
+    room = await request.app.state.building.create(settings)
+    return JSONResponse({"code": room.game.code}, 201)
+
+
+@router.get("/teach/{code}")
+async def console(request: Request, code: str) -> Response:
+    game, origins = room_of(request, code).game, _origins(request)
+    return page("console.html", game=game, origins=origins, shut=_is_shut(origins[0]))
+
+
+@router.get("/teach/{code}/projector")
+async def projector(
+    request: Request, code: str, address: Annotated[str, Query(max_length=200)] = ""
+) -> Response:
+    game = room_of(request, code).game
+    address = address.strip().rstrip("/") or _origins(request)[0]
+    origin = address if "://" in address else f"http://{address}"
+    qr = segno.make(f"{origin}/play/{game.code}", error="m", micro=False)
+    return page(
+        "projector.html",
+        game=game,
+        address=origin.removeprefix("http://"),
+        shut=_is_shut(origin),
+        qr=qr.svg_data_uri(light="#fff", omitsize=True),
+    )
+
+
+@router.get("/api/teach/{code}")
+async def watch(request: Request, code: str) -> Response:
+    view = instructor_view(room_of(request, code))
+    await request.app.state.building.store.flush()
+    return JSONResponse(view)
+
+
+@router.post("/api/teach/{code}")
+async def command(request: Request, code: str, body: Command) -> Response:
+    room = room_of(request, code)
+    game = room.game
+    match body.action:
+        case "open":
+            room.record(rules.open_round(game, body.number))
+        case "close":
+            room.record(rules.close_round(game, body.number))
+        case "pause" | "resume":
+            room.record(rules.set_pause(game, body.action == "pause"))
+        case "open_joining" | "close_joining":
+            room.record(rules.set_joining(game, body.action == "open_joining"))
+        case "remove":
+            room.record(rules.remove(game, body.number))
+        case "end":
+            room.record(rules.end(game))
+    return await watch(request, code)
+
+
+@router.get("/teach/{code}/debrief")
+async def debrief(request: Request, code: str) -> Response:
+    return HTMLResponse(await _made_aside(debrief_page, room_of(request, code).game))
+
+
+@router.get("/teach/{code}/{name}")
+async def download(request: Request, code: str, name: str) -> Response:
+    game = room_of(request, code).game
+    if name not in DOWNLOADS:
+        raise Refusal(404, f"There is no such download. There are {', '.join(DOWNLOADS)}.")
+    media_type, make = DOWNLOADS[name]
+    headers = {"content-disposition": f'attachment; filename="{game.code}-{name}"'}
+    return Response(await _made_aside(make, game), media_type=media_type, headers=headers)
+
+
+async def _made_aside(make: Callable[[Game], str | bytes], game: Game) -> str | bytes:
+    """On a thread, from a copy that later events leave alone, so that play goes on meanwhile."""
+    still = copy.copy(game)
+    still.rounds, still.players = list(game.rounds), dict(game.players)
+    return await asyncio.to_thread(make, still)
+
+
+def _origins(request: Request) -> list[str]:
+    """Addresses to give the room. One that the instructor came by is known to work."""
+    here = str(request.base_url).rstrip("/")
+    found = request.app.state.room_origins()
+    return list(dict.fromkeys([*found, here] if _is_shut(here) else [here, *found]))
+
+
+def _is_shut(origin: str) -> bool:
+    try:
+        return is_loopback(urlsplit(origin).hostname or "")
+    except ValueError:
+        raise Refusal(422, "The address should look like http://192.168.1.20:8000.") from None

@@ -1,0 +1,21 @@
+"""The app's templates. A live page extends "app.html"; a saved one, the analysis's "base.html"."""
+
+from pathlib import Path
+from typing import Any
+
+from fastapi.responses import HTMLResponse
+
+from ..analysis.pages import environment
+
+GAME_TITLES = {"operator": "Be the operator", "manager": "Be the manager"}
+
+_TEMPLATES = environment(Path(__file__).parent / "templates")
+_TEMPLATES.globals["titles"] = GAME_TITLES
+
+
+def render(template: str, **context: Any) -> str:
+    return _TEMPLATES.get_template(template).render(context)
+
+
+def page(template: str, status: int = 200, **context: Any) -> HTMLResponse:
+    return HTMLResponse(render(template, **context), status)

@@ -1,0 +1,39 @@
+"""The parts of a debrief: a slide on the projector is a section in the saved report."""
+
+from dataclasses import dataclass
+
+from matplotlib.figure import Figure
+
+from ..analysis.precision import Estimate
+from ..analysis.tables import Table
+from .game import Game
+from .leaderboard import leaderboard
+
+
+@dataclass(frozen=True)
+class Slide:
+    """The projector shows the table, or its top, only where there is no figure."""
+
+    title: str
+    finding: str
+    table: Table
+    figure: Figure | None = None
+    note: str = ""
+
+
+def leaderboard_slide(game: Game, score: str, finding: str, note: str) -> Slide:
+    rows = [
+        (str(entry.rank), entry.nickname, f"{entry.score:.1f}", str(entry.rounds))
+        for entry in leaderboard(game).values()
+    ]
+    return Slide(
+        "Leaderboard", finding, Table("", ("Rank", "Player", score, "Rounds"), rows), note=note
+    )
+
+
+def percent(share: Estimate) -> str:
+    return f"{share.value:.0%} ({share.low:.0%} to {share.high:.0%})"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -1,0 +1,94 @@
+// What every page needs: elements, requests and the countdown.
+
+export const byId = (id) => document.getElementById(id);
+export const sleep = (ms) => new Promise((wake) => setTimeout(wake, ms));
+export const setup = () => JSON.parse(byId("setup").textContent);
+export const number = (value) => (value || 0).toLocaleString("en-GB").replace("-", "−");
+export const signed = (value) => (value > 0 ? "+" : "") + number(value);
+export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+const SVG_TAGS = new Set(["svg", "g", "rect", "circle", "line", "path", "text"]);
+
+/** An element. Strings among its children are always text, never markup. */
+export function h(tag, attributes = {}, ...children) {
+  const element = SVG_TAGS.has(tag)
+    ? document.createElementNS("http://www.w3.org/2000/svg", tag)
+    : document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) {
+    if (name.startsWith("on")) element.addEventListener(name.slice(2), value);
+    else if (value !== false && value != null) element.setAttribute(name, value === true ? "" : value);
+  }
+  element.append(...children.flat(Infinity).filter((child) => child !== false && child != null));
+  return element;
+}
+
+/** A table whose first column names its rows. A cell is its content, or a ready <td>. */
+export function table(attributes, caption, headers, rows) {
+  const cell = (content) => (content instanceof HTMLTableCellElement ? content : h("td", {}, content));
+  return h("table", attributes,
+    caption && h("caption", {}, caption),
+    headers && h("thead", {}, h("tr", {}, headers.map((text) => h("th", { scope: "col" }, text)))),
+    h("tbody", {}, rows.map(([name, ...cells]) =>
+      h("tr", {}, h("th", { scope: "row" }, name), cells.map(cell)))));
+}
+
+/** Left alone when it is the same, so that a screen reader does not say it again. */
+export function setText(element, text) {
+  if (element.textContent !== text) element.textContent = text;
+}
+
+/** GET, or POST if there is a body. A refusal throws an error with `status` and `reply`. */
+export async function request(url, body, signal = timeout(15_000).signal) {
+  const post = { method: "POST", headers: { "content-type": "application/json" }, body: JSON.stringify(body) };
+  let response, reply;
+  try {
+    response = await fetch(url, { signal, ...(body && post) });
+    reply = await response.json();
+  } catch {
+    throw new Error("The server did not answer. Please try again.");
+  }
+  if (!response.ok) throw Object.assign(new Error(reply.error), { status: response.status, reply });
+  return reply;
+}
+
+export function timeout(ms) {
+  const controller = new AbortController();
+  setTimeout(() => controller.abort(), ms);
+  return controller;
+}
+
+/** Run `action` when the form is sent, once at a time, and show what it throws in the form. */
+export function onSubmit(form, action) {
+  let busy = false;
+  form.addEventListener("submit", async (event) => {
+    event.preventDefault();
+    if (busy) return;
+    const problem = form.querySelector("[role=alert]");
+    [busy, problem.textContent] = [true, ""];
+    try {
+      await action(new FormData(form), event.submitter);
+    } catch (error) {
+      problem.textContent = error.message;
+    }
+    busy = false;
+  });
+  return form;
+}
+
+let ticking;
+
+/** Count down from the server's figure. The device's own time of day plays no part. */
+export function showClock({ seconds, paused, phase }) {
+  const clock = byId("clock");
+  const end = performance.now() + seconds * 1000;
+  const draw = () => {
+    const left = Math.max(0, Math.ceil(paused ? seconds : (end - performance.now()) / 1000));
+    setText(clock, `${Math.floor(left / 60)}:${String(left % 60).padStart(2, "0")}`);
+    clock.classList.toggle("urgent", phase === "choosing" && left <= 10);
+  };
+  clearInterval(ticking);
+  clock.hidden = seconds === null;
+  if (clock.hidden) return;
+  draw();
+  ticking = setInterval(draw, 200);
+}

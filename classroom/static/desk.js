@@ -1,0 +1,27 @@
+// The form that creates a game.
+
+import { byId, onSubmit, request } from "./common.js";
+
+const form = byId("new");
+const SUGGESTED = { operator: { rounds: 8, round_seconds: 60 }, manager: { rounds: 4, round_seconds: 180 } };
+const REHEARSAL_BREAK_SECONDS = 2;
+const edited = new Set();
+
+function fitToGame() {
+  const game = form.elements.game.value;
+  byId("treatments").hidden = byId("treatments").disabled = game === "manager";
+  for (const [name, value] of Object.entries(SUGGESTED[game])) {
+    if (!edited.has(name)) form.elements[name].value = value;
+  }
+}
+
+form.addEventListener("input", ({ target }) => (target.name === "game" ? fitToGame() : edited.add(target.name)));
+addEventListener("pageshow", fitToGame);
+
+onSubmit(form, async (fields, button) => {
+  const settings = { ...Object.fromEntries(fields), redeal: fields.has("redeal") };
+  if (button?.name !== "rehearse") settings.rehearsal_students = 0;
+  else if (settings.break_seconds === "0") settings.break_seconds = REHEARSAL_BREAK_SECONDS;
+  const { code } = await request("/api/teach", settings);
+  location.href = `/teach/${code}`;
+});

@@ -1,0 +1,45 @@
+"""`uavmarket serve`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def serve(
+    host: Annotated[
+        str, typer.Option(help="The address to listen on; 0.0.0.0 opens the games to the room.")
+    ] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
+    data: Annotated[
+        Path, typer.Option(metavar="FILE", help="The file that keeps the games and the secret.")
+    ] = Path("classroom.sqlite"),
+    scenario: Annotated[
+        list[str] | None,
+        typer.Option(metavar="FILE", help="Offer a scenario of your own. May be repeated."),
+    ] = None,
+) -> None:
+    """Host classroom games, which students play from their phones."""
+    from ..classroom.addresses import is_loopback
+    from ..classroom.server import Server
+    from ..scenarios import load_scenario
+
+    server = Server(host, port, data, [load_scenario(name) for name in scenario or []])
+    if origins := server.room_origins():
+        reach = f"Students join at {' or '.join(origins)}"
+    elif is_loopback(host):
+        reach = (
+            "Only this computer can connect. To open the games to the room, start again with\n"
+            "--host 0.0.0.0, and let it through the firewall if you are asked."
+        )
+    else:
+        reach = "This computer is on no network yet. Join the room's Wi-Fi, or start a hotspot."
+    print(
+        "Open this link to run a game. It holds your secret, so keep it off the projector.\n\n"
+        f"    {server.instructor_link}\n\n"
+        f"{reach}\n\n"
+        f"Games are saved in {data.resolve()}\n"
+        "Stop with Ctrl-C; the same command resumes them.",
+        flush=True,
+    )
+    server.run_until_interrupted()
