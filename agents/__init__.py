@@ -1,6 +1,11 @@
 """The Mesa model: a manager, operators, and the ways in which they may choose."""
 
-from .behaviours import Behaviour, Briefing, Outcome
-from .model import SpectrumMarket
+import warnings
+
+with warnings.catch_warnings():
+    # Importing Mesa in a notebook warns of a progress widget that this package never uses.
+    warnings.filterwarnings("ignore", message="IProgress not found")
+    from .behaviours import Behaviour, Briefing, Outcome
+    from .model import SpectrumMarket
 
 __all__ = ["Behaviour", "Briefing", "Outcome", "SpectrumMarket"]

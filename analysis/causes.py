@@ -2,15 +2,20 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from functools import lru_cache
 
-from ..agents.behaviours import Rational
+from ..agents.behaviours import Logit, Rational
+from ..agents.model import SpectrumMarket
 from ..market.contract import Contract
 from ..market.laws import Law
+from ..market.logit import logit_outcome
 from ..market.menu import Option
 from ..market.solver import highest_prices
 from ..scenarios.schema import Scenario
 from .evidence import TypeEvidence
 
+_MOST_FOR_LOGIT_THEORY = 100  # operators
+_logit_outcome = lru_cache(maxsize=16)(logit_outcome)  # replications share a contract
 _NOT_POISSON = {
     "overdispersed": "Demand is overdispersed",
     "calls": "Users stay, and blocked ones are lost",
@@ -60,6 +65,26 @@ def decided_by_tie(evidence: TypeEvidence, contracts: list[Contract]) -> bool:
     """Whether a rational operator of this type found two options equally good."""
     laws = _rational_laws(evidence)
     return any(len(c.menu.favourites(law)) > 1 for c in contracts for law in laws)
+
+
+def logit_theory(model: SpectrumMarket) -> list[str]:
+    """What logit operators should earn the manager, where that is quick to work out exactly."""
+    contract, *others = model.ledger.contracts.values()
+    seats = model.plan.seats
+    if (
+        others
+        or len(seats) > _MOST_FOR_LOGIT_THEORY
+        or len({seat.precision for seat in seats}) != 1
+        or any(seat.actual_load != seat.load for seat in seats)
+        or not all(isinstance(operator.behaviour, Logit) for operator in model.operators)
+    ):
+        return []
+    expected = _logit_outcome(contract, seats[0].precision)
+    return [
+        f"At this precision, logit theory expects {expected.own_option_share:.1%} of choices on "
+        f"their own option, and a revenue of {'about ' * (not expected.exact)}"
+        f"{expected.revenue:.2f}. The predicted figures are those of perfect choices."
+    ]
 
 
 def rounded_prices(contract: Contract) -> str:

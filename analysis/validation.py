@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from ..agents.model import SpectrumMarket
 from ..market.errors import InputError
-from .causes import decided_by_tie, rounded_prices, wrong_law
+from ..scenarios.complaints import listed
+from .causes import decided_by_tie, logit_theory, rounded_prices, wrong_law
 from .checks import Examiner, Finding, clauses
 from .evidence import TypeEvidence, distinct_ticks, evidence_by_type
 from .intervals import rounded_up, worst
@@ -84,6 +85,8 @@ def validate(model: SpectrumMarket) -> Validation:
 def _check(
     model: SpectrumMarket, name: str, findings: Sequence[Finding], if_passed: str, if_failed: str
 ) -> Check:
+    if not model.operators:
+        return Check(name, "inconclusive", "There is no operator in the market to test.")
     verdict = worst(finding.verdict for finding in findings)
     if verdict == "pass":
         return Check(name, verdict, if_passed)
@@ -151,10 +154,10 @@ def _type_result(
 def _run_notes(model: SpectrumMarket, types: Sequence[TypeResult], refused: int) -> list[str]:
     notes = []
     if tied := [f"{each.load:.6g}" for each in types if each.decided_by_tie]:
-        which = ", ".join(tied) if len(tied) <= 20 else f"{', '.join(tied[:20])} and others"
         notes.append(
             f"The tie rule (if indifferent, take more channels) decided the choice of "
-            f"type{'s' * (len(tied) > 1)} {which}. A contract.margin makes such choices strict."
+            f"type{'s' * (len(tied) > 1)} {listed(tied)}. "
+            "A contract.margin makes such choices strict."
         )
     if refused:
         notes.append(
@@ -166,4 +169,4 @@ def _run_notes(model: SpectrumMarket, types: Sequence[TypeResult], refused: int)
             f"The MBS had {len(model.ledger.contracts)} different loads. Each menu was checked; "
             "the channels, prices and utilities shown are means over the rounds."
         )
-    return notes
+    return notes + logit_theory(model)

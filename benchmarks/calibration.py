@@ -43,9 +43,8 @@ def trial(name: str, overrides: dict[str, Any], seed: int) -> tuple[str, bool]:
 
 
 def main(most_seeds: int) -> None:
-    print(
-        "| Market | Seeds | Pass | Inconclusive | Fail | All intervals cover |\n|---|--:|--:|--:|--:|--:|"
-    )
+    print("| Market | Seeds | Pass | Inconclusive | Fail | All intervals cover |")
+    print("|---|--:|--:|--:|--:|--:|")
     with ProcessPoolExecutor() as pool:
         for label, name, overrides, share, theory_holds in CASES:
             seeds = max(1, round(share * most_seeds))

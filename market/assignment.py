@@ -62,7 +62,7 @@ class Knapsack:
                 if self.leads.item(t, size) - self.leads.item(t, below) < self.needs[t]:
                     return -np.inf
                 value -= self.tolls[t]
-        return value - self.costs.item(self.counts @ sizes)
+        return value - self.costs.item(int(self.counts @ sizes))
 
 
 class Table:

@@ -12,6 +12,7 @@ from ..market.errors import InputError
 from ..market.laws import Calls, Law, Observed, Overdispersed, Poisson
 from ..market.menu import Menu, Option
 from ..market.problem import Market
+from .complaints import listed
 from .schema import Demand, MenuRow, Scenario
 from .seats import Seat
 
@@ -70,7 +71,7 @@ def given_contract(market: Market, rows: Sequence[MenuRow]) -> Contract:
         meant = {law.load: menu.best(law) for law in market.laws}
     if missing := [f"{load:g}" for load in market.loads if load not in meant]:
         raise InputError(
-            f"the menu has no row for load {', '.join(missing[:10])}; a type that is to stay out "
+            f"the menu has no row for load {listed(missing)}; a type that is to stay out "
             "gets 0 channels at price 0 (or leave out the load column)"
         )
     contract = Contract.of(market, [meant[load] for load in market.loads], offered)
@@ -89,6 +90,6 @@ def _type_of(load: float, market: Market) -> float:
         return load
     close = [other for other in market.loads if math.isclose(other, load, rel_tol=0.005)]
     if len(close) != 1:
-        known = ", ".join(f"{other:g}" for other in market.loads[:20])
+        known = listed([f"{other:g}" for other in market.loads])
         raise InputError(f"the menu has a row for load {load:g}, but the types' loads are {known}")
     return close[0]

@@ -1,6 +1,6 @@
 """Turns what the schema rejects into sentences that name the key and say what would do."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import Any, TypeVar, get_args
 
@@ -32,11 +32,17 @@ def validated(section: type[S], data: Any, where: str) -> S:
         raise InputError("\n".join(lines)) from None
 
 
+def listed(names: Sequence[str], most: int = 20) -> str:
+    """The names with commas between, cut short if there are very many."""
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """The likeliest choice as a question, or else all of them."""
     choices = list(choices)
     close = get_close_matches(word.lower(), choices, n=1)
-    return f"did you mean {close[0]}?" if close else f"choose from {', '.join(choices)}"
+    return f"did you mean {close[0]}?" if close else f"choose from {listed(choices)}"
 
 
 def sections() -> dict[str, type[Section]]:

@@ -11,6 +11,7 @@ from ..market.problem import Market, checked
 from ..market.radio import TERRAINS, Layout
 from ..market.solver import solve
 from .beliefs import believed_markets, given_contract
+from .complaints import listed
 from .schema import MAX_CALLS, Criteria, Demand, Operators, Radio, Run, Scenario
 from .seats import Seat, covered_seats, listed_seats, replayed_seats
 from .traces import Trace
@@ -35,15 +36,13 @@ class Plan:
             if idle:
                 notes.append(
                     f"Out of the market, for covering no users at {self.coverage.height_m:.0f} m: "
-                    f"UAV {', '.join(idle)}."
+                    f"UAV {listed(idle)}."
                 )
         if self.trace:
             seated = {seat.column for seat in self.seats} | {self.trace.find("mbs")}
             notes += self.trace.notes
             if idle := [name for name in self.trace.columns if name not in seated]:
-                notes.append(
-                    f"Columns with no users, or no type to replay them: {', '.join(idle)}."
-                )
+                notes.append(f"Columns with no users, or no type to replay them: {listed(idle)}.")
         return notes
 
 

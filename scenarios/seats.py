@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ..market.coverage import Coverage
 from ..market.errors import InputError
 from ..market.problem import MAX_LOAD, MAX_TYPES
-from .complaints import suggestion
+from .complaints import listed, suggestion
 from .schema import OperatorType, Scenario
 from .traces import Trace
 
@@ -73,7 +73,7 @@ def _in_column_order(entries: list[OperatorType], columns: list[str]) -> list[Op
         if len(columns) != operators:
             raise InputError(
                 f"demand.file has {len(columns)} columns of users, for {len(entries)} types and "
-                f"{operators} operators; give each type its column, from {', '.join(columns)}"
+                f"{operators} operators; give each type its column, from {listed(columns)}"
             )
         entries = [e.model_copy(update={"count": 1}) for e in entries for _ in range(e.count)]
     return [e.model_copy(update={"column": c}) for e, c in zip(entries, columns, strict=True)]

@@ -1,6 +1,5 @@
 """The paper's figures redrawn, and its claims checked."""
 
-from .claims import Claim
-from .reproduction import Reproduction, reproduce
+from .reproduction import reproduce
 
-__all__ = ["Claim", "Reproduction", "reproduce"]
+__all__ = ["reproduce"]

@@ -16,9 +16,8 @@ for margin in MARGINS:
     )
     model.run_model()
     results.append(result := validate(model))
-    print(
-        f"{margin:6g} {result.own_option_share:7.1%} {result.predicted.revenue:6.2f} {result.realised.revenue:6.2f}"
-    )
+    revenues = f"{result.predicted.revenue:6.2f} {result.realised.revenue:6.2f}"
+    print(f"{margin:6g} {result.own_option_share:7.1%} {revenues}")
 
 with styled():
     figure = Plot(figsize=(10, 3.4))

@@ -165,6 +165,16 @@ def test_replaying_a_trace_again_adds_no_evidence(tmp_path):
     assert often.to_dict()["trace"][0]["dispersion"] == pytest.approx(users.var() / users.mean())
 
 
+def test_logit_runs_are_told_what_the_theory_expects():
+    (note,) = validate(played("logit", rounds=1, ticks=1)).notes
+    assert "a revenue of 35.38" in note
+
+
+def test_a_market_with_no_operator_is_not_a_pass():
+    settings = {"radio.height_m": 674, "radio.uav_power_w": 0.05}
+    assert validate(played("uav-ring", settings, rounds=1)).verdict == "inconclusive"
+
+
 def test_the_warmup_is_left_out():
     market, users = played_with_users("light-load", {"run.warmup_rounds": 3}, rounds=4, ticks=20)
     assert validate(market).types[9].realised_utility == np.minimum(users[60:, 10], 16).mean()
