@@ -13,6 +13,15 @@ from matplotlib.ticker import PercentFormatter
 from .style import BLUE, GREEN, GREY, INK, ORANGE, RED, Plot, some_of, styled
 
 _UNIT = "Users served a tick"
+_ABOVE: Any = {
+    "loc": "lower right",
+    "bbox_to_anchor": (1, 1),
+    "ncols": 3,
+    "borderaxespad": 0,
+    "columnspacing": 0.8,
+    "handletextpad": 0.4,
+    "fontsize": 10,
+}
 _MOST_MARKED = 60
 _MOST_LABELLED = (16, 10)  # rows and columns
 
@@ -42,7 +51,7 @@ def curves_figure(points: pd.DataFrame, key: str) -> Plot:
         axes.plot(x, points[f"predicted_{name}"], color=INK, label="predicted", **style)
         axes.set(title=name.capitalize(), ylabel=_UNIT)
         axes.ticklabel_format(axis="y", useOffset=False)
-        axes.legend(fontsize=10)
+        axes.legend(**_ABOVE)
     for name, colour, shape in (
         ("passed", GREEN, "o"),
         ("inconclusive", GREY, "s"),
@@ -50,7 +59,7 @@ def curves_figure(points: pd.DataFrame, key: str) -> Plot:
     ):
         of_runs, shape = points[name] / points["runs"], shape if marker else "."
         verdicts.plot(x, of_runs, marker=shape, linestyle=solid, color=colour, label=name)
-    verdicts.legend(fontsize=10)
+    verdicts.legend(**_ABOVE)
 
     for axes, title, of in ((share, "Own option taken", "choices"), (verdicts, "Verdicts", "runs")):
         axes.set(title=title, xlabel=key, ylabel=f"Share of {of}", ylim=(-0.05, 1.05))
@@ -75,7 +84,7 @@ def heat_maps_figure(points: pd.DataFrame, rows: str, columns: str) -> Plot:
         ("Own option taken (% of choices)", 100 * points["own_option_share"], True),
         ("Verdict is a pass (% of runs)", 100 * points["passed"] / points["runs"], True),
     )
-    panels = figure.subplots(2, 2).ravel()
+    panels = figure.subplots(2, 2, gridspec_kw={"hspace": 0.08, "wspace": 0.04}).ravel()
     for axes, (title, column, is_share) in zip(panels, maps, strict=True):
         _heat_map(axes, column.to_numpy(float).reshape(len(down), -1), is_share)
         axes.set(title=title, xlabel=columns, ylabel=rows)

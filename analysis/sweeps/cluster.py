@@ -1,11 +1,14 @@
 """Runs jobs on the workers of a Dask scheduler."""
 
+import asyncio
+import logging
 import time
 from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
 from functools import cache, lru_cache
 from importlib.metadata import version
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ...market.errors import InputError
 from .grid import Run
@@ -40,8 +43,18 @@ def connected(address: str) -> Iterator["Client"]:
             f"cannot reach a Dask scheduler at {address} ({error}); "
             "give the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786"
         ) from None
-    with client:
-        yield client
+    log = logging.getLogger("distributed.client")
+    log.addFilter(_is_news)
+    try:
+        with client:
+            yield client
+    finally:
+        log.removeFilter(_is_news)
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """Dask logs a traceback when it is closed while reconnecting, which would bury our message."""
+    return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
 
 
 def run_on_cluster(
@@ -57,22 +70,27 @@ def run_on_cluster(
     def width() -> int:
         return _JOBS_A_THREAD * max(1, threads(int(time.monotonic())))
 
+    def submit(job: bytes) -> Future[Any]:
+        # Dask's own executor leaves its future pending for ever if fetching the result fails.
+        ended = Future[Any]()
+        task = client.submit(_perform_alike, job, engine_versions(), pure=False)
+        task.add_done_callback(ended.set_result)
+        return ended
+
     if not client.nthreads():
         tell("The scheduler has no workers yet; waiting for a `dask worker` to join it.")
-    executor = client.get_executor(pure=False)
-    finished = as_finished(
-        jobs, lambda job: executor.submit(_perform_alike, job, engine_versions()), width
-    )
     try:
-        for run, future in finished:
-            if isinstance(future.exception(), KilledWorker):
+        for run, ended in as_finished(jobs, submit, width):
+            try:
+                yield run, ended.result().result()
+            except KilledWorker:
                 yield run, Outcome("error", error="every worker that tried it died")
-            else:
-                yield run, future.result()
     except Exception as error:  # a run's own errors are outcomes, so this is the cluster's
+        cause = f"{error}; its scheduler and workers all need this uavmarket"
+        if isinstance(error, CancelledError | OSError) or client.status != "running":
+            cause = "the scheduler was lost"
         raise InputError(
-            f"the cluster cannot go on ({str(error) or 'the scheduler was lost'}). Its scheduler "
-            "and workers all need this uavmarket. The same command resumes a sweep with a folder."
+            f"the cluster cannot go on ({cause}). The same command resumes from its folder."
         ) from None
 
 

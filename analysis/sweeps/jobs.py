@@ -4,7 +4,7 @@ import itertools
 import pickle
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from ...agents.model import SpectrumMarket
 from ..validation import validate
@@ -24,6 +24,7 @@ class Outcome(NamedTuple):
 
 
 Jobs = Iterable[tuple[Run, bytes]]
+T = TypeVar("T")
 
 
 def job_for(grid: Grid, run: Run) -> bytes:
@@ -50,10 +51,10 @@ def perform(job: bytes) -> Outcome:
 
 
 def as_finished(
-    jobs: Jobs, submit: Callable[[bytes], Future[Outcome]], width: Callable[[], int]
-) -> Iterator[tuple[Run, Future[Outcome]]]:
+    jobs: Jobs, submit: Callable[[bytes], Future[T]], width: Callable[[], int]
+) -> Iterator[tuple[Run, Future[T]]]:
     """Hand jobs out as others finish, with no more than `width()` of them in flight."""
-    waiting, in_flight = iter(jobs), dict[Future[Outcome], Run]()
+    waiting, in_flight = iter(jobs), dict[Future[T], Run]()
     while True:
         for run, job in itertools.islice(waiting, max(0, width() - len(in_flight))):
             in_flight[submit(job)] = run

@@ -16,7 +16,7 @@ from .rows import FIGURES
 
 CONFIDENCE = 0.95
 VERDICTS = {"pass": "passed", "inconclusive": "inconclusive", "fail": "failed", "error": "errors"}
-_MOST_PRINTED = 40
+_MOST_PRINTED = 60
 
 
 def mean_and_half_width(samples: np.ndarray, intervals: int = 1) -> tuple[np.ndarray, np.ndarray]:
@@ -67,20 +67,17 @@ class Summary:
 
     def table(self, most: int) -> Table:
         """The first `most` points."""
-        counted = [name for name in VERDICTS.values() if name != "errors" or self.breakdowns]
+        counted = [verdict for verdict in VERDICTS if verdict != "error" or self.breakdowns]
         rows = [
             [
                 *map(label, cells),
-                *(str(point[name]) for name in counted),
+                "/".join(str(point[VERDICTS[verdict]]) for verdict in counted),
                 _shown(point["own_option_share"], ".1%"),
+                _shown(point["predicted_revenue"]),
                 *(
-                    text
-                    for name in ("revenue", "welfare")
-                    for text in (
-                        _shown(point[f"predicted_{name}"]),
-                        _shown(point[f"realised_{name}"]),
-                        _shown(point[f"realised_{name}_high"] - point[f"realised_{name}"]),
-                    )
+                    _shown(number)
+                    for name in ("realised_revenue", "realised_welfare")
+                    for number in (point[name], point[f"{name}_high"] - point[name])
                 ),
             ]
             for cells, point in zip(
@@ -94,8 +91,9 @@ class Summary:
             caption = "One run a point; intervals need two replications or more"
         if len(rows) < len(self.points):
             caption += f" (the first {most} of {len(self.points):,} points; summary.csv has all)"
-        figures = ["own option", "predicted", "revenue", "+/-", "predicted", "welfare", "+/-"]
-        return Table(caption, [*self.grid.varied, *counted, *figures], rows)
+        figures = ["own option", "predicted", "revenue", "+/-", "welfare", "+/-"]
+        verdicts = "/".join(counted).replace("inconclusive", "inc.")
+        return Table(caption, [*self.grid.varied, verdicts, *figures], rows)
 
     def best_table(self, most: int) -> Table | None:
         """Which value of the first key earns most, at each setting of the other keys.
@@ -128,7 +126,7 @@ class Summary:
                     "yes" if gains[best] > halves[best] and best else "no",
                 ]
             )
-        caption = f"The {key} that earned most, and its gain over {label(values[0])}"
+        caption = f"The {key} that earned most, and its gain over the first, {label(values[0])}"
         if len(rows) < revenue.shape[1]:
             caption += f" (the first {most} of {revenue.shape[1]:,} settings)"
         return Table(caption, [*others, "best", "revenue", "gain", "+/-", "clear gain"], rows)

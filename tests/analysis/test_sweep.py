@@ -83,6 +83,7 @@ def test_a_row_with_the_best_height_repeats_alone():
 def test_a_run_that_raises_or_kills_its_worker_is_recorded_and_is_retried_on_resuming(
     done, tmp_path, monkeypatch, caplog
 ):
+    monkeypatch.setattr("uavmarket.analysis.sweeps.report._figures", lambda summary: [])
     traps = {0: Trap(int, "=no number"), 2: Trap(os._exit, 9)}
 
     def trapped(grid, run):

@@ -18,7 +18,9 @@ from uavmarket.analysis import sweep
 from uavmarket.analysis.sweeps import cluster
 from uavmarket.market.errors import InputError
 
-UAVMARKET = [sys.executable, "-c", "from uavmarket.cli.main import main; main()"]
+# A test run that a shell put in the background would pass on its deafness to Ctrl-C.
+HEARING = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
+UAVMARKET = [sys.executable, "-c", f"{HEARING}; from uavmarket.cli.main import main; main()"]
 SHORT = ["logit", "--set=run.rounds=20", "--set=run.ticks=100"]
 SWEEP = [*UAVMARKET, "sweep", *SHORT, "--vary=contract.margin=0:0.1:0.05", "--replications=40"]
 RUNS = 120
