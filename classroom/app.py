@@ -11,7 +11,7 @@ from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
 from ..market.errors import InputError
-from . import instructor_routes, student_routes
+from . import instructor_routes, student_api, student_routes
 from .building import Building
 from .guard import Guard
 from .pages import page
@@ -26,6 +26,7 @@ def create_app(building: Building, room_origins: Callable[[], list[str]] = list)
     """
     app = FastAPI(lifespan=lambda _: building.running(), openapi_url=None)
     app.state.building, app.state.room_origins = building, room_origins
+    app.router.routes.extend(student_api.ROUTES)
     app.include_router(student_routes.router)
     app.include_router(instructor_routes.door)
     app.include_router(instructor_routes.router)

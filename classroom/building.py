@@ -6,6 +6,8 @@ import secrets
 from collections.abc import AsyncIterator, Iterable
 from pathlib import Path
 
+from starlette.requests import Request
+
 from ..scenarios.schema import Scenario
 from . import rehearsal, rules
 from .access import Gate
@@ -54,7 +56,7 @@ class Building:
             code = "".join(secrets.choice(_CODE_LETTERS) for _ in range(CODE_LENGTH))
         self.store.append(code, created)
         room = self.rooms[code] = Room(Game(code, created), self.store)
-        self._tasks.append(asyncio.create_task(room.run()))
+        self._start(room)
         await room.do(rehearsal.enrol(room.game))
         return room
 
@@ -64,7 +66,8 @@ class Building:
 
     @contextlib.asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
-        self._tasks = [asyncio.create_task(room.run()) for room in self.rooms.values()]
+        for room in self.rooms.values():
+            self._start(room)
         try:
             yield
         finally:
@@ -73,3 +76,13 @@ class Building:
             await asyncio.gather(*self._tasks, return_exceptions=True)
             with contextlib.closing(self.store), contextlib.suppress(Refusal):
                 await self.store.flush()
+
+    def _start(self, room: Room) -> None:
+        task = asyncio.create_task(room.run())
+        task.add_done_callback(lambda done: done.cancelled() or done.result())  # logs a crash
+        self._tasks.append(task)
+
+
+def room_of(request: Request) -> Room:
+    """The room that the `{code}` in a request's path names."""
+    return request.app.state.building.room(request.path_params["code"])

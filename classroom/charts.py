@@ -14,7 +14,7 @@ from .findings import Findings, Group, Revenue
 from .points import POINTS, Lot, Offer
 from .settings import MENU_LABELS
 
-_SIZE = (7.6, 4.2)
+_SIZE = (6.8, 4.6)
 
 
 @styled()
@@ -107,7 +107,7 @@ def margin_chart(advice: MarginAdvice) -> Figure:
     best = (advice.margin * POINTS, advice.revenue * POINTS)
     axes.plot(*best, "*", color=RED, ms=20, label="Best margin")
     axes.set(xlabel="Margin (points)", ylabel="Expected revenue (points a round)")
-    figure.legend(loc="outside lower center", ncols=3)
+    axes.legend()
     return figure
 
 

@@ -10,15 +10,15 @@ from .refusal import Refusal
 
 MAX_BODY_BYTES = 16_384
 _BODY_SECONDS = 15
-_HEADERS = [
+_API_HEADERS = [(b"x-content-type-options", b"nosniff"), (b"cache-control", b"no-store")]
+_PAGE_HEADERS = [
+    *_API_HEADERS,
     (
         b"content-security-policy",
         b"default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; "
         b"frame-ancestors 'none'; form-action 'self'; base-uri 'none'",
     ),
-    (b"x-content-type-options", b"nosniff"),
     (b"referrer-policy", b"no-referrer"),
-    (b"cache-control", b"no-store"),
 ]
 
 
@@ -31,7 +31,8 @@ class Guard:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                message["headers"] = [*message["headers"], *_HEADERS]
+                extra = _API_HEADERS if scope["path"].startswith("/api/") else _PAGE_HEADERS
+                message["headers"] = [*message["headers"], *extra]
             await send(message)
 
         app = self._app

@@ -14,13 +14,13 @@ from pydantic import StrictInt
 from . import rules
 from .access import require_instructor
 from .addresses import is_loopback
+from .building import room_of
 from .exports import DOWNLOADS, debrief_page
 from .game import Game
 from .pages import page
 from .points import Value
 from .refusal import Refusal
 from .settings import Settings
-from .student_routes import room_of
 from .views import instructor_view
 
 door = APIRouter()
@@ -59,16 +59,16 @@ async def create(request: Request, settings: Settings) -> Response:
 
 
 @router.get("/teach/{code}")
-async def console(request: Request, code: str) -> Response:
-    game, origins = room_of(request, code).game, _origins(request)
+async def console(request: Request) -> Response:
+    game, origins = room_of(request).game, _origins(request)
     return page("console.html", game=game, origins=origins, shut=_is_shut(origins[0]))
 
 
 @router.get("/teach/{code}/projector")
 async def projector(
-    request: Request, code: str, address: Annotated[str, Query(max_length=200)] = ""
+    request: Request, address: Annotated[str, Query(max_length=200)] = ""
 ) -> Response:
-    game = room_of(request, code).game
+    game = room_of(request).game
     address = address.strip().rstrip("/") or _origins(request)[0]
     origin = address if "://" in address else f"http://{address}"
     qr = segno.make(f"{origin}/play/{game.code}", error="m", micro=False)
@@ -82,15 +82,15 @@ async def projector(
 
 
 @router.get("/api/teach/{code}")
-async def watch(request: Request, code: str) -> Response:
-    view = instructor_view(room_of(request, code))
+async def watch(request: Request) -> Response:
+    view = instructor_view(room_of(request))
     await request.app.state.building.store.flush()
     return JSONResponse(view)
 
 
 @router.post("/api/teach/{code}")
-async def command(request: Request, code: str, body: Command) -> Response:
-    room = room_of(request, code)
+async def command(request: Request, body: Command) -> Response:
+    room = room_of(request)
     game = room.game
     match body.action:
         case "open":
@@ -105,17 +105,17 @@ async def command(request: Request, code: str, body: Command) -> Response:
             room.record(rules.remove(game, body.number))
         case "end":
             room.record(rules.end(game))
-    return await watch(request, code)
+    return await watch(request)
 
 
 @router.get("/teach/{code}/debrief")
-async def debrief(request: Request, code: str) -> Response:
-    return HTMLResponse(await _made_aside(debrief_page, room_of(request, code).game))
+async def debrief(request: Request) -> Response:
+    return HTMLResponse(await _made_aside(debrief_page, room_of(request).game))
 
 
 @router.get("/teach/{code}/{name}")
-async def download(request: Request, code: str, name: str) -> Response:
-    game = room_of(request, code).game
+async def download(request: Request, name: str) -> Response:
+    game = room_of(request).game
     if name not in DOWNLOADS:
         raise Refusal(404, f"There is no such download. There are {', '.join(DOWNLOADS)}.")
     media_type, make = DOWNLOADS[name]

@@ -62,7 +62,7 @@ def _optimum(game: Game, best: Sequence[Outcome]) -> Slide:
     headers += ("Bought from students", "Median channels", "Median price")
     return Slide(
         "The optimal menu",
-        f"In channels and points: {', '.join(f'{w} for {p:,}' for w, p in optimal)}.",
+        "; ".join(f"{counted(w, 'channel')} for {p:,}" for w, p in optimal) + ".",
         Table("", headers, rows),
         charts.menus_chart(optimal, [lot for outcome in best for lot in outcome.lots[1:]]),
         f"The lowest load keeps a profit of {rows[0][3]} and the highest {rows[-1][3]}: charge it "

@@ -62,10 +62,12 @@ def _treatments(findings: Findings) -> Slide:
         for g in (*groups, findings.whole_class)
     ]
     by_menu = (group for group in groups if group.label in MENU_LABELS.values())
-    shares = ", and ".join(f"{percent(g.own)} with the {g.label.lower()}" for g in by_menu)
+    shares = ", and ".join(
+        f"{percent(g.own)} of choices from the {g.label.lower()}" for g in by_menu
+    )
     return Slide(
         "Own option, by treatment",
-        f"Students took their own option in a share of {shares}.",
+        f"The own option was taken in {shares}.",
         Table("", ("Treatment", "Students", "Own option", "Own or tied", "Precision"), rows),
         charts.shares_chart(groups),
         "Each student counts once, however many rounds they played, and the 95% intervals are "

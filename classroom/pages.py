@@ -10,6 +10,7 @@ from ..analysis.pages import environment
 GAME_TITLES = {"operator": "Be the operator", "manager": "Be the manager"}
 
 _TEMPLATES = environment(Path(__file__).parent / "templates")
+_TEMPLATES.auto_reload = False
 _TEMPLATES.globals["titles"] = GAME_TITLES
 
 

@@ -45,7 +45,7 @@ class Room:
         self.game, self._store = game, store
         self.clock = self._fresh_clock()
         self.wrong_checks: Counter[int] = Counter()
-        self._polls: defaultdict[int, set[asyncio.Future[None]]] = defaultdict(set)
+        self._polls: defaultdict[int, dict[asyncio.Future[None], int]] = defaultdict(dict)
         self._last_seen: dict[int, float] = {}
         self._stirred = asyncio.Event()
         self._is_closing = False
@@ -81,17 +81,18 @@ class Room:
     def version_for(self, player: Player) -> int:
         return max(self.game.announced, player.version)
 
-    async def news_for(self, player: Player, after: int, gone: asyncio.Future) -> None:
+    async def news_for(self, player: Player, after: str | None, gone: asyncio.Future) -> None:
         """Wait until the player has seen less than there is, has `gone`, or has waited long."""
-        if self.version_for(player) == after and not self._is_closing:
+        version = self.version_for(player)
+        if str(version) == after and not self._is_closing:
             news = asyncio.get_running_loop().create_future()
-            self._polls[player.number].add(news)
+            self._polls[player.number][news] = version
             try:
                 await asyncio.wait(
                     (news, gone), timeout=POLL_SECONDS, return_when=asyncio.FIRST_COMPLETED
                 )
             finally:
-                self._polls[player.number].discard(news)
+                del self._polls[player.number][news]
         self._last_seen[player.number] = time.monotonic()
 
     def is_connected(self, player: Player) -> bool:
@@ -150,7 +151,9 @@ class Room:
         return Clock(seconds.get(self.game.phase, 0), running=not self.game.paused)
 
     def _wake(self, *players: int) -> None:
-        for player in players:
-            for news in self._polls.get(player, ()):
-                if not news.done():
+        """Answer those of their polls that are behind."""
+        for number in players:
+            version = self.version_for(self.game.players[number])
+            for news, seen in self._polls.get(number, {}).items():
+                if (seen != version or self._is_closing) and not news.done():
                     news.set_result(None)

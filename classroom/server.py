@@ -41,6 +41,7 @@ class Server(uvicorn.Server):
             access_log=False,
             proxy_headers=False,  # or anyone could claim a fresh address for each guess
             server_header=False,
+            date_header=False,
             ws="none",
             timeout_keep_alive=3 * POLL_SECONDS,
             timeout_graceful_shutdown=5,
@@ -53,10 +54,12 @@ class Server(uvicorn.Server):
 
     def run_until_interrupted(self) -> None:
         """Take over the process, tuned for a crowd, until Ctrl-C."""
-        _allow_connections()
+        allow_connections()
         # While a thread draws a debrief, each read and write of a socket waits this long.
         sys.setswitchinterval(0.0002)
-        gc.freeze()  # or each full collection would stop the class to walk the libraries
+        # A rush makes many short-lived objects, and each full collection stops the whole class.
+        gc.freeze()
+        gc.set_threshold(50_000)
         with contextlib.suppress(KeyboardInterrupt):
             self.run([self.listener])
 
@@ -84,7 +87,7 @@ def _listen(host: str, port: int) -> socket.socket:
     return listener
 
 
-def _allow_connections() -> None:
+def allow_connections() -> None:
     """macOS starts a program with room for 256 open files, and Linux with 1,024."""
     if sys.platform != "win32":
         import resource

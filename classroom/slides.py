@@ -12,7 +12,7 @@ from .leaderboard import leaderboard
 
 @dataclass(frozen=True)
 class Slide:
-    """The projector shows the table, or its top, only where there is no figure."""
+    """The projector shows the figure in place of the table. Only the leaderboard has none."""
 
     title: str
     finding: str
@@ -26,6 +26,8 @@ def leaderboard_slide(game: Game, score: str, finding: str, note: str) -> Slide:
         (str(entry.rank), entry.nickname, f"{entry.score:.1f}", str(entry.rounds))
         for entry in leaderboard(game).values()
     ]
+    if (winners := sum(row[0] == "1" for row in rows)) > 1:
+        finding += f" {winners} players share first place."
     return Slide(
         "Leaderboard", finding, Table("", ("Rank", "Player", score, "Rounds"), rows), note=note
     )

@@ -128,7 +128,7 @@ def _managers_result(game: Game, played: Round, player: Player) -> View | None:
         "expected": round(outcome.expected_revenue),
         "score": game.score(outcome),
     }
-    if played is not game.round:
+    if played is not game.settled_rounds[-1]:
         return result
     profits = expected_profits(game.market, Menu(lot.option for lot in outcome.lots))
     types = []

@@ -4,14 +4,13 @@ import { byId, counted, request, setText, setup, showClock, sleep } from "./comm
 
 const { code } = setup();
 const api = `/api/teach/${code}`;
-const DOUBLE_CLICK_MS = 700;
+const SETTLE_MS = 500;
 
 export const openDebrief = () => location.assign(`/teach/${code}/debrief`);
 
 /** Keep the page current, with `draw` for the page's own part. Returns a way to send commands. */
 export function conduct(draw) {
   let latest = { version: -1 };
-  let lastClick = -Infinity;
 
   function show(view) {
     if (view.version < latest.version) return;
@@ -30,9 +29,7 @@ export function conduct(draw) {
   }
 
   byId("next").addEventListener("click", () => {
-    // The button changes its meaning, so a double click would open a round and then close it.
-    if (performance.now() - lastClick < DOUBLE_CLICK_MS) return;
-    lastClick = performance.now();
+    if (byId("next").hasAttribute("aria-disabled")) return;
     if (latest.phase === "finished") openDebrief();
     else command(...nextStep(latest).slice(1));
   });
@@ -59,6 +56,14 @@ function nextStep({ phase, round, rounds }) {
   return round < rounds ? [`Start round ${round + 1}`, "open", round + 1] : ["Finish the game", "end"];
 }
 
+/** A click just after the button changes was meant for what it said before, so it is ignored. */
+function relabel(button, label) {
+  if (button.textContent === label) return;
+  button.textContent = label;
+  button.setAttribute("aria-disabled", "true");
+  setTimeout(() => button.removeAttribute("aria-disabled"), SETTLE_MS);
+}
+
 function showState(view) {
   const { phase, round, rounds, paused, players } = view;
   const ready = players.filter((player) => player.ready).length;
@@ -75,7 +80,7 @@ function showState(view) {
   setText(byId("count"), count);
   const [value, max] = phase === "lobby" ? [ready, players.length] : [chosen, ready];
   Object.assign(byId("progress"), { max: max || 1, value, hidden: phase === "finished" });
-  setText(byId("next"), nextStep(view)[0]);
+  relabel(byId("next"), nextStep(view)[0]);
   byId("next").disabled = phase === "lobby" && !ready;
   setText(byId("pause"), paused ? "Resume" : "Pause");
   byId("pause").hidden = phase === "finished" || (phase === "lobby" && !paused);

@@ -10,8 +10,8 @@ export function managerGame({ types, useful, costs, optimum }) {
   const draftKey = (round) => `${location.pathname}/${round}`;
 
   function turn({ turn: { choice }, round, history }, send, sent) {
-    const previous = history.findLast((each) => each.menu)?.menu.slice(1);
-    const lots = choice ?? JSON.parse(sessionStorage.getItem(draftKey(round))) ?? previous ?? [];
+    const previous = history.filter((each) => each.menu).pop();
+    const lots = choice ?? JSON.parse(sessionStorage.getItem(draftKey(round))) ?? previous?.menu.slice(1) ?? [];
     const box = (row, column, label, min, max) =>
       h("input", {
         type: "number", inputmode: "numeric", min, max, value: lots[row]?.[column],
@@ -25,7 +25,7 @@ export function managerGame({ types, useful, costs, optimum }) {
       h("fieldset", { disabled: Boolean(sent) },
         table({ class: "editor" }, "Your menu", ["Option", "Channels", "Price"],
           rows.map((boxes, row) => [String(row + 1), ...boxes]))),
-      h("p", { class: "soft" }, `Rows may stay empty. The best menu earns ${number(optimum)} points.`),
+      h("p", { class: "soft" }, `Rows may stay empty. Worths are rounded, so leave a point to spare. The best menu earns ${number(optimum)} points.`),
       h("p", { class: "problem", role: "alert" }),
       sent || h("button", { class: "primary" }, "Post my menu"));
     onSubmit(form, () => {
@@ -33,7 +33,9 @@ export function managerGame({ types, useful, costs, optimum }) {
       if (filled.flat().includes("")) throw new Error("Each option needs both channels and a price.");
       return send(filled.map((lot) => lot.map(Number)));
     });
-    return [form, worthTable(), costTable()];
+    const reminder = previous?.types && h("details", {},
+      h("summary", {}, "What happened last round"), h("div", { class: "stack" }, result(previous)));
+    return [form, reminder, worthTable(), costTable()];
   }
 
   const panel = (label, content) =>
@@ -41,7 +43,7 @@ export function managerGame({ types, useful, costs, optimum }) {
 
   function worthTable() {
     const sizes = Array.from({ length: useful }, (_, i) => i + 1);
-    const caption = "What channels are worth to an operator";
+    const caption = "What channels are worth, to the nearest point";
     return panel(caption, table({ class: "worth" }, caption, ["Channels", ...loads], [
       ["Operators", ...types.map(({ count }) => `× ${count}`)],
       ...sizes.map((size) => [String(size), ...types.map(({ worth }) => number(worth[size]))]),
@@ -59,8 +61,8 @@ export function managerGame({ types, useful, costs, optimum }) {
 
   function result({ menu, types: buyers, payments, sold, expected, revenue, score }) {
     const profitCell = ({ profits, choice }, index) =>
-      h("td", { class: index === choice && "taken" }, index === choice && "✓", signed(tenths(profits[index])));
-    const caption = "Each operator's profit from each option";
+      h("td", { class: index === choice && "taken" }, index === choice && h("i", { class: "unseen" }, "taken: "), signed(tenths(profits[index])));
+    const caption = "Profit from each option; those taken are in bold";
     return [
       h("div", { class: "card stack" },
         h("p", { class: "eyebrow" }, "Your score"),
@@ -104,10 +106,10 @@ function reason({ choice, profits, count, refused }, menu) {
   const others = profits.map((_, index) => index).filter((index) => index !== choice);
   const second = others.reduce((a, b) => (profits[b] > profits[a] ? b : a));
   const who = count > 1 ? ` (${count} operators)` : "";
-  if (!choice) {
-    return `${who} stayed out: even ${describe(menu[second])} would lose it ${number(tenths(-profits[second]))}.`;
-  }
-  const rival = second ? `${number(tenths(profits[second]))} from ${describe(menu[second])}` : "0 from staying out";
+  const lead = Math.round(profits[choice] - profits[second]);
+  const gap = lead ? counted(lead, "point") : "a fraction of a point";
+  if (!choice) return `${who} stayed out: even ${describe(menu[second])} would lose it ${gap}.`;
+  const rival = second ? describe(menu[second]) : "staying out";
   const shortage = refused ? ` But you ran out of channels, and refused ${counted(refused, "order")}.` : "";
-  return `${who} took ${describe(menu[choice])}: a profit of ${number(tenths(profits[choice]))}, against ${rival}.${shortage}`;
+  return `${who} took ${describe(menu[choice])}, which beat ${rival} by ${gap}.${shortage}`;
 }

@@ -1,0 +1,150 @@
+"""A whole class chooses at the same instant, against a real `uavmarket serve` on loopback.
+
+    python benchmarks/classroom.py [--students 300] [--rounds 3] [--game manager] [--downloading]
+
+Each student does what the page does: it holds a long poll on one connection, and sends its choice
+on another. The clients are bare sockets, since they share the processor with the server.
+"""
+
+import argparse
+import asyncio
+import json
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any
+
+from uavmarket.classroom.quiz import QUESTIONS
+from uavmarket.classroom.server import allow_connections
+
+LONGEST_RUN_SECONDS = 300
+
+
+class Connection:
+    """One kept-alive connection. Any status from 400 up ends the benchmark."""
+
+    def __init__(self, port: int, cookie: str = "") -> None:
+        self.port, self.cookie = port, cookie
+        self.streams: tuple[asyncio.StreamReader, asyncio.StreamWriter] | None = None
+
+    async def ask(self, path: str, body: Any = None) -> Any:
+        self.streams = self.streams or await asyncio.open_connection("127.0.0.1", self.port)
+        reader, writer = self.streams
+        data = "" if body is None else json.dumps(body)
+        writer.write(
+            f"{'POST' if data else 'GET'} {path} HTTP/1.1\r\nhost: 127.0.0.1\r\n"
+            f"cookie: {self.cookie}\r\ncontent-type: application/json\r\n"
+            f"content-length: {len(data)}\r\n\r\n{data}".encode()
+        )
+        status, *lines = (await reader.readuntil(b"\r\n\r\n")).decode().strip().split("\r\n")
+        headers = dict(line.split(": ", 1) for line in lines)
+        reply = await reader.readexactly(int(headers["content-length"]))
+        if int(status.split()[1]) >= 400:
+            raise RuntimeError(f"{path}: {status} {reply!r}")
+        self.cookie = headers.get("set-cookie", self.cookie).partition(";")[0]
+        return json.loads(reply) if path.startswith("/api/") else reply
+
+
+class Student:
+    def __init__(self, port: int, code: str, number: int) -> None:
+        self.code, self.api, self.number = code, f"/api/play/{code}", number
+        self.sender, self.listener = Connection(port), Connection(port)
+        self.view: dict[str, Any] = {}
+        self.news = asyncio.Condition()
+
+    async def join(self, game: str) -> None:
+        await self.sender.ask(f"/play/{self.code}")
+        self.listener.cookie = self.sender.cookie
+        await self.sender.ask(f"{self.api}/join", {"nickname": f"Student {self.number}"})
+        answers = [question.right for question in QUESTIONS[game]]
+        self.view = await self.sender.ask(f"{self.api}/check", {"answers": answers})
+
+    async def follow(self) -> None:
+        while self.view["phase"] != "finished":
+            self.view = await self.listener.ask(f"{self.api}?after={self.view['version']}")
+            async with self.news:
+                self.news.notify_all()
+
+    async def sees(self, phase: str, number: int) -> float:
+        async with self.news:
+            await self.news.wait_for(
+                lambda: (self.view["phase"], self.view["round"]) == (phase, number)
+            )
+        return time.perf_counter()
+
+    async def choose(self, game: str, number: int) -> float:
+        menu = [[4, 300 + self.number % 70], [9, 600 + self.number]]
+        choice = menu if game == "manager" else self.number % 5
+        await self.sender.ask(f"{self.api}/choice", {"round": number, "choice": choice})
+        return time.perf_counter()
+
+
+async def play_round(
+    instructor: Connection, students: list[Student], number: int, options: argparse.Namespace
+) -> None:
+    code = students[0].code
+    await instructor.ask(f"/api/teach/{code}", {"action": "open", "number": number})
+    await asyncio.gather(*(student.sees("choosing", number) for student in students))
+    await asyncio.sleep(0.5)  # to read the menu
+    report = f"/teach/{code}/report.html" if options.downloading else f"/api/teach/{code}"
+    meanwhile = asyncio.create_task(instructor.ask(report))
+    results = asyncio.gather(*(student.sees("results", number) for student in students))
+    start = time.perf_counter()
+    acknowledged = sorted(await asyncio.gather(*(s.choose(options.game, number) for s in students)))
+    last_result = max(await results)
+    await meanwhile
+    if not all(len(s.view["history"]) == number for s in students) or any(
+        s.view["history"][-1]["missing"] for s in students
+    ):
+        raise RuntimeError("an acknowledged choice is not in the results")
+    # All choices are made at `start`, so both figures include the wait in the queue.
+    median, slow = (acknowledged[int(share * (len(students) - 1))] - start for share in (0.5, 0.95))
+    print(f"{number:5}{median:12.3f}{slow:12.3f}{last_result - start:14.3f}")
+
+
+async def play(port: int, sign_in: str, options: argparse.Namespace) -> None:
+    instructor = Connection(port)
+    await instructor.ask(sign_in)
+    settings = {"game": options.game, "rounds": options.rounds, "round_seconds": 0}
+    code = (await instructor.ask("/api/teach", settings))["code"]
+    students = [Student(port, code, number) for number in range(options.students)]
+    await asyncio.gather(*(student.join(options.game) for student in students))
+    print(f"{options.students:,} students in the {options.game}'s game; seconds from their choices")
+    print("round  median ack    95% acks   all results")
+    async with asyncio.timeout(LONGEST_RUN_SECONDS), asyncio.TaskGroup() as phones:
+        for student in students:
+            phones.create_task(student.follow())
+        for number in range(1, options.rounds + 1):
+            await play_round(instructor, students, number, options)
+        await instructor.ask(f"/api/teach/{code}", {"action": "end"})
+    for connection in [instructor, *(c for s in students for c in (s.sender, s.listener))]:
+        if connection.streams:
+            connection.streams[1].close()
+    print("No errors.")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=(__doc__ or "").partition("\n")[0])
+    parser.add_argument("--students", type=int, default=300, choices=range(1, 1201), metavar="N")
+    parser.add_argument("--rounds", type=int, default=3, choices=range(2, 31), metavar="N")
+    parser.add_argument("--game", choices=list(QUESTIONS), default="operator")
+    parser.add_argument("--downloading", action="store_true", help="draw a report in every rush")
+    options = parser.parse_args()
+    allow_connections()
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-c", "from uavmarket.cli.main import main; main()", "serve"]
+        command += ["--port", "0", "--data", str(Path(folder, "games.sqlite"))]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+            try:
+                links = (re.search(r":(\d+)(/signin\S+)", line) for line in server.stdout or ())
+                port, sign_in = next(filter(None, links)).groups()
+                asyncio.run(play(int(port), sign_in, options))
+            finally:
+                server.terminate()
+
+
+if __name__ == "__main__":
+    main()
