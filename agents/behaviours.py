@@ -112,32 +112,31 @@ class Bandit(Behaviour):
         self._rng = briefing.rng
         self._tries: Counter[int] = Counter()
         self._means: defaultdict[int, float] = defaultdict(float)
-        self._surprises = 0.0  # squared, and summed over the rounds
-        self._repeats = 0
+        self._surprises: defaultdict[int, float] = defaultdict(float)  # squared, and summed
 
     def choose(self, menu: Menu) -> Option:
         if untried := [o for o in menu if o.channels and not self._tries[o.channels]]:
             return untried[self._rng.integers(len(untried))]
-        doubt = 2 * self._surprises / max(self._repeats, 1) * math.log1p(self._tries.total())
+        boldness = math.sqrt(2 * math.log1p(self._tries.total()))
 
         def hope(option: Option) -> float:
             size = option.channels
             if not size:
                 return 0.0
-            return self._means[size] - option.price + math.sqrt(doubt / self._tries[size])
+            error = math.sqrt(self._surprises[size]) / self._tries[size]
+            return self._means[size] - option.price + boldness * error
 
         return max(reversed(menu.options), key=hope)
 
     def learn(self, outcome: Outcome) -> None:
-        size = outcome.option.channels
-        if not self._tries:  # until it has seen some noise, it supposes a user a tick
-            self._surprises = 1 / outcome.ticks
+        size, takings = outcome.option.channels, outcome.profit + outcome.option.price
         self._tries[size] += 1
-        if size:
-            surprise = outcome.profit + outcome.option.price - self._means[size]
-            self._means[size] += surprise / self._tries[size]
-            self._surprises += surprise**2 * (1 - 1 / self._tries[size])
-            self._repeats += self._tries[size] > 1
+        surprise = takings - self._means[size]
+        self._means[size] += surprise / self._tries[size]
+        if self._tries[size] == 1:  # one round shows no noise, so it starts from a generous guess
+            self._surprises[size] = (1 + takings) / outcome.ticks
+        else:
+            self._surprises[size] += surprise * (takings - self._means[size])
 
 
 BEHAVIOURS: dict[str, BehaviourFactory] = {

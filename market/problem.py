@@ -80,6 +80,6 @@ def checked(name: str, value: Any, low: float, high: float, whole: bool = False)
     if not (is_number and low <= value <= high and not (whole and value % 1)):
         kind = "a whole number" if whole else "a number"
         least = "above 0 and up" if low == ABOVE_ZERO else f"from {low:,}"
-        found = f'"{value}"' if isinstance(value, str) else value
+        found = f'the text "{value}"' if isinstance(value, str) else value
         raise InputError(f"{name} must be {kind} {least} to {high:,}, not {found}".lstrip())
     return float(value)
