@@ -63,11 +63,12 @@ def csv_text(frame: pd.DataFrame) -> str:
     """A tidy CSV at full precision, in which no text can run as a spreadsheet formula."""
     safe = frame.copy()
     for name in frame.select_dtypes(exclude=["number", "bool"]):
-        safe[name] = frame[name].map(_inert)
+        safe[name] = frame[name].map(inert)
     return safe.to_csv(index=False, lineterminator="\n")
 
 
-def _inert(cell: Any) -> Any:
+def inert(cell: Any) -> Any:
+    """The cell, marked as text if a spreadsheet would otherwise run it."""
     is_formula = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
     return f"'{cell}" if is_formula else cell
 

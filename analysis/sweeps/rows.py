@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..output import _inert
+from ..output import inert
 from .grid import Grid, Run
 from .jobs import Outcome
 
@@ -25,7 +25,7 @@ def row(grid: Grid, run: Run, outcome: Outcome) -> tuple[Any, ...]:
 def csv_line(cells: Iterable[Any]) -> bytes:
     """A line that is the same whether it is written alone or with the whole table."""
     line = io.StringIO()
-    csv.writer(line, lineterminator="\n").writerow(map(_inert, cells))
+    csv.writer(line, lineterminator="\n").writerow(map(inert, cells))
     return line.getvalue().encode("utf-8", errors="backslashreplace")
 
 
