@@ -59,7 +59,9 @@ async def require_instructor(request: Request) -> None:
 
 def mark_device(request: Request, response: Response) -> None:
     """Done when the page is served, before joining, so that joining twice is joining once."""
-    token = request.cookies.get(_DEVICE_COOKIE) or secrets.token_urlsafe(24)
+    token = request.cookies.get(_DEVICE_COOKIE, "")
+    if not (token.isascii() and token.isalnum()):
+        token = secrets.token_hex(20)
     response.set_cookie(_DEVICE_COOKIE, token, _COOKIE_SECONDS, httponly=True)
 
 

@@ -3,11 +3,13 @@
 import asyncio
 import contextlib
 import secrets
+import sqlite3
 from collections.abc import AsyncIterator, Iterable
 from pathlib import Path
 
 from starlette.requests import Request
 
+from ..market.errors import InputError
 from ..scenarios.schema import Scenario
 from . import rehearsal, rules
 from .access import Gate
@@ -30,15 +32,16 @@ class Building:
         self.scenarios = playable_scenarios(own_scenarios)
         self.store = Store(data)
         games: dict[str, Game] = {}
-        with contextlib.ExitStack() as on_error:
-            on_error.callback(self.store.close)
+        try:
             for code, event in self.store.events():
                 if isinstance(event, Created):
                     games[code] = Game(code, event)
                 else:
                     games[code].apply(event)
             self.gate = Gate(self.store)
-            on_error.pop_all()
+        except (sqlite3.Error, LookupError, ValueError):
+            self.store.close()
+            raise InputError(f"{data} is damaged; give --data another file") from None
         self.rooms = {code: Room(game, self.store) for code, game in games.items()}
         self._tasks: list[asyncio.Task[None]] = []
 

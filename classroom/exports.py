@@ -56,6 +56,10 @@ def workbook(game: Game) -> bytes:
     return buffer.getvalue()
 
 
+def _csv(table: pd.DataFrame) -> str:
+    return csv_text(table.convert_dtypes())
+
+
 def _slides(game: Game) -> list[Slide]:
     return operator_slides(game) if game.settings.game == "operator" else manager_slides(game)
 
@@ -73,7 +77,7 @@ def _about(game: Game) -> dict[str, Any]:
 
 DOWNLOADS: dict[str, tuple[str, Callable[[Game], str | bytes]]] = {
     "report.html": ("text/html", report),
-    "choices.csv": ("text/csv", lambda game: csv_text(choices_table(game))),
-    "markets.csv": ("text/csv", lambda game: csv_text(markets_table(game))),
+    "choices.csv": ("text/csv", lambda game: _csv(choices_table(game))),
+    "markets.csv": ("text/csv", lambda game: _csv(markets_table(game))),
     "results.xlsx": ("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", workbook),
 }

@@ -125,7 +125,7 @@ class Room:
             is_last = number == game.settings.rounds
             await self.do(rules.end(game) if is_last else rules.open_round(game, number + 1))
         elif game.phase == "choosing" and (game.all_have_chosen or not self.clock.left):
-            self.record(rules.close_round(game, number))
+            await self.do(rules.close_round(game, number))  # the last choices are answered first
         elif game.phase == "choosing" and game.settings.rehearsal_students:
             share = math.ceil(game.settings.rehearsal_students / _REHEARSAL_BEATS)
             for bot in rehearsal.undecided(game)[:share]:

@@ -64,7 +64,7 @@ def join(game: Game, nickname: str, device: str | None) -> Iterator[Event]:
         raise Refusal(422, f"Choose a nickname of 1 to {MAX_NICKNAME} characters.")
     if any(unicodedata.category(letter) in ("Cc", "Cf", "Cs") for letter in visible):
         raise Refusal(422, "That nickname has a hidden character in it. Please type it again.")
-    if any(other.nickname.casefold() == nickname.casefold() for other in game.players.values()):
+    if any(other.nickname.casefold() == nickname.casefold() for other in game.present):
         raise Refusal(409, "Someone has that nickname already. Choose another.")
     yield events.Joined(player=len(game.players) + 1, nickname=nickname, device=device)
 

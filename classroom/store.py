@@ -28,7 +28,6 @@ class Store:
     """
 
     def __init__(self, path: Path) -> None:
-        self.path = path
         self._db = _connect(path)
         self._writer = ThreadPoolExecutor(1)
         self._unsaved: list[tuple[str, str, str]] = []
@@ -42,13 +41,8 @@ class Store:
         return self._db.execute("SELECT value FROM secrets WHERE name = ?", (name,)).fetchone()[0]
 
     def events(self) -> Iterator[tuple[str, Event]]:
-        try:
-            for code, kind, data in self._db.execute(
-                "SELECT game, kind, data FROM events ORDER BY id"
-            ):
-                yield code, KINDS[kind].model_validate_json(data)
-        except (sqlite3.DatabaseError, KeyError, ValueError):
-            raise InputError(f"{self.path} is damaged; give --data another file") from None
+        rows = self._db.execute("SELECT game, kind, data FROM events ORDER BY id").fetchall()
+        return ((code, KINDS[kind].model_validate_json(data)) for code, kind, data in rows)
 
     def append(self, code: str, event: Event) -> None:
         self._unsaved.append((code, type(event).__name__, event.model_dump_json()))

@@ -40,6 +40,7 @@ def instructor_view(room: Room) -> View:
     """It holds no loads and no choices, since the projector shows it too."""
     game = room.game
     chosen = game.round.choices if game.rounds else {}
+    deals = game.round.deals.values() if game.rounds else ()
     players = [
         {
             "number": player.number,
@@ -54,6 +55,7 @@ def instructor_view(room: Room) -> View:
     return _common(room) | {
         "version": game.version,
         "players": players,
+        "treatments": sorted({str(dealt.treatment) for dealt in deals}),
         "markets": game.markets,
         "bots": game.markets * game.seats_a_market - len(game.seating),
     }

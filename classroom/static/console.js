@@ -6,7 +6,8 @@ import { conduct, showPlayers } from "./conduct.js";
 const isOperatorGame = setup().game === "operator";
 const badge = (text, tone) => h("td", {}, h("span", { class: `badge ${tone}` }, text));
 
-const command = conduct(({ phase, players, joining, markets, bots }) => {
+const command = conduct(({ phase, players, joining, markets, bots, treatments }) => {
+  setText(byId("treatments"), phase === "finished" ? "" : treatments.join(" · "));
   setText(byId("joining"), joining ? "Close joining" : "Open joining");
   byId("joining").onclick = () => command(joining ? "close_joining" : "open_joining");
   byId("joining").hidden = byId("end").hidden = phase === "finished";

@@ -1,0 +1,221 @@
+import contextlib
+import os
+import re
+import shutil
+import subprocess
+import sys
+import threading
+import time
+
+import httpx
+import pytest
+
+from uavmarket.classroom import rehearsal, rules, settlement
+from uavmarket.classroom.events import Settled
+from uavmarket.classroom.game import Game
+from uavmarket.classroom.quiz import QUESTIONS
+from uavmarket.classroom.server import Server
+from uavmarket.classroom.settings import Settings
+from uavmarket.scenarios import load_scenario
+
+PHONE = {"viewport": {"width": 360, "height": 640}, "is_mobile": True, "has_touch": True}
+PROJECTOR = {"viewport": {"width": 1280, "height": 720}}
+
+
+class Tabletop:
+    """A game played by its rules alone, with no server and a fixed seed."""
+
+    def __init__(self, students=0, source="classroom", seed=1, **settings):
+        self.game = Game("BCDFG", rules.create(Settings(**settings), load_scenario(source), seed))
+        self.do(rehearsal.enrol(self.game))
+        self.students = [self.join(f"Student {n}") for n in range(1, students + 1)]
+
+    def do(self, events):
+        for event in events:
+            self.game.apply(event)
+
+    def join(self, nickname):
+        self.do(rules.join(self.game, nickname, device=nickname))
+        player = self.game.devices[nickname]
+        self.do(rules.pass_check(self.game, player, attempts=1))
+        return player
+
+    def open(self):
+        self.do(rules.open_round(self.game, len(self.game.rounds) + 1))
+
+    def seat(self, player):
+        """The player's type and offer in the latest round."""
+        market, seat = player.place
+        dealt = self.game.round.deals[market]
+        return self.game.types[dealt.operators[seat]], self.game.created.offers[
+            dealt.treatment.menu
+        ]
+
+    def play(self, strategy=lambda player, t, offer: offer.own[t]):
+        """One round. A strategy returns a choice, or None to make none."""
+        game = self.game
+        if game.phase != "choosing":
+            self.open()
+        for bot in rehearsal.undecided(game):
+            self.do(rehearsal.play(game, bot))
+        for player in game.present:
+            seat = self.seat(player) if game.settings.game == "operator" else (None, None)
+            if not player.simulated and (choice := strategy(player, *seat)) is not None:
+                self.do(rules.choose(game, player, game.round.number, choice))
+        self.do(rules.close_round(game, game.round.number))
+        self.do([Settled(outcomes=tuple(settlement.outcomes(game)))])
+        return game.round
+
+
+@pytest.fixture
+def tabletop():
+    return Tabletop
+
+
+class Site:
+    """A running server, as its instructor sees it."""
+
+    def __init__(self, link, stack):
+        self.link, self.origin, self._stack = link, link.partition("/signin")[0], stack
+        self.instructor = self.visitor()
+        self.instructor.get(link)
+
+    def visitor(self, cookies=None):
+        client = httpx.Client(base_url=self.origin, cookies=cookies, verify=False, trust_env=False)
+        return self._stack.enter_context(client)
+
+    def create(self, **settings):
+        reply = self.instructor.post("/api/teach", json={"round_seconds": 0} | settings)
+        return reply.raise_for_status().json()["code"]
+
+    def command(self, code, action, number=0):
+        return self.instructor.post(f"/api/teach/{code}", json={"action": action, "number": number})
+
+    def state(self, code):
+        return self.instructor.get(f"/api/teach/{code}").json()
+
+    def student(self, code, nickname, game="operator"):
+        student = Student(self.visitor(), code)
+        student.post("join", nickname=nickname).raise_for_status()
+        student.post("check", answers=[q.right for q in QUESTIONS[game]]).raise_for_status()
+        return student
+
+    def stranger(self, code, cookies=None):
+        return Student(self.visitor(cookies), code)
+
+
+class Student:
+    def __init__(self, client, code):
+        self.client, self.api = client, f"/api/play/{code}"
+        client.get(f"/play/{code}")
+
+    def post(self, action, **body):
+        return self.client.post(f"{self.api}/{action}", json=body)
+
+    def choose(self, number, choice):
+        return self.post("choice", round=number, choice=choice)
+
+    def view(self, after=-1):
+        return self.client.get(self.api, params={"after": after}, timeout=15).json()
+
+    def wait_for(self, phase, number):
+        view = self.view()
+        while (view["phase"], view["round"]) != (phase, number):
+            view = self.view(after=view["version"])
+        return view
+
+
+@pytest.fixture
+def server(tmp_path):
+    """The real server, on a thread and a free loopback port."""
+    server = Server("127.0.0.1", 0, tmp_path / "games.sqlite")
+    thread = threading.Thread(target=server.run, args=([server.listener],))
+    thread.start()
+    while thread.is_alive() and not server.started:
+        time.sleep(0.005)
+    yield server
+    server.should_exit = True
+    thread.join()
+
+
+@pytest.fixture
+def site(server):
+    with contextlib.ExitStack() as stack:
+        yield Site(server.instructor_link, stack)
+
+
+@pytest.fixture
+def launch(tmp_path):
+    """Starts `uavmarket serve` as a process of its own, on the same data file each time."""
+    with contextlib.ExitStack() as stack:
+
+        def start(*arguments, port=0):
+            command = [sys.executable, "-c", "from uavmarket.cli.main import main; main()", "serve"]
+            pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+            process = stack.enter_context(
+                subprocess.Popen([*command, "--port", str(port), *arguments], cwd=tmp_path, **pipes)
+            )
+            stack.callback(process.kill)
+            greeting = ""
+            while "Ctrl-C" not in greeting and (line := process.stdout.readline()):
+                greeting += line
+            site = Site(re.search(r"http\S+secret\S+", greeting)[0], stack)
+            site.process, site.greeting = process, greeting
+            return site
+
+        yield start
+
+
+def without_a_browser(reason):
+    if os.environ.get("UAVMARKET_REQUIRE_BROWSER"):
+        pytest.fail(f"UAVMARKET_REQUIRE_BROWSER is set, but {reason}")
+    pytest.skip(f"browser test skipped: {reason}")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """For one module only: while Playwright runs, nothing else on this thread can use asyncio."""
+    try:
+        from playwright.sync_api import expect, sync_playwright
+    except ImportError:
+        without_a_browser("playwright is not installed")
+    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
+    if not path:
+        without_a_browser("there is no chromium on PATH")
+    expect.set_options(timeout=20_000)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+
+
+@pytest.fixture
+def new_page(browser):
+    """Opens a phone or a projector, each with its own cookies.
+
+    The test fails if a script throws, or if a page asks for anything beyond loopback.
+    """
+    contexts, troubles = [], []
+
+    def watch(request):
+        if not request.url.startswith(("http://127.0.0.1:", "data:")):
+            troubles.append(request.url)
+
+    def open_page(url, phone=False):
+        context = browser.new_context(**(PHONE if phone else PROJECTOR))
+        contexts.append(context)
+        context.on("weberror", lambda error: troubles.append(error.error))
+        context.on("request", watch)
+        page = context.new_page()
+        page.goto(url)
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert troubles == []
+
+
+@pytest.fixture
+def expect(browser):
+    from playwright.sync_api import expect
+
+    return expect
