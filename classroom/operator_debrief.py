@@ -82,7 +82,7 @@ def _revenue(findings: Findings) -> Slide:
         rows.append((MENU_LABELS[menu], f"{predicted:,.0f}", earned, f"{as_played:,.0f}"))
         against = f"earns {earned} from students"
         if students is None:
-            against = "some loads have no student's choice yet"
+            against = f"earned {as_played:,.0f} as played"
         sentences.append(
             f"The {MENU_LABELS[menu].lower()} promises {predicted:,.0f}, and {against}."
         )
@@ -92,8 +92,8 @@ def _revenue(findings: Findings) -> Slide:
         Table("", ("Menu", "Predicted", "Students only", "As played"), rows),
         charts.revenue_chart(findings.revenues),
         "Points a market a round. “Students only” is what to expect if every operator chooses as "
-        "students with its load did, and every order is filled. “As played” is what was earned, "
-        "with the bots, the missing choices and luck.",
+        "students with its load did; it needs a choice at every load. “As played” is what was "
+        "earned, with the bots, the missing choices and luck.",
     )
 
 

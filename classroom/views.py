@@ -142,7 +142,7 @@ def _managers_result(game: Game, played: Round, player: Player) -> View | None:
                 "count": len(trades),
                 "choice": trades[0].choice,
                 "refused": sum(trade.refused for trade in trades),
-                "profits": [round(profit, 1) for profit in profits[t]],
+                "profits": profits[t],
             }
         )
     return result | {

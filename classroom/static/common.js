@@ -75,6 +75,13 @@ export function onSubmit(form, action) {
   return form;
 }
 
+/** Say why the page has stopped following the game; with no error, that it follows it again. */
+export function showOffline(error) {
+  const reason = error?.status ? error.message : "Reconnecting… Nothing that was confirmed is lost.";
+  setText(byId("offline"), reason);
+  byId("offline").hidden = !error;
+}
+
 let ticking;
 
 /** Count down from the server's figure. The device's own time of day plays no part. */

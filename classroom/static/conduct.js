@@ -1,6 +1,6 @@
 // What the console and the projector share: the state of the game, and the buttons that move it on.
 
-import { byId, counted, request, setText, setup, showClock, sleep } from "./common.js";
+import { byId, counted, request, setText, setup, showClock, showOffline, sleep } from "./common.js";
 
 const { code } = setup();
 const api = `/api/teach/${code}`;
@@ -39,10 +39,9 @@ export function conduct(draw) {
     for (; ; await sleep(600)) {
       try {
         show(await request(api));
-        byId("offline").hidden = true;
+        showOffline(null);
       } catch (error) {
-        if (error.status) setText(byId("offline"), error.message);
-        byId("offline").hidden = false;
+        showOffline(error);
       }
     }
   })();

@@ -3,7 +3,7 @@
 import { counted, h, number, onSubmit, signed, table } from "./common.js";
 
 const describe = ([channels, price]) => `${counted(channels, "channel")} for ${number(price)}`;
-const tenths = (value) => (Math.abs(value) < 1 ? value : Math.round(value));
+const tenths = (value) => Number(value.toFixed(Math.abs(value) < 1 ? 1 : 0));
 
 export function managerGame({ types, useful, costs, optimum }) {
   const loads = types.map(({ load }) => `Load ${number(load)}`);

@@ -1,6 +1,6 @@
 // A student's page. It draws whatever the server last said, so a reload or a second tab is the same.
 
-import { byId, h, onSubmit, request, setText, setup, showClock, sleep, timeout } from "./common.js";
+import { byId, h, onSubmit, request, setText, setup, showClock, showOffline, sleep, timeout } from "./common.js";
 import { managerGame } from "./manager.js";
 import { operatorGame } from "./operator.js";
 
@@ -99,15 +99,15 @@ async function follow() {
     }
     poll = timeout(fresh ? 8000 : 28_000);
     try {
-      show(await request(`${api}?after=${fresh ? -1 : latest.version}`, null, poll.signal));
-      byId("offline").hidden = true;
+      const view = await request(`${api}?after=${fresh ? -1 : latest.version}`, null, poll.signal);
+      show(view);
+      showOffline(null);
       fresh = false;
-      if (latest.status === "stranger") await sleep(2000);
+      if (view.status === "stranger") await sleep(2000); // only players' polls are held
     } catch (error) {
       fresh = true;
-      if (error.status) setText(byId("offline"), error.message);
       if (poll.signal.reason === "woken") continue;
-      byId("offline").hidden = false;
+      showOffline(error);
       await sleep(500 + Math.random() * 1000);
     }
   }

@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 
 from uavmarket.classroom import addresses, instructor_routes
@@ -94,6 +96,11 @@ def test_the_room_is_given_only_addresses_that_phones_could_use(monkeypatch, hos
     own = ["127.0.0.1", "172.17.0.1", "192.168.1.20"]
     monkeypatch.setattr(addresses, "_own_addresses", lambda: own)
     assert addresses.room_origins(host, 80) == expected
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows does not list loopback")
+def test_the_computers_own_addresses_are_read_from_its_interfaces():
+    assert "127.0.0.1" in addresses._own_addresses()
 
 
 def test_the_projector_warns_of_loopback_and_shows_the_address_it_is_given(site):

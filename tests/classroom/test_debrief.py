@@ -144,4 +144,4 @@ def test_one_flawless_student_gets_an_honest_debrief(tabletop):
     table.play()
     page = debrief_page(table.game)
     assert "precision is ∞ (0.0 to ∞)" in page
-    assert "some loads have no student" in page
+    assert ">too few</td>" in page

@@ -1,3 +1,4 @@
+import asyncio
 import contextlib
 import io
 import signal
@@ -108,6 +109,22 @@ def test_a_version_1_file_opens_whole_and_gives_the_same_exports(tmp_path):
             exported = pd.read_csv(io.StringIO(DOWNLOADS[name][1](game)))
             pd.testing.assert_frame_equal(exported, pd.read_csv(FIXTURES / f"{kind}-{name}"))
         assert "Leaderboard" in DOWNLOADS["report.html"][1](game)
+
+
+def test_a_round_that_closed_just_before_a_crash_is_settled_on_resuming(tmp_path):
+    sample = (FIXTURES / "games.sql").read_text(encoding="utf-8")
+    closed = "INSERT INTO events SELECT NULL, game, 'Closed', '{}' FROM events WHERE id = 1;"
+    building = Building(write_database(tmp_path / "crashed.sqlite", sample + closed))
+    game = next(iter(building.rooms.values())).game
+
+    async def resume():
+        async with building.running(), asyncio.timeout(10):
+            while game.phase == "settling":
+                await asyncio.sleep(0.01)
+
+    asyncio.run(resume())
+    made = {t.player: t.choice for t in game.round.outcomes[0].trades if t.player}
+    assert made == {2: None, 3: None} | game.round.choices
 
 
 def test_a_later_foreign_or_damaged_file_is_refused_and_left_alone(tmp_path):
