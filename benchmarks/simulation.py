@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from baselines import PlainMarket
-from timing import best_time, peak_megabytes
+from timing import best_time, peak_megabytes, side_by_side
 
 from uavmarket.agents import SpectrumMarket
 from uavmarket.analysis import Validation, validate
@@ -36,22 +36,22 @@ def check_equal(result: Validation, served: np.ndarray) -> None:
 
 
 def speed() -> None:
-    seconds, result = best_time(run)
+    result = run()
     loads, channels = [t.load for t in result.types], [int(t.channels) for t in result.types]
     ticks = result.rounds * result.ticks
-    ours = ticks * len(loads) / seconds
-    print(f"default run, validated: {seconds:.3f} s, {ours / 1e6:.0f} million operator-ticks/s")
-
     # A row an operator is the faster of the two layouts for NumPy.
     draw = partial(np.random.default_rng(1).poisson, np.c_[loads], (len(loads), ticks))
-    seconds, users = best_time(draw)
-    check_equal(result, np.minimum(users.T, channels))
-    print(f"  against one bare Generator.poisson call: {ours / (users.size / seconds):.1f}x")
-
-    seconds, model = best_time(partial(plain_run, loads, channels))
+    (seconds, _), (bare_seconds, users), (plain_seconds, model) = side_by_side(
+        run, draw, partial(plain_run, loads, channels)
+    )
     served = model.datacollector.get_agent_vars_dataframe()["served"].unstack().to_numpy()
+    check_equal(result, np.minimum(users.T, channels))
     check_equal(result, served)
-    print(f"  against a plain per-tick Mesa model: {ours / (served.size / seconds):.0f}x")
+
+    ours = ticks * len(loads) / seconds
+    print(f"default run, validated: {seconds:.3f} s, {ours / 1e6:.0f} million operator-ticks/s")
+    print(f"  against one bare Generator.poisson call: {bare_seconds / seconds:.1f}x")
+    print(f"  against a plain per-tick Mesa model: {ours / (served.size / plain_seconds):.0f}x")
 
 
 def growth(title: str, cases: dict[int, dict[str, Any]]) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 from baselines import algorithm_1, integer_programme
-from timing import best_time, peak_megabytes
+from timing import best_time, peak_megabytes, side_by_side
 
 from uavmarket.market import frontier, optimal_menu
 
@@ -20,8 +20,9 @@ def market(types: int, top: float, channels: int, most_of_a_type: int = 1) -> Pr
 
 def race(problem: Problem, rival_name: str, rival: Callable[..., float]) -> None:
     loads, counts, channels, _ = problem
-    ours, revenue = best_time(lambda: optimal_menu(*problem).revenue)
-    theirs, expected = best_time(partial(rival, *problem))
+    (ours, revenue), (theirs, expected) = side_by_side(
+        lambda: optimal_menu(*problem).revenue, partial(rival, *problem)
+    )
     if not math.isclose(revenue, expected, abs_tol=1e-6):
         raise SystemExit(f"the results differ: {revenue} against {expected}")
     print(

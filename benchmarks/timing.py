@@ -16,6 +16,12 @@ def best_time(work: Callable[[], Any], seconds: float = 2.0) -> tuple[float, Any
     return min(times), result
 
 
+def side_by_side(*works: Callable[[], Any], turns: int = 5) -> list[tuple[float, Any]]:
+    """`best_time` for each, taken in turns, so that a slow spell of the machine hits all alike."""
+    tries = [[best_time(work, seconds=0.4) for work in works] for _ in range(turns)]
+    return [min(each, key=lambda timed: timed[0]) for each in zip(*tries, strict=True)]
+
+
 def peak_megabytes(work: Callable[[], Any]) -> float:
     """The most memory that `work` has allocated at once, NumPy's arrays included."""
     tracemalloc.start()

@@ -21,7 +21,6 @@ can go. The choice of μ affects only the speed.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import accumulate, pairwise
 
 import numpy as np
@@ -40,7 +39,7 @@ class Knapsack:
     needs: list[float]
     tolls: list[float]
 
-    @cached_property
+    @property
     def most(self) -> np.ndarray:
         """The most channels that each type can get, since all above it get at least as many."""
         from_here_up = self.counts[::-1].cumsum()[::-1]
@@ -139,7 +138,6 @@ def best_assignment(sack: Knapsack) -> tuple[list[int], float, float]:
     shadow = _shadow_price(sack)
     sizes = np.arange(sack.values.shape[1])
     surplus = sack.values - (shadow * sack.counts)[:, None] * sizes
-    surplus[sizes > sack.most[:, None]] = -np.inf
     peaks = surplus.max(axis=1)
     given_up = peaks[:, None] - surplus
     bound = float(peaks.sum() + (shadow * np.arange(len(sack.costs)) - sack.costs).max())
@@ -161,7 +159,7 @@ def _best_among(sack: Knapsack, allowed: np.ndarray) -> tuple[list[int], float]:
     elif low == high:  # the usual case: the bound leaves one candidate, and no table to fill
         sizes, value = low, sack.worth(low)
     else:
-        table = Table(sack, low, high)
+        table = Table(sack, low, np.minimum(high, sack.most).tolist())
         net = table.values - sack.costs[table.base : table.base + len(table.values)]
         value = float(net.max())
         fewest = table.base + int((net >= value - EQUALLY_GOOD).argmax())
@@ -172,7 +170,7 @@ def _best_among(sack: Knapsack, allowed: np.ndarray) -> tuple[list[int], float]:
 def _shadow_price(sack: Knapsack) -> float:
     """A price at which the demand for channels, best first, meets the MBS's marginal cost."""
     worth = (sack.values[:, 1:] - sack.values[:, :-1]) / sack.counts[:, None]
-    types, sizes = np.nonzero((worth > 0) & (np.arange(worth.shape[1]) < sack.most[:, None]))
+    types, sizes = np.nonzero(worth > 0)
     bids = worth[types, sizes]
     order = bids.argsort()[::-1]
     bids, sold = bids[order], sack.counts[types[order]].cumsum()

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import mul
 from typing import Any, Literal, NamedTuple, Self
 
 from .menu import Menu, Option
@@ -55,17 +56,17 @@ class Contract:
         rows = zip(self.market.loads, self.market.counts, self.options, self.utilities, strict=True)
         return tuple(TypeTerms(load, n, w, p, u, u - p) for load, n, (w, p), u in rows)
 
-    @cached_property
+    @property
     def channels_sold(self) -> int:
-        return sum(terms.count * terms.channels for terms in self.types)
+        return sum(map(mul, self.market.counts, [option.channels for option in self.options]))
 
-    @cached_property
+    @property
     def payments(self) -> float:
-        return sum(terms.count * terms.price for terms in self.types)
+        return sum(map(mul, self.market.counts, [option.price for option in self.options]), 0.0)
 
-    @cached_property
+    @property
     def cost(self) -> float:
-        return float(self.market.costs[min(self.channels_sold, self.market.channels)])
+        return self.market.costs.item(min(self.channels_sold, self.market.channels))
 
     @cached_property
     def revenue(self) -> float:
@@ -75,7 +76,7 @@ class Contract:
     @cached_property
     def welfare(self) -> float:
         """The operators' utility less the MBS's cost, equation (30)."""
-        return sum(terms.count * terms.utility for terms in self.types) - self.cost
+        return sum(map(mul, self.market.counts, self.utilities)) - self.cost
 
     @cached_property
     def feasible(self) -> bool:

@@ -5,6 +5,7 @@ P(X >= k), equation (5). Adding up the first w gives the utility U(λ, w) of equ
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -25,6 +26,13 @@ class Law(ABC):
     def utilities(self, channels: int) -> np.ndarray:
         """U(λ, w) for w = 0, 1, ... `channels`."""
         return running_total(self.gains(channels))
+
+    def gains_above(self, least: float, channels: int) -> np.ndarray:
+        """The gains of those of the first `channels` channels that serve more than `least`."""
+        tried = int(self.load + 10 * self.load**0.5) + 16
+        while (gains := self.gains(min(tried, channels)))[-1] > least and tried < channels:
+            tried *= 2
+        return gains[gains > least]
 
     def at(self, load: float) -> "Law":
         """The same kind of demand with another mean."""
@@ -80,6 +88,15 @@ class Observed(Law):
     def at(self, load: float) -> Law:
         # Counts say nothing of other loads, so the paper's law stands in for them.
         return self if load == self.load else Poisson(load)
+
+
+def gains_table(laws: Sequence[Law], channels: int) -> np.ndarray:
+    """The gains of several laws, a row each."""
+    if all(type(law) is Poisson for law in laws):  # one call is twice as fast as one a law
+        return pdtrc(
+            np.arange(channels, dtype=float), np.array([law.load for law in laws])[:, None]
+        )
+    return np.array([law.gains(channels) for law in laws])
 
 
 def ticks_busy(histogram: np.ndarray, channels: int) -> np.ndarray:

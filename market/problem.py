@@ -1,7 +1,6 @@
 """What the manager knows of the market, and how large a market may be."""
 
 import math
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from .errors import InputError
-from .laws import Law, Poisson, running_total
+from .laws import Law, Poisson, gains_table, running_total
 
 MAX_TYPES = 1_000
 MAX_CHANNELS = 10_000
@@ -43,13 +42,13 @@ class Market:
         """Check the numbers, sort the types, and make one type of equal loads."""
         if len(counts) != len(loads):
             raise InputError(f"there are {len(loads)} loads but {len(counts)} counts")
-        operators: Counter[float] = Counter()
-        for load, count in zip(loads, counts, strict=True):
-            operators[checked("each load", load, ABOVE_ZERO, MAX_LOAD)] += int(
-                checked("each count", count, 1, MAX_OPERATORS, whole=True)
-            )
+        operators: dict[float, int] = {}
+        for given, count in zip(loads, counts, strict=True):
+            load = checked("each load", given, ABOVE_ZERO, MAX_LOAD)
+            checked("each count", count, 1, MAX_OPERATORS, whole=True)
+            operators[load] = operators.get(load, 0) + int(count)
         checked("the number of types", len(operators), 1, MAX_TYPES)
-        checked("the number of operators", operators.total(), 1, MAX_OPERATORS)
+        checked("the number of operators", sum(operators.values()), 1, MAX_OPERATORS)
         rising = sorted(operators)
         return cls(
             tuple(map(law, rising)),
@@ -69,9 +68,8 @@ class Market:
 
     def gains(self) -> np.ndarray:
         """What each further channel adds, a row a type, for as long as the top type gains."""
-        top = self.laws[-1].gains(self.channels)
-        top = top[: max(1, int(np.count_nonzero(top > _WORTHLESS)))]
-        return np.array([*(law.gains(len(top)) for law in self.laws[:-1]), top])
+        reach = len(self.laws[-1].gains_above(_WORTHLESS, self.channels))
+        return gains_table(self.laws, max(1, reach))
 
 
 def checked(name: str, value: Any, low: float, high: float, whole: bool = False) -> float:

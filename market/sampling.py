@@ -5,6 +5,7 @@ one of those thresholds falls in the same 1/65,536 of the unit interval; only th
 drawn. Nothing is approximated, and the usual draw costs a quarter of a random word and a look-up.
 """
 
+import sys
 from functools import lru_cache
 
 import numpy as np
@@ -20,10 +21,7 @@ class Inversion:
     """The look-up table of one law."""
 
     def __init__(self, law: Law) -> None:
-        reach = int(law.load + 12 * law.load**0.5) + 32
-        while (tail := law.gains(reach))[-1] > _SMALLEST_UNIFORM:
-            reach *= 2
-        self._thresholds = tail[tail > _SMALLEST_UNIFORM][::-1] * _CELLS
+        self._thresholds = law.gains_above(_SMALLEST_UNIFORM, sys.maxsize)[::-1] * _CELLS
         self.most = len(self._thresholds)
         self.unsettled = self.most + 1
         cells = self._thresholds.astype(np.int64)

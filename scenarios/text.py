@@ -2,11 +2,13 @@
 
 import codecs
 import re
+from itertools import islice
 from pathlib import Path
 
 from ..market.errors import InputError
 
 MAX_MEGABYTES = 50
+_PIECE = 1 << 16
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -81,7 +83,9 @@ def _read_bytes(path: Path) -> bytes:
         if "\0" in str(path):
             raise FileNotFoundError
         with path.open("rb") as file:
-            data = file.read(limit + 1)
+            # In pieces, since one read would set the whole limit aside for the smallest file.
+            pieces = iter(lambda: file.read(_PIECE), b"")
+            data = b"".join(islice(pieces, limit // _PIECE + 1))
     except FileNotFoundError:
         raise InputError(f"{path} does not exist.") from None
     except OSError as error:

@@ -132,7 +132,7 @@ def test_memory_does_not_grow_with_ticks():
         return most
 
     peak(1)
-    assert peak(2_000_000) < 1.2 * peak(100_000)
+    assert peak(2_000_000) < 1.2 * peak(100_000) < 2_000_000  # less than a byte a tick
 
 
 def test_a_finished_model_can_be_freed():
