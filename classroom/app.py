@@ -13,6 +13,7 @@ from starlette.exceptions import HTTPException
 from ..market.errors import InputError
 from . import instructor_routes, student_api, student_routes
 from .building import Building
+from .explorer import routes as explorer_routes
 from .guard import Guard
 from .pages import page
 from .refusal import Refusal
@@ -30,6 +31,7 @@ def create_app(building: Building, room_origins: Callable[[], list[str]] = list)
     app.include_router(student_routes.router)
     app.include_router(instructor_routes.door)
     app.include_router(instructor_routes.router)
+    app.include_router(explorer_routes.router)
     app.mount("/static", _Static(directory=Path(__file__).parent / "static"))
     app.add_middleware(Guard)
     for kind in (InputError, RequestValidationError, HTTPException):

@@ -15,6 +15,7 @@ from . import rehearsal, rules
 from .access import Gate
 from .catalogue import playable_scenarios
 from .events import Created
+from .explorer.lanes import Lanes
 from .game import Game
 from .refusal import Refusal
 from .room import Room
@@ -39,10 +40,12 @@ class Building:
                 else:
                     games[code].apply(event)
             self.gate = Gate(self.store)
+            self.explorer_open = self.store.switch("explorer", default=True)
         except (sqlite3.Error, LookupError, ValueError):
             self.store.close()
             raise InputError(f"{data} is damaged; give --data another file") from None
         self.rooms = {code: Room(game, self.store) for code, game in games.items()}
+        self.lanes = Lanes()
         self._tasks: list[asyncio.Task[None]] = []
 
     def room(self, code: str) -> Room:
@@ -63,6 +66,11 @@ class Building:
         await room.do(rehearsal.enrol(room.game))
         return room
 
+    async def set_explorer(self, is_open: bool) -> None:
+        """Open the explorer to students, or shut them out."""
+        await self.store.set_switch("explorer", is_open)
+        self.explorer_open = is_open
+
     def release(self) -> None:
         for room in self.rooms.values():
             room.release()
@@ -74,6 +82,7 @@ class Building:
         try:
             yield
         finally:
+            self.lanes.close()
             for task in self._tasks:
                 task.cancel()
             await asyncio.gather(*self._tasks, return_exceptions=True)

@@ -49,7 +49,13 @@ async def sign_in(request: Request, secret: str = "") -> Response:
 async def desk(request: Request) -> Response:
     building = request.app.state.building
     games = [room.game for room in reversed(building.rooms.values())]
-    return page("desk.html", scenarios=building.scenarios, games=games, defaults=Settings())
+    return page(
+        "desk.html",
+        scenarios=building.scenarios,
+        games=games,
+        defaults=Settings(),
+        explorer_open=building.explorer_open,
+    )
 
 
 @router.post("/api/teach")
@@ -61,7 +67,13 @@ async def create(request: Request, settings: Settings) -> Response:
 @router.get("/teach/{code}")
 async def console(request: Request) -> Response:
     game, origins = room_of(request).game, _origins(request)
-    return page("console.html", game=game, origins=origins, shut=_is_shut(origins[0]))
+    return page(
+        "console.html",
+        game=game,
+        origins=origins,
+        shut=_is_shut(origins[0]),
+        explorer_open=request.app.state.building.explorer_open,
+    )
 
 
 @router.get("/teach/{code}/projector")

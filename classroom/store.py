@@ -1,8 +1,8 @@
-"""The data file: one SQLite database that holds the instructor's secret and every game's events."""
+"""The data file: one SQLite database with the secret, the switches and every game's events."""
 
 import asyncio
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -14,6 +14,7 @@ VERSION = 1
 _APPLICATION = int.from_bytes(b"UAVm")
 _SCHEMA = f"""
 CREATE TABLE secrets (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+CREATE TABLE switches (name TEXT PRIMARY KEY, is_on INTEGER NOT NULL);
 CREATE TABLE events (id INTEGER PRIMARY KEY, game TEXT NOT NULL, kind TEXT NOT NULL,
                      data TEXT NOT NULL);
 PRAGMA application_id = {_APPLICATION};
@@ -40,6 +41,13 @@ class Store:
             self._db.execute("INSERT OR IGNORE INTO secrets VALUES (?, ?)", (name, fresh))
         return self._db.execute("SELECT value FROM secrets WHERE name = ?", (name,)).fetchone()[0]
 
+    def switch(self, name: str, default: bool) -> bool:
+        row = self._db.execute("SELECT is_on FROM switches WHERE name = ?", (name,)).fetchone()
+        return bool(row[0]) if row else default
+
+    async def set_switch(self, name: str, is_on: bool) -> None:
+        await self._write("INSERT OR REPLACE INTO switches VALUES (?, ?)", [(name, is_on)])
+
     def events(self) -> Iterator[tuple[str, Event]]:
         rows = self._db.execute("SELECT game, kind, data FROM events ORDER BY id").fetchall()
         return ((code, KINDS[kind].model_validate_json(data)) for code, kind, data in rows)
@@ -62,17 +70,21 @@ class Store:
         """If the write fails, the events stay in line for the next attempt."""
         batch = list(self._unsaved)
         try:
-            await asyncio.get_running_loop().run_in_executor(self._writer, self._insert, batch)
-        except sqlite3.Error as error:
-            raise Refusal(503, f"The instructor's computer cannot save ({error}).") from None
+            await self._write("INSERT INTO events (game, kind, data) VALUES (?, ?, ?)", batch)
         finally:
             self._writing = None
         del self._unsaved[: len(batch)]
         self._saved += len(batch)
 
-    def _insert(self, batch: list[tuple[str, str, str]]) -> None:
+    async def _write(self, statement: str, rows: Sequence[tuple[object, ...]]) -> None:
+        try:
+            await asyncio.wrap_future(self._writer.submit(self._commit, statement, rows))
+        except sqlite3.Error as error:
+            raise Refusal(503, f"The instructor's computer cannot save ({error}).") from None
+
+    def _commit(self, statement: str, rows: Sequence[tuple[object, ...]]) -> None:
         with self._db:
-            self._db.executemany("INSERT INTO events (game, kind, data) VALUES (?, ?, ?)", batch)
+            self._db.executemany(statement, rows)
 
 
 def _connect(path: Path) -> sqlite3.Connection:

@@ -19,7 +19,7 @@ def serve(
         typer.Option(metavar="FILE", help="Offer a scenario of your own. May be repeated."),
     ] = None,
 ) -> None:
-    """Host classroom games, which students play from their phones."""
+    """Host classroom games, which students play from their phones, and the explorer."""
     from ..classroom.addresses import is_loopback
     from ..classroom.server import Server
     from ..scenarios import load_scenario
@@ -37,6 +37,7 @@ def serve(
     print(
         "Open this link to run a game. It holds your secret, so keep it off the projector.\n\n"
         f"    {server.instructor_link}\n\n"
+        f"The explorer, a market with sliders, is at {server.origin}/explorer\n\n"
         f"{reach}\n\n"
         f"Games are saved in {data.resolve()}\n"
         "Stop with Ctrl-C; the same command resumes them.",

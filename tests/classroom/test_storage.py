@@ -90,7 +90,7 @@ def test_a_choice_that_cannot_be_saved_is_not_acknowledged_until_it_is(site, mon
         raise sqlite3.OperationalError("database or disk is full")
 
     with monkeypatch.context() as patch:
-        patch.setattr(Store, "_insert", full)
+        patch.setattr(Store, "_commit", full)
         assert [student.choose(1, 2).status_code for _ in range(2)] == [503, 503]
     assert student.choose(1, 2).json()["turn"]["choice"] == 2
 

@@ -1,0 +1,199 @@
+"""What a visitor may change, and the scenario that results.
+
+Only numbers and fixed words get through. A scenario takes some strings for the names of files.
+"""
+
+from functools import cache
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field
+
+from ...analysis.solution import Solution
+from ...market.contract import Contract, Objective
+from ...market.errors import InputError
+from ...scenarios.catalogue import bundled_path, bundled_scenarios
+from ...scenarios.loading import load_scenario
+from ...scenarios.overrides import assign, plain
+from ...scenarios.plan import make_plan
+from ...scenarios.schema import BehaviourName, Radio, Scenario
+from ..points import Value
+
+# The least and the most of each number. The page's controls take their ranges from here.
+RANGES = {
+    "load": (0.1, 50),
+    "count": (1, 20),
+    "mbs_load": (0, 300),
+    "channels": (1, 400),
+    "margin": (0, 0.5),
+    "precision": (0, 200),
+    "dispersion": (1, 10),
+    "height_m": (10, 2_000),
+    "price": (0, 1_000),
+    "rounds": (1, 1_000),
+    "ticks": (1, 100_000),
+    "warmup_rounds": (0, 999),
+    "seed": (0, 999_999_999),
+}
+MAX_TYPES = 12
+MAX_OPERATORS = 40
+MAX_DRAWS = 300_000_000
+MAX_CALLS = 10_000_000  # a call costs as much as some seventy draws
+MAX_CALLS_A_ROUND = 500_000
+
+
+def _within(name: str) -> Any:
+    low, high = RANGES[name]
+    return Field(ge=low, le=high, strict=True, allow_inf_nan=False)
+
+
+class TypeKnobs(Value):
+    load: Annotated[float, _within("load")]
+    count: Annotated[int, _within("count")]
+    actual_load: Annotated[float, _within("load")] | None = None
+
+
+class Price(Value):
+    """A price set by hand, for the optimal menu's option of so many channels."""
+
+    channels: Annotated[int, _within("channels")]
+    price: Annotated[float, _within("price")]
+
+
+class Knobs(Value):
+    """With no `mbs_load`, the bundled scenario's own stands, which may be a cycle."""
+
+    scenario: Annotated[str, Field(max_length=40)]
+    types: Annotated[tuple[TypeKnobs, ...], Field(max_length=MAX_TYPES)]
+    height_m: Annotated[float, Field(ge=1, le=RANGES["height_m"][1])] | Literal["best"] | None
+    mbs_load: Annotated[float, _within("mbs_load")] | None
+    channels: Annotated[int, _within("channels")]
+    objective: Objective
+    margin: Annotated[float, _within("margin")]
+    behaviour: BehaviourName
+    precision: Annotated[float, _within("precision")]
+    dispersion: Annotated[float, _within("dispersion")] | None
+    known: bool
+    rounds: Annotated[int, _within("rounds")]
+    ticks: Annotated[int, _within("ticks")]
+    warmup_rounds: Annotated[int, _within("warmup_rounds")]
+    seed: Annotated[int, _within("seed")]
+    prices: Annotated[tuple[Price, ...], Field(max_length=MAX_TYPES)] = ()
+
+    @classmethod
+    def of(cls, name: str) -> Self:
+        """The knobs as a bundled scenario has them. Those that it has no use for are None."""
+        start = _bundled(name)
+        dispersions = {"poisson": 1, "overdispersed": start.demand.dispersion}
+        return cls(
+            scenario=name,
+            types=tuple(
+                TypeKnobs(**entry.model_dump(include=set(TypeKnobs.model_fields)))
+                for entry in start.types
+            ),
+            height_m=(start.radio or Radio()).height_m if start.uavs else None,
+            mbs_load=None if isinstance(start.mbs.load, tuple) else start.mbs.load,
+            channels=start.mbs.channels,
+            behaviour=start.operators.behaviour,
+            precision=start.operators.precision,
+            dispersion=dispersions.get(start.demand.kind),
+            known=start.demand.known,
+            **start.contract.model_dump(),
+            **start.run.model_dump(),
+        )
+
+
+class Question(Value):
+    """How do things stand after `played` rounds? `tab` only finds a run that is part-way there."""
+
+    knobs: Knobs
+    played: Annotated[int, Field(ge=0, le=RANGES["rounds"][1], strict=True)] = 0
+    tab: Annotated[str, Field(max_length=40)] = ""
+
+
+def resolve(knobs: Knobs) -> tuple[Scenario, Contract]:
+    """The scenario, and the first round's optimal contract, from which hand-set prices depart."""
+    scenario = _changed(_bundled(knobs.scenario), _settings(knobs))
+    _check_size(scenario)
+    plan = make_plan(scenario)
+    optimal = Solution.of(plan).contracts[0]
+    if not knobs.prices:
+        return scenario, optimal
+    prices = {each.channels: each.price for each in knobs.prices}
+    if absent := prices.keys() - {option.channels for option in optimal.options}:
+        raise InputError(f"the menu has no option of {min(absent)} channels to set a price for")
+    rows = [
+        {"load": t.load, "channels": t.channels, "price": prices.get(t.channels, t.price)}
+        for t in optimal.types
+    ]
+    # These rows name the loads at one height, so that height is kept.
+    height = {"radio.height_m": plan.coverage.height_m} if plan.coverage else {}
+    return _changed(scenario, {"menu": rows} | height), optimal
+
+
+def repeating(question: Question) -> Scenario:
+    """The scenario that ends where the page stands; before any round counts, the whole run."""
+    scenario, _ = resolve(question.knobs)
+    if question.played <= scenario.run.warmup_rounds:
+        return scenario
+    return _changed(scenario, {"run.rounds": min(question.played, scenario.run.rounds)})
+
+
+@cache
+def _bundled(name: str) -> Scenario:
+    if name not in (names := bundled_scenarios()):
+        raise InputError(f"choose a scenario from {', '.join(names)}")
+    return load_scenario(bundled_path(name))
+
+
+def _changed(scenario: Scenario, settings: dict[str, Any]) -> Scenario:
+    """By way of a dict, so that neither a message nor a report names a path on the server."""
+    data = plain(scenario.model_dump())
+    for key, value in settings.items():
+        assign(data, key, plain(value))
+    return load_scenario(data)
+
+
+def _settings(knobs: Knobs) -> dict[str, Any]:
+    start = _bundled(knobs.scenario)
+    settings = {
+        "types": [entry.model_dump() for entry in knobs.types],
+        "mbs.channels": knobs.channels,
+        "contract": knobs.model_dump(include={"objective", "margin"}),
+        "operators.behaviour": knobs.behaviour,
+        "operators.precision": knobs.precision if knobs.behaviour == "logit" else None,
+        "demand.known": knobs.known,
+        "run": knobs.model_dump(include={"rounds", "ticks", "warmup_rounds", "seed"}),
+    }
+    if knobs.behaviour != "estimator":
+        settings["operators.memory_rounds"] = None
+    if knobs.mbs_load is not None:
+        settings["mbs.load"] = knobs.mbs_load
+    if knobs.height_m is not None:
+        settings["radio.height_m"] = knobs.height_m
+    if knobs.dispersion is not None:
+        bursty = knobs.dispersion > 1
+        settings["demand.kind"] = "overdispersed" if bursty else "poisson"
+        settings["demand.dispersion"] = knobs.dispersion if bursty else None
+    if not (knobs.types or start.uavs):
+        raise InputError("a market needs at least one type")
+    return settings
+
+
+def _check_size(scenario: Scenario) -> None:
+    run, types = scenario.run, scenario.types
+    operators = sum(entry.count for entry in types) + len(scenario.uavs)
+    calls = 0.0
+    if scenario.demand.kind == "calls" and isinstance(scenario.mbs.load, float):
+        load = scenario.mbs.load + sum(t.count * (t.actual_load or t.load or 0) for t in types)
+        calls = load * run.ticks / scenario.demand.holding_ticks
+    for what, size, most in (
+        ("operators", operators, MAX_OPERATORS),
+        ("draws (rounds × ticks × operators)", run.rounds * run.ticks * operators, MAX_DRAWS),
+        ("calls a round", calls, MAX_CALLS_A_ROUND),
+        ("calls", calls * run.rounds, MAX_CALLS),
+    ):
+        if size > most:
+            raise InputError(
+                f"that is {size:,.0f} {what}, and the explorer takes at most {most:,}; "
+                "`uavmarket run` takes more"
+            )

@@ -1,0 +1,117 @@
+"""A model as the numbers that the page draws. The browser works nothing out."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import to_hex
+
+from ...agents.model import SpectrumMarket
+from ...analysis.figures.style import type_colours
+from ...analysis.setting import setting_notes
+from ...analysis.validation import validate
+from ...market.contract import Contract
+from ...market.coverage import Coverage, outlines
+from ...market.problem import Market
+
+_PIECES = 120  # of an outline, which is drawn a few hundred pixels wide
+
+
+def view(model: SpectrumMarket, optimal: Contract, users: np.ndarray) -> dict[str, Any]:
+    """`users` has the latest ticks. The map never changes, so it comes only before round 1."""
+    contract, played, coverage = model.manager.contract, model.ledger.rounds, model.plan.coverage
+    loads = contract.market.loads
+    colours = dict(zip(loads, map(to_hex, type_colours(len(loads))), strict=True))
+    notes = setting_notes(model.plan, [contract])
+    if model.config.menu and model.plan.markets[1:]:
+        notes.append("With a price set by hand, the first round's menu stays up all day.")
+    posted = dict(contract.options if model.config.menu else optimal.options)
+    return {
+        "played": played,
+        "mbs_load": contract.market.mbs.load,
+        "channels_sold": contract.channels_sold,
+        "tolerance": model.config.validation.tolerance,
+        "types": [terms._asdict() | {"colour": colours[terms.load]} for terms in contract.types],
+        "menu": [option._asdict() for option in contract.menu],
+        "prices": [
+            {"channels": channels, "optimal": price, "price": posted[channels]}
+            for channels, price in optimal.menu.options[1:]
+        ],
+        "predicted": _split(contract.revenue, contract.welfare),
+        **_best_replies(model, contract),
+        "map": _map(coverage, colours) if coverage and not played else None,
+        "operators": _operators(model, contract, users),
+        "result": _result(model) if model.ledger.counted_rounds else None,
+        "notes": notes,
+    }
+
+
+def _split(revenue: float, welfare: float) -> dict[str, float]:
+    return {"revenue": revenue, "profit": welfare - revenue, "welfare": welfare}
+
+
+def _best_replies(model: SpectrumMarket, contract: Contract) -> dict[str, Any]:
+    """What each option is worth to operators who know their own load, and which they would take."""
+    market, menu = contract.market, contract.menu
+    groups = Counter((market.loads.index(s.load), s.actual_load) for s in model.plan.seats)
+    laws = tuple(market.laws[t].at(actual_load) for t, actual_load in groups)
+    choices = [menu.best(law) for law in laws]
+    curves = [
+        {
+            "type": t,
+            "load": law.load,
+            "profits": menu.profits(law).tolist(),
+            "own": menu.places[contract.options[t]],
+            "best": menu.places[choice],
+        }
+        for (t, _), law, choice in zip(groups, laws, choices, strict=True)
+    ]
+    taken = Contract.of(Market(laws, tuple(groups.values()), market.channels, market.mbs), choices)
+    # If the orders do not all fit, what is earned depends on the queue, and only a run can tell.
+    differs = any(c["own"] != c["best"] for c in curves) and taken.channels_sold <= market.channels
+    return {"curves": curves, "defected": _split(taken.revenue, taken.welfare) if differs else None}
+
+
+def _operators(model: SpectrumMarket, contract: Contract, users: np.ndarray) -> list[Any]:
+    return [
+        {
+            "type": account.type_index,
+            "own": contract.options[account.type_index].channels,
+            "chosen": operator.choice.channels,
+            "held": operator.held.channels,
+            "users": column.tolist(),
+        }
+        for operator, account, column in zip(
+            model.operators, model.ledger.accounts, users.T[1:], strict=True
+        )
+    ]
+
+
+def _result(model: SpectrumMarket) -> dict[str, Any]:
+    result = validate(model)
+    return {
+        "summary": result.to_dict(),
+        "sentence": result.sentence,
+        "realised": _split(result.realised.revenue, result.realised.welfare),
+    }
+
+
+def _map(coverage: Coverage, colours: dict[float, str]) -> dict[str, Any]:
+    layout = coverage.layout
+    uavs = zip(layout.positions_m, coverage.loads, outlines(coverage), strict=True)
+    return {
+        "height_m": coverage.height_m,
+        "area_km2": sum(coverage.areas_km2),
+        "radius_m": layout.cell_radius_m,
+        "uavs": [
+            {"at": at, "load": load, "colour": colours.get(load), "outlines": [*map(_thin, rings)]}
+            for at, load, rings in uavs
+        ],
+    }
+
+
+def _thin(polygon: np.ndarray) -> list[list[float]]:
+    """Fewer points. Both ends of a long side are kept, and so are its corners."""
+    along = np.hypot(*np.diff(polygon, axis=0, prepend=polygon[:1]).T).cumsum()
+    crosses = np.diff(along // (along[-1] / _PIECES or 1), prepend=-1, append=-1) != 0
+    return polygon[crosses[:-1] | crosses[1:]].round(1).tolist()

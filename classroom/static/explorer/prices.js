@@ -1,0 +1,55 @@
+// Prices set by hand. Only those travel to the server; the rest keep every digit there.
+
+import { byId, counted, h } from "../common.js";
+
+const byHand = new Map();
+let options = [];
+const chosen = () => options.find((option) => option.channels === Number(byId("option").value));
+
+export const handPrices = () => [...byHand].map(([channels, price]) => ({ channels, price }));
+
+/** The menu is about to change, so its options cannot be priced until the new one is shown. */
+export function forgetPrices() {
+  byHand.clear();
+  byId("pricing").disabled = true;
+}
+
+export function showPrices(prices) {
+  const select = byId("option");
+  if (String(prices.map((p) => p.channels)) !== String(options.map((p) => p.channels))) {
+    const kept = prices.find((p) => p.channels === Number(select.value)) ?? prices[prices.length >> 1];
+    select.replaceChildren(...prices.map(({ channels }) =>
+      h("option", { value: channels, selected: channels === kept.channels }, counted(channels, "channel"))));
+  }
+  options = prices;
+  byId("pricing").disabled = !prices.length;
+  showChosen(document.activeElement);
+}
+
+export function watchPrices(changed) {
+  const set = (price, control) => {
+    const { channels, optimal } = chosen();
+    if (price === optimal) byHand.delete(channels);
+    else byHand.set(channels, price);
+    showChosen(control);
+    changed();
+  };
+  byId("option").addEventListener("input", () => showChosen());
+  byId("nudge").addEventListener("input", ({ target }) => set(Math.max(0, chosen().optimal + target.valueAsNumber), target));
+  byId("price").addEventListener("input", ({ target }) => target.validity.valid && set(target.valueAsNumber, target));
+  byId("price").addEventListener("blur", () => showChosen());
+  byId("optimal").addEventListener("click", () => {
+    byHand.clear();
+    showChosen();
+    changed();
+  });
+}
+
+/** The control that is `inUse` is left as its user has it. */
+function showChosen(inUse) {
+  const option = chosen();
+  if (!option) return;
+  const price = byHand.get(option.channels) ?? option.optimal;
+  if (inUse !== byId("price")) byId("price").value = price.toFixed(3);
+  if (inUse !== byId("nudge")) byId("nudge").value = price - option.optimal;
+}

@@ -1,0 +1,102 @@
+// Charts of what the theory says: the menu, the profits, the split of welfare and the map.
+
+import { counted, h } from "../common.js";
+import { ALARM, Plot, box, brief, fixed, label, line, trace } from "./plot.js";
+
+export const loadName = (load) => String(Number(load.toFixed(load < 1 ? 2 : 1)));
+export const TYPE_AXIS = "Type (its load, in users)";
+export const NOBODY = "No UAV covers any users";
+
+export function drawMenu({ types, prices }) {
+  const said = types.map((t) => `load ${loadName(t.load)}: ${counted(t.channels, "channel")} at ${fixed(t.price)}`);
+  const plot = new Plot("menu", `The menu. ${said.join("; ")}`, { left: 2.9 });
+  const [x, slot] = plot.slots(TYPE_AXIS, types.map((t) => loadName(t.load)));
+  const upright = slot < 2.3 * plot.em;
+  const headroom = ((upright ? 2.9 : 1.2) * plot.em) / plot.height;
+  const y = plot.yAxis("Channels", 0, Math.max(5, ...types.map((t) => t.channels)) / (1 - headroom));
+  const half = Math.min(0.38 * slot, 2.5 * plot.em);
+  plot.add(types.map(({ channels, price, colour }, i) => {
+    const changed = prices.some((p) => p.channels === channels && p.price !== p.optimal);
+    const transform = `translate(${x(i)} ${y(channels) - (upright ? 0.2 : 0.6) * plot.em}) rotate(${upright ? -90 : 0})`;
+    const kind = `halo ${upright ? "start" : ""} ${changed ? "alarm strong" : ""}`;
+    return [box(x(i) - half, y(0), x(i) + half, y(channels), { fill: colour, class: "mark" }),
+      h("text", { transform, class: kind }, channels ? fixed(price) : "out")];
+  }));
+  if (!types.length) plot.say(NOBODY);
+}
+
+export function drawProfits({ types, menu, curves }) {
+  const plot = new Plot("profit", "Each type's expected profit from every option. The table of numbers has its own.");
+  const top = Math.max(0.2, ...curves.flatMap((curve) => curve.profits));
+  const lowest = Math.min(-0.25 * top, ...curves.map((curve) => 1.3 * curve.profits[curve.own]));
+  const widest = Math.max(menu.at(-1).channels, 2);
+  const x = plot.xAxis("Channels in the option", -0.03 * widest, 1.05 * widest, Math.min(widest, 8));
+  const y = plot.yAxis("Profit (users a tick)", lowest, top + (top - lowest) * 0.18);
+  const at = ({ profits }, option) => [x(menu[option].channels), y(profits[option])];
+  const r = 0.33 * plot.em;
+  plot.clipped(curves.map((curve) => h("path", {
+    class: "curve mark", stroke: types[curve.type].colour, d: trace(menu.map((_, option) => at(curve, option))),
+  })));
+  const written = [];
+  for (const curve of curves.toReversed()) {
+    const [[cx, cy], [bx, by]] = [at(curve, curve.own), at(curve, curve.best)];
+    const defects = curve.best !== curve.own;
+    const diamond = [[bx - 1.4 * r, by], [bx, by - 1.4 * r], [bx + 1.4 * r, by], [bx, by + 1.4 * r]];
+    const name = loadName(curve.load);
+    const isClear = written.every(([wx, wy]) => Math.abs(wx - cx) > 0.6 * plot.em * name.length || Math.abs(wy - cy) > 0.9 * plot.em);
+    if (isClear) written.push([cx, cy]);
+    plot.add(defects && line(cx, cy, bx, by, { stroke: ALARM, "stroke-width": 0.8 * r }),
+      h("circle", { cx, cy, r, fill: types[curve.type].colour, stroke: "#fff" }),
+      defects && h("path", { class: "defection", d: `${trace(diamond)}Z`, fill: ALARM, stroke: "#fff" }),
+      isClear && label(cx - 0.2 * plot.em, cy - 0.85 * plot.em, name, `strong halo ${defects ? "alarm" : ""}`));
+  }
+  if (!types.length) plot.say(NOBODY);
+}
+
+export function drawWelfare({ predicted, defected, result }) {
+  const rows = [["Predicted", predicted], ["Defecting", defected], ["Realised", result?.realised]].filter((row) => row[1]);
+  const said = rows.map(([name, s]) => `${name}: revenue ${fixed(s.revenue)}, profit ${fixed(s.profit)}`);
+  const plot = new Plot("welfare", `The split of welfare. ${said.join("; ")}`, { left: 5, top: 0.2 });
+  // Gains stack to the right of zero, and losses to the left.
+  const reach = (side, { revenue, profit }) => side(0, revenue) + side(0, profit);
+  const low = Math.min(...rows.map(([, split]) => reach(Math.min, split)));
+  const high = Math.max(1, ...rows.map(([, split]) => reach(Math.max, split)));
+  const x = plot.xAxis("Welfare (users a tick)", low, high + ((high - low) * 3.6 * plot.em) / plot.width);
+  const pitch = plot.height / rows.length;
+  const half = Math.min(0.46 * pitch, 0.9 * plot.em);
+  plot.add(rows.map(([name, split], i) => {
+    const y = plot.top + (i + 0.5) * pitch;
+    const part = (kind, from) => {
+      const [a, b] = [x(from), x(from + split[kind])];
+      return [box(a, y - half, b, y + half, { class: `${kind} mark` }), Math.abs(b - a) > 2.2 * plot.em
+        && label((a + b) / 2, y, fixed(split[kind], 1), kind === "revenue" ? "strong light" : "strong")];
+    };
+    return [label(plot.left - 0.4 * plot.em, y, name, "end"),
+      part("revenue", 0), part("profit", split.revenue * split.profit > 0 ? split.revenue : 0),
+      label(x(reach(Math.max, split)) + 0.3 * plot.em, y, fixed(split.welfare, 1), "start strong halo")];
+  }));
+}
+
+export function drawMap({ uavs, radius_m, height_m, area_km2 }) {
+  const plot = new Plot("map", `From ${fixed(height_m, 0)} m the UAVs cover ${brief(area_km2)} square kilometres.`, { left: 2.9 });
+  // The frame grows only when it must, so that regions are seen to swell and shrink within it.
+  const furthest = (points) => Math.max(0, ...points.flat().map(Math.abs));
+  const frame = radius_m ?? 1.6 * furthest(uavs.map((uav) => uav.at));
+  const km = (1.03 * Math.max(frame, furthest(uavs.flatMap((uav) => uav.outlines.flat())))) / 1000;
+  const [across, up] = [plot.width, plot.height].map((side) => (km * side) / Math.min(plot.width, plot.height));
+  const [x, y] = [plot.xAxis("x (km)", -across, across), plot.yAxis("y (km)", -up, up)];
+  for (const axis of plot.svg.querySelectorAll(".zero")) axis.setAttribute("class", "rule");
+  const place = ([east, north]) => [x(east / 1000), y(north / 1000)];
+  const [[cx, cy], r] = [place([0, 0]), 0.45 * plot.em];
+  plot.add(radius_m && h("circle", { cx, cy, r: x(radius_m / 1000) - cx, class: "dashed", opacity: 0.4 }),
+    uavs.map(({ outlines, colour }) => outlines.length > 0 && h("path", {
+      class: "mark", fill: colour ?? "#9aa5b1", stroke: "#fff", "fill-rule": "evenodd",
+      d: outlines.map((outline) => `${trace(outline.map(place))}Z`).join(""),
+    })),
+    h("path", { d: `${trace([[cx - r, cy + r], [cx, cy - r], [cx + r, cy + r]])}Z`, fill: "#1f2933" }),
+    uavs.map(({ at }) => h("circle", { cx: place(at)[0], cy: place(at)[1], r: r / 2, fill: "#fff", stroke: "#1f2933" })),
+    uavs.map(({ at, load }) => {
+      const [[ux, uy], bearing] = [place(at), Math.atan2(at[1], at[0])];
+      return label(ux + 3.4 * r * Math.cos(bearing), uy - 2.4 * r * Math.sin(bearing), loadName(load), "halo");
+    }));
+}
