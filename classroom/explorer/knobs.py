@@ -195,5 +195,5 @@ def _check_size(scenario: Scenario) -> None:
         if size > most:
             raise InputError(
                 f"that is {size:,.0f} {what}, and the explorer takes at most {most:,}; "
-                "`uavmarket run` takes more"
+                "the command line takes more"
             )

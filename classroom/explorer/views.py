@@ -13,6 +13,7 @@ from ...analysis.validation import validate
 from ...market.contract import Contract
 from ...market.coverage import Coverage, outlines
 from ...market.problem import Market
+from ...scenarios.beliefs import TRUE_LAWS
 
 _PIECES = 120  # of an outline, which is drawn a few hundred pixels wide
 
@@ -51,25 +52,30 @@ def _split(revenue: float, welfare: float) -> dict[str, float]:
 
 
 def _best_replies(model: SpectrumMarket, contract: Contract) -> dict[str, Any]:
-    """What each option is worth to operators who know their own load, and which they would take."""
-    market, menu = contract.market, contract.menu
+    """What rational operators expect of each option, what they take, and what it really yields."""
+    market, menu, demand = contract.market, contract.menu, model.config.demand
     groups = Counter((market.loads.index(s.load), s.actual_load) for s in model.plan.seats)
-    laws = tuple(market.laws[t].at(actual_load) for t, actual_load in groups)
-    choices = [menu.best(law) for law in laws]
+    beliefs = [market.laws[t].at(actual_load) for t, actual_load in groups]
+    choices = [menu.best(law) for law in beliefs]
+    mbs, *laws = (TRUE_LAWS[demand.kind](law.load, demand) for law in (market.mbs, *beliefs))
+    truth = Contract.of(Market(tuple(laws), tuple(groups.values()), market.channels, mbs), choices)
     curves = [
         {
             "type": t,
-            "load": law.load,
-            "profits": menu.profits(law).tolist(),
+            "load": belief.load,
+            "profits": menu.profits(belief).tolist(),
             "own": menu.places[contract.options[t]],
             "best": menu.places[choice],
+            "true_profit": None if law == belief else terms.profit,
         }
-        for (t, _), law, choice in zip(groups, laws, choices, strict=True)
+        for (t, _), belief, law, choice, terms in zip(
+            groups, beliefs, laws, choices, truth.types, strict=True
+        )
     ]
-    taken = Contract.of(Market(laws, tuple(groups.values()), market.channels, market.mbs), choices)
+    differs = not np.allclose([truth.revenue, truth.welfare], [contract.revenue, contract.welfare])
     # If the orders do not all fit, what is earned depends on the queue, and only a run can tell.
-    differs = any(c["own"] != c["best"] for c in curves) and taken.channels_sold <= market.channels
-    return {"curves": curves, "defected": _split(taken.revenue, taken.welfare) if differs else None}
+    shown = differs and truth.channels_sold <= market.channels
+    return {"curves": curves, "rational": _split(truth.revenue, truth.welfare) if shown else None}
 
 
 def _operators(model: SpectrumMarket, contract: Contract, users: np.ndarray) -> list[Any]:

@@ -21,6 +21,29 @@ from uavmarket.scenarios import load_scenario
 PHONE = {"viewport": {"width": 360, "height": 640}, "is_mobile": True, "has_touch": True}
 PROJECTOR = {"viewport": {"width": 1280, "height": 720}}
 
+# What is wrong with the page as it stands: unlabelled controls, faint text, sideways scrolling.
+AUDIT = r"""() => {
+  const faults = [];
+  const shown = [...document.body.querySelectorAll("*")].filter((e) => e.checkVisibility());
+  const light = (colour) => colour.match(/[\d.]+/g).slice(0, 3).map((c) => c / 255)
+    .map((c) => (c <= 0.04045 ? c / 12.92 : ((c + 0.055) / 1.055) ** 2.4))
+    .reduce((sum, c, i) => sum + c * [0.2126, 0.7152, 0.0722][i], 0.05);
+  const behind = (e) => {
+    const colour = getComputedStyle(e).backgroundColor;
+    return colour === "rgba(0, 0, 0, 0)" ? behind(e.parentElement) : colour;
+  };
+  for (const e of shown) {
+    const isNamed = e.labels?.length || e.ariaLabel || e.alt;
+    if (e.matches("input, select, img, svg[role=img]") && !isNamed)
+      faults.push(`no label: ${e.outerHTML}`);
+    if (![...e.childNodes].some((node) => node.nodeType === 3 && node.data.trim())) continue;
+    const [a, b] = [light(getComputedStyle(e).color), light(behind(e))];
+    if (Math.max(a / b, b / a) < 4.5) faults.push(`faint: ${e.outerHTML}`);
+  }
+  if (document.documentElement.scrollWidth > screen.width) faults.push("wider than the screen");
+  return faults;
+}"""
+
 
 class Tabletop:
     """A game played by its rules alone, with no server and a fixed seed."""
@@ -219,3 +242,11 @@ def expect(browser):
     from playwright.sync_api import expect
 
     return expect
+
+
+@pytest.fixture
+def audit():
+    def check(*pages):
+        assert [fault for page in pages for fault in page.evaluate(AUDIT)] == []
+
+    return check

@@ -2,41 +2,13 @@ import re
 
 from uavmarket.classroom.quiz import QUESTIONS
 
-# What is wrong with the page as it stands: unlabelled controls, faint text, sideways scrolling.
-AUDIT = r"""() => {
-  const faults = [];
-  const shown = [...document.body.querySelectorAll("*")].filter((e) => e.checkVisibility());
-  const light = (colour) => colour.match(/[\d.]+/g).slice(0, 3).map((c) => c / 255)
-    .map((c) => (c <= 0.04045 ? c / 12.92 : ((c + 0.055) / 1.055) ** 2.4))
-    .reduce((sum, c, i) => sum + c * [0.2126, 0.7152, 0.0722][i], 0.05);
-  const behind = (e) => {
-    const colour = getComputedStyle(e).backgroundColor;
-    return colour === "rgba(0, 0, 0, 0)" ? behind(e.parentElement) : colour;
-  };
-  for (const e of shown) {
-    const isNamed = e.labels?.length || e.ariaLabel || e.alt;
-    if (e.matches("input, select, img, svg[role=img]") && !isNamed)
-      faults.push(`no label: ${e.outerHTML}`);
-    if (![...e.childNodes].some((node) => node.nodeType === 3 && node.data.trim())) continue;
-    const [a, b] = [light(getComputedStyle(e).color), light(behind(e))];
-    if (Math.max(a / b, b / a) < 4.5) faults.push(`faint: ${e.outerHTML}`);
-  }
-  if (document.documentElement.scrollWidth > screen.width) faults.push("wider than the screen");
-  return faults;
-}"""
-
-
 SET_ASLEEP = """(value) => {
   Object.defineProperty(document, "hidden", { value, configurable: true });
   document.dispatchEvent(new Event("visibilitychange"));
 }"""
 
 
-def audit(*pages):
-    assert [fault for page in pages for fault in page.evaluate(AUDIT)] == []
-
-
-def create_game(new_page, site, game, rounds):
+def create_game(new_page, site, audit, game, rounds):
     console = new_page(site.link)
     console.get_by_label(f"Be the {game}").check()
     console.get_by_label("Rounds", exact=True).fill(str(rounds))
@@ -48,7 +20,7 @@ def create_game(new_page, site, game, rounds):
     return console, popup.value, popup.value.locator(".code").inner_text()
 
 
-def join(new_page, site, code, nickname, game):
+def join(new_page, site, audit, code, nickname, game):
     """By keyboard alone."""
     phone = new_page(site.origin, phone=True)
     phone.locator("#code:focus").wait_for()
@@ -70,9 +42,11 @@ def pick(phone, option):
     phone.get_by_role("button", name="Confirm my choice").dblclick()
 
 
-def test_a_class_plays_the_operators_game(site, new_page, expect):
-    console, projector, code = create_game(new_page, site, "operator", rounds=2)
-    first, second = (join(new_page, site, code, name, "operator") for name in ("Wren", "<i>Otter"))
+def test_a_class_plays_the_operators_game(site, new_page, expect, audit):
+    console, projector, code = create_game(new_page, site, audit, "operator", rounds=2)
+    first, second = (
+        join(new_page, site, audit, code, name, "operator") for name in ("Wren", "<i>Otter")
+    )
     expect(projector.get_by_role("listitem")).to_have_text(["Wren", "<i>Otter"])
     audit(console, projector)
     projector.get_by_role("button", name="Start round 1").click()
@@ -86,7 +60,7 @@ def test_a_class_plays_the_operators_game(site, new_page, expect):
     expect(tab.get_by_text("Saved.")).to_be_visible()
     first.reload()
     expect(first.get_by_label(re.compile("^4 channels"))).to_be_checked()
-    late = join(new_page, site, code, "Late", "operator")
+    late = join(new_page, site, audit, code, "Late", "operator")
     expect(console.locator("#count")).to_have_text("1 of 3 have chosen")
     audit(first, late, console, projector)
     pick(late, "Stay out")
@@ -124,10 +98,10 @@ def test_a_class_plays_the_operators_game(site, new_page, expect):
     assert download.value.suggested_filename == f"{code}-results.xlsx"
 
 
-def test_a_class_plays_the_managers_game(site, new_page, expect):
-    console, projector, code = create_game(new_page, site, "manager", rounds=1)
+def test_a_class_plays_the_managers_game(site, new_page, expect, audit):
+    console, projector, code = create_game(new_page, site, audit, "manager", rounds=1)
     menus = {"Exact": [(1, 95), (4, 371), (8, 700), (13, 1021)], "Simple": [(8, 700)], "Rude": []}
-    phones = {name: join(new_page, site, code, name, "manager") for name in menus}
+    phones = {name: join(new_page, site, audit, code, name, "manager") for name in menus}
     console.get_by_role("button", name="Start round 1").click()
     console.on("dialog", lambda dialog: dialog.accept())
     console.get_by_role("button", name="Remove Rude").click()
@@ -152,10 +126,12 @@ def test_a_class_plays_the_managers_game(site, new_page, expect):
     expect(projector.locator(".winner")).to_contain_text("Exact")
 
 
-def test_a_choice_made_while_the_server_is_down_arrives_when_it_is_back(launch, new_page, expect):
+def test_a_choice_made_while_the_server_is_down_arrives_when_it_is_back(
+    launch, new_page, expect, audit
+):
     site = launch()
     code = site.create()
-    phone = join(new_page, site, code, "Patient", "operator")
+    phone = join(new_page, site, audit, code, "Patient", "operator")
     site.command(code, "open", 1)
     expect(phone.locator("#load")).to_be_visible()
     site.process.kill()

@@ -86,7 +86,7 @@ def test_a_choice_that_cannot_be_saved_is_not_acknowledged_until_it_is(site, mon
     student, _ = site.student(code, "First"), site.student(code, "Second")
     site.command(code, "open", 1)
 
-    def full(self, batch):
+    def full(self, statement, rows):
         raise sqlite3.OperationalError("database or disk is full")
 
     with monkeypatch.context() as patch:
@@ -101,6 +101,7 @@ def test_a_version_1_file_opens_whole_and_gives_the_same_exports(tmp_path):
     with contextlib.closing(building.store):
         assert {type(event).__name__ for _, event in building.store.events()} == set(KINDS)
     assert building.gate.secret == "samp-lese-cret-2345"
+    assert not building.explorer_open
     games = {room.game.settings.game: room.game for room in building.rooms.values()}
     assert (games["operator"].phase, len(games["operator"].round.choices)) == ("choosing", 1)
     assert games["manager"].phase == "finished"

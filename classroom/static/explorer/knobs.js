@@ -41,16 +41,16 @@ export function followView({ map, mbs_load: load }) {
   showValues();
 }
 
-/** `changed` is told whether the menu may have changed, and whether it is a fresh scenario. */
+/** `changed` is told whether the menu may have changed, and whether the scenario was only edited. */
 export function watchKnobs(changed) {
   const edited = (menu = true) => {
     showValues();
-    changed({ menu });
+    changed({ menu, edited: true });
   };
   const restart = () => {
     load(edited);
     history.replaceState(null, "", `#${byId("scenario").value}`);
-    changed({ menu: true, fresh: true });
+    changed({ menu: true });
   };
   byId("knobs").addEventListener("submit", (event) => event.preventDefault());
   byId("knobs").addEventListener("input", ({ target: { id, value } }) => {

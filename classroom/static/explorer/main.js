@@ -21,13 +21,13 @@ const ask = (job, question) => request(`/api/explorer/${job}`, { ...question, ta
 const isShown = () => shown?.knobs === wanted.knobs && shown.view.played === wanted.played;
 
 /** Start again from the controls as they stand. */
-function restart({ menu = false, fresh = false } = {}) {
+function restart({ menu = false, edited = false } = {}) {
   if (menu) forgetPrices();
   pause();
   try {
     const knobs = { ...readKnobs(), prices: handPrices() };
     // The search for the best height takes a moment, so a slider in motion keeps the last one.
-    if (menu && !fresh && knobs.height_m === "best" && shown?.knobs.scenario === knobs.scenario) {
+    if (edited && knobs.height_m === "best" && shown?.knobs.scenario === knobs.scenario) {
       want({ knobs: { ...knobs, height_m: shown.view.map.height_m }, played: 0, then: knobs });
     } else want({ knobs, played: 0 });
   } catch (error) {
@@ -118,9 +118,10 @@ function pause() {
 }
 
 async function download(name) {
-  const { knobs, view } = shown;
   pause();
   setText(byId("saving"), "Making the file…");
+  while (asking) await sleep(20); // a round that is on its way belongs in the file
+  const { knobs, view } = shown;
   try {
     const { text } = await ask(name, { knobs, played: view.played });
     const href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
@@ -145,7 +146,13 @@ byId("step").addEventListener("click", () => {
 });
 byId("reset").addEventListener("click", () => restart());
 for (const name of ["scenario.toml", "report.html"]) byId(name).addEventListener("click", () => download(name));
-addEventListener("resize", () => shown && draw(shown.view, shown.knobs));
-byId("map-panel").hidden = true;
+const redraw = () => shown && draw(shown.view, shown.knobs);
+addEventListener("resize", redraw);
+for (const button of document.querySelectorAll(".enlarge")) {
+  button.addEventListener("click", () => {
+    button.ariaPressed = String(button.closest(".panel").classList.toggle("large"));
+    redraw();
+  });
+}
 watchPrices(restart);
 watchKnobs(restart);

@@ -3,7 +3,6 @@
 import { byId, h } from "../common.js";
 
 export const ALARM = "#b34700";
-export const rem = () => parseFloat(getComputedStyle(document.documentElement).fontSize);
 export const fixed = (value, digits = 2) => (Number(value.toFixed(digits)) || 0).toFixed(digits).replace("-", "−");
 export const brief = (value) => String(Number(value.toPrecision(3))).replace("-", "−");
 export const label = (x, y, text, kind) => h("text", { x, y, class: kind }, text);
@@ -26,10 +25,10 @@ function ticks(low, high, most) {
 
 /** The chart in the panel of that name. `add` puts marks on it, and `clipped` within its axes. */
 export class Plot {
-  constructor(name, description, { left = 3.4, top = 0.6 } = {}) {
+  constructor(name, description, { left = 3.7, top = 0.6 } = {}) {
     const holder = byId(`${name}-chart`);
-    const { clientWidth: width, clientHeight: height } = holder;
-    const em = (this.em = rem());
+    const em = (this.em = parseFloat(getComputedStyle(holder).fontSize));
+    const [width, height] = [Math.max(holder.clientWidth, 10 * em), Math.max(holder.clientHeight, 4 * em)];
     Object.assign(this, { left: left * em, right: width - 0.7 * em, top: top * em, bottom: height - 2.4 * em });
     Object.assign(this, { width: this.right - this.left, height: this.bottom - this.top });
     this.svg = h("svg", { width, height, role: "img", "aria-label": description });

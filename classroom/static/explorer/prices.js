@@ -11,7 +11,7 @@ export const handPrices = () => [...byHand].map(([channels, price]) => ({ channe
 /** The menu is about to change, so its options cannot be priced until the new one is shown. */
 export function forgetPrices() {
   byHand.clear();
-  byId("pricing").disabled = true;
+  byId("pricing").inert = true;
 }
 
 export function showPrices(prices) {
@@ -22,7 +22,7 @@ export function showPrices(prices) {
       h("option", { value: channels, selected: channels === kept.channels }, counted(channels, "channel"))));
   }
   options = prices;
-  byId("pricing").disabled = !prices.length;
+  Object.assign(byId("pricing"), { inert: false, disabled: !prices.length });
   showChosen(document.activeElement);
 }
 
@@ -48,7 +48,10 @@ export function watchPrices(changed) {
 /** The control that is `inUse` is left as its user has it. */
 function showChosen(inUse) {
   const option = chosen();
-  if (!option) return;
+  if (!option) {
+    byId("price").value = "";
+    return;
+  }
   const price = byHand.get(option.channels) ?? option.optimal;
   if (inUse !== byId("price")) byId("price").value = price.toFixed(3);
   if (inUse !== byId("nudge")) byId("nudge").value = price - option.optimal;

@@ -35,8 +35,8 @@ function showDefectors({ curves, menu }) {
   });
   if (defectors.length > MOST_NAMED) named.push(`and ${defectors.length - MOST_NAMED} more`);
   setText(byId("defectors"), named.length
-    ? `${defectors.length} ${defectors.length > 1 ? "defect" : "defects"}: ${named.join("; ")}.`
-    : "Nobody gains by leaving their own option.");
+    ? `${counted(defectors.length, "defection")}: ${named.join("; ")}.`
+    : "Nobody expects to gain by defecting.");
   byId("defectors").className = `notice ${named.length ? "bad" : "quiet"}`;
 }
 

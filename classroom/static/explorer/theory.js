@@ -1,6 +1,6 @@
 // Charts of what the theory says: the menu, the profits, the split of welfare and the map.
 
-import { counted, h } from "../common.js";
+import { byId, counted, h } from "../common.js";
 import { ALARM, Plot, box, brief, fixed, label, line, trace } from "./plot.js";
 
 export const loadName = (load) => String(Number(load.toFixed(load < 1 ? 2 : 1)));
@@ -11,8 +11,9 @@ export function drawMenu({ types, prices }) {
   const said = types.map((t) => `load ${loadName(t.load)}: ${counted(t.channels, "channel")} at ${fixed(t.price)}`);
   const plot = new Plot("menu", `The menu. ${said.join("; ")}`, { left: 2.9 });
   const [x, slot] = plot.slots(TYPE_AXIS, types.map((t) => loadName(t.load)));
-  const upright = slot < 2.3 * plot.em;
-  const headroom = ((upright ? 2.9 : 1.2) * plot.em) / plot.height;
+  const priceWidth = 0.55 * plot.em * Math.max(0, ...types.map((t) => fixed(t.price).length));
+  const upright = slot < priceWidth;
+  const headroom = Math.min((upright ? priceWidth : 1.2 * plot.em) / plot.height, 0.5);
   const y = plot.yAxis("Channels", 0, Math.max(5, ...types.map((t) => t.channels)) / (1 - headroom));
   const half = Math.min(0.38 * slot, 2.5 * plot.em);
   plot.add(types.map(({ channels, price, colour }, i) => {
@@ -28,33 +29,42 @@ export function drawMenu({ types, prices }) {
 export function drawProfits({ types, menu, curves }) {
   const plot = new Plot("profit", "Each type's expected profit from every option. The table of numbers has its own.");
   const top = Math.max(0.2, ...curves.flatMap((curve) => curve.profits));
-  const lowest = Math.min(-0.25 * top, ...curves.map((curve) => 1.3 * curve.profits[curve.own]));
+  const lowest = Math.min(-0.25 * top, ...curves.map((c) => 1.3 * Math.min(c.profits[c.own], c.true_profit ?? 0)));
   const widest = Math.max(menu.at(-1).channels, 2);
   const x = plot.xAxis("Channels in the option", -0.03 * widest, 1.05 * widest, Math.min(widest, 8));
-  const y = plot.yAxis("Profit (users a tick)", lowest, top + (top - lowest) * 0.18);
+  const y = plot.yAxis("Users a tick", lowest, top + (top - lowest) * 0.18);
   const at = ({ profits }, option) => [x(menu[option].channels), y(profits[option])];
   const r = 0.33 * plot.em;
   plot.clipped(curves.map((curve) => h("path", {
     class: "curve mark", stroke: types[curve.type].colour, d: trace(menu.map((_, option) => at(curve, option))),
   })));
-  const written = [];
+  const misled = curves.filter((curve) => curve.true_profit !== null);
+  byId("true-law").hidden = !misled.length;
+  plot.add(misled.map((curve) => {
+    const [[cx, expected], cy] = [at(curve, curve.best), y(curve.true_profit)];
+    const pen = { stroke: types[curve.type].colour, "stroke-width": r / 2 };
+    return [line(cx, expected, cx, cy, { ...pen, "stroke-dasharray": r / 2 }), h("circle", { cx, cy, r, fill: "#fff", ...pen })];
+  }));
+  const [written, diamonds, names] = [[], [], []];
   for (const curve of curves.toReversed()) {
     const [[cx, cy], [bx, by]] = [at(curve, curve.own), at(curve, curve.best)];
     const defects = curve.best !== curve.own;
     const diamond = [[bx - 1.4 * r, by], [bx, by - 1.4 * r], [bx + 1.4 * r, by], [bx, by + 1.4 * r]];
     const name = loadName(curve.load);
-    const isClear = written.every(([wx, wy]) => Math.abs(wx - cx) > 0.6 * plot.em * name.length || Math.abs(wy - cy) > 0.9 * plot.em);
+    const isClear = written.every(([wx, wy]) => Math.abs(wx - cx) > 0.7 * plot.em * name.length || Math.abs(wy - cy) > 0.9 * plot.em);
     if (isClear) written.push([cx, cy]);
+    if (defects) diamonds.push(h("path", { class: "defection", d: `${trace(diamond)}Z`, fill: ALARM, stroke: "#fff" }));
     plot.add(defects && line(cx, cy, bx, by, { stroke: ALARM, "stroke-width": 0.8 * r }),
-      h("circle", { cx, cy, r, fill: types[curve.type].colour, stroke: "#fff" }),
-      defects && h("path", { class: "defection", d: `${trace(diamond)}Z`, fill: ALARM, stroke: "#fff" }),
-      isClear && label(cx - 0.2 * plot.em, cy - 0.85 * plot.em, name, `strong halo ${defects ? "alarm" : ""}`));
+      h("circle", { cx, cy, r, fill: types[curve.type].colour, stroke: "#fff" }));
+    if (isClear) names.push(label(cx - 0.5 * plot.em, cy - 0.8 * plot.em, name, `strong halo ${defects ? "alarm" : ""}`));
   }
+  plot.add(names, diamonds);
   if (!types.length) plot.say(NOBODY);
 }
 
-export function drawWelfare({ predicted, defected, result }) {
-  const rows = [["Predicted", predicted], ["Defecting", defected], ["Realised", result?.realised]].filter((row) => row[1]);
+export function drawWelfare({ predicted, rational, result, curves }) {
+  const cause = curves.some(({ own, best }) => own !== best) ? "Defecting" : "True law";
+  const rows = [["Predicted", predicted], [cause, rational], ["Realised", result?.realised]].filter((row) => row[1]);
   const said = rows.map(([name, s]) => `${name}: revenue ${fixed(s.revenue)}, profit ${fixed(s.profit)}`);
   const plot = new Plot("welfare", `The split of welfare. ${said.join("; ")}`, { left: 5, top: 0.2 });
   // Gains stack to the right of zero, and losses to the left.
@@ -78,7 +88,7 @@ export function drawWelfare({ predicted, defected, result }) {
 }
 
 export function drawMap({ uavs, radius_m, height_m, area_km2 }) {
-  const plot = new Plot("map", `From ${fixed(height_m, 0)} m the UAVs cover ${brief(area_km2)} square kilometres.`, { left: 2.9 });
+  const plot = new Plot("map", `From ${fixed(height_m, 0)} m the UAVs cover ${brief(area_km2)} square kilometres.`);
   // The frame grows only when it must, so that regions are seen to swell and shrink within it.
   const furthest = (points) => Math.max(0, ...points.flat().map(Math.abs));
   const frame = radius_m ?? 1.6 * furthest(uavs.map((uav) => uav.at));

@@ -12,10 +12,10 @@ let arriving;
 /** The round's last few ticks are shown one after another, until the next round comes. */
 export function drawOperators({ operators, types, menu, played }) {
   const strayed = operators.filter((operator) => operator.chosen !== operator.own).length;
-  const tally = played ? `${operators.length - strayed} of ${operators.length} chose their own option` : "";
+  const tally = played && operators.length ? `${operators.length - strayed} of ${operators.length} chose their own` : "";
   setText(byId("operators-aside"), tally);
   const plot = new Plot("operators", `Each operator's channels and users. ${tally}`, { left: 2.9 });
-  const most = Math.ceil(1.45 * Math.max(menu.at(-1).channels, ...types.map((type) => type.load), 2));
+  const most = Math.max(1.25 * menu.at(-1).channels, ...types.map(({ load }) => load + 3 * Math.sqrt(load)), 8);
   const y = plot.yAxis("Channels, users", 0, most);
   const [x, slot] = plot.slots("Operator (its type’s load)", operators.map(({ type }) => loadName(types[type].load)));
   const [half, unit] = [Math.min(0.38 * slot, 2 * plot.em), y(0) - y(1)];
@@ -50,14 +50,14 @@ export function drawIntervals({ types, tolerance, result, played }) {
     verdict: type.verdict,
     gaps: type.utility_interval && [type.realised_utility, ...type.utility_interval].map((u) => u - type.predicted_utility),
   }));
-  setText(byId("intervals-aside"), result ? `users served, ${fixed(100 * result.summary.confidence, 0)}% intervals` : "");
-  const plot = new Plot("intervals", "Realised less predicted utility by type, with intervals. The table of numbers has them.", { left: 4 });
+  setText(byId("intervals-aside"), result ? `${fixed(100 * result.summary.confidence, 0)}% intervals` : "");
+  const plot = new Plot("intervals", "Realised less predicted utility by type, with intervals. The table of numbers has them.", { left: 4.3, top: 1.2 });
   // The scale follows the estimates and not the intervals, or they would never be seen to close.
   const reach = Math.max(4 * tolerance, ...rows.map(({ gaps }) => 1.4 * Math.abs(gaps?.[0] ?? 0)));
   const middle = plot.top + plot.height / 2;
   const band = (tolerance / reach) * (plot.height / 2);
   plot.add(box(plot.left, middle - band, plot.right, middle + band, { class: "tolerance" }));
-  const y = plot.yAxis("Users a tick", -reach, reach);
+  const y = plot.yAxis("Served a tick", -reach, reach);
   const [x] = plot.slots(TYPE_AXIS, types.map((type) => loadName(type.load)));
   const r = 0.3 * plot.em;
   plot.clipped(rows.map(({ verdict, gaps }, i) => {
@@ -69,7 +69,7 @@ export function drawIntervals({ types, tolerance, result, played }) {
       h("circle", { cx: x(i), cy: gap, r: 0.8 * r, fill: COLOURS[verdict] })];
   }));
   plot.add(rows.map(({ verdict }, i) =>
-    label(x(i), plot.top + 0.4 * plot.em, SIGNS[verdict], `strong halo ${verdict === "fail" ? "alarm" : ""}`)));
+    label(x(i), plot.top - 0.6 * plot.em, SIGNS[verdict], `strong halo ${verdict === "fail" ? "alarm" : ""}`)));
   if (!types.length) plot.say(NOBODY);
   else if (!result) plot.say(played ? "Warming up" : "No rounds yet");
 }
