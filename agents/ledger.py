@@ -50,6 +50,15 @@ class Comparison:
         )
         self.widest = max(self.widest, channels)
 
+    def __add__(self, other: "Comparison") -> "Comparison":
+        return Comparison(
+            self.ticks + other.ticks,
+            self.served + other.served,
+            self.predicted + other.predicted,
+            self.squared_errors + other.squared_errors,
+            max(self.widest, other.widest),
+        )
+
 
 @dataclass
 class Account:
@@ -58,6 +67,7 @@ class Account:
     type_index: int
     choices: Counter[Option] = field(default_factory=Counter)
     own_choices: int = 0
+    own_held: int = 0  # fewer, if such orders were refused
     refused: int = 0
     users: int = 0
     served: int = 0
@@ -65,10 +75,15 @@ class Account:
 
 
 @dataclass
-class TypeRecord:
-    """One type's totals after the warm-up: `busy` over all ticks, `own` while on its own option."""
+class Group:
+    """The operators of one type that meet the same kind of demand: usually, the whole type.
 
+    Its totals start after the warm-up. `busy` is over all ticks, `own` while on its own option.
+    """
+
+    type_index: int
     busy: np.ndarray
+    members: list[int] = field(default_factory=list)
     own: Comparison = field(default_factory=Comparison)
 
 
@@ -86,7 +101,15 @@ class Ledger:
         places = {load: t for t, load in enumerate(market.loads)}
         self._run, self._counts = plan.scenario.run, np.array(market.counts)
         self.accounts = [Account(places[seat.load]) for seat in plan.seats]
-        self.types = [TypeRecord(np.zeros(market.channels, dtype=np.int64)) for _ in market.laws]
+        groups: dict[tuple[float, float, str | None], Group] = {}
+        self._group_of: list[Group] = []
+        for number, seat in enumerate(plan.seats):
+            key = (seat.load, seat.actual_load, seat.column)
+            if key not in groups:
+                groups[key] = Group(places[seat.load], np.zeros(market.channels, dtype=np.int64))
+            groups[key].members.append(number)
+            self._group_of.append(groups[key])
+        self.groups = list(groups.values())
         self.mbs_cost = Comparison()
         self.contracts: dict[float, Contract] = {}  # by the MBS's load, as posted after the warm-up
         self.rounds_at: Counter[float] = Counter()
@@ -104,20 +127,20 @@ class Ledger:
         return self.rounds >= self._run.warmup_rounds
 
     def observe(self, number: int, block: Block) -> None:
-        """Add the users that an operator has just met to its type's tally."""
+        """Add the users that an operator has just met to its group's tally."""
         if self._counting:
-            busy = self.types[self.accounts[number].type_index].busy
+            busy = self._group_of[number].busy
             busy[: len(block.busy)] += block.busy[: len(busy)]
 
     def close_round(self, manager: Manager, operators: Sequence[Operator]) -> RoundTotals:
         contract, ticks = manager.contract, manager.meter.ticks
         on_own = 0
-        for operator, account in zip(operators, self.accounts, strict=True):
+        for operator, account, group in zip(operators, self.accounts, self._group_of, strict=True):
             took_own = operator.choice == contract.options[account.type_index]
             self._own_lately[account.type_index] += took_own
             on_own += took_own
             if self._counting:
-                self._post(operator, account, contract)
+                self._post(operator, account, group, contract)
 
         payments = sum(operator.held.price for operator in operators)
         served = sum(operator.meter.served for operator in operators) / ticks
@@ -146,7 +169,7 @@ class Ledger:
             predicted_welfare=contract.welfare,
         )
 
-    def _post(self, operator: Operator, account: Account, contract: Contract) -> None:
+    def _post(self, operator: Operator, account: Account, group: Group, contract: Contract) -> None:
         t = account.type_index
         own = contract.options[t]
         account.choices[operator.choice] += 1
@@ -156,7 +179,8 @@ class Ledger:
         account.served += operator.meter.served
         account.paid += operator.held.price
         if operator.held == own:
-            self.types[t].own.add(operator.meter, contract.utilities[t], own.channels)
+            account.own_held += 1
+            group.own.add(operator.meter, contract.utilities[t], own.channels)
 
     def _take_snapshot(self) -> None:
         """Ever more rarely, so that a million rounds leave a hundred or two."""
@@ -167,7 +191,9 @@ class Ledger:
             warmup,
             self._run.rounds,
         ):
-            owns = [record.own for record in self.types]
+            owns = [Comparison()] * len(self._counts)
+            for group in self.groups:
+                owns[group.type_index] += group.own
             errors = [(o.served - o.predicted) / o.ticks if o.ticks else np.nan for o in owns]
             shares = self._own_lately / (self._counts * (self.rounds - last))
             self.snapshots.append(Snapshot(self.rounds, np.array(errors), shares))

@@ -110,6 +110,8 @@ class SpectrumMarket(mesa.Model):
         custom = behaviour if isinstance(behaviour, Mapping) else dict.fromkeys(laws, behaviour)
         if strangers := [load for load in custom if load not in laws]:
             raise InputError(f"behaviour names load {strangers[0]!r}; the types are {list(laws)}")
+        if not all(make is None or callable(make) for make in custom.values()):
+            raise InputError("behaviour takes a class; a name goes in the key operators.behaviour")
         operators = []
         for number, seat in enumerate(self.plan.seats):
             briefing = Briefing(

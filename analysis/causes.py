@@ -2,20 +2,20 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from functools import lru_cache
+from itertools import product
 
-from ..agents.behaviours import Logit, Rational
+from ..agents.behaviours import Rational
 from ..agents.model import SpectrumMarket
+from ..agents.traders import Operator
 from ..market.contract import Contract
 from ..market.laws import Law
-from ..market.logit import logit_outcome
 from ..market.menu import Option
 from ..market.solver import highest_prices
+from ..scenarios.complaints import counted
 from ..scenarios.schema import Scenario
 from .evidence import TypeEvidence
 
-_MOST_FOR_LOGIT_THEORY = 100  # operators
-_logit_outcome = lru_cache(maxsize=16)(logit_outcome)  # replications share a contract
+_ROUNDINGS = {"f": "decimal", "g": "significant digit"}
 _NOT_POISSON = {
     "overdispersed": "Demand is overdispersed",
     "calls": "Users stay, and blocked ones are lost",
@@ -67,42 +67,32 @@ def decided_by_tie(evidence: TypeEvidence, contracts: list[Contract]) -> bool:
     return any(len(c.menu.favourites(law)) > 1 for c in contracts for law in laws)
 
 
-def logit_theory(model: SpectrumMarket) -> list[str]:
-    """What logit operators should earn the manager, where that is quick to work out exactly."""
-    contract, *others = model.ledger.contracts.values()
-    seats = model.plan.seats
-    if (
-        others
-        or len(seats) > _MOST_FOR_LOGIT_THEORY
-        or len({seat.precision for seat in seats}) != 1
-        or any(seat.actual_load != seat.load for seat in seats)
-        or not all(isinstance(operator.behaviour, Logit) for operator in model.operators)
-    ):
-        return []
-    expected = _logit_outcome(contract, seats[0].precision)
-    return [
-        f"At this precision, logit theory expects {expected.own_option_share:.1%} of choices on "
-        f"their own option, and a revenue of {'about ' * (not expected.exact)}"
-        f"{expected.revenue:.2f}. The predicted figures are those of perfect choices."
-    ]
+def as_believed(model: SpectrumMarket) -> bool:
+    """Whether every operator's demand is what the manager takes it to be."""
+    return not wrong_law(model.config) and all(s.actual_load == s.load for s in model.plan.seats)
 
 
-def rounded_prices(contract: Contract) -> str:
-    """A sentence to append, if the menu is a feasible one spoilt only by rounding its prices."""
+def all_rational(operators: Iterable[Operator]) -> bool:
+    return all(isinstance(operator.behaviour, Rational) for operator in operators)
+
+
+def rounded_prices(model: SpectrumMarket, contract: Contract) -> str:
+    """A sentence to append, if the menu is a feasible one spoilt by rounding its prices."""
     sizes, prices = [o.channels for o in contract.options], [o.price for o in contract.options]
-    if contract.feasible or sizes != sorted(sizes):
+    if not model.config.menu or contract.feasible or sizes != sorted(sizes):
         return ""
-    exact = highest_prices(contract.market, sizes)
-    if not exact.feasible:
-        return ""
-    for style, words in (("f", "decimal"), ("g", "significant digit")):
-        for digits in range(16):
-            if _printed((o.price for o in exact.options), f".{digits}{style}") == prices:
-                return (
-                    " The menu fails only because its prices were rounded to "
-                    f"{digits} {words}{'s' * (digits != 1)}, which tips the ties: use the full "
-                    "prices of `uavmarket solve --csv`, or a contract.margin above the rounding."
-                )
+    is_all = as_believed(model) and all_rational(model.operators)
+    lead = "The menu fails only because its" if is_all else "Besides, the menu's"
+    unrounded = [
+        highest_prices(contract.market, sizes, m) for m in (0, model.config.contract.margin)
+    ]
+    for exact, (style, words), digits in product(unrounded, _ROUNDINGS.items(), range(16)):
+        printed = _printed((option.price for option in exact.options), f".{digits}{style}")
+        if printed == prices and exact.feasible:
+            return (
+                f" {lead} prices were rounded to {counted(digits, words)}, which tips the ties: "
+                "use the full prices of `uavmarket solve --csv`, or a margin above the rounding."
+            )
     return ""
 
 

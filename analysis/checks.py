@@ -1,5 +1,7 @@
 """The four checks. Each gives one finding a type, and the findings make one message."""
 
+import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,7 +10,7 @@ import numpy as np
 from ..agents.model import SpectrumMarket
 from ..market.contract import Contract
 from ..market.menu import STAY_OUT
-from .causes import why_it_strayed, wrong_belief
+from .causes import all_rational, why_it_strayed, wrong_belief
 from .evidence import TypeEvidence, prediction_error
 from .intervals import Estimates, Verdict, critical_value, worst
 
@@ -32,17 +34,29 @@ class Examiner:
     def __init__(self, model: SpectrumMarket) -> None:
         self._model, self._criteria = model, model.config.validation
         self.contracts = list({c.options: c for c in model.ledger.contracts.values()}.values())
-        types, half = len(model.ledger.types), self._criteria.alpha / 2
-        self._z_utility = critical_value(half, types + 1)
-        self._z_gain = critical_value(half, sum(types * (len(c.menu) - 1) for c in self.contracts))
+        groups, half = model.ledger.groups, self._criteria.alpha / 2
+        parted = [n for n in Counter(group.type_index for group in groups).values() if n > 1]
+        self._z_utility = critical_value(half, len(groups) + len(parted) + 1)
+        others = sum(len(contract.menu) - 1 for contract in self.contracts)
+        self._z_gain = critical_value(half, len(groups) * others)
+        # With fewer choices than this, operators who toss a coin could pass for ones who don't.
+        self._telling = math.ceil(math.log2(max(1, len(groups)) / self._criteria.alpha))
 
     def self_selection(self, evidence: TypeEvidence) -> Finding:
-        share = evidence.own_option_share
-        if share >= self._criteria.min_own_share:
-            return Finding("pass", value=share)
-        why = why_it_strayed(evidence, self.contracts)
-        text = f"{evidence.name} took its own option in {share:.1%} of its rounds{why}"
-        return Finding("fail", text, value=share)
+        name, share, least = evidence.name, evidence.own_option_share, self._criteria.min_own_share
+        if share < least:
+            why = why_it_strayed(evidence, self.contracts)
+            return Finding("fail", f"{name} took its own option in {share:.1%} of its rounds{why}")
+        held = sum(account.own_held for account in evidence.accounts) / evidence.choices
+        if held < least:
+            text = f"{name} got its own option in {held:.1%} of its rounds, as the channels ran out"
+            return Finding("fail", text)
+        if evidence.choices < self._telling and not all_rational(evidence.operators):
+            text = (
+                f"{name} may have chosen well by luck, which takes {self._telling} rounds to tell"
+            )
+            return Finding("inconclusive", text)
+        return Finding("pass")
 
     def utility(self, evidence: TypeEvidence) -> Finding:
         own = evidence.own
@@ -88,10 +102,10 @@ class Examiner:
         other, gain = menu[others[judged.index]], gains.means[judged.index]
         spread = f"+/- {gains.half_widths[judged.index]:.3f} a tick"
         if only_out:
-            text = f"{evidence.name} earned {-gain:.3f} {spread} on {own}"
+            text = f"{evidence.name} earned {-gain:z.3f} {spread} on {own}"
         else:
             by = "by" if other == STAY_OUT else "from"
-            text = f"{evidence.name} would have gained {gain:.3f} {spread} {by} {other} over {own}"
+            text = f"{evidence.name} would have gained {gain:z.3f} {spread} {by} {other} over {own}"
         text += wrong_belief(evidence)
         return Finding(judged.verdict, text, judged.more_ticks, float(gains.means.max()))
 

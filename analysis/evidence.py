@@ -1,11 +1,12 @@
 """What the drawn arrivals say of utilities and of the gain from every other option."""
 
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
 from ..agents.arrivals import Dependence
-from ..agents.ledger import Account, Comparison
+from ..agents.ledger import Account, Comparison, Group
 from ..agents.model import SpectrumMarket
 from ..agents.traders import Operator
 from ..market.laws import running_total
@@ -15,8 +16,9 @@ from .intervals import Estimates
 
 @dataclass(frozen=True)
 class TypeEvidence:
-    """All that was recorded of one type after the warm-up."""
+    """All that was recorded of one type, or of one group within it, after the warm-up."""
 
+    name: str
     index: int
     load: float
     operators: list[Operator]
@@ -28,12 +30,12 @@ class TypeEvidence:
     own: Comparison
 
     @property
-    def name(self) -> str:
-        return f"type {self.load:.6g}"
+    def choices(self) -> int:
+        return self.rounds * len(self.accounts)
 
     @property
     def own_option_share(self) -> float:
-        return sum(a.own_choices for a in self.accounts) / (self.rounds * len(self.accounts))
+        return sum(account.own_choices for account in self.accounts) / self.choices
 
     def independent_ticks(self, ticks: int) -> float:
         streams = {operator.arrivals.dependence for operator in self.operators}
@@ -61,26 +63,40 @@ class TypeEvidence:
 
 
 def evidence_by_type(model: SpectrumMarket) -> list[TypeEvidence]:
-    ledger, market = model.ledger, model.plan.markets[0]
-    found, start = [], 0
-    for t, (law, count, record) in enumerate(
-        zip(market.laws, market.counts, ledger.types, strict=True)
-    ):
-        seats = slice(start, start := start + count)  # seats are in order of type
-        found.append(
-            TypeEvidence(
-                index=t,
-                load=law.load,
-                operators=model.operators[seats],
-                accounts=ledger.accounts[seats],
-                actual_loads=sorted({seat.actual_load for seat in model.plan.seats[seats]}),
-                rounds=ledger.counted_rounds,
-                ticks=count * ledger.counted_rounds * model.config.run.ticks,
-                busy=record.busy,
-                own=record.own,
-            )
-        )
+    """Each type, with all its operators taken together."""
+    return [_evidence(model, groups) for groups in _groups_by_type(model)]
+
+
+def evidence_by_group(model: SpectrumMarket) -> list[TypeEvidence]:
+    """Each type; or its parts, if their demands differ, lest one's gain hide another's loss."""
+    found = []
+    for groups in _groups_by_type(model):
+        for group in groups:
+            column = model.plan.seats[group.members[0]].column
+            part = f", column {column}," if column else ", in part,"
+            found.append(_evidence(model, [group], part if groups[1:] else ""))
     return found
+
+
+def _groups_by_type(model: SpectrumMarket) -> list[list[Group]]:
+    return [list(run) for _, run in groupby(model.ledger.groups, lambda group: group.type_index)]
+
+
+def _evidence(model: SpectrumMarket, groups: list[Group], part: str = "") -> TypeEvidence:
+    ledger, members = model.ledger, [number for group in groups for number in group.members]
+    seats = [model.plan.seats[number] for number in members]
+    return TypeEvidence(
+        name=f"type {seats[0].load:.6g}{part}",
+        index=groups[0].type_index,
+        load=seats[0].load,
+        operators=[model.operators[number] for number in members],
+        accounts=[ledger.accounts[number] for number in members],
+        actual_loads=sorted({seat.actual_load for seat in seats}),
+        rounds=ledger.counted_rounds,
+        ticks=len(members) * ledger.counted_rounds * model.config.run.ticks,
+        busy=np.sum([group.busy for group in groups], axis=0),
+        own=sum((group.own for group in groups), Comparison()),
+    )
 
 
 def prediction_error(record: Comparison, independent_ticks: float, z: float) -> Estimates:

@@ -43,7 +43,8 @@ class Estimates:
     @property
     def half_widths(self) -> np.ndarray:
         unseen = self.z**2 * self.ranges / (2 * self.ticks)
-        return unseen + np.sqrt(unseen**2 + self.z**2 * np.maximum(self.variances, 0) / self.ticks)
+        seen = self.z**2 * np.maximum(self.variances, 0) / self.ticks
+        return np.minimum(unseen + np.sqrt(unseen**2 + seen), self.ranges)
 
     def judge(self, tolerance: float) -> "Judgement":
         """Whether every mean is surely within the tolerance, some surely beyond it, or neither."""

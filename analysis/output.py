@@ -16,13 +16,17 @@ from ..market.errors import InputError
 
 
 @contextlib.contextmanager
-def output_folder(out: Path, names: Collection[str], overwrite: bool = False) -> Iterator[Path]:
+def output_folder(
+    out: Path, names: Collection[str], overwrite: bool = False, inputs: Collection[Path] = ()
+) -> Iterator[Path]:
     """A scratch folder to write the files `names` in; they move into `out` when all are complete.
 
     Enter it before the long work, since that is when an unwritable or used folder is refused.
-    With `overwrite`, earlier files of those names go, even the ones that are not written again.
+    With `overwrite`, earlier files of those names go, even the ones that are not written again;
+    but never one of the `inputs`, the files that the work was read from.
     """
     try:
+        _refuse_to_replace(out, names, inputs)
         if not overwrite:
             _refuse_if_used(out, names)
         is_new = not out.exists()
@@ -71,6 +75,14 @@ def inert(cell: Any) -> Any:
     """The cell, marked as text if a spreadsheet would otherwise run it."""
     is_formula = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
     return f"'{cell}" if is_formula else cell
+
+
+def _refuse_to_replace(out: Path, names: Collection[str], inputs: Collection[Path]) -> None:
+    read = {path.resolve() for path in inputs}
+    for path in (out / name for name in names):
+        if path.is_dir() or path.resolve() in read:
+            what = "is a folder" if path.is_dir() else "is one of this run's inputs"
+            raise InputError(f"{path} {what}, and the results need its name; choose another folder")
 
 
 def _refuse_if_used(out: Path, names: Collection[str]) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
+from ..scenarios.complaints import counted
 from .figures.style import render
 
 TEMPLATES = Path(__file__).parent / "templates"
@@ -27,7 +28,7 @@ def environment(*folders: Path) -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    pages.filters["embedded"] = embedded
+    pages.filters.update(embedded=embedded, counted=counted)
     return pages
 
 

@@ -5,9 +5,9 @@ from importlib.metadata import version
 
 from matplotlib.figure import Figure
 
-from ..agents.behaviours import Rational
 from ..agents.model import SpectrumMarket
 from . import figures
+from .causes import all_rational
 from .figures.coverage import coverage_map
 from .pages import render_page
 from .results import Validation
@@ -24,7 +24,7 @@ def report_html(model: SpectrumMarket, result: Validation) -> str:
         "run.html",
         result=result,
         scenario=model.config,
-        operators=f"{len(model.operators):,}",
+        operators=len(model.operators),
         setting=setting_tables(model.plan),
         figures=_figures(model),
         versions=library_versions(),
@@ -37,7 +37,7 @@ def _figures(model: SpectrumMarket) -> list[tuple[str, str, Figure]]:
     if model.plan.coverage:
         caption = "Each point on the ground goes to the transmitter with the best signal there."
         shown.append(("The map", caption, coverage_map(model.plan.coverage)))
-    if not model.operators:
+    if all(len(contract.menu) == 1 for contract in model.ledger.contracts.values()):
         return shown
     first, *later = model.ledger.contracts.values()
     which = f" This is the menu for an MBS load of {first.market.mbs.load:g}." * bool(later)
@@ -71,7 +71,7 @@ def _figures(model: SpectrumMarket) -> list[tuple[str, str, Figure]]:
             figures.choice_figure(model),
         ),
     ]
-    if not all(isinstance(operator.behaviour, Rational) for operator in model.operators):
+    if not all_rational(model.operators):
         caption = f"How often operators found the option meant for them, as rounds went by.{some}"
         shown.append(("Learning curves", caption, figures.learning_figure(model)))
     return shown

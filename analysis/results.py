@@ -71,10 +71,12 @@ class Validation:
         if self.verdict == "inconclusive":
             return f"Nothing has failed, but this run cannot settle {names}."
         if not any(each.channels for each in self.types):
-            return "No channel is sold here, and no operator would have gained by buying one."
+            return "No channel is sold: nothing on this menu is worth its price to an operator."
+        share = self.own_option_share
+        how_often = "every time" if share == 1 else f"{share:.1%} of the time"
         return (
-            "Operators choose the options meant for them, and earn what the theory predicts "
-            f"({self.confidence * 100:.10g}% confidence)."
+            f"Operators chose the options meant for them {how_often}, "
+            f"and those earn what the theory predicts ({self.confidence * 100:.10g}% confidence)."
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -115,7 +117,7 @@ def _cells(each: TypeResult) -> list[str]:
     realised = spread = "-"
     if each.realised_utility is not None and each.utility_interval:
         realised = f"{each.realised_utility:.3f}"
-        spread = f"{each.utility_interval[1] - each.realised_utility:.3f}"
+        spread = f"{max(abs(end - each.realised_utility) for end in each.utility_interval):.3f}"
     return [
         f"{each.load:.6g}",
         str(each.count),

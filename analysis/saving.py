@@ -2,18 +2,20 @@
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from ..agents.model import SpectrumMarket
+from ..scenarios.schema import Scenario
+from .notes import own_behaviours
 from .output import csv_text, json_text, output_folder, write_text
 from .results import Validation
 from .validation import validate
 
-RUN_FILES = (
+_FILES = (
     "summary.json",
     "report.html",
     "scenario.toml",
@@ -30,8 +32,12 @@ def save_run(
 ) -> None:
     """Write the tables and the report that `uavmarket run --out` writes."""
     result = validate(model)
-    with output_folder(Path(out), RUN_FILES, overwrite) as folder:
+    with run_folder(model.config, Path(out), overwrite) as folder:
         write_run(model, result, folder)
+
+
+def run_folder(scenario: Scenario, out: Path, overwrite: bool) -> AbstractContextManager[Path]:
+    return output_folder(out, _FILES, overwrite, scenario.origin.files)
 
 
 def write_run(model: SpectrumMarket, result: Validation, folder: Path) -> None:
@@ -43,7 +49,7 @@ def write_run(model: SpectrumMarket, result: Validation, folder: Path) -> None:
         demand = scenario.demand.model_copy(update={"file": "replayed.csv"})
         scenario = scenario.model_copy(update={"demand": demand})
     files = {
-        "scenario.toml": scenario.to_toml(),
+        "scenario.toml": "".join(f"# {n}\n" for n in own_behaviours(model)) + scenario.to_toml(),
         "summary.json": json_text(result.to_dict() | {"versions": library_versions()}),
         "menu.csv": csv_text(_menu_table(model)),
         "rounds.csv": csv_text(model.datacollector.get_model_vars_dataframe()),
@@ -72,7 +78,11 @@ def arrivals_writer(folder: Path) -> Iterator[Callable[[np.ndarray], None]]:
 
 def _menu_table(model: SpectrumMarket) -> pd.DataFrame:
     contracts = model.ledger.contracts
-    rows = [(load, t.load, t.channels, t.price) for load, c in contracts.items() for t in c.types]
+    rows: list[tuple[float, float | None, int, float]] = []
+    for mbs_load, contract in contracts.items():
+        rows += [(mbs_load, terms.load, terms.channels, terms.price) for terms in contract.types]
+        untaken = [o for o in contract.menu if o.channels and o not in contract.options]
+        rows += [(mbs_load, None, option.channels, option.price) for option in untaken]
     table = pd.DataFrame(rows, columns=["mbs_load", "load", "channels", "price"])
     return table if len(contracts) > 1 else table.drop(columns="mbs_load")
 

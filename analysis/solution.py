@@ -26,6 +26,8 @@ class Solution:
     @property
     def notes(self) -> list[str]:
         notes = setting_notes(self.plan, self.contracts)
+        if self.plan.scenario.menu:
+            notes.append("This is the solver's menu; only `run` posts the scenario's own.")
         if len(self.contracts) > 1:
             notes.append("The MBS's load changes by round; the menu given is that of round 1.")
         return notes

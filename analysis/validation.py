@@ -1,16 +1,18 @@
 """Does the market do what the theory says? From a model's records to a verdict."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 
 from ..agents.model import SpectrumMarket
 from ..market.errors import InputError
-from ..scenarios.complaints import listed
-from .causes import decided_by_tie, logit_theory, rounded_prices, wrong_law
+from .causes import rounded_prices, wrong_law
 from .checks import Examiner, Finding, clauses
-from .evidence import TypeEvidence, distinct_ticks, evidence_by_type
+from .evidence import distinct_ticks, evidence_by_group, evidence_by_type
 from .intervals import rounded_up, worst
-from .results import Check, Totals, TypeResult, Validation
+from .notes import run_notes
+from .results import Check, Totals, Validation
 from .setting import setting_facts, setting_notes
+from .type_results import Findings, type_result
 
 
 def validate(model: SpectrumMarket) -> Validation:
@@ -19,14 +21,14 @@ def validate(model: SpectrumMarket) -> Validation:
     rounds = ledger.counted_rounds
     if not rounds:
         raise InputError("no round has been played since the warm-up: call run_model() first")
-    examiner, evidence = Examiner(model), evidence_by_type(model)
+    examiner, evidence = Examiner(model), evidence_by_group(model)
     selection = [examiner.self_selection(each) for each in evidence]
     utility = [examiner.utility(each) for each in evidence]
     incentives = [examiner.incentive_compatibility(each) for each in evidence]
     rationality = [examiner.individual_rationality(each) for each in evidence]
 
     tolerance, law = f"{criteria.tolerance:g} users a tick", wrong_law(model.config)
-    rounding = rounded_prices(examiner.contracts[0]) if model.config.menu else ""
+    rounding = rounded_prices(model, examiner.contracts[0])
     share = min((each.own_option_share for each in evidence), default=1.0)
     how_often = "every round" if share == 1 else f"at least {share:.1%} of its rounds"
     specifications = (
@@ -42,19 +44,22 @@ def validate(model: SpectrumMarket) -> Validation:
             "incentive compatibility",
             incentives,
             f"No type would have gained more than {tolerance} from another option.",
-            rounding or law,
+            law,
         ),
         (
             "individual rationality",
             rationality,
             f"No type lost more than {tolerance} on its own option.",
-            rounding or law,
+            law,
         ),
     )
     checks = tuple(_check(model, *specification) for specification in specifications)
+    findings: defaultdict[int, list[Findings]] = defaultdict(list)
+    for each, *found in zip(evidence, selection, utility, incentives, rationality, strict=True):
+        findings[each.index].append(Findings(*found))
     types = tuple(
-        _type_result(model, examiner, *row)
-        for row in zip(evidence, selection, utility, incentives, rationality, strict=True)
+        type_result(model, examiner, whole, findings[whole.index])
+        for whole in evidence_by_type(model)
     )
     refused = sum(account.refused for account in ledger.accounts)
     posted = [(ledger.contracts[load], n / rounds) for load, n in ledger.rounds_at.items()]
@@ -77,7 +82,7 @@ def validate(model: SpectrumMarket) -> Validation:
         ),
         orders_refused=refused,
         types=types,
-        notes=(*_run_notes(model, types, refused), *setting_notes(model.plan, examiner.contracts)),
+        notes=(*run_notes(model, types, refused), *setting_notes(model.plan, examiner.contracts)),
         setting=setting_facts(model.plan),
     )
 
@@ -102,71 +107,3 @@ def _check(
     if needed > recorded:
         advice = f"That takes about {needed:,} different ticks, and the trace has {recorded:,}."
     return Check(name, verdict, f"Too few ticks to tell. {message} {advice}", needed)
-
-
-def _type_result(
-    model: SpectrumMarket,
-    examiner: Examiner,
-    evidence: TypeEvidence,
-    selection: Finding,
-    utility: Finding,
-    incentives: Finding,
-    rationality: Finding,
-) -> TypeResult:
-    ledger, own = model.ledger, evidence.own
-    terms = [
-        (ledger.contracts[load].types[evidence.index], n) for load, n in ledger.rounds_at.items()
-    ]
-
-    def usual(name: str) -> float:
-        """The contract's figure, or its mean over the rounds if the menu changed."""
-        values = [getattr(row, name) for row, _ in terms]
-        if len(set(values)) == 1:
-            return values[0]
-        return sum(value * n for value, (_, n) in zip(values, terms, strict=True)) / evidence.rounds
-
-    interval = None
-    if utility.value is not None:
-        interval = (
-            max(0.0, utility.value - utility.half_width),
-            utility.value + utility.half_width,
-        )
-    served = sum(account.served for account in evidence.accounts) / evidence.ticks
-    paid = sum(a.paid for a in evidence.accounts) / (evidence.rounds * len(evidence.accounts))
-    return TypeResult(
-        load=evidence.load,
-        count=len(evidence.operators),
-        channels=usual("channels"),
-        price=usual("price"),
-        own_option_share=evidence.own_option_share,
-        predicted_utility=own.predicted / own.ticks
-        if own.ticks and terms[1:]
-        else usual("utility"),
-        realised_utility=utility.value,
-        utility_interval=interval,
-        realised_profit=served - paid,
-        best_deviation_gain=incentives.value or 0.0,
-        decided_by_tie=decided_by_tie(evidence, examiner.contracts),
-        verdict=worst(each.verdict for each in (selection, utility, incentives, rationality)),
-    )
-
-
-def _run_notes(model: SpectrumMarket, types: Sequence[TypeResult], refused: int) -> list[str]:
-    notes = []
-    if tied := [f"{each.load:.6g}" for each in types if each.decided_by_tie]:
-        notes.append(
-            f"The tie rule (if indifferent, take more channels) decided the choice of "
-            f"type{'s' * (len(tied) > 1)} {listed(tied)}. "
-            "A contract.margin makes such choices strict."
-        )
-    if refused:
-        notes.append(
-            f"More than the {model.config.mbs.channels} channels were asked for, and {refused:,} "
-            "orders were refused: those operators got nothing and paid nothing in that round."
-        )
-    if len(model.ledger.contracts) > 1:
-        notes.append(
-            f"The MBS had {len(model.ledger.contracts)} different loads. Each menu was checked; "
-            "the channels, prices and utilities shown are means over the rounds."
-        )
-    return notes + logit_theory(model)

@@ -40,7 +40,7 @@ def main() -> None:
 
     large = market(*sizes[2])
     print(f"200 x 3,000, the optimum: {peak_megabytes(lambda: optimal_menu(*large)):.0f} MB")
-    every_total = partial(frontier, optimal_menu(*large).market)
+    every_total = partial(frontier, optimal_menu(*large))
     seconds, _ = best_time(every_total)
     print(f"200 x 3,000, every total: {peak_megabytes(every_total):.0f} MB, {seconds:.2f} s")
 

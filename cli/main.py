@@ -18,6 +18,7 @@ from .sweep import sweep
 app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
+    rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
     epilog="Start with `uavmarket run --out results`, and open results/report.html.",

@@ -41,7 +41,7 @@ def compare(
     overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
-    """Set the optimal menu beside other ways to sell; --out adds a figure."""
+    """Set the optimal menu beside other ways to sell. --out adds a figure."""
     config = read_scenario(scenario, settings)
 
     from ..analysis import comparison

@@ -16,7 +16,7 @@ def reproduce(
     overwrite: Overwrite = False,
     as_json: AsJson = False,
 ) -> None:
-    """Redraw the paper's figures, and check its claims against our numbers."""
+    """Redraw the paper's figures, and check its claims."""
     from ..analysis import paper
 
     tell("Solving and drawing; this takes some seconds.")

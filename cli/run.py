@@ -30,19 +30,19 @@ def run(
         bool, typer.Option("--check", help="Exit with 1 on a fail, and 3 if inconclusive.")
     ] = False,
 ) -> None:
-    """Simulate trading rounds, and test whether each type picks the option meant for it."""
+    """Simulate trading, and test whether each type picks its option."""
     if save_arrivals and not out:
         raise typer.BadParameter("--save-arrivals needs --out DIR to save them in")
     config = read_scenario(scenario, settings, {"run.seed": seed, "menu": menu})
 
     from ..agents import SpectrumMarket
     from ..analysis import validate
-    from ..analysis.output import output_folder
-    from ..analysis.saving import RUN_FILES, arrivals_writer, write_run
+    from ..analysis.saving import arrivals_writer, run_folder, write_run
     from ..analysis.setting import setting_tables
+    from ..scenarios.complaints import counted
 
     with ExitStack() as stack:
-        folder = stack.enter_context(output_folder(out, RUN_FILES, overwrite)) if out else None
+        folder = stack.enter_context(run_folder(config, out, overwrite)) if out else None
         record = stack.enter_context(arrivals_writer(folder)) if folder and save_arrivals else None
         model = SpectrumMarket(config, on_users=record)
         with progress_bar("Trading", config.run.rounds * config.run.ticks) as advance:
@@ -52,7 +52,7 @@ def run(
             write_run(model, result, folder)
 
     if not as_json:
-        length = f"{config.run.rounds:,} rounds of {config.run.ticks:,} ticks"
+        length = f"{counted(config.run.rounds, 'round')} of {counted(config.run.ticks, 'tick')}"
         show(f"{config.name}: {length}, seed {config.run.seed}\n")
         for table in setting_tables(model.plan):
             show(f"{table}\n")

@@ -19,7 +19,7 @@ def serve(
         typer.Option(metavar="FILE", help="Offer a scenario of your own. May be repeated."),
     ] = None,
 ) -> None:
-    """Host classroom games, which students play from their phones, and the explorer."""
+    """Host the explorer, and games for students' phones."""
     from ..classroom.addresses import is_loopback
     from ..classroom.server import Server
     from ..scenarios import load_scenario

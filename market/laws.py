@@ -12,12 +12,18 @@ from typing import Self
 import numpy as np
 from scipy.special import betainc, pdtrc
 
+from .errors import InputError
+
 
 @dataclass(frozen=True)
 class Law(ABC):
     """The demand that one station meets. `load` is λ, its mean number of active users."""
 
     load: float
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.load < np.inf:
+            raise InputError(f"a load must be a number from 0, not {self.load}")
 
     @abstractmethod
     def gains(self, channels: int) -> np.ndarray:
@@ -54,6 +60,8 @@ class Overdispersed(Law):
     dispersion: float
 
     def gains(self, channels: int) -> np.ndarray:
+        if not self.dispersion >= 1:
+            raise InputError(f"dispersion must be at least 1, not {self.dispersion}")
         if self.dispersion == 1 or self.load == 0:
             return Poisson(self.load).gains(channels)
         excess = self.dispersion - 1

@@ -23,7 +23,7 @@ class Sale:
 
 
 _MENUS: dict[str, Objective] = {"optimal": "revenue", "social": "welfare"}
-NO_SALE = Sale(0.0, 0.0, 0, "no trade pays")
+NO_SALE = Sale(0.0, 0.0, 0, "finds no sale that gains")
 
 
 def compare_schemes(market: Market, margin: float = 0.0) -> dict[str, Sale]:
@@ -33,8 +33,7 @@ def compare_schemes(market: Market, margin: float = 0.0) -> dict[str, Sale]:
         menu = solve(market, objective, margin)
         terms = f"the best menu for {objective}"
         if not menu.optimal:
-            flaw = "not known to be optimal" if menu.feasible else "not feasible"
-            terms = f"a menu for {objective}, {flaw}"
+            terms = f"a menu for {objective}, not known to be optimal"
         sales[name] = Sale(menu.revenue, menu.welfare, menu.channels_sold, terms)
     for scheme in (complete_information, linear_price, single_option):
         sales[scheme.__name__] = scheme(market) if market.laws else NO_SALE

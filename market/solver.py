@@ -25,11 +25,17 @@ from .errors import InputError
 from .laws import Law, Poisson, running_total
 from .menu import TIE, Option
 from .problem import MAX_LOAD, Market, checked
+from .repair import made_feasible
 
 _WORTH_A_NOTE = 1e-6  # users a tick
 _NO_INCREASING_PREFERENCE = (
     "These utilities lack the increasing-preference property (a lower type values some channel "
-    "more than a higher one does), so this menu is not known to be optimal. "
+    "more than a higher one does). Each type was checked to prefer its own option, but this menu "
+    "is not known to be optimal, nor to keep a margin."
+)
+_TOO_MANY_ALIKE = (
+    "Nothing can be sold: a menu treats the operators of a type alike, and the highest type has "
+    "more operators than there are channels."
 )
 
 
@@ -62,12 +68,9 @@ def solve(market: Market, objective: Objective = "revenue", margin: float = 0.0)
     contract = _priced(market, utilities, sizes, objective, margin)
 
     if (gains[1:] < gains[:-1] - TIE).any():  # Proposition 2, on which all the above rests
-        note = _NO_INCREASING_PREFERENCE + (
-            "It is feasible: each type prefers its own option."
-            if contract.feasible
-            else "Nor is it feasible: some type prefers another option to its own."
-        )
-        return replace(contract, optimal=False, notes=(note,))
+        return replace(made_feasible(contract), optimal=False, notes=(_NO_INCREASING_PREFERENCE,))
+    if market.counts[-1] > market.channels:
+        return replace(contract, notes=(_TOO_MANY_ALIKE,))
     if margin == 0 and bound - value > _WORTH_A_NOTE and _some_look_alike(gains):
         return replace(contract, notes=_price_of_ties(sack, value, objective))
     return contract
@@ -81,8 +84,10 @@ class Frontier:
     welfare: np.ndarray
 
 
-def frontier(market: Market, objective: Objective = "revenue", margin: float = 0.0) -> Frontier:
-    """Revenue and welfare when the objective is maximised for each total in turn."""
+def frontier(contract: Contract) -> Frontier:
+    """Revenue and welfare when the contract's objective is maximised for each total in turn."""
+    market, margin = contract.market, contract.margin
+    objective: Objective = contract.objective
     utilities = running_total(market.gains())
     table = full_table(_knapsack(market, utilities, objective, margin))
     gross = np.zeros((len(market.costs), 2))

@@ -28,7 +28,7 @@ TRUE_LAWS: dict[str, Callable[[float, Demand], Law]] = {
 
 def believed_markets(scenario: Scenario, seats: Sequence[Seat]) -> tuple[Market, ...]:
     """The market of each round of the MBS's cycle; just one if its load is steady."""
-    demand, trace = scenario.demand, scenario._origin.trace
+    demand, trace = scenario.demand, scenario.origin.trace
 
     def law(load: float, columns: list[str | None]) -> Law:
         if not demand.known:
@@ -65,7 +65,10 @@ def given_contract(market: Market, rows: Sequence[MenuRow]) -> Contract:
     meant: dict[float, Option] = {}
     for row, option in zip(rows, offered, strict=True):
         if row.load and meant.setdefault(_type_of(row.load, market), option) != option:
-            raise InputError(f"the menu has two different options for load {row.load:g}")
+            raise InputError(
+                f"the menu has two different options for load {row.load:g}; keep one row a type "
+                "(of a cycle's menu.csv, the rows of one mbs_load)"
+            )
     if not meant:
         menu = Menu(offered)
         meant = {law.load: menu.best(law) for law in market.laws}

@@ -32,6 +32,10 @@ def validated(section: type[S], data: Any, where: str) -> S:
         raise InputError("\n".join(lines)) from None
 
 
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
 def listed(names: Sequence[str], most: int = 20) -> str:
     """The names with commas between, cut short if there are very many."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""

@@ -34,36 +34,38 @@ def load_scenario(
     """
     if isinstance(source, Scenario) and not overrides:
         return source
-    name, data = _read(source)
+    name, data, files = _read(source)
     for key, value in (overrides or {}).items():
         assign(data, key, plain(value))
-        _read_tables(data, Path())
+        files += _read_tables(data, Path())
     scenario = validated(Scenario, data, f"{name}, as overridden" if overrides else name)
 
     trace = None
     if scenario.demand.kind == "trace" and scenario.demand.file:
         if isinstance(source, Scenario) and source.demand.file == scenario.demand.file:
-            trace = source._origin.trace
+            trace = source.origin.trace
         trace = trace or read_trace(Path(scenario.demand.file))
-    scenario._origin = Origin(name, trace)
+        files.append(Path(scenario.demand.file))
+    scenario._origin = Origin(name, trace, tuple(dict.fromkeys(path.absolute() for path in files)))
     return scenario
 
 
-def _read(source: ScenarioSource) -> tuple[str, dict[str, Any]]:
+def _read(source: ScenarioSource) -> tuple[str, dict[str, Any], list[Path]]:
+    """The source's name, its keys, and the files that they came from."""
     if isinstance(source, Scenario):
-        return source.name, plain(source.model_dump())
+        return source.name, plain(source.model_dump()), list(source.origin.files)
     if isinstance(source, Mapping):
-        name, folder, data = Origin().name, Path(), plain(source)
+        name, folder, data, files = Origin().name, Path(), plain(source), []
     else:
         name, path = os.fspath(source), Path(source)
         if name == path.stem and not os.path.isfile(path):  # noqa: PTH113 - never raises
             path = bundled_path(name)
-        folder, data = path.parent, _parse(path)
-    _read_tables(data, folder)
+        folder, data, files = path.parent, _parse(path), [path]
+    files += _read_tables(data, folder)
     demand = data.get("demand")
     if isinstance(demand, dict) and isinstance(demand.get("file"), str):
         demand["file"] = str(folder / demand["file"])
-    return name, data
+    return name, data, files
 
 
 def _parse(path: Path) -> dict[str, Any]:
@@ -75,8 +77,9 @@ def _parse(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}: this is not valid TOML: {error}.{hint}") from None
 
 
-def _read_tables(data: dict[str, Any], folder: Path) -> None:
-    """Put the rows of each CSV in place of its name."""
+def _read_tables(data: dict[str, Any], folder: Path) -> list[Path]:
+    """Put the rows of each CSV in place of its name, and return the paths."""
+    paths = []
     for key, required in _TABLES.items():
         if isinstance(data.get(key), str):
             path, kind = folder / data[key], sections()[key]
@@ -85,3 +88,5 @@ def _read_tables(data: dict[str, Any], folder: Path) -> None:
             for row in rows:
                 validated(kind, row.values, f"{path}, row {row.line}")
             data[key] = [dict(row.values) for row in rows]
+            paths.append(path)
+    return paths

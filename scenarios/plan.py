@@ -12,7 +12,7 @@ from ..market.radio import TERRAINS, Layout
 from ..market.solver import solve
 from .beliefs import believed_markets, given_contract
 from .complaints import listed
-from .schema import MAX_CALLS, Criteria, Demand, Operators, Radio, Run, Scenario
+from .schema import MAX_CALLS, ContractGoal, Criteria, Demand, Operators, Radio, Run, Scenario
 from .seats import Seat, covered_seats, listed_seats, replayed_seats
 from .traces import Trace
 
@@ -31,6 +31,8 @@ class Plan:
     def notes(self) -> list[str]:
         """What the user should know about how the scenario was taken."""
         notes = _idle_settings(self.scenario, self.seats)
+        if self.scenario.menu and self.scenario.contract != ContractGoal():
+            notes.append("The margin and the objective have no effect on a menu that is given.")
         if self.coverage:
             idle = [str(uav) for uav, load in enumerate(self.coverage.loads, 1) if not load]
             if idle:
@@ -49,7 +51,7 @@ class Plan:
 def make_plan(scenario: Scenario) -> Plan:
     """Work a scenario out. Whatever is wrong with it shows here at the latest."""
     try:
-        coverage, trace = None, scenario._origin.trace
+        coverage, trace = None, scenario.origin.trace
         if scenario.uavs:
             # How the market is run has no bearing on the map, so replications share one search.
             coverage = _covered(

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import tomli_w
@@ -163,10 +164,11 @@ class Criteria(Section):
 
 @dataclass(frozen=True)
 class Origin:
-    """Where a scenario was read from, and the trace that it names. Equality ignores both."""
+    """Where a scenario was read from, and the trace that it names. Equality ignores this."""
 
     name: str = field(default="scenario", compare=False)
     trace: Trace | None = field(default=None, compare=False)
+    files: tuple[Path, ...] = field(default=(), compare=False)  # all that were read
 
 
 class Scenario(Section):
@@ -191,6 +193,10 @@ class Scenario(Section):
 
     def __hash__(self) -> int:
         return hash(tuple(self.__dict__.values()))
+
+    @property
+    def origin(self) -> Origin:
+        return self._origin
 
     @property
     def name(self) -> str:
@@ -242,8 +248,8 @@ class Scenario(Section):
             ("types", len({entry.load or entry.column for entry in self.types}), MAX_TYPES),
             ("operators (types.count)", sum(entry.count for entry in self.types), MAX_OPERATORS),
             (
-                "different actual loads",
-                len({t.actual_load for t in self.types} - {None}),
+                "different pairs of load and actual_load",
+                len({(entry.load, entry.actual_load) for entry in self.types}),
                 MAX_TYPES,
             ),
             ("uavs", len(self.uavs), MAX_UAVS),

@@ -52,7 +52,7 @@ def choice_figure(model: SpectrumMarket) -> Plot:
             shares[account.type_index, column[option.channels]] += times
     shares *= 100 / shares.sum(axis=1, keepdims=True)
 
-    figure = Plot(figsize=(10, min(6.0, 1.8 + 0.35 * len(loads))))
+    figure = Plot(figsize=(10, min(6.0, 2.6 + 0.27 * len(loads))))
     axes = figure.subplots()
     image = axes.imshow(shares, cmap="Blues", vmin=0, vmax=100, aspect="auto", origin="lower")
     figure.colorbar(image, label="% of its rounds")

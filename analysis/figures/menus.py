@@ -21,7 +21,7 @@ def menu_figure(contract: Contract) -> Plot:
     profits = [terms.profit for terms in contract.types]
     right.bar(places, profits, bottom=prices, color=GREEN, label="operator's profit")
     right.set_ylabel("Users served a tick")
-    right.legend(loc="upper left")
+    right.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
     for axes in (left, right):
         label_types(axes.xaxis, contract.market.loads)
         axes.grid(visible=False, axis="x")

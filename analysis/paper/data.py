@@ -101,7 +101,7 @@ def by_total() -> pd.DataFrame:
     """Fig. 5: what Algorithm 1 finds for each total W."""
     tables = []
     for mbs_load, objective in PANELS.values():
-        found = frontier(_market(mbs_load), objective)
+        found = frontier(contract(mbs_load, objective))
         setting = {"mbs_load": mbs_load, "objective": objective, "total": range(CHANNELS + 1)}
         tables.append(pd.DataFrame({**setting, "revenue": found.revenue, "welfare": found.welfare}))
     return pd.concat(tables, ignore_index=True)

@@ -102,7 +102,8 @@ def test_when_channels_run_out_a_random_order_decides_and_the_refused_pay_nothin
     for account in market.ledger.accounts:  # binomial(600, 1/3), to five standard deviations
         assert abs(account.refused - 200) < 5 * np.sqrt(600 * 2 / 9)
     result = validate(market)
-    assert result.orders_refused == 600 and "600 orders were refused" in " ".join(result.notes)
+    assert result.orders_refused == 600 and "refused 600 orders" in " ".join(result.notes)
+    assert result.checks[0].verdict == "fail" and "channels ran out" in result.checks[0].message
 
 
 def test_the_manager_follows_its_load_and_solves_once_for_each(monkeypatch):

@@ -7,6 +7,7 @@ from oracles import utility
 from scipy import stats
 
 from uavmarket.agents import SpectrumMarket
+from uavmarket.agents.behaviours import Bandit
 from uavmarket.analysis import validate
 from uavmarket.analysis.evidence import evidence_by_type
 from uavmarket.analysis.intervals import Estimates, critical_value
@@ -119,6 +120,35 @@ def test_a_menu_spoilt_only_by_rounding_is_told_so(spec, words):
         check.verdict == "fail"
         and f"only because its prices were rounded to {words}" in check.message
     )
+
+
+def test_rounding_is_not_blamed_for_what_bursts_do():
+    rows = menu_rows(lambda t: round(t.price, 2))
+    result = validate(played("overdispersed", {"menu": rows}, rounds=2))
+    assert "Besides, the menu's prices were rounded" in result.checks[0].message
+    assert "only because" not in str(result) and "overdispersed" in result.checks[3].message
+
+
+def test_one_operators_gain_cannot_hide_anothers_loss_within_a_type():
+    scenario = {
+        "mbs": {"channels": 200, "load": 20},
+        "types": [{"load": 10, "actual_load": 9}, {"load": 10, "actual_load": 11}],
+        "menu": [{"channels": 40, "price": 1}],
+    }
+    result = validate(played(scenario, rounds=20))
+    assert result.types[0].realised_utility == pytest.approx(10, abs=0.03)
+    assert result.types[0].verdict == result.checks[1].verdict == "fail"
+
+
+def test_a_lucky_coin_toss_is_not_a_pass():
+    scenario = {"mbs": {"channels": 200, "load": 120}, "types": [{"load": 4, "behaviour": "logit"}]}
+    runs = [played(scenario, rounds=1, ticks=1, seed=seed) for seed in range(20)]
+    assert {validate(run).checks[0].verdict for run in runs} == {"fail", "inconclusive"}
+
+
+def test_a_behaviour_from_python_is_flagged_as_not_in_the_scenario():
+    result = validate(played(rounds=1, ticks=1, behaviour={3: Bandit}))
+    assert result.notes[-1].endswith("will not repeat: Bandit.")
 
 
 def test_the_fifteen_digits_that_a_spreadsheet_keeps_are_enough():

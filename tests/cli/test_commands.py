@@ -142,6 +142,20 @@ def test_earlier_results_are_replaced_only_on_request(command):
     assert contents("out").keys() == before.keys() - {"arrivals.csv"}
 
 
+def test_overwrite_never_replaces_a_file_that_the_run_reads(command):
+    Path("menu.csv").write_bytes(b"channels,price,remark\n3,1.5,mine\n")
+    ran = command("run", *SHORT, "--menu", "menu.csv", "--out", ".", "--overwrite")
+    assert ran.status == 2 and "inputs" in ran.err
+    assert contents(".") == {"menu.csv": b"channels,price,remark\n3,1.5,mine\n"}
+
+
+def test_the_saved_menu_keeps_options_that_nobody_took(command):
+    Path("mine.csv").write_text("channels,price\n3,1.5\n50,99\n")
+    first = command("run", "pooling", *SHORT, "--menu", "mine.csv", "--out", "out", "--json").out
+    assert pd.read_csv("out/menu.csv")["channels"].tolist() == [3, 3, 3, 3, 50]
+    assert command("run", "pooling", *SHORT, "--menu", "out/menu.csv", "--json").out == first
+
+
 def test_a_run_that_breaks_while_saving_leaves_earlier_results_whole(command, monkeypatch):
     def full_disk(path, text):
         path.write_text(text[:5])

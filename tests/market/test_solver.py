@@ -62,7 +62,7 @@ def test_with_a_margin_it_matches_exhaustive_search_with_lp_pricing(market, obje
 def test_the_value_of_every_total_matches_algorithm_1_as_printed(market, objective):
     expected = algorithm_1(*market, objective)
     best = optimal_menu(*market, objective)
-    assert getattr(frontier(best.market, objective), objective) == pytest.approx(expected, abs=1e-9)
+    assert getattr(frontier(best), objective) == pytest.approx(expected, abs=1e-9)
     assert getattr(best, objective) == pytest.approx(expected.max(), abs=1e-9)
 
 
@@ -70,7 +70,7 @@ def test_the_value_of_every_total_matches_algorithm_1_as_printed(market, objecti
 @given(markets(types=12, channels=250, most=6), objectives, st.sampled_from([0, 0.003, 0.05, 0.3]))
 def test_ruling_sizes_out_by_the_bound_never_loses_the_optimum(market, objective, margin):
     best = optimal_menu(*market, objective, margin)
-    whole_table = getattr(frontier(best.market, objective, margin), objective)
+    whole_table = getattr(frontier(best), objective)
     assert getattr(best, objective) == pytest.approx(whole_table.max(), abs=1e-9)
 
 
@@ -162,8 +162,26 @@ def test_utilities_without_increasing_preference_are_not_called_optimal():
     steady, bursty = Observed.of(3, np.array([3])), Observed.of(4, np.array([0, 0, 0, 16]))
     best = solve(Market((steady, bursty), (1, 1), 30, Poisson(1)))
     assert not best.optimal and "increasing-preference" in best.notes[0]
-    chosen = tuple(best.menu.best(law) for law in (steady, bursty))
-    assert best.feasible == (chosen == best.options)
+
+
+@given(
+    st.lists(st.lists(st.integers(0, 15), min_size=1, max_size=4), min_size=2, max_size=5),
+    st.integers(1, 40),
+    objectives,
+)
+def test_whatever_the_observed_demand_the_menu_is_feasible(traces, channels, objective):
+    traces = sorted(traces, key=np.mean)
+    laws = tuple(Observed.of(np.mean(users), np.array(users)) for users in traces)
+    best = solve(Market(laws, (1,) * len(laws), channels, Poisson(2)), objective)
+    assert best.channels_sold <= channels
+    for users, own in zip(traces, best.options, strict=True):
+        profits = {o: np.minimum(users, o.channels).mean() - o.price for o in best.menu}
+        assert profits[own] >= max(profits.values()) - 1e-9
+
+
+def test_more_alike_operators_than_channels_is_named_as_the_cause_of_no_trade():
+    best = optimal_menu([5], [11], 10, 0)
+    assert best.channels_sold == 0 and "more operators than there are channels" in best.notes[0]
 
 
 @pytest.mark.parametrize(
