@@ -1,4 +1,4 @@
-"""Estimates from people's choices: their logit precision, and shares with honest intervals.
+"""The logit precision that best explains people's choices.
 
 A logit chooser takes option j with probability proportional to exp(β × profit_j). The
 log-likelihood is concave in the precision β, so its maximum is the one root of its slope.
@@ -9,19 +9,15 @@ the variance that independent choices would give it.
 """
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass
-from statistics import fmean
+from collections.abc import Callable, Hashable, Sequence
 from typing import NamedTuple, cast
 
 import numpy as np
 from scipy.optimize import brentq
 from scipy.special import logsumexp, softmax, stdtrit
 
-from .intervals import critical_value
+from .shares import ALPHA, Estimate
 
-_ALPHA = 0.05
 _PRACTICALLY_INFINITE = 1e6
 
 
@@ -31,34 +27,6 @@ class Decision(NamedTuple):
     person: Hashable
     profits: Sequence[float]
     chosen: int
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """A value with its 95% interval, from so many people."""
-
-    value: float
-    low: float
-    high: float
-    people: int
-
-
-def share_over_people(values: Iterable[tuple[Hashable, float]]) -> Estimate | None:
-    """The mean of each person's mean, for values from 0 to 1; None if there are no values.
-
-    Wilson's interval, with each person as one trial, holds however alike a person's values are.
-    """
-    by_person = defaultdict(list)
-    for person, value in values:
-        by_person[person].append(value)
-    if not by_person:
-        return None
-    people, share = len(by_person), fmean(map(fmean, by_person.values()))
-    weight = critical_value(_ALPHA, 1) ** 2 / people
-    centre = share + weight / 2
-    reach = math.sqrt(weight * share * (1 - share) + weight**2 / 4)
-    low, high = (centre - reach) / (1 + weight), (centre + reach) / (1 + weight)
-    return Estimate(share, max(0.0, min(low, share)), min(1.0, max(high, share)), people)
 
 
 def fit_precision(decisions: Sequence[Decision]) -> Estimate | None:
@@ -75,7 +43,7 @@ def fit_precision(decisions: Sequence[Decision]) -> Estimate | None:
         return Estimate(best, 0.0, math.inf, sample.people)
 
     peak = min(best, _PRACTICALLY_INFINITE)
-    critical = float(stdtrit(sample.people - 1, 1 - _ALPHA / 2))
+    critical = float(stdtrit(sample.people - 1, 1 - ALPHA / 2))
     floor = sample.likelihood(peak) - sample.design_effect(best) * critical**2 / 2
     low = _root(lambda precision: floor - sample.likelihood(precision), 0, peak)
     high = _root(

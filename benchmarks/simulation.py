@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from baselines import PlainMarket
-from timing import best_time, peak_megabytes, side_by_side
+from timing import peak_megabytes, side_by_side
 
 from uavmarket.agents import SpectrumMarket
 from uavmarket.analysis import Validation, validate
@@ -56,9 +56,9 @@ def speed() -> None:
 
 def growth(title: str, cases: dict[int, dict[str, Any]]) -> None:
     print(title)
-    for size, overrides in cases.items():
-        work = partial(run, overrides)
-        print(f"{size:14,}: {best_time(work)[0]:7.3f} s {peak_megabytes(work):7.1f} MB")
+    works = [partial(run, overrides) for overrides in cases.values()]
+    for size, work, (seconds, _) in zip(cases, works, side_by_side(*works), strict=True):
+        print(f"{size:14,}: {seconds:7.3f} s {peak_megabytes(work):7.1f} MB")
 
 
 def crowded(operators: int) -> dict[str, Any]:

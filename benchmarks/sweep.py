@@ -1,11 +1,12 @@
 """Time one sweep on two cores against one: `python benchmarks/sweep.py`.
 
-It takes some minutes; `--seconds 20` shortens it. Each time is that of the whole command, with
-its start-up, its checks and its report.
+It takes ten minutes; `--seconds 20` shortens it. Each time is that of the whole command, with
+its start-up, its checks and its report. The two take turns, since a shared machine's speed drifts.
 """
 
 import argparse
 import math
+import os
 import subprocess
 import sys
 import tempfile
@@ -19,7 +20,7 @@ from uavmarket.analysis.sweeps.local import usable_cores
 MARGINS = (0, 0.02, 0.05, 0.1)
 PRECISIONS = (10, 50, 200)
 POINTS = len(MARGINS) * len(PRECISIONS)
-TARGET = 1.8
+TURNS = 3
 
 
 def seconds_a_run() -> float:
@@ -36,40 +37,35 @@ def seconds_a_run() -> float:
 def timed_sweep(jobs: int, replications: int) -> tuple[bytes, float]:
     with tempfile.TemporaryDirectory() as out:
         command = [
-            *(
-                sys.executable,
-                "-c",
-                "from uavmarket.cli.main import main; main()",
-                "sweep",
-                "logit",
-            ),
+            *(sys.executable, "-c", "from uavmarket.cli.main import main; main()"),
+            *("sweep", "logit"),
             f"--vary=contract.margin={','.join(map(str, MARGINS))}",
             f"--vary=operators.precision={','.join(map(str, PRECISIONS))}",
             *(f"--replications={replications}", f"--jobs={jobs}", f"--out={out}"),
         ]
-        start = time.perf_counter()
+        start, worked = time.perf_counter(), sum(os.times()[2:4])
         finished = subprocess.run(command, capture_output=True, text=True)
         seconds = time.perf_counter() - start
         if finished.returncode or "broke down" in finished.stderr:
             raise SystemExit(finished.stderr)
+        busy = (sum(os.times()[2:4]) - worked) / seconds
+        print(f"--jobs {jobs}  {seconds:7.1f} s, keeping {busy:.2f} cores busy", flush=True)
         return Path(out, "results.csv").read_bytes(), seconds
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=180, help="rough length on one core")
+    parser.add_argument("--seconds", type=float, default=120, help="rough length on one core")
     seconds = parser.parse_args().seconds
     if usable_cores() < 2:
         raise SystemExit("This needs two cores.")
     replications = max(1, math.ceil(seconds / seconds_a_run() / POINTS))
     print(f"{POINTS} points x {replications} replications of the scenario logit", flush=True)
-    alone, one_core = timed_sweep(1, replications)
-    print(f"--jobs 1  {one_core:7.1f} s", flush=True)
-    together, two_cores = timed_sweep(2, replications)
-    print(f"--jobs 2  {two_cores:7.1f} s")
-    if alone != together:
-        raise SystemExit("The two results.csv differ.")
-    print(f"ratio     {one_core / two_cores:7.2f}   (target {TARGET}; results.csv is identical)")
+    turns = [[timed_sweep(jobs, replications) for jobs in (1, 2)] for _ in range(TURNS)]
+    if len({results for turn in turns for results, _ in turn}) != 1:
+        raise SystemExit("The results.csv differ.")
+    one_core, two_cores = (sum(turn[side][1] for turn in turns) for side in (0, 1))
+    print(f"ratio of the totals: {one_core / two_cores:.2f}; every results.csv is identical")
 
 
 if __name__ == "__main__":

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..analysis.precision import Decision, Estimate, fit_precision, share_over_people
+from ..analysis.precision import Decision, fit_precision
+from ..analysis.shares import Estimate, share_over_people
 from ..market.logit import MAX_PRECISION, MarginAdvice, recommend_margin
 from ..market.solver import solve
 from .game import Game

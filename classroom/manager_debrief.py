@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from statistics import median
 
-from ..analysis.precision import share_over_people
+from ..analysis.shares import share_over_people
 from ..analysis.tables import Table
 from . import charts
 from .events import Outcome

@@ -2,7 +2,7 @@
 
 import math
 
-from ..analysis.precision import Estimate
+from ..analysis.shares import Estimate
 from ..analysis.tables import Table
 from ..market.logit import MarginAdvice
 from . import charts

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from matplotlib.figure import Figure
 
-from ..analysis.precision import Estimate
+from ..analysis.shares import Estimate
 from ..analysis.tables import Table
 from .game import Game
 from .leaderboard import leaderboard

@@ -5,7 +5,8 @@ import pytest
 from scipy.special import softmax
 from scipy.stats import binomtest
 
-from uavmarket.analysis.precision import Decision, fit_precision, share_over_people
+from uavmarket.analysis.precision import Decision, fit_precision
+from uavmarket.analysis.shares import share_over_people
 
 MENUS = [(0, 0.1, -0.8), (0, 0.15, 0.26, -1.0), (0, 0.15, 0.46, 0.57, -0.97), (0, 0)]
 
