@@ -67,7 +67,7 @@ def _figures(model: SpectrumMarket) -> list[tuple[str, str, Figure]]:
         ),
         (
             "Who chose what",
-            "Each row is a type." + " The frame marks the option meant for it." * (not later),
+            "Each row is a type. A frame, where there is one, marks the option meant for it.",
             figures.choice_figure(model),
         ),
     ]

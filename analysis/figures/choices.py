@@ -30,7 +30,7 @@ def profit_figure(model: SpectrumMarket) -> Plot:
         # Deep losses on far-off options would flatten the part that matters.
         top, bottom = max(predicted.max(), realised.max()), min(predicted.min(), realised.min())
         bottom = min(max(bottom, -max(top, 1.0)), predicted[own], realised[own])
-        pad = 0.15 * (top - bottom) or 0.5
+        pad = max(0.15 * (top - bottom), model.config.validation.tolerance)
         axes.set(title=f"Type {evidence[t].load:.4g}", ylim=(bottom - pad, top + pad))
         axes.margins(x=0.1)
         axes.locator_params(axis="x", integer=True, nbins=4)

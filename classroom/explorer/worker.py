@@ -1,10 +1,7 @@
 """The process that does the explorer's sums, so that the server's own is free for the games."""
 
-import contextlib
 import faulthandler
 import json
-import os
-import pickle
 from typing import Any
 
 from ...agents.model import SpectrumMarket
@@ -31,22 +28,18 @@ def report_file(question: Question) -> dict[str, str]:
     return {"text": report_html(model, validate(model))}
 
 
-def serve() -> None:
-    """Answer each job with a status and JSON, until the pipes close, however the server ends."""
-    jobs = {"view": Runs().answer, "scenario.toml": scenario_file, "report.html": report_file}
-    questions, answers = os.fdopen(0, "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever a library prints is no answer
-    with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), answers:
-        while True:
-            job, question = pickle.load(questions)
-            faulthandler.dump_traceback_later(_JOB_SECONDS, exit=True)
-            try:
-                status, body = 200, jobs[job](question)
-            except InputError as error:
-                status, body = getattr(error, "status", 422), _complaint(error)
-            faulthandler.cancel_dump_traceback_later()
-            pickle.dump((status, json.dumps(body, allow_nan=False).encode()), answers)
-            answers.flush()
+_JOBS = {"view": Runs().answer, "scenario.toml": scenario_file, "report.html": report_file}
+
+
+def answer(job: str, question: Question) -> tuple[int, bytes]:
+    """A status and its JSON. A job that takes too long ends the process."""
+    faulthandler.dump_traceback_later(_JOB_SECONDS, exit=True)
+    try:
+        status, body = 200, _JOBS[job](question)
+    except InputError as error:
+        status, body = getattr(error, "status", 422), _complaint(error)
+    faulthandler.cancel_dump_traceback_later()
+    return status, json.dumps(body, allow_nan=False).encode()
 
 
 def _complaint(error: InputError) -> dict[str, Any]:

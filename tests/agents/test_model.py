@@ -117,7 +117,7 @@ def test_the_manager_follows_its_load_and_solves_once_for_each(monkeypatch):
 def test_batch_run_takes_scenarios_and_seeds():
     scenario = load_scenario("heavy-load", {"run.rounds": 3, "run.ticks": 50})
     parameters, seeds = {"config": scenario}, {"rng": [1, 2]}
-    if "rng" not in inspect.signature(mesa.batch_run).parameters:  # before Mesa 3.4
+    if "rng" not in inspect.signature(mesa.batch_run).parameters:  # as in Mesa 3.3
         parameters, seeds = parameters | seeds, {}
     rows = mesa.batch_run(SpectrumMarket, parameters, display_progress=False, **seeds)
     expected = [rows_of(played(scenario, seed=seed))["revenue"].iloc[-1] for seed in (1, 2)]

@@ -100,11 +100,11 @@ def test_a_full_queue_refuses_and_a_dead_worker_is_replaced():
 
     async def scene():
         first = asyncio.create_task(lane.ask("view", question))
-        while not lane._process:
+        while not lane._worker._process:
             await asyncio.sleep(0.001)
         with pytest.raises(Refusal, match="busy"):
             await lane.ask("view", question)
-        lane._process.kill()
+        lane._worker._process.kill()
         with pytest.raises(Refusal, match="could not finish"):
             await first
         return await lane.ask("view", question)
