@@ -103,7 +103,7 @@ def margin_chart(advice: MarginAdvice) -> Figure:
     ideal = [each.contract.revenue * POINTS for each in advice.outcomes]
     expected = [each.revenue * POINTS for each in advice.outcomes]
     axes.plot(margins, ideal, "--", color=GREY, label="If all take their own option")
-    axes.plot(margins, expected, "o-", color=BLUE, ms=4, label="Against this class")
+    axes.plot(margins, expected, "o-", color=BLUE, ms=4, label="At the fitted precision")
     best = (advice.margin * POINTS, advice.revenue * POINTS)
     axes.plot(*best, "*", color=RED, ms=20, label="Best margin")
     axes.set(xlabel="Margin (points)", ylabel="Expected revenue (points a round)")

@@ -5,10 +5,11 @@ from statistics import median
 
 from ..analysis.shares import share_over_people
 from ..analysis.tables import Table
+from ..scenarios.complaints import counted
 from . import charts
 from .events import Outcome
 from .game import Game
-from .slides import Slide, counted, leaderboard_slide, percent
+from .slides import Slide, leaderboard_slide, percent
 
 
 def manager_slides(game: Game) -> list[Slide]:
@@ -65,7 +66,7 @@ def _optimum(game: Game, best: Sequence[Outcome]) -> Slide:
         "; ".join(f"{counted(w, 'channel')} for {p:,}" for w, p in optimal) + ".",
         Table("", headers, rows),
         charts.menus_chart(optimal, [lot for outcome in best for lot in outcome.lots[1:]]),
-        f"The lowest load keeps a profit of {rows[0][3]} and the highest {rows[-1][3]}: charge it "
-        "more, and it takes a smaller option. With its prices rounded down to whole points, this "
+        f"The highest load keeps a profit of {rows[-1][3]}: charge it more, and it takes a "
+        "smaller option or stays out. With its prices rounded down to whole points, this "
         f"menu scores {offer.revenue / game.created.optimum:.1%}.",
     )

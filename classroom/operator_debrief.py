@@ -5,12 +5,13 @@ import math
 from ..analysis.shares import Estimate
 from ..analysis.tables import Table
 from ..market.logit import MarginAdvice
+from ..scenarios.complaints import counted
 from . import charts
 from .findings import Findings
 from .game import Game
 from .points import POINTS
 from .settings import MENU_LABELS
-from .slides import Slide, counted, leaderboard_slide, percent
+from .slides import Slide, leaderboard_slide, percent
 
 
 def operator_slides(game: Game) -> list[Slide]:
@@ -106,11 +107,13 @@ def _margin(advice: MarginAdvice, fit: Estimate) -> Slide:
     best += f": {advice.revenue * POINTS:,.0f}, against {rows[0][2]} for the paper's menu."
     if not advice.margin:
         best = f"No margin would have beaten the paper's menu, at {rows[0][2]}."
+    if fit.people < 2 or (math.isfinite(fit.value) and math.isinf(fit.high)):
+        best = "That is too uncertain to recommend a margin: it takes more students or rounds."
     meaning = "Every choice was a best one, or tied with it."
     if math.isfinite(fit.value):
         odds = math.exp(min(fit.value * 10 / POINTS, 20))
         times = f"{odds:.1f}" if odds < 100 else "over 100"
-        meaning = f"An option that is 10 points better was chosen {times} times as often."
+        meaning = f"By this fit, an option 10 points better is chosen {times} times as often."
     return Slide(
         "The best margin for this class",
         f"The class's logit precision is {_fit(fit)}. {best}",

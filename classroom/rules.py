@@ -21,6 +21,7 @@ from .settings import MAX_PLAYERS, Settings
 MAX_NICKNAME = 20
 MAX_PRICE = 99_999
 _JOINERS = "\u200c\u200d"  # invisible, but Persian words and many emoji need them
+_BLANKS = "\u115f\u1160\u2800\u3164\uffa0"  # letters and symbols that show as nothing
 
 
 def create(settings: Settings, scenario: Scenario, seed: int) -> events.Created:
@@ -59,7 +60,7 @@ def join(game: Game, nickname: str, device: str | None) -> Iterator[Event]:
     if len(game.players) >= MAX_PLAYERS:
         raise Refusal(403, f"This game is full: it takes {MAX_PLAYERS:,} players.")
     nickname = " ".join(unicodedata.normalize("NFC", nickname).split())
-    visible = "".join(letter for letter in nickname if letter not in _JOINERS)
+    visible = "".join(letter for letter in nickname if letter not in _JOINERS + _BLANKS)
     if not (visible.strip() and len(nickname) <= MAX_NICKNAME):
         raise Refusal(422, f"Choose a nickname of 1 to {MAX_NICKNAME} characters.")
     if any(unicodedata.category(letter) in ("Cc", "Cf", "Cs") for letter in visible):

@@ -35,7 +35,3 @@ def leaderboard_slide(game: Game, score: str, finding: str, note: str) -> Slide:
 
 def percent(share: Estimate) -> str:
     return f"{share.value:.0%} ({share.low:.0%} to {share.high:.0%})"
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

@@ -7,6 +7,7 @@ export const number = (value) => (value || 0).toLocaleString("en-GB").replace("-
 export const signed = (value) => (value > 0 ? "+" : "") + number(value);
 export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 
+const SLOW_MS = 600;
 const SVG_TAGS = new Set(["svg", "g", "rect", "circle", "line", "path", "text"]);
 
 /** An element. Strings among its children are always text, never markup. */
@@ -65,11 +66,20 @@ export function onSubmit(form, action) {
     if (busy) return;
     const problem = form.querySelector("[role=alert]");
     [busy, problem.textContent] = [true, ""];
+    // On a slow network, say so, and take no change that could no longer be sent.
+    const controls = [...form.elements].filter((control) => !control.disabled);
+    const lock = (locked, text) => {
+      for (const control of controls) control.disabled = locked;
+      problem.textContent = text;
+    };
+    const slow = setTimeout(lock, SLOW_MS, true, "Sending… Keep this page open.");
     try {
       await action(new FormData(form), event.submitter);
+      lock(false, "");
     } catch (error) {
-      problem.textContent = error.message;
+      lock(false, error.message);
     }
+    clearTimeout(slow);
     busy = false;
   });
   return form;

@@ -72,7 +72,7 @@ function showState(view) {
     lobby: ["Waiting for players", `${players.length} joined, ${ready} ready`],
     choosing: playing,
     settling: playing,
-    results: [`Round ${round} is over`, `${chosen} of ${ready} chose. The results are on the phones.`],
+    results: [`Round ${round} is over`, `${counted(chosen, "player")} chose. The results are on the phones.`],
     finished: ["The game is over", `${counted(ready, "player")}, ${counted(round, "round")}`],
   }[phase];
   setText(byId("heading"), paused ? `${heading}: paused` : heading);

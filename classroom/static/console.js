@@ -18,7 +18,7 @@ const command = conduct(({ phase, players, joining, markets, bots, treatments })
 });
 
 function row({ number, nickname, market, connected, ready, chosen, phase }) {
-  const remove = () => confirm(`Remove ${nickname} from the game?`) && command("remove", number);
+  const remove = () => confirm(`Remove ${nickname}? That browser cannot join this game again.`) && command("remove", number);
   const waiting = { lobby: ["Ready", "good"], choosing: ["Choosing", ""] }[phase] ?? ["No choice", "quiet"];
   return h("tr", {},
     h("td", {}, h("bdi", {}, nickname)),

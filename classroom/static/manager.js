@@ -7,11 +7,11 @@ const tenths = (value) => Number(value.toFixed(Math.abs(value) < 1 ? 1 : 0));
 
 export function managerGame({ types, useful, costs, optimum }) {
   const loads = types.map(({ load }) => `Load ${number(load)}`);
-  const draftKey = (round) => `${location.pathname}/${round}`;
+  const draftKey = location.pathname;
 
-  function turn({ turn: { choice }, round, history }, send, sent) {
+  function turn({ turn: { choice }, history }, send, sent) {
     const previous = history.filter((each) => each.menu).pop();
-    const lots = choice ?? JSON.parse(sessionStorage.getItem(draftKey(round))) ?? previous?.menu.slice(1) ?? [];
+    const lots = choice ?? JSON.parse(sessionStorage.getItem(draftKey)) ?? previous?.menu.slice(1) ?? [];
     const box = (row, column, label, min, max) =>
       h("input", {
         type: "number", inputmode: "numeric", min, max, value: lots[row]?.[column],
@@ -20,7 +20,7 @@ export function managerGame({ types, useful, costs, optimum }) {
     const rows = types.map((_, row) =>
       [box(row, 0, "channels", 1, costs.length - 1), box(row, 1, "price", 0, 99_999)]);
     const typed = () => rows.map((boxes) => boxes.map((each) => each.value));
-    const keepDraft = () => sessionStorage.setItem(draftKey(round), JSON.stringify(typed()));
+    const keepDraft = () => sessionStorage.setItem(draftKey, JSON.stringify(typed()));
     const form = h("form", { class: "card stack", oninput: keepDraft },
       h("fieldset", { disabled: Boolean(sent) },
         table({ class: "editor" }, "Your menu", ["Option", "Channels", "Price"],

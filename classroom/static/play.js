@@ -15,12 +15,14 @@ let poll;
 
 function show(view) {
   if (view.version < latest.version) return;
+  if (latest.paused && !view.paused) byId("stage").querySelector("[role=alert]")?.replaceChildren();
   latest = view;
   const [heading, stage] = screen(view);
   const section = heading ? "game" : view.status === "stranger" ? "join" : "read";
   for (const id of ["join", "read", "game"]) byId(id).hidden = id !== section;
   setText(byId("nickname"), view.nickname ?? "");
   setText(byId("total"), view.history?.length ? game.total(view.history) : "");
+  byId("closed").hidden = view.joining;
   byId("paused").hidden = !view.paused;
   showClock(view.status === "playing" ? view : { seconds: null });
 

@@ -11,6 +11,9 @@ SET_ASLEEP = """(value) => {
 def create_game(new_page, site, audit, game, rounds):
     console = new_page(site.link)
     console.get_by_label(f"Be the {game}").check()
+    scenario = console.get_by_label("Scenario")
+    assert (scenario.input_value() == "classroom") == (game == "operator")  # or it tells the answer
+    scenario.select_option("classroom")
     console.get_by_label("Rounds", exact=True).fill(str(rounds))
     audit(console)
     console.get_by_role("button", name="Create the game").click()
@@ -140,3 +143,24 @@ def test_a_choice_made_while_the_server_is_down_arrives_when_it_is_back(
     launch(port=site.origin.rpartition(":")[2])
     expect(phone.get_by_text("You held 8 channels")).to_be_visible()
     expect(phone.get_by_text("Reconnecting")).to_be_hidden()
+
+
+def test_a_choice_made_offline_is_locked_until_it_arrives(site, new_page, expect, audit):
+    console, _, code = create_game(new_page, site, audit, "operator", rounds=2)
+    phone = join(new_page, site, audit, code, "Tunnel", "operator")
+    console.get_by_role("button", name="Start round 1").click()
+    phone.get_by_label(re.compile("^8 channels")).tap()
+    phone.context.set_offline(True)
+    phone.get_by_role("button", name="Confirm my choice").tap()
+    expect(phone.get_by_text("Sending…")).to_be_visible()
+    expect(phone.get_by_label(re.compile("^1 channel"))).to_be_disabled()
+    phone.context.set_offline(False)
+    expect(phone.get_by_text("You held 8 channels")).to_be_visible()
+
+
+def test_a_rehearsal_starts_at_the_press_of_its_button(site, new_page, expect):
+    console = new_page(site.link)
+    console.get_by_label("Be the manager").check()
+    console.get_by_label("Rounds", exact=True).fill("1")
+    console.get_by_role("button", name="Rehearse with bots").click()
+    expect(console.get_by_role("button", name="Show the debrief")).to_be_visible(timeout=20_000)

@@ -9,6 +9,7 @@ from uavmarket.classroom import rules
 from uavmarket.classroom.exports import DOWNLOADS, debrief_page, report, workbook
 from uavmarket.classroom.findings import Findings
 from uavmarket.classroom.leaderboard import leaderboard
+from uavmarket.classroom.operator_debrief import operator_slides
 from uavmarket.classroom.points import Lot
 from uavmarket.market import optimal_menu, recommend_margin
 
@@ -39,6 +40,7 @@ def test_bots_and_missing_choices_are_kept_out_of_the_estimates(tabletop):
     assert (len(findings.made), findings.missing, findings.tallies["margin"].sum()) == (3, 3, 3)
     assert (findings.whole_class.own.value, findings.whole_class.own.people) == (0, 1)
     assert list(leaderboard(table.game)) == [1]
+    assert "too uncertain" in operator_slides(table.game)[3].finding
 
 
 def test_the_option_below_is_a_tie_in_the_papers_menu_and_a_mistake_with_a_margin(tabletop):

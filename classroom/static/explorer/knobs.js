@@ -69,9 +69,14 @@ export function watchKnobs(changed) {
     rows().at(-1).querySelector("input").focus();
     edited();
   });
-  const named = location.hash.slice(1);
-  byId("scenario").value = Object.hasOwn(starts, named) ? named : "light-load";
-  restart();
+  const follow = (otherwise) => {
+    const named = Object.hasOwn(starts, location.hash.slice(1)) ? location.hash.slice(1) : otherwise;
+    if (!named) return;
+    byId("scenario").value = named;
+    restart();
+  };
+  addEventListener("hashchange", () => follow(null));
+  follow("light-load");
 }
 
 function load(edited) {
