@@ -11,8 +11,8 @@ from ..market.contract import Contract
 from ..market.laws import Law
 from ..market.menu import Option
 from ..market.solver import highest_prices
-from ..scenarios.complaints import counted
 from ..scenarios.schema import Scenario
+from ..scenarios.words import counted
 from .evidence import TypeEvidence
 
 _ROUNDINGS = {"f": "decimal", "g": "significant digit"}

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..agents.ledger import Comparison
 from ..agents.model import SpectrumMarket
 from ..market.contract import Contract
 from ..market.menu import STAY_OUT
@@ -62,24 +63,27 @@ class Examiner:
         own = evidence.own
         if not own.ticks:
             return Finding("inconclusive", f"{evidence.name} never held its own option")
-        error = prediction_error(own, evidence.independent_ticks(own.ticks), self._z_utility)
-        realised, half_width = own.served / own.ticks, float(error.half_widths[0])
-        text = (
-            f"{evidence.name} served {realised:.3f} +/- {half_width:.3f} users a tick against "
-            f"{own.predicted / own.ticks:.3f} predicted{wrong_belief(evidence)}"
-        )
-        judged = error.judge(self._criteria.tolerance)
-        return Finding(judged.verdict, text, judged.more_ticks, realised, half_width)
+        ticks, tolerance = evidence.independent_ticks(own.ticks), self._criteria.tolerance
+        subject = f"{evidence.name} served"
+        return self._as_predicted(subject, own, ticks, tolerance, wrong_belief(evidence))
 
     def mbs_cost(self) -> Finding:
-        cost, dependence = self._model.ledger.mbs_cost, self._model.manager.arrivals.dependence
-        error = prediction_error(cost, dependence.independent_ticks(cost.ticks), self._z_utility)
-        realised, half_width = cost.served / cost.ticks, float(error.half_widths[0])
+        cost = self._model.ledger.mbs_cost
+        ticks = self._model.manager.arrivals.dependence.independent_ticks(cost.ticks)
+        tolerance = self._criteria.tolerance * max(1, len(self._model.operators))
+        return self._as_predicted("the MBS lost", cost, ticks, tolerance)
+
+    def _as_predicted(
+        self, subject: str, record: Comparison, ticks: float, tolerance: float, remark: str = ""
+    ) -> Finding:
+        """Realised against predicted users, on evidence worth `ticks` independent ticks."""
+        error = prediction_error(record, ticks, self._z_utility)
+        realised, half_width = record.served / record.ticks, float(error.half_widths[0])
         text = (
-            f"the MBS lost {realised:.3f} +/- {half_width:.3f} users a tick against "
-            f"{cost.predicted / cost.ticks:.3f} predicted"
+            f"{subject} {realised:.3f} +/- {half_width:.3f} users a tick against "
+            f"{record.predicted / record.ticks:.3f} predicted{remark}"
         )
-        judged = error.judge(self._criteria.tolerance * max(1, len(self._model.operators)))
+        judged = error.judge(tolerance)
         return Finding(judged.verdict, text, judged.more_ticks, realised, half_width)
 
     def incentive_compatibility(self, evidence: TypeEvidence) -> Finding:
@@ -113,11 +117,9 @@ class Examiner:
 def clauses(findings: Sequence[Finding], verdict: Verdict) -> str:
     """The findings with that verdict, as one sentence."""
     texts = [finding.text for finding in findings if finding.verdict == verdict]
-    most = _MOST_NAMED if verdict == "fail" else 1
-    if verdict == "inconclusive":
-        texts = [_gravest(findings).text, *texts[1:]]
-    more = f"; and {len(texts) - most} more" if len(texts) > most else ""
-    sentence = "; ".join(texts[:most]) + more + "."
+    named = texts[:_MOST_NAMED] if verdict == "fail" else [_gravest(findings).text]
+    more = f"; and {len(texts) - len(named)} more" if len(texts) > len(named) else ""
+    sentence = "; ".join(named) + more + "."
     return sentence[0].upper() + sentence[1:]
 
 

@@ -9,11 +9,11 @@ from typing import Any
 import pandas as pd
 
 from ..market.schemes import Sale, compare_schemes
+from ..market.solver import solve
 from ..scenarios.loading import ScenarioSource, load_scenario
 from ..scenarios.plan import make_plan
 from .causes import wrong_law
 from .output import csv_text, json_text, output_folder, write_text
-from .solution import Solution
 from .tables import Table
 
 FORMAT = 1
@@ -69,11 +69,12 @@ class Comparison:
 def compare(scenario: ScenarioSource = "light-load") -> Comparison:
     """Work out each way of selling at its best. A cycle of loads gives the means over the cycle."""
     plan = make_plan(load_scenario(scenario))
-    margin = plan.scenario.contract.margin
-    by_market = {m: compare_schemes(m, margin) for m in dict.fromkeys(plan.markets)}
+    goal = plan.scenario.contract
+    by_market = {m: compare_schemes(m, goal.margin) for m in dict.fromkeys(plan.markets)}
     rounds = [by_market[market] for market in plan.markets]
     schemes = {name: _mean([each[name] for each in rounds]) for name in rounds[0]}
-    notes = [*plan.notes, *Solution.of(plan).contracts[0].notes, wrong_law(plan.scenario).strip()]
+    first = solve(plan.markets[0], goal.objective, goal.margin)
+    notes = [*plan.notes, *first.notes, wrong_law(plan.scenario).strip()]
     return Comparison(schemes, tuple(filter(None, notes)))
 
 

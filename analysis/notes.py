@@ -6,7 +6,7 @@ from functools import lru_cache
 from ..agents.behaviours import BEHAVIOURS, Logit
 from ..agents.model import SpectrumMarket
 from ..market.logit import logit_outcome
-from ..scenarios.complaints import counted, listed
+from ..scenarios.words import counted, listed
 from .causes import as_believed
 from .results import TypeResult
 

@@ -33,8 +33,7 @@ def output_folder(
         out.mkdir(parents=True, exist_ok=True)
         scratch = Path(tempfile.mkdtemp(prefix=".unfinished-", dir=out))
     except OSError as error:
-        reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError(f"{out}: cannot write to this folder ({reason})") from None
+        raise unwritable(out, error) from None
     try:
         yield scratch
     except BaseException:
@@ -51,6 +50,11 @@ def output_folder(
     for path in sorted(scratch.iterdir()):
         path.replace(out / path.name)
     scratch.rmdir()
+
+
+def unwritable(folder: Path, error: OSError) -> InputError:
+    reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+    return InputError(f"{folder}: cannot write to this folder ({reason})")
 
 
 def write_text(path: Path, text: str) -> None:

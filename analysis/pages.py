@@ -7,7 +7,7 @@ from typing import Any
 import jinja2
 from matplotlib.figure import Figure
 
-from ..scenarios.complaints import counted
+from ..scenarios.words import counted
 from .figures.style import render
 
 TEMPLATES = Path(__file__).parent / "templates"

@@ -11,7 +11,8 @@ import numpy as np
 
 from ..analysis.precision import Decision, fit_precision
 from ..analysis.shares import Estimate, share_over_people
-from ..market.logit import MAX_PRECISION, MarginAdvice, recommend_margin
+from ..market.logit import MAX_PRECISION, MarginAdvice, recommend_margin, total_orders
+from ..market.menu import Menu
 from ..market.solver import solve
 from .game import Game
 from .points import POINTS
@@ -115,13 +116,11 @@ class Findings:
         tally, market = self.tallies[menu], self.game.market
         if not tally.any(axis=1).all():
             return None
-        channels, prices = np.transpose(self.game.created.offers[menu].lots)
-        shares = (tally / tally.sum(axis=1, keepdims=True))[self.game.types]
-        chances = np.ones(1)  # of each total of channels
-        for row in shares:
-            chances = np.convolve(chances, np.bincount(channels, row))
-        costs = market.costs[np.minimum(np.arange(len(chances)), market.channels)]
-        return float((shares @ prices).sum() - chances @ costs * POINTS)
+        menu_shown = Menu(lot.option for lot in self.game.created.offers[menu].lots)
+        shares = tally / tally.sum(axis=1, keepdims=True)
+        chances, payments = total_orders(market, menu_shown, shares)
+        costs = market.costs.take(np.arange(len(chances)), mode="clip")
+        return float(payments.sum() - chances @ costs) * POINTS
 
 
 def _decision(move: Move) -> Decision:

@@ -5,7 +5,7 @@ from statistics import median
 
 from ..analysis.shares import share_over_people
 from ..analysis.tables import Table
-from ..scenarios.complaints import counted
+from ..scenarios.words import counted
 from . import charts
 from .events import Outcome
 from .game import Game

@@ -5,7 +5,7 @@ import math
 from ..analysis.shares import Estimate
 from ..analysis.tables import Table
 from ..market.logit import MarginAdvice
-from ..scenarios.complaints import counted
+from ..scenarios.words import counted
 from . import charts
 from .findings import Findings
 from .game import Game

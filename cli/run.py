@@ -39,7 +39,7 @@ def run(
     from ..analysis import validate
     from ..analysis.saving import arrivals_writer, run_folder, write_run
     from ..analysis.setting import setting_tables
-    from ..scenarios.complaints import counted
+    from ..scenarios.words import counted
 
     with ExitStack() as stack:
         folder = stack.enter_context(run_folder(config, out, overwrite)) if out else None

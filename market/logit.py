@@ -61,7 +61,7 @@ def logit_outcome(contract: Contract, precision: float) -> LogitOutcome:
     checked("precision", precision, 0, MAX_PRECISION)
     market, menu = contract.market, contract.menu
     shares = np.array([choice_shares(menu, law, precision) for law in market.laws])
-    chances, payments = _demand(market, menu, shares)
+    chances, payments = total_orders(market, menu, shares)
     exact = bool(chances[market.channels + 1 :].sum() <= _NEGLIGIBLE)
     if not exact and math.prod(n + 1 for n in market.counts) <= _MOST_QUEUES:
         return LogitOutcome(contract, shares, _rationed_revenue(market, menu, shares), exact=True)
@@ -103,7 +103,7 @@ def recommend_margin(
     return MarginAdvice(best.margin, best.revenue, outcomes)
 
 
-def _demand(market: Market, menu: Menu, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def total_orders(market: Market, menu: Menu, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each total W asked for, its probability and E[payments; W], by convolution."""
     chances, payments = np.ones(1), np.zeros(1)
     for count, row in zip(market.counts, shares, strict=True):

@@ -12,9 +12,9 @@ from ..market.errors import InputError
 from ..market.laws import Calls, Law, Observed, Overdispersed, Poisson
 from ..market.menu import Menu, Option
 from ..market.problem import Market
-from .complaints import listed
 from .schema import Demand, MenuRow, Scenario
 from .seats import Seat
+from .words import listed
 
 # The law that users follow under each kind of demand. A trace's columns bring their own.
 TRUE_LAWS: dict[str, Callable[[float, Demand], Law]] = {

@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 import numpy as np
 
 from .cells import is_gap, name_key, readings, words
+from .words import counted
 
 _NAMES = re.compile(
     r"(start|end|local|utc|unix|elapsed|sim|time|date)*"
@@ -91,7 +92,7 @@ def describe_jumps(name: str, cells: Sequence[str], lines: Sequence[int]) -> str
     if not odd.any():
         return None
     return (
-        f"Column {name} jumps in {odd.sum():,} place{'s' * int(odd.sum() > 1)}, first at row "
+        f"Column {name} jumps in {counted(int(odd.sum()), 'place')}, first at row "
         f"{lines[odd.argmax() + 1]}; each row still counts as one tick."
     )
 

@@ -1,6 +1,6 @@
 """Turns what the schema rejects into sentences that name the key and say what would do."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any, TypeVar, get_args
 
@@ -8,6 +8,7 @@ from pydantic import ValidationError
 
 from ..market.errors import InputError
 from .schema import Scenario, Section
+from .words import listed
 
 S = TypeVar("S", bound=Section)
 _MOST_SHOWN = 5
@@ -30,16 +31,6 @@ def validated(section: type[S], data: Any, where: str) -> S:
         if len(problems) > _MOST_SHOWN:
             lines.append(f"... and {len(problems) - _MOST_SHOWN} more")
         raise InputError("\n".join(lines)) from None
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def listed(names: Sequence[str], most: int = 20) -> str:
-    """The names with commas between, cut short if there are very many."""
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + more
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

@@ -11,10 +11,10 @@ from ..market.problem import Market, checked
 from ..market.radio import TERRAINS, Layout
 from ..market.solver import solve
 from .beliefs import believed_markets, given_contract
-from .complaints import listed
 from .schema import MAX_CALLS, ContractGoal, Criteria, Demand, Operators, Radio, Run, Scenario
 from .seats import Seat, covered_seats, listed_seats, replayed_seats
 from .traces import Trace
+from .words import listed
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from ..market.coverage import Coverage
 from ..market.errors import InputError
 from ..market.problem import MAX_LOAD, MAX_TYPES
-from .complaints import listed, suggestion
+from .complaints import suggestion
 from .schema import OperatorType, Scenario
 from .traces import Trace
+from .words import listed
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from typing import Any
 from ..market.errors import InputError
 from .cells import decimal_marks, is_gap, is_units_row, name_key, number, quoted, readings, tidy
 from .text import read_text_and_guess
+from .words import counted
 
 MAX_LINES = 2_000_000
 TOTALS = frozenset(
@@ -200,7 +201,7 @@ def _align(
                 if len(cells) < named
                 else "Name every column, and put quotes round a cell that holds the separator"
             )
-            found = f"{len(cells)} cell{'s' * (len(cells) > 1)}"
+            found = counted(len(cells), "cell")
             cause = f"{quoted(separator.join(cells))} has {found}, but the header names {named}"
             raise _error(path, line, f"{cause}. {advice}")
         cells.extend([""] * (len(header) - len(cells)))

@@ -13,6 +13,7 @@ import numpy as np
 from .cells import is_gap, is_units_row, name_key, quoted, readings, words
 from .clocks import describe_jumps, is_clock, is_clock_name, is_stamp
 from .sheets import TOTALS, Sheet, read_sheet, refuse_totals
+from .words import counted
 
 MAX_USERS = 100_000
 
@@ -77,7 +78,7 @@ def read_trace(path: Path) -> Trace:
         columns[name] = _counts(sheet, column, numbers[column])
         gaps[name] = len(sheet.lines) - len(columns[name]) + blanks
         if gaps[name]:
-            skipped = f"{gaps[name]:,} gap{'s' * (gaps[name] > 1)}"
+            skipped = counted(gaps[name], "gap")
             notes.append(f"Column {quoted(name)} has {skipped}, skipped and not read as zero.")
     if sheet.guessed_code_page and not "".join(columns).isascii():
         notes.append(

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ...market.errors import InputError
-from ..output import json_text
+from ..output import json_text, unwritable
 from .grid import Grid, Run
 from .jobs import Outcome
 from .manifest import manifest_of, verify_manifest
@@ -108,8 +108,7 @@ def open_folder(path: Path, grid: Grid) -> Iterator[Folder]:
         path.mkdir(parents=True, exist_ok=True)
         journal = (path / JOURNAL).open("a+b")
     except OSError as error:
-        reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError(f"{path}: cannot write to this folder ({reason})") from None
+        raise unwritable(path, error) from None
     with journal:
         if not _lock(journal):
             raise InputError(f"{path}: another sweep is at work there; let it end, or stop it")

@@ -8,9 +8,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field
 
-from ...analysis.solution import Solution
 from ...market.contract import Contract, Objective
 from ...market.errors import InputError
+from ...market.solver import solve
 from ...scenarios.catalogue import bundled_path, bundled_scenarios
 from ...scenarios.loading import load_scenario
 from ...scenarios.overrides import assign, plain
@@ -115,7 +115,7 @@ def resolve(knobs: Knobs) -> tuple[Scenario, Contract]:
     scenario = _changed(_bundled(knobs.scenario), _settings(knobs))
     _check_size(scenario)
     plan = make_plan(scenario)
-    optimal = Solution.of(plan).contracts[0]
+    optimal = solve(plan.markets[0], knobs.objective, knobs.margin)
     if not knobs.prices:
         return scenario, optimal
     prices = {each.channels: each.price for each in knobs.prices}
