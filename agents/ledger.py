@@ -113,6 +113,8 @@ class Ledger:
         self.mbs_cost = Comparison()
         self.contracts: dict[float, Contract] = {}  # by the MBS's load, as posted after the warm-up
         self.rounds_at: Counter[float] = Counter()
+        # For each option of a lottery, the sales that were planned, and those of them not made.
+        self.planned_sales, self.missed_sales = Counter[Option](), Counter[Option]()
         self.snapshots: list[Snapshot] = []
         self.rounds = 0
         self.revenue = self.welfare = 0.0  # a tick, summed over the rounds after the warm-up
@@ -136,7 +138,7 @@ class Ledger:
         contract, ticks = manager.contract, manager.meter.ticks
         on_own = 0
         for operator, account, group in zip(operators, self.accounts, self._group_of, strict=True):
-            took_own = operator.choice == contract.options[account.type_index]
+            took_own = operator.choice in contract.meant_for[account.type_index]
             self._own_lately[account.type_index] += took_own
             on_own += took_own
             if self._counting:
@@ -148,6 +150,7 @@ class Ledger:
         if self._counting:
             sold = manager.channels_sold
             self.mbs_cost.add(manager.meter, contract.market.costs.item(sold), sold)
+            self._count_sales(contract, operators)
             self.contracts[load] = contract
             self.rounds_at[load] += 1
             self.revenue += payments - cost
@@ -170,17 +173,23 @@ class Ledger:
         )
 
     def _post(self, operator: Operator, account: Account, group: Group, contract: Contract) -> None:
-        t = account.type_index
-        own = contract.options[t]
+        own = contract.meant_for[account.type_index]
         account.choices[operator.choice] += 1
-        account.own_choices += operator.choice == own
+        account.own_choices += operator.choice in own
         account.refused += operator.held != operator.choice
         account.users += operator.meter.users
         account.served += operator.meter.served
         account.paid += operator.held.price
-        if operator.held == own:
+        if operator.held in own:
             account.own_held += 1
-            group.own.add(operator.meter, contract.utilities[t], own.channels)
+            group.own.add(operator.meter, own[operator.held], operator.held.channels)
+
+    def _count_sales(self, contract: Contract, operators: Sequence[Operator]) -> None:
+        for lottery in contract.lotteries:
+            planned = lottery.sales
+            sold = Counter(operator.held for operator in operators)
+            self.planned_sales += planned
+            self.missed_sales += planned - sold
 
     def _take_snapshot(self) -> None:
         """Ever more rarely, so that a million rounds leave a hundred or two."""

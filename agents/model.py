@@ -8,6 +8,7 @@ import mesa
 import numpy as np
 
 from ..market.errors import InputError
+from ..market.menu import Menu
 from ..scenarios.loading import ScenarioSource, load_scenario
 from ..scenarios.plan import make_plan
 from .behaviours import BEHAVIOURS, BehaviourFactory, Briefing
@@ -59,10 +60,7 @@ class SpectrumMarket(mesa.Model):
 
     def step(self) -> None:
         menu = self.manager.post_menu(self.ledger.rounds)
-        for operator in self.operators:
-            operator.choose(menu)
-        for operator in self._in_queue_order():
-            operator.buy_from(self.manager)
+        self._trade(menu)
         self._meet_users(self.config.run.ticks)
         for operator in self.operators:
             operator.settle()
@@ -78,10 +76,20 @@ class SpectrumMarket(mesa.Model):
             self.step()
         self._after_block = None
 
-    def _in_queue_order(self) -> list[Operator]:
-        """The order matters only when there are too few channels, and then it is random."""
-        if sum(operator.choice.channels for operator in self.operators) <= self.config.mbs.channels:
-            return self.operators
+    def _trade(self, menu: Menu) -> None:
+        """The order matters only with quotas or too few channels, and then it is random."""
+        if menu.stock:
+            for operator in self._shuffled():
+                operator.choose(menu, self.manager.on_offer)
+                operator.buy_from(self.manager)
+            return
+        for operator in self.operators:
+            operator.choose(menu, menu)
+        fits = sum(each.choice.channels for each in self.operators) <= self.config.mbs.channels
+        for operator in self.operators if fits else self._shuffled():
+            operator.buy_from(self.manager)
+
+    def _shuffled(self) -> list[Operator]:
         return [self.operators[i] for i in self._queue.permutation(len(self.operators))]
 
     def _meet_users(self, ticks: int) -> None:

@@ -7,7 +7,7 @@ import mesa
 
 from ..market.contract import Contract
 from ..market.errors import InputError
-from ..market.menu import STAY_OUT, Menu
+from ..market.menu import STAY_OUT, Menu, Option
 from ..market.problem import Market
 from ..market.solver import solve
 from ..scenarios.beliefs import given_contract
@@ -58,17 +58,24 @@ class Manager(mesa.Agent):
             self._solved[load] = (
                 given_contract(market, self._given_menu)
                 if self._given_menu
-                else solve(market, self._goal.objective, self._goal.margin)
+                else solve(market, self._goal.goal)
             )
         self.contract, self.arrivals = self._solved[load], self._arrivals[load]
         self.channels_sold, self.meter = 0, Meter()
-        return self.contract.menu
+        self.on_offer, self._stock = self.contract.menu, dict(self.contract.stock)
+        return self.on_offer
 
-    def sell(self, channels: int) -> bool:
-        """Hand the channels over, if that many are left."""
-        fits = self.channels_sold + channels <= self.contract.market.channels
-        self.channels_sold += channels * fits
-        return fits
+    def sell(self, option: Option) -> bool:
+        """Hand the channels over, if that many are left and the option is not sold out."""
+        fits = self.channels_sold + option.channels <= self.contract.market.channels
+        if not fits or self._stock.get(option) == 0:
+            return False
+        self.channels_sold += option.channels
+        if option in self._stock:
+            self._stock[option] -= 1
+            if not self._stock[option]:
+                self.on_offer = self.on_offer.without(option)
+        return True
 
     def meet_users(self, ticks: int) -> Block:
         """Its meter counts the users that the channels it sold would have served: its cost."""
@@ -86,8 +93,9 @@ class Operator(mesa.Agent):
         self.choice = self.held = STAY_OUT
         self.meter = Meter()
 
-    def choose(self, menu: Menu) -> None:
-        choice = self.behaviour.choose(menu)
+    def choose(self, menu: Menu, on_offer: Menu) -> None:
+        """It is shown what is still `on_offer` of the round's `menu`."""
+        choice = self.behaviour.choose(on_offer)
         if not isinstance(choice, tuple) or choice not in menu.places:
             raise InputError(
                 f"{type(self.behaviour).__name__}.choose returned {choice!r}; "
@@ -96,8 +104,8 @@ class Operator(mesa.Agent):
         self.choice, self.held, self.meter = menu[menu.places[choice]], STAY_OUT, Meter()
 
     def buy_from(self, manager: Manager) -> None:
-        """An order that no longer fits gets nothing and pays nothing."""
-        if manager.sell(self.choice.channels):
+        """An order that is refused gets nothing and pays nothing."""
+        if manager.sell(self.choice):
             self.held = self.choice
 
     def meet_users(self, ticks: int) -> Block:

@@ -10,7 +10,7 @@ from ..agents.traders import Operator
 from ..market.contract import Contract
 from ..market.laws import Law
 from ..market.menu import Option
-from ..market.solver import highest_prices
+from ..market.solvers.rising import highest_prices
 from ..scenarios.schema import Scenario
 from ..scenarios.words import counted
 from .evidence import TypeEvidence
@@ -46,14 +46,14 @@ def why_it_strayed(evidence: TypeEvidence, contracts: list[Contract]) -> str:
     for law in _rational_laws(evidence):
         for contract in contracts:
             menu, own = contract.menu, contract.options[evidence.index]
-            if (best := menu.best(law)) != own:
+            if (best := menu.best(law)) not in contract.meant_for[evidence.index]:
                 profits = menu.profits(law)
                 lead = profits[menu.places[best]] - profits[menu.places[own]]
                 return (
                     f": it expects {lead:.3g} more a tick from {best} than from {own}"
                     + wrong_belief(evidence)
                 )
-    owns = {contract.options[evidence.index] for contract in contracts}
+    owns = {own for contract in contracts for own in contract.meant_for[evidence.index]}
     choices = sum((account.choices for account in evidence.accounts), Counter[Option]())
     kinds = sorted({type(o.behaviour).__name__.lower() for o in evidence.operators} - {"rational"})
     others = [option for option, _ in choices.most_common() if option not in owns]
@@ -79,7 +79,7 @@ def all_rational(operators: Iterable[Operator]) -> bool:
 def rounded_prices(model: SpectrumMarket, contract: Contract) -> str:
     """A sentence to append, if the menu is a feasible one spoilt by rounding its prices."""
     sizes, prices = [o.channels for o in contract.options], [o.price for o in contract.options]
-    if not model.config.menu or contract.feasible or sizes != sorted(sizes):
+    if not model.config.menu or contract.stock or contract.feasible or sizes != sorted(sizes):
         return ""
     is_all = as_believed(model) and all_rational(model.operators)
     lead = "The menu fails only because its" if is_all else "Besides, the menu's"

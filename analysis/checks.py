@@ -5,12 +5,11 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..agents.ledger import Comparison
 from ..agents.model import SpectrumMarket
 from ..market.contract import Contract
-from ..market.menu import STAY_OUT
+from ..market.menu import STAY_OUT, TIE, Option
+from ..market.quotas import Part
 from .causes import all_rational, why_it_strayed, wrong_belief
 from .evidence import TypeEvidence, prediction_error
 from .intervals import Estimates, Verdict, critical_value, worst
@@ -34,12 +33,18 @@ class Examiner:
 
     def __init__(self, model: SpectrumMarket) -> None:
         self._model, self._criteria = model, model.config.validation
-        self.contracts = list({c.options: c for c in model.ledger.contracts.values()}.values())
+        self.contracts = list(
+            {(c.parts, c.menu): c for c in model.ledger.contracts.values()}.values()
+        )
         groups, half = model.ledger.groups, self._criteria.alpha / 2
         parted = [n for n in Counter(group.type_index for group in groups).values() if n > 1]
         self._z_utility = critical_value(half, len(groups) + len(parted) + 1)
-        others = sum(len(contract.menu) - 1 for contract in self.contracts)
-        self._z_gain = critical_value(half, len(groups) * others)
+        pairs = sum(
+            len(contract.meant_for[group.type_index]) * (len(contract.menu) - 1)
+            for contract in self.contracts
+            for group in groups
+        )
+        self._z_gain = critical_value(half, pairs)
         # With fewer choices than this, operators who toss a coin could pass for ones who don't.
         self._telling = math.ceil(math.log2(max(1, len(groups)) / self._criteria.alpha))
 
@@ -58,6 +63,17 @@ class Examiner:
             )
             return Finding("inconclusive", text)
         return Finding("pass")
+
+    def sales(self) -> list[Finding]:
+        """Where a lottery decides who gets an option, whether it sold as planned."""
+        ledger, findings = self._model.ledger, []
+        for option, planned in sorted(ledger.planned_sales.items()):
+            share = 1 - ledger.missed_sales[option] / planned
+            text = f"the option of {option} made {share:.1%} of its planned sales"
+            findings.append(
+                Finding("fail" if share < self._criteria.min_own_share else "pass", text)
+            )
+        return findings
 
     def utility(self, evidence: TypeEvidence) -> Finding:
         own = evidence.own
@@ -87,16 +103,31 @@ class Examiner:
         return Finding(judged.verdict, text, judged.more_ticks, realised, half_width)
 
     def incentive_compatibility(self, evidence: TypeEvidence) -> Finding:
-        return _gravest([self._deviation(evidence, c, only_out=False) for c in self.contracts])
+        return _gravest(
+            [
+                self._deviation(evidence, contract, part.option, _rivals(contract, part))
+                for contract in self.contracts
+                for part in contract.parts
+                if part.type == evidence.index
+            ]
+        )
 
     def individual_rationality(self, evidence: TypeEvidence) -> Finding:
-        return _gravest([self._deviation(evidence, c, only_out=True) for c in self.contracts])
+        return _gravest(
+            [
+                self._deviation(evidence, contract, own, None)
+                for contract in self.contracts
+                for own in contract.meant_for[evidence.index]
+            ]
+        )
 
-    def _deviation(self, evidence: TypeEvidence, contract: Contract, only_out: bool) -> Finding:
-        """The gain from leaving its own option: for any other, or only for staying out."""
-        menu, own = contract.menu, contract.options[evidence.index]
-        others = np.flatnonzero(np.arange(1 if only_out else len(menu)) != menu.places[own])
-        if not len(others):
+    def _deviation(
+        self, evidence: TypeEvidence, contract: Contract, own: Option, rivals: list[int] | None
+    ) -> Finding:
+        """The gain from leaving its own option: for any of the rivals, or else for staying out."""
+        menu, only_out = contract.menu, rivals is None
+        others = [j for j in ([0] if rivals is None else rivals) if menu[j] != own]
+        if not others:
             return Finding("pass", value=0.0)
         every = evidence.gains(menu, own, self._z_gain)
         gains = Estimates(
@@ -112,6 +143,14 @@ class Examiner:
             text = f"{evidence.name} would have gained {gain:z.3f} {spread} {by} {other} over {own}"
         text += wrong_belief(evidence)
         return Finding(judged.verdict, text, judged.more_ticks, float(gains.means.max()))
+
+
+def _rivals(contract: Contract, part: Part) -> list[int]:
+    """Every option, but for those that the type is known to prefer, and may find sold out."""
+    menu, meant = contract.menu, contract.meant_for[part.type]
+    level = part.utility - part.option.price + 2 * TIE
+    wanted = {option for option in meant if meant[option] - option.price > level}
+    return [j for j, option in enumerate(menu) if option not in wanted or option not in menu.stock]
 
 
 def clauses(findings: Sequence[Finding], verdict: Verdict) -> str:

@@ -8,8 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..market.schemes import Sale, compare_schemes
+from ..market.schemes import compare_schemes
 from ..market.solver import solve
+from ..market.solvers.posted import Sale
 from ..scenarios.loading import ScenarioSource, load_scenario
 from ..scenarios.plan import make_plan
 from .causes import wrong_law
@@ -69,11 +70,11 @@ class Comparison:
 def compare(scenario: ScenarioSource = "light-load") -> Comparison:
     """Work out each way of selling at its best. A cycle of loads gives the means over the cycle."""
     plan = make_plan(load_scenario(scenario))
-    goal = plan.scenario.contract
-    by_market = {m: compare_schemes(m, goal.margin) for m in dict.fromkeys(plan.markets)}
+    goal = plan.scenario.contract.goal
+    by_market = {m: compare_schemes(m, goal) for m in dict.fromkeys(plan.markets)}
     rounds = [by_market[market] for market in plan.markets]
     schemes = {name: _mean([each[name] for each in rounds]) for name in rounds[0]}
-    first = solve(plan.markets[0], goal.objective, goal.margin)
+    first = solve(plan.markets[0], goal)
     notes = [*plan.notes, *first.notes, wrong_law(plan.scenario).strip()]
     return Comparison(schemes, tuple(filter(None, notes)))
 

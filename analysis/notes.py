@@ -22,9 +22,17 @@ def run_notes(model: SpectrumMarket, types: Sequence[TypeResult], refused: int) 
             f"type{'s' * (len(tied) > 1)} {listed(tied)}. "
             "A contract.margin makes such choices strict."
         )
-    if refused:
+    contracts = model.ledger.contracts.values()
+    if drawn := sorted({t for c in contracts for lottery in c.lotteries for t in lottery.types}):
         notes.append(
-            f"More than the {model.config.mbs.channels} channels were asked for, and the manager "
+            f"For type{'s' * (len(drawn) > 1)} {listed([f'{types[t].load:.6g}' for t in drawn])}, "
+            "any option that the lottery may leave it counts as its own, and the channels, price "
+            "and utility shown are means over what it took."
+        )
+    if refused:
+        more = "was on offer was" if drawn else f"the {model.config.mbs.channels} channels were"
+        notes.append(
+            f"More than {more} asked for, and the manager "
             f"refused {counted(refused, 'order')}. A refused operator gets and pays nothing."
         )
     if len(model.ledger.contracts) > 1:

@@ -12,6 +12,7 @@ from .figures.coverage import coverage_map
 from .pages import render_page
 from .results import Validation
 from .setting import setting_tables
+from .tables import Table
 
 
 def library_versions() -> dict[str, str]:
@@ -25,9 +26,21 @@ def report_html(model: SpectrumMarket, result: Validation) -> str:
         result=result,
         scenario=model.config,
         operators=len(model.operators),
-        setting=setting_tables(model.plan),
+        setting=[*_quota_tables(model), *setting_tables(model.plan)],
         figures=_figures(model),
         versions=library_versions(),
+    )
+
+
+def _quota_tables(model: SpectrumMarket) -> list[Table]:
+    first = next(iter(model.ledger.contracts.values()))
+    rows = [
+        [str(o.channels), f"{o.price:.3f}", str(quota or "-"), str(first.planned[o])]
+        for o, quota in zip(first.menu.options[1:], first.menu.quotas[1:], strict=True)
+    ]
+    headers = ["channels", "price", "quota", "planned sales"]
+    return (
+        [Table("The menu as posted, with its quotas a round", headers, rows)] if first.stock else []
     )
 
 
@@ -45,7 +58,8 @@ def _figures(model: SpectrumMarket) -> list[tuple[str, str, Figure]]:
     shown += [
         (
             "The menu",
-            f"The option meant for each type. Operators see the options, not the types.{which}",
+            "The option meant for each type; a rationed type has several. Operators see the "
+            f"options, not the types.{which}",
             figures.menu_figure(first),
         ),
         (

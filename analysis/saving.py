@@ -78,12 +78,11 @@ def arrivals_writer(folder: Path) -> Iterator[Callable[[np.ndarray], None]]:
 
 def _menu_table(model: SpectrumMarket) -> pd.DataFrame:
     contracts = model.ledger.contracts
-    rows: list[tuple[float, float | None, int, float]] = []
-    for mbs_load, contract in contracts.items():
-        rows += [(mbs_load, terms.load, terms.channels, terms.price) for terms in contract.types]
-        untaken = [o for o in contract.menu if o.channels and o not in contract.options]
-        rows += [(mbs_load, None, option.channels, option.price) for option in untaken]
-    table = pd.DataFrame(rows, columns=["mbs_load", "load", "channels", "price"])
+    rows = [(load, *row) for load, contract in contracts.items() for row in contract.menu_rows]
+    table = pd.DataFrame(rows, columns=["mbs_load", "load", "channels", "price", "quota"])
+    table = table.astype({"quota": "Int64"})
+    if not any(contract.stock for contract in contracts.values()):
+        table = table.drop(columns="quota")
     return table if len(contracts) > 1 else table.drop(columns="mbs_load")
 
 

@@ -6,6 +6,7 @@ from typing import Any, Self
 from ..market.contract import Contract
 from ..market.solver import solve
 from ..scenarios.plan import Plan
+from ..scenarios.words import counted
 from .setting import setting_facts, setting_notes, setting_tables
 from .tables import Table
 
@@ -19,8 +20,8 @@ class Solution:
 
     @classmethod
     def of(cls, plan: Plan) -> Self:
-        goal = plan.scenario.contract
-        solved = {m: solve(m, goal.objective, goal.margin) for m in dict.fromkeys(plan.markets)}
+        goal = plan.scenario.contract.goal
+        solved = {m: solve(m, goal) for m in dict.fromkeys(plan.markets)}
         return cls(plan, tuple(solved[market] for market in plan.markets))
 
     @property
@@ -40,18 +41,28 @@ class Solution:
 
     def to_csv(self) -> str:
         """What `--menu` reads. Prices keep every digit: the ties depend on them."""
-        rows = (f"{t.load!r},{t.channels},{t.price!r}\n" for t in self.contracts[0].types)
-        return "load,channels,price\n" + "".join(rows)
+        first = self.contracts[0]
+        rows = [("load", "channels", "price", "quota"), *first.menu_rows]
+        cells = (row if first.stock else row[:-1] for row in rows)
+        return "".join(",".join("" if c is None else str(c) for c in row) + "\n" for row in cells)
 
     def __repr__(self) -> str:
         first = self.contracts[0]
         margin = f", with a margin of {first.margin:g}" * bool(first.margin)
-        caption = f"{'The best' if first.optimal else 'A'} menu for {first.objective}{margin}"
+        most = first.goal.max_options
+        few = f" of at most {counted(most, 'option')}" if most else ""
+        caption = f"The best menu{few}{' found' * (not first.optimal)} for {first.objective}"
+        caption += margin + ", with rationing" * first.goal.rationing
+        headers = ["load", "count", "channels", "price", "utility", "profit"]
         rows = [
             [f"{t.load:.6g}", str(t.count), str(t.channels), *(f"{x:z.4f}" for x in t[3:])]
             for t in first.types
         ]
-        menu = Table(caption, ["load", "count", "channels", "price", "utility", "profit"], rows)
+        if first.stock:
+            headers.append("quota")
+            for row, part in zip(rows, first.parts, strict=True):
+                row.append(str(first.menu.stock.get(part.option, "-")))
+        menu = Table(caption, headers, rows)
         money = ("payments", "cost", "revenue", "welfare")
         totals = Table(
             "Totals, in users served a tick",

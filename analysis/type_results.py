@@ -1,6 +1,7 @@
 """One type's row of a validation."""
 
 from collections.abc import Sequence
+from statistics import fmean
 from typing import NamedTuple
 
 from ..agents.model import SpectrumMarket
@@ -25,29 +26,30 @@ def type_result(
 ) -> TypeResult:
     """The figures are for the type as a whole; the gain and the verdict are its worst group's."""
     ledger, own = model.ledger, evidence.own
+    posted = [(ledger.contracts[load], n) for load, n in ledger.rounds_at.items()]
     terms = [
-        (ledger.contracts[load].types[evidence.index], n) for load, n in ledger.rounds_at.items()
+        ((*part.option, part.utility), n * part.count)
+        for contract, n in posted
+        for part in contract.parts
+        if part.type == evidence.index
     ]
-
-    def usual(name: str) -> float:
-        """The contract's figure, or its mean over the rounds if the menu changed."""
-        values = [getattr(row, name) for row, _ in terms]
-        if len(set(values)) == 1:
-            return values[0]
-        return sum(getattr(row, name) * n for row, n in terms) / evidence.rounds
+    is_drawn = any(len(contract.meant_for[evidence.index]) > 1 for contract, _ in posted)
+    channels, price, expected = _means(terms)
+    if is_drawn:
+        channels, price = _means([each for a in evidence.accounts for each in a.choices.items()])
 
     utility, interval = examiner.utility(evidence), None
     if (served := utility.value) is not None:
         low, high = served - utility.half_width, served + utility.half_width
         interval = (max(0.0, low), min(high, float(own.widest)))
-    predicted = own.predicted / own.ticks if own.ticks and terms[1:] else usual("utility")
+    predicted = own.predicted / own.ticks if own.ticks and (is_drawn or terms[1:]) else expected
     takings = sum(account.served for account in evidence.accounts) / evidence.ticks
     paid = sum(account.paid for account in evidence.accounts) / evidence.choices
     return TypeResult(
         load=evidence.load,
         count=len(evidence.operators),
-        channels=usual("channels"),
-        price=usual("price"),
+        channels=channels,
+        price=price,
         own_option_share=evidence.own_option_share,
         predicted_utility=predicted,
         realised_utility=served,
@@ -57,3 +59,10 @@ def type_result(
         decided_by_tie=decided_by_tie(evidence, examiner.contracts),
         verdict=worst(finding.verdict for group in groups for finding in group),
     )
+
+
+def _means(rows: Sequence[tuple[Sequence[float], int]]) -> list[float]:
+    """The weighted mean of each column; exactly its value, if that never changes."""
+    weights = [weight for _, weight in rows]
+    columns = zip(*(values for values, _ in rows), strict=True)
+    return [each[0] if len(set(each)) == 1 else fmean(each, weights) for each in columns]

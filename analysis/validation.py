@@ -31,8 +31,14 @@ def validate(model: SpectrumMarket) -> Validation:
     rounding = rounded_prices(model, examiner.contracts[0])
     share = min((each.own_option_share for each in evidence), default=1.0)
     how_often = "every round" if share == 1 else f"at least {share:.1%} of its rounds"
+    selected = f"Each type took its own option in {how_often}."
+    if sales := examiner.sales():
+        selected = (
+            "A lottery decides who gets the options that have quotas, so sales are judged: each "
+            f"option sold as planned. Each type took an option open to it in {how_often}."
+        )
     specifications = (
-        ("self-selection", selection, f"Each type took its own option in {how_often}.", rounding),
+        ("self-selection", [*sales, *selection], selected, rounding),
         (
             "realised utility",
             [*utility, examiner.mbs_cost()],

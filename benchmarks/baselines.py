@@ -5,6 +5,9 @@ import numpy as np
 from scipy import sparse, stats
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+from uavmarket.market.laws import Observed, Poisson
+from uavmarket.market.problem import Market
+
 
 def tables(
     loads: list[float], counts: list[int], channels: int, mbs_load: float, objective: str
@@ -102,3 +105,16 @@ class PlainMarket(mesa.Model):
     def step(self) -> None:
         self.agents.do("step")
         self.datacollector.collect(self)
+
+
+def recorded_market(columns: int, channels: int, seed: int = 0) -> Market:
+    """Synthetic counts for a week, each column with a daily cycle and bursts of its own."""
+    rng = np.random.default_rng(seed)
+    hours, laws = np.arange(2016) * 2 * np.pi / 288, []
+    for _ in range(columns):
+        cycle = 1 + rng.uniform(0.2, 1) * np.sin(hours + rng.uniform(0, 2 * np.pi))
+        shape = rng.uniform(2, 20)
+        users = rng.poisson(rng.uniform(2, 20) * cycle * rng.gamma(shape, 1 / shape, len(hours)))
+        laws.append(Observed.of(users.mean(), users))
+    laws.sort(key=lambda law: law.load)
+    return Market(tuple(laws), (1,) * columns, channels, Poisson(0.6 * channels))

@@ -6,7 +6,7 @@ from pathlib import Path
 from ..market.errors import InputError
 from ..scenarios.catalogue import bundled_path, bundled_scenarios
 from ..scenarios.loading import load_scenario
-from ..scenarios.schema import Scenario
+from ..scenarios.schema import ContractGoal, Scenario
 
 DEFAULT = "classroom"
 MAX_TYPES = 10
@@ -39,7 +39,7 @@ def _obstacle(scenario: Scenario) -> str | None:
         'demand.kind must be "poisson"': scenario.demand.kind != "poisson",
         "mbs.load must be one number": isinstance(scenario.mbs.load, tuple),
         "the game makes the menus, so leave out [[menu]] and [contract]": (
-            scenario.menu or scenario.contract.margin or scenario.contract.objective != "revenue"
+            scenario.menu or scenario.contract != ContractGoal()
         ),
         "leave out actual_load": any(entry.actual_load for entry in types),
         'the bots are rational, so behaviour must be "rational"': behaviours != {"rational"},

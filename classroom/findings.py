@@ -13,9 +13,8 @@ from ..analysis.precision import Decision, fit_precision
 from ..analysis.shares import Estimate, share_over_people
 from ..market.logit import MAX_PRECISION, MarginAdvice, recommend_margin, total_orders
 from ..market.menu import Menu
-from ..market.solver import solve
 from .game import Game
-from .points import POINTS
+from .points import POINTS, class_optimum
 from .records import Move, moves
 from .settings import MENU_LABELS, MenuName
 
@@ -109,7 +108,9 @@ class Findings:
         if not (fit := self.whole_class.precision):
             return None
         margins = [points / POINTS for points in {*_MARGINS, self.game.settings.margin}]
-        return recommend_margin(solve(self.game.market), min(fit.value, MAX_PRECISION), margins)
+        return recommend_margin(
+            class_optimum(self.game.market), min(fit.value, MAX_PRECISION), margins
+        )
 
     def _students_revenue(self, menu: MenuName) -> float | None:
         """To be expected if every operator chooses as the students of its type did."""

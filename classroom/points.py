@@ -10,9 +10,11 @@ from typing import NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict
 
+from ..market.contract import Contract
 from ..market.menu import STAY_OUT, Menu, Option
-from ..market.problem import Market
-from ..market.solver import highest_prices, solve
+from ..market.problem import Goal, Market
+from ..market.solver import best_contract
+from ..market.solvers.rising import highest_prices
 
 TICKS = 10
 POINTS_A_USER = 10
@@ -60,6 +62,11 @@ class Offer(Value):
         return [gap if gap >= NEAR_TIE else 0.0 for gap in gaps]
 
 
+def class_optimum(market: Market, margin: float = 0.0) -> Contract:
+    """The best menu without quotas, since a class chooses all at once."""
+    return best_contract(market, Goal(margin=margin, quotas=False))
+
+
 def whole_point_offer(market: Market, margin: int) -> Offer:
     """The best menu with a margin of so many points (0 for the paper's), at whole-point prices.
 
@@ -68,7 +75,7 @@ def whole_point_offer(market: Market, margin: int) -> Offer:
     So the channels come from a margin half a point wider, which leaves a whole point for that.
     """
     wider = (margin + NEAR_TIE / 2) / POINTS if margin else 0.0
-    sizes = [option.channels for option in solve(market, "revenue", wider).options]
+    sizes = [option.channels for option in class_optimum(market, wider).options]
     owned, below, lot = [], STAY_OUT, NOTHING
     for option in highest_prices(market, sizes, margin / POINTS).options:
         lot = Lot(option.channels, lot.price + math.floor((option.price - below.price) * POINTS))

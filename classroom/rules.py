@@ -8,13 +8,12 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
-from ..market.solver import solve
 from ..scenarios.plan import make_plan
 from ..scenarios.schema import Scenario
 from . import dealing, events
 from .events import Choice, Event
 from .game import Game, Player
-from .points import POINTS, Lot, whole_point_offer
+from .points import POINTS, Lot, class_optimum, whole_point_offer
 from .refusal import Refusal
 from .settings import MAX_PLAYERS, Settings
 
@@ -46,7 +45,7 @@ def create(settings: Settings, scenario: Scenario, seed: int) -> events.Created:
             "scenario": scenario.to_toml(),
             "seed": seed,
             "offers": offers,
-            "optimum": solve(market).revenue * POINTS,
+            "optimum": class_optimum(market).revenue * POINTS,
         }
     )
 

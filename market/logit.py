@@ -8,7 +8,7 @@ the channels sold.
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,8 +16,9 @@ from .contract import Contract
 from .errors import InputError
 from .laws import Law
 from .menu import Menu
-from .problem import Market, checked
-from .solver import solve
+from .problem import MAX_LOAD, Market, checked
+from .queues import mean_holdings
+from .solver import best_contract
 
 MAX_PRECISION = 1_000_000_000
 MARGINS = (0.0, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3)
@@ -36,8 +37,9 @@ def choice_shares(menu: Menu, law: Law, precision: float) -> np.ndarray:
 class LogitOutcome:
     """What to expect of a contract. `shares[t, j]` is how often type t takes `contract.menu[j]`.
 
-    `exact` is false only when a large market may ask for more channels than there are. The revenue
-    then supposes that an oversubscribed round sells every channel, and fills orders pro rata.
+    `exact` is false when a large market may ask for more channels than there are: the revenue then
+    supposes that an oversubscribed round sells every channel, and fills orders pro rata. It is also
+    false with quotas, where shares and revenue are means over many random orders.
     """
 
     contract: Contract
@@ -51,8 +53,8 @@ class LogitOutcome:
 
     @property
     def own_option_share(self) -> float:
-        own = [self.contract.menu.places[option] for option in self.contract.options]
-        by_type = self.shares[np.arange(len(own)), own]
+        places, meant = self.contract.menu.places, self.contract.meant_for
+        by_type = [sum(self.shares[t, places[o]] for o in own) for t, own in enumerate(meant)]
         return float(np.average(by_type, weights=self.contract.market.counts))
 
 
@@ -60,6 +62,11 @@ def logit_outcome(contract: Contract, precision: float) -> LogitOutcome:
     """The choice shares and expected revenue a tick when all operators choose by logit."""
     checked("precision", precision, 0, MAX_PRECISION)
     market, menu = contract.market, contract.menu
+    if menu.stock:
+        counts, profits = np.array(market.counts), np.array(list(map(menu.profits, market.laws)))
+        held, sold = mean_holdings(menu, counts, profits, precision, market.channels)
+        revenue = held.sum(axis=0) @ menu.prices - market.costs[sold].mean()
+        return LogitOutcome(contract, held / counts[:, None], float(revenue), exact=False)
     shares = np.array([choice_shares(menu, law, precision) for law in market.laws])
     chances, payments = total_orders(market, menu, shares)
     exact = bool(chances[market.channels + 1 :].sum() <= _NEGLIGIBLE)
@@ -96,8 +103,8 @@ def recommend_margin(
     if not len(margins):
         raise InputError("margins is empty: give at least one margin to try")
     outcomes = tuple(
-        logit_outcome(solve(contract.market, contract.objective, margin), precision)
-        for margin in sorted(margins)
+        logit_outcome(best_contract(contract.market, replace(contract.goal, margin=m)), precision)
+        for m in sorted(checked("margin", margin, 0, MAX_LOAD) for margin in margins)
     )
     best = max(outcomes, key=lambda outcome: outcome.revenue)
     return MarginAdvice(best.margin, best.revenue, outcomes)

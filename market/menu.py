@@ -1,6 +1,6 @@
 """Options, menus, and the rule by which a rational operator chooses."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -30,13 +30,20 @@ STAY_OUT = Option(0, 0.0)
 
 @dataclass(frozen=True, init=False)
 class Menu:
-    """What operators see: distinct, anonymous options in rising order, staying out first."""
+    """What operators see: distinct, anonymous options in rising order, staying out first.
+
+    `quotas[j]` is how many of `options[j]` can be sold in a round, or None if there is no limit.
+    """
 
     options: tuple[Option, ...]
+    quotas: tuple[int | None, ...]
 
-    def __init__(self, options: Iterable[tuple[int, float]]) -> None:
-        distinct = {STAY_OUT, *(Option(int(w), float(p)) for w, p in options)}
-        object.__setattr__(self, "options", tuple(sorted(distinct)))
+    def __init__(
+        self, options: Iterable[tuple[int, float]], quotas: Mapping[Option, int] | None = None
+    ) -> None:
+        distinct = sorted({STAY_OUT, *(Option(int(w), float(p)) for w, p in options)})
+        object.__setattr__(self, "options", tuple(distinct))
+        object.__setattr__(self, "quotas", tuple(map((quotas or {}).get, distinct)))
 
     def __iter__(self) -> Iterator[Option]:
         return iter(self.options)
@@ -58,6 +65,15 @@ class Menu:
     def places(self) -> dict[Option, int]:
         """Each option's index."""
         return {option: index for index, option in enumerate(self.options)}
+
+    @cached_property
+    def stock(self) -> dict[Option, int]:
+        """The options that have a quota, with that quota."""
+        pairs = zip(self.options, self.quotas, strict=True)
+        return {option: quota for option, quota in pairs if quota is not None}
+
+    def without(self, sold_out: Option) -> "Menu":
+        return Menu((option for option in self.options if option != sold_out), self.stock)
 
     @cached_property
     def channels(self) -> np.ndarray:

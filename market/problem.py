@@ -1,10 +1,10 @@
-"""What the manager knows of the market, and how large a market may be."""
+"""What the manager knows of the market, what it asks of a menu, and how large a market may be."""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
@@ -16,6 +16,8 @@ MAX_CHANNELS = 10_000
 MAX_OPERATORS = 100_000
 MAX_LOAD = 100_000
 ABOVE_ZERO = math.ulp(0)
+
+Objective = Literal["revenue", "welfare"]
 
 _NUMBERS = (int, float, np.integer, np.floating)
 _WORTHLESS = 1e-14  # users a tick; no channel that adds less is ever sold
@@ -67,9 +69,37 @@ class Market:
         return running_total(self.mbs.gains(self.channels)[::-1])
 
     def gains(self) -> np.ndarray:
-        """What each further channel adds, a row a type, for as long as the top type gains."""
-        reach = len(self.laws[-1].gains_above(_WORTHLESS, self.channels))
+        """What each further channel adds, a row a type, for as long as any type gains."""
+        # The highest Poisson load gains longest. Under other laws a low, bursty type may.
+        poisson = all(type(law) is Poisson for law in self.laws)
+        laws = self.laws[-1:] if poisson else self.laws
+        reach = max(len(law.gains_above(_WORTHLESS, self.channels)) for law in laws)
         return gains_table(self.laws, max(1, reach))
+
+
+@dataclass(frozen=True)
+class Goal:
+    """What to maximise, and which menus may be posted.
+
+    Without `quotas`, prices alone must part the types, as where all operators choose at once.
+    """
+
+    objective: Objective = "revenue"
+    margin: float = 0.0
+    rationing: bool = False
+    max_options: int | None = None
+    quotas: bool = True
+
+    @classmethod
+    def of(cls, objective: Any, margin: Any, rationing: Any, max_options: Any) -> Self:
+        """Check what a user gave."""
+        if objective not in ("revenue", "welfare"):
+            raise InputError(f"objective must be 'revenue' or 'welfare', not {objective!r}")
+        if not isinstance(rationing, bool | np.bool_):
+            raise InputError(f"rationing must be True or False, not {rationing!r}")
+        if max_options is not None:
+            max_options = int(checked("max_options", max_options, 1, MAX_CHANNELS, whole=True))
+        return cls(objective, checked("margin", margin, 0, MAX_LOAD), bool(rationing), max_options)
 
 
 def checked(name: str, value: Any, low: float, high: float, whole: bool = False) -> float:

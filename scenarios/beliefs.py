@@ -12,6 +12,8 @@ from ..market.errors import InputError
 from ..market.laws import Calls, Law, Observed, Overdispersed, Poisson
 from ..market.menu import Menu, Option
 from ..market.problem import Market
+from ..market.quotas import served_in_turn
+from ..market.solvers.advice import quota_notes
 from .schema import Demand, MenuRow, Scenario
 from .seats import Seat
 from .words import listed
@@ -62,29 +64,39 @@ def believed_markets(scenario: Scenario, seats: Sequence[Seat]) -> tuple[Market,
 def given_contract(market: Market, rows: Sequence[MenuRow]) -> Contract:
     """The user's own menu. Where its rows name no loads, each type's best option is its own."""
     offered = [Option(row.channels, row.price) for row in rows]
-    meant: dict[float, Option] = {}
+    stock: dict[Option, int] = {}
+    meant: dict[float, set[Option]] = {load: set() for load in market.loads}
     for row, option in zip(rows, offered, strict=True):
-        if row.load and meant.setdefault(_type_of(row.load, market), option) != option:
+        if row.quota and stock.setdefault(option, row.quota) != row.quota:
             raise InputError(
-                f"the menu has two different options for load {row.load:g}; keep one row a type "
-                "(of a cycle's menu.csv, the rows of one mbs_load)"
+                f"the menu gives {option} a quota of {stock[option]} and one of {row.quota}; "
+                "a quota is for all types together, so give the same one in each of its rows"
             )
-    if not meant:
-        menu = Menu(offered)
-        meant = {law.load: menu.best(law) for law in market.laws}
-    if missing := [f"{load:g}" for load in market.loads if load not in meant]:
+        if row.load:
+            meant[_type_of(row.load, market)].add(option)
+    for load, options in meant.items():
+        if any(option not in stock for option in sorted(options)[1:]):
+            raise InputError(
+                f"the menu has two different options for load {load:g}; keep one row a type (of a "
+                "cycle's menu.csv, the rows of one mbs_load), or give the larger option a quota"
+            )
+    missing = [f"{load:g}" for load, options in meant.items() if not options]
+    if missing and any(meant.values()):
         raise InputError(
             f"the menu has no row for load {listed(missing)}; a type that is to stay out "
             "gets 0 channels at price 0 (or leave out the load column)"
         )
-    contract = Contract.of(market, [meant[load] for load in market.loads], offered)
-    if contract.channels_sold <= market.channels:
-        return contract
-    note = (
-        f"This menu promises {contract.channels_sold} channels, and there are {market.channels}. "
-        "The predicted figures count every payment all the same."
+    orders = served_in_turn(market, Menu(offered, stock), list(meant.values()))
+    contract = replace(
+        Contract.of(market, orders), extras=tuple(offered), stock=tuple(sorted(stock.items()))
     )
-    return replace(contract, notes=(note,))
+    notes = quota_notes(contract)
+    if contract.channels_sold > market.channels:
+        notes.append(
+            f"This menu promises {contract.channels_sold} channels, and there are "
+            f"{market.channels}. The predicted figures count every payment all the same."
+        )
+    return replace(contract, notes=tuple(notes))
 
 
 def _type_of(load: float, market: Market) -> float:

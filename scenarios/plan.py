@@ -9,7 +9,7 @@ from ..market.errors import InputError
 from ..market.height import best_height
 from ..market.problem import Market, checked
 from ..market.radio import TERRAINS, Layout
-from ..market.solver import solve
+from ..market.solver import best_contract
 from .beliefs import believed_markets, given_contract
 from .schema import MAX_CALLS, ContractGoal, Criteria, Demand, Operators, Radio, Run, Scenario
 from .seats import Seat, covered_seats, listed_seats, replayed_seats
@@ -32,7 +32,7 @@ class Plan:
         """What the user should know about how the scenario was taken."""
         notes = _idle_settings(self.scenario, self.seats)
         if self.scenario.menu and self.scenario.contract != ContractGoal():
-            notes.append("The margin and the objective have no effect on a menu that is given.")
+            notes.append("The keys of [contract] have no effect on a menu that is given.")
         if self.coverage:
             idle = [str(uav) for uav, load in enumerate(self.coverage.loads, 1) if not load]
             if idle:
@@ -76,7 +76,7 @@ def make_plan(scenario: Scenario) -> Plan:
 
 @lru_cache(maxsize=64)
 def _covered(scenario: Scenario) -> Coverage:
-    radio, goal = scenario.radio or Radio(), scenario.contract
+    radio, goal = scenario.radio or Radio(), scenario.contract.goal
     preset = TERRAINS[radio.terrain]
     terrain = replace(preset, **radio.model_dump(include=set(asdict(preset)), exclude_none=True))
     if terrain.eta_los_db > terrain.eta_nlos_db:
@@ -97,9 +97,7 @@ def _covered(scenario: Scenario) -> Coverage:
 
     def value(coverage: Coverage) -> float:
         markets = believed_markets(scenario, covered_seats(scenario, coverage))
-        return fmean(
-            getattr(solve(m, goal.objective, goal.margin), goal.objective) for m in markets
-        )
+        return fmean(best_contract(market, goal).value for market in markets)
 
     return best_height(layout, value)
 

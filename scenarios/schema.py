@@ -8,9 +8,17 @@ from typing import Annotated, Any, Literal, Self
 import tomli_w
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr, model_validator
 
-from ..market.contract import Objective
 from ..market.logit import MAX_PRECISION
-from ..market.problem import ABOVE_ZERO, MAX_CHANNELS, MAX_LOAD, MAX_OPERATORS, MAX_TYPES, checked
+from ..market.problem import (
+    ABOVE_ZERO,
+    MAX_CHANNELS,
+    MAX_LOAD,
+    MAX_OPERATORS,
+    MAX_TYPES,
+    Goal,
+    Objective,
+    checked,
+)
 from .traces import Trace
 
 FORMAT = 1
@@ -111,17 +119,26 @@ class MenuRow(Section):
     load: Load | None = None
     channels: Annotated[int, _whole(0, MAX_CHANNELS)]
     price: Annotated[float, _number(0, 1_000_000)]
+    quota: Annotated[int, _whole(1, MAX_OPERATORS)] | None = None
 
     @model_validator(mode="after")
     def _staying_out_is_free(self) -> Self:
         if self.price and not self.channels:
             raise ValueError(f"asks {self.price} for no channels, but staying out is free")
+        if self.quota and not self.channels:
+            raise ValueError("has a quota for no channels, but anyone may stay out")
         return self
 
 
 class ContractGoal(Section):
     objective: Annotated[Objective, _any_case()] = "revenue"
     margin: Annotated[float, _number(0, MAX_LOAD)] = 0.0
+    rationing: Annotated[bool, Field(strict=True)] = False
+    max_options: Annotated[int, _whole(1, MAX_CHANNELS)] | None = None
+
+    @property
+    def goal(self) -> Goal:
+        return Goal(self.objective, self.margin, self.rationing, self.max_options)
 
 
 class Operators(Section):
@@ -253,7 +270,7 @@ class Scenario(Section):
                 MAX_TYPES,
             ),
             ("uavs", len(self.uavs), MAX_UAVS),
-            ("menu options", len(self.menu), MAX_TYPES),
+            ("menu rows", len(self.menu), 2 * MAX_TYPES),
         ):
             if size > most:
                 raise ValueError(f"has {size:,} {what}; the limit is {most:,}")

@@ -13,7 +13,9 @@ from .sheets import Sheet, read_sheet, refuse_totals
 _HARMLESS_UNIT = re.compile(
     r"(?<=[(\[])\s*((mean |active )*users|mean|λ|lambda|erlangs?|eur|usd|gbp)\b", re.IGNORECASE
 )
-_NOT_MISSPELLINGS = frozenset({"country", "county", "account", "discount", "decision", "road"})
+_NOT_MISSPELLINGS = frozenset(
+    {"country", "county", "account", "discount", "decision", "road", "quote"}
+)
 
 
 @dataclass(frozen=True)

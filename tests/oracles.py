@@ -58,3 +58,66 @@ def searched(loads, counts, channels, mbs_load, objective):
             gross = prices if objective == "revenue" else served
             best = max(best, gross @ counts - cost(sold, channels, mbs_load))
     return best
+
+
+def best_by_search(worth, counts, costs, objective, margin=0.0, max_options=None):
+    """The best value over every assignment, for any table `worth[t][w]` and `costs[W]`."""
+    best, channels = 0.0, len(costs) - 1
+    for sizes in itertools.product(*(range(channels // n + 1) for n in counts)):
+        sold = sum(n * w for n, w in zip(counts, sizes, strict=True))
+        if sold > channels or len(set(sizes) - {0}) > (max_options or channels):
+            continue
+        served = [row[w] for row, w in zip(worth, sizes, strict=True)]
+        if np.dot(served, counts) - costs[sold] > best and (
+            prices := _lowered_until_obeyed(worth, sizes, margin)
+        ):
+            gross = [prices[w] for w in sizes] if objective == "revenue" else served
+            best = max(best, np.dot(gross, counts) - costs[sold])
+    return best
+
+
+def _lowered_until_obeyed(worth, sizes, margin):
+    """Start too high, and cut any price that its buyer would refuse. None if that never ends."""
+    prices = dict.fromkeys(sizes, 1e9) | {0: 0.0}
+    for _ in range(len(prices) + 1):
+        before = dict(prices)
+        for row, own in zip(worth, sizes, strict=True):
+            for other in prices.keys() - {own}:
+                most = prices[other] + row[own] - row[other] - margin
+                if most < prices[own] - 1e-12:
+                    prices[own] = most
+        if prices == before:
+            return prices if prices[0] == 0 and min(prices.values()) >= 0 else None
+    return None
+
+
+def best_by_operator(loads, channels, mbs_load, objective, margin=0.0, max_options=None):
+    """With rationing: the best rising assignment to single operators, at the prices of (17)."""
+    best = 0.0
+    for sizes in itertools.combinations_with_replacement(range(channels + 1), len(loads)):
+        if sum(sizes) > channels or len(set(sizes) - {0}) > (max_options or channels):
+            continue
+        below = (0, *sizes[:-1])
+        steps = [
+            utility(load, w) - utility(load, k) - margin * (w > k)
+            for load, w, k in zip(loads, sizes, below, strict=True)
+        ]
+        if min(steps) >= 0:
+            gross = np.cumsum(steps) if objective == "revenue" else map(utility, loads, sizes)
+            best = max(best, sum(gross) - cost(sum(sizes), channels, mbs_load))
+    return best
+
+
+def queue_up(options, worth, queue):
+    """What each operator of the queue gets from a menu as `solve --json` gives it.
+
+    `worth[t][w]` is what w channels serve type t. On a tie, it takes more channels.
+    """
+    left = [np.inf] + [each["quota"] or np.inf for each in options]
+    menu = [(0, 0.0)] + [(each["channels"], each["price"]) for each in options]
+    for t in queue:
+        profits = [worth[t][w] - p if n else -np.inf for (w, p), n in zip(menu, left, strict=True)]
+        top = max(profits)
+        choice = max(j for j, profit in enumerate(profits) if profit >= top - 1e-11)
+        left[choice] -= 1
+        yield menu[choice]

@@ -21,7 +21,7 @@ def profit_figure(model: SpectrumMarket) -> Plot:
     for place, t in enumerate(shown, 1):
         axes = figure.add_subplot(rows, columns, place)
         predicted, realised = menu.profits(contract.market.laws[t]), evidence[t].profits(menu)
-        own = menu.places[contract.options[t]]
+        own = [menu.places[option] for option in contract.meant_for[t]]
         axes.axhline(0, color=INK, linewidth=0.8)
         axes.plot(menu.channels, predicted, color=BLUE, label="predicted")
         axes.plot(menu.channels, realised, "o", color=INK, markersize=4, label="realised")
@@ -29,7 +29,7 @@ def profit_figure(model: SpectrumMarket) -> Plot:
         axes.plot(menu.channels[own], predicted[own], "o", label="its own option", **ring)
         # Deep losses on far-off options would flatten the part that matters.
         top, bottom = max(predicted.max(), realised.max()), min(predicted.min(), realised.min())
-        bottom = min(max(bottom, -max(top, 1.0)), predicted[own], realised[own])
+        bottom = min(max(bottom, -max(top, 1.0)), *predicted[own], *realised[own])
         pad = max(0.15 * (top - bottom), model.config.validation.tolerance)
         axes.set(title=f"Type {evidence[t].load:.4g}", ylim=(bottom - pad, top + pad))
         axes.margins(x=0.1)
@@ -62,9 +62,9 @@ def choice_figure(model: SpectrumMarket) -> Plot:
             axes.text(j, t, f"{shares[t, j]:.0f}", ha="center", va="center", color=colour)
         if len(ledger.contracts) == 1:
             (contract,) = ledger.contracts.values()
-            for t, option in enumerate(contract.options):
-                frame = {"fill": False, "edgecolor": ORANGE, "linewidth": 2.5, "clip_on": False}
-                axes.bar(column[option.channels], 1, 1, t - 0.5, zorder=3, **frame)
+            frame = {"fill": False, "edgecolor": ORANGE, "linewidth": 2.5, "clip_on": False}
+            for t, own in enumerate(contract.meant_for):
+                axes.bar([column[o.channels] for o in own], 1, 1, t - 0.5, zorder=3, **frame)
     labelled = some_of(len(sizes), 20)
     axes.set_xticks(labelled, [str(sizes[j] or "out") for j in labelled])
     axes.set(

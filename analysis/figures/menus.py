@@ -4,7 +4,7 @@ import numpy as np
 
 from ...market.contract import Contract
 from ..comparison import Comparison
-from .style import BLUE, GREEN, ORANGE, Plot, label_types, styled
+from .style import BLUE, GREEN, ORANGE, SKY, Plot, label_types, styled
 
 
 @styled()
@@ -14,7 +14,14 @@ def menu_figure(contract: Contract) -> Plot:
     left, right = figure.subplots(1, 2)
     places = np.arange(len(contract.types))
     prices = [terms.price for terms in contract.types]
-    left.bar(places, [terms.channels for terms in contract.types], color=BLUE)
+    sizes = [terms.channels for terms in contract.types]
+    quotas = [contract.menu.stock.get(part.option) for part in contract.parts]
+    bars = left.bar(places, sizes, color=[SKY if quota else BLUE for quota in quotas])
+    if contract.stock:
+        left.set_title("A light bar is an option with a quota")
+        if len(places) <= 12:
+            left.bar_label(bars, [f"quota\n{quota:,}" if quota else "" for quota in quotas], size=9)
+            left.margins(y=0.2)
     left.set_ylabel("Channels")
     left.yaxis.get_major_locator().set_params(integer=True)
     right.bar(places, prices, color=ORANGE, label="price")
@@ -23,7 +30,7 @@ def menu_figure(contract: Contract) -> Plot:
     right.set_ylabel("Users served a tick")
     right.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
     for axes in (left, right):
-        label_types(axes.xaxis, contract.market.loads)
+        label_types(axes.xaxis, [terms.load for terms in contract.types])
         axes.grid(visible=False, axis="x")
         axes.set_ylim(bottom=0)
     return figure
@@ -32,7 +39,7 @@ def menu_figure(contract: Contract) -> Plot:
 @styled()
 def comparison_figure(comparison: Comparison) -> Plot:
     """Each scheme's revenue and welfare."""
-    figure = Plot(figsize=(9, 4.8))
+    figure = Plot(figsize=(9, 5.6))
     axes = figure.subplots()
     places = np.arange(len(comparison.schemes))
     for offset, name, colour in ((-0.2, "revenue", BLUE), (0.2, "welfare", ORANGE)):

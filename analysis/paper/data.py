@@ -11,10 +11,9 @@ import numpy as np
 import pandas as pd
 
 from ...market import Contract, Poisson, frontier
-from ...market.contract import Objective
 from ...market.coverage import Coverage, cover
 from ...market.height import best_height
-from ...market.problem import Market
+from ...market.problem import Goal, Market, Objective
 from ...market.radio import TERRAINS, Layout, Terrain
 from ...market.solver import solve
 
@@ -74,7 +73,7 @@ class HeightStudy:
 
 def contract(mbs_load: float, objective: Objective) -> Contract:
     """The contract of Figs. 4 to 6."""
-    return solve(_market(mbs_load), objective)
+    return solve(_market(mbs_load), Goal(objective))
 
 
 def utility_and_cost() -> pd.DataFrame:
@@ -163,7 +162,7 @@ def _totals(found: Contract) -> dict[str, float]:
 def _ring_totals(coverage: Coverage, objective: Objective) -> dict[str, float]:
     if not (loads := [load for load in coverage.loads if load]):
         return dict.fromkeys(_TOTALS, 0)
-    found = solve(Market.of(loads, [1] * len(loads), CHANNELS, _RING_MBS_LOAD), objective)
+    found = solve(Market.of(loads, [1] * len(loads), CHANNELS, _RING_MBS_LOAD), Goal(objective))
     return _totals(found)
 
 

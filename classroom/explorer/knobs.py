@@ -8,8 +8,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field
 
-from ...market.contract import Contract, Objective
+from ...market.contract import Contract
 from ...market.errors import InputError
+from ...market.problem import Objective
 from ...market.solver import solve
 from ...scenarios.catalogue import bundled_path, bundled_scenarios
 from ...scenarios.loading import load_scenario
@@ -97,7 +98,7 @@ class Knobs(Value):
             precision=start.operators.precision,
             dispersion=dispersions.get(start.demand.kind),
             known=start.demand.known,
-            **start.contract.model_dump(),
+            **start.contract.model_dump(include={"objective", "margin"}),
             **start.run.model_dump(),
         )
 
@@ -115,15 +116,15 @@ def resolve(knobs: Knobs) -> tuple[Scenario, Contract]:
     scenario = _changed(_bundled(knobs.scenario), _settings(knobs))
     _check_size(scenario)
     plan = make_plan(scenario)
-    optimal = solve(plan.markets[0], knobs.objective, knobs.margin)
+    optimal = solve(plan.markets[0], scenario.contract.goal)
     if not knobs.prices:
         return scenario, optimal
     prices = {each.channels: each.price for each in knobs.prices}
     if absent := prices.keys() - {option.channels for option in optimal.options}:
         raise InputError(f"the menu has no option of {min(absent)} channels to set a price for")
     rows = [
-        {"load": t.load, "channels": t.channels, "price": prices.get(t.channels, t.price)}
-        for t in optimal.types
+        {"load": load, "channels": channels, "price": prices.get(channels, price), "quota": quota}
+        for load, channels, price, quota in optimal.menu_rows
     ]
     # These rows name the loads at one height, so that height is kept.
     height = {"radio.height_m": plan.coverage.height_m} if plan.coverage else {}
@@ -158,7 +159,8 @@ def _settings(knobs: Knobs) -> dict[str, Any]:
     settings = {
         "types": [entry.model_dump() for entry in knobs.types],
         "mbs.channels": knobs.channels,
-        "contract": knobs.model_dump(include={"objective", "margin"}),
+        "contract.objective": knobs.objective,
+        "contract.margin": knobs.margin,
         "operators.behaviour": knobs.behaviour,
         "operators.precision": knobs.precision if knobs.behaviour == "logit" else None,
         "demand.known": knobs.known,

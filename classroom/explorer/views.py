@@ -1,6 +1,7 @@
 """A model as the numbers that the page draws. The browser works nothing out."""
 
 from collections import Counter
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from ...analysis.setting import setting_notes
 from ...analysis.validation import validate
 from ...market.contract import Contract
 from ...market.coverage import Coverage, outlines
+from ...market.menu import Option
 from ...market.problem import Market
 from ...scenarios.beliefs import TRUE_LAWS
 
@@ -32,7 +34,10 @@ def view(model: SpectrumMarket, optimal: Contract, users: np.ndarray) -> dict[st
         "mbs_load": contract.market.mbs.load,
         "channels_sold": contract.channels_sold,
         "tolerance": model.config.validation.tolerance,
-        "types": [terms._asdict() | {"colour": colours[terms.load]} for terms in contract.types],
+        "types": [
+            terms._asdict() | {"colour": colours[terms.load], "quota": quota}
+            for terms, (*_, quota) in zip(contract.types, contract.menu_rows, strict=False)
+        ],
         "menu": [option._asdict() for option in contract.menu],
         "prices": [
             {"channels": channels, "optimal": price, "price": posted[channels]}
@@ -58,13 +63,14 @@ def _best_replies(model: SpectrumMarket, contract: Contract) -> dict[str, Any]:
     beliefs = [market.laws[t].at(actual_load) for t, actual_load in groups]
     choices = [menu.best(law) for law in beliefs]
     mbs, *laws = (TRUE_LAWS[demand.kind](law.load, demand) for law in (market.mbs, *beliefs))
-    truth = Contract.of(Market(tuple(laws), tuple(groups.values()), market.channels, mbs), choices)
+    true_market = Market(tuple(laws), tuple(groups.values()), market.channels, mbs)
+    truth = Contract.of(true_market, zip(count(), groups.values(), choices, strict=False))
     curves = [
         {
             "type": t,
             "load": belief.load,
             "profits": menu.profits(belief).tolist(),
-            "own": menu.places[contract.options[t]],
+            "own": menu.places[_own(contract, t, choice)],
             "best": menu.places[choice],
             "true_profit": None if law == belief else terms.profit,
         }
@@ -73,16 +79,21 @@ def _best_replies(model: SpectrumMarket, contract: Contract) -> dict[str, Any]:
         )
     ]
     differs = not np.allclose([truth.revenue, truth.welfare], [contract.revenue, contract.welfare])
-    # If the orders do not all fit, what is earned depends on the queue, and only a run can tell.
-    shown = differs and truth.channels_sold <= market.channels
+    # With quotas or too few channels, what is earned depends on the queue: only a run can tell.
+    shown = differs and truth.channels_sold <= market.channels and not menu.stock
     return {"curves": curves, "rational": _split(truth.revenue, truth.welfare) if shown else None}
+
+
+def _own(contract: Contract, t: int, choice: Option) -> Option:
+    """The type's own option, which in a lottery is any that it may be left with."""
+    return choice if choice in contract.meant_for[t] else contract.options[t]
 
 
 def _operators(model: SpectrumMarket, contract: Contract, users: np.ndarray) -> list[Any]:
     return [
         {
             "type": account.type_index,
-            "own": contract.options[account.type_index].channels,
+            "own": _own(contract, account.type_index, operator.choice).channels,
             "chosen": operator.choice.channels,
             "held": operator.held.channels,
             "users": column.tolist(),

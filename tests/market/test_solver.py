@@ -9,9 +9,8 @@ from hypothesis import strategies as st
 from oracles import lp_prices, searched, searched_with_lp, utility
 
 from uavmarket.market import InputError, Poisson, frontier, optimal_menu
-from uavmarket.market.laws import Observed
 from uavmarket.market.problem import Market
-from uavmarket.market.solver import highest_prices, solve
+from uavmarket.market.solvers.rising import highest_prices
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "fixtures/contracts.json").read_text())
 TEN = (list(range(1, 11)), [1] * 10, 200, 120)
@@ -41,7 +40,8 @@ def test_contracts_match_independently_computed_ones(case):
     assert [t.utility for t in best.types] == pytest.approx(expected["utilities"], abs=1e-8)
     assert best.revenue == pytest.approx(expected["revenue"], abs=1e-8)
     assert best.welfare == pytest.approx(expected["welfare"], abs=1e-8)
-    assert best.optimal and best.feasible and not best.notes
+    assert best.optimal and best.feasible and best.bound == getattr(best, case["objective"])
+    assert not best.stock and len(best.notes) == (best.channels_sold == 0)
 
 
 @given(markets(), objectives)
@@ -133,7 +133,9 @@ def test_the_tie_rule_leads_every_type_to_its_own_option(start, gaps, channels, 
     loads = 10**start * np.cumprod([1, *(1 + 10**gap for gap in gaps)])
     loads = loads[loads < 1e4]
     best = optimal_menu(loads, [count] * len(loads), channels, busy * channels, goal)
-    assert [best.menu.best(Poisson(t.load)) for t in best.types] == list(best.options)
+    assert best.feasible
+    if not best.stock:
+        assert [best.menu.best(Poisson(t.load)) for t in best.types] == list(best.options)
 
 
 def test_every_buyer_in_the_papers_market_sits_on_a_tie():
@@ -148,35 +150,8 @@ def test_an_idle_base_station_sells_no_worthless_channels(objective):
     assert 1e-11 < Poisson(3).gains(only.channels)[-1] < 1e-8
 
 
-def test_types_too_alike_to_be_parted_are_pooled_with_a_note():
-    best = optimal_menu([80, 90], [2, 3], 8, 0)  # on paper 1 and 2 channels sell all eight
-    assert best.feasible and best.revenue == pytest.approx(5)
-    assert "could be 8.0000" in best.notes[0]
-
-
 def test_equal_loads_are_one_type_and_order_does_not_matter():
     assert optimal_menu([10, 4, 4], [1, 1, 1], 200, 120) == optimal_menu([4, 10], [2, 1], 200, 120)
-
-
-def test_utilities_without_increasing_preference_are_not_called_optimal():
-    steady, bursty = Observed.of(3, np.array([3])), Observed.of(4, np.array([0, 0, 0, 16]))
-    best = solve(Market((steady, bursty), (1, 1), 30, Poisson(1)))
-    assert not best.optimal and "increasing-preference" in best.notes[0]
-
-
-@given(
-    st.lists(st.lists(st.integers(0, 15), min_size=1, max_size=4), min_size=2, max_size=5),
-    st.integers(1, 40),
-    objectives,
-)
-def test_whatever_the_observed_demand_the_menu_is_feasible(traces, channels, objective):
-    traces = sorted(traces, key=np.mean)
-    laws = tuple(Observed.of(np.mean(users), np.array(users)) for users in traces)
-    best = solve(Market(laws, (1,) * len(laws), channels, Poisson(2)), objective)
-    assert best.channels_sold <= channels
-    for users, own in zip(traces, best.options, strict=True):
-        profits = {o: np.minimum(users, o.channels).mean() - o.price for o in best.menu}
-        assert profits[own] >= max(profits.values()) - 1e-9
 
 
 def test_more_alike_operators_than_channels_is_named_as_the_cause_of_no_trade():

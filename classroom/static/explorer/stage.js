@@ -52,7 +52,8 @@ function showFindings({ types, result, notes }) {
   const headers = ["Load", "Count", "Channels", "Price", "Profit", "Predicted utility", "Realised", "Interval", "Own option"];
   byId("numbers").replaceChildren(table({}, "Users a tick, for one operator on its own option", headers, types.map((type, t) => {
     const seen = summary?.types[t];
-    return [loadName(type.load), String(type.count), String(type.channels), fixed(type.price, 3), fixed(type.profit, 3),
+    return [loadName(type.load), String(type.count), type.quota ? `${type.channels} (quota ${type.quota})` : String(type.channels),
+      fixed(type.price, 3), fixed(type.profit, 3),
       fixed(seen?.predicted_utility ?? type.utility, 3),
       seen?.utility_interval ? fixed(seen.realised_utility, 3) : "–",
       seen?.utility_interval?.map((end) => fixed(end, 3)).join(" to ") ?? "–",

@@ -8,7 +8,8 @@ export const TYPE_AXIS = "Type (its load, in users)";
 export const NOBODY = "No UAV covers any users";
 
 export function drawMenu({ types, prices }) {
-  const said = types.map((t) => `load ${loadName(t.load)}: ${counted(t.channels, "channel")} at ${fixed(t.price)}`);
+  const said = types.map((t) => `load ${loadName(t.load)}: ${counted(t.channels, "channel")} at ${fixed(t.price)}${
+    t.quota ? `, quota ${t.quota}` : ""}`);
   const plot = new Plot("menu", `The menu. ${said.join("; ")}`, { left: 2.9 });
   const [x, slot] = plot.slots(TYPE_AXIS, types.map((t) => loadName(t.load)));
   const priceWidth = 0.55 * plot.em * Math.max(0, ...types.map((t) => fixed(t.price).length));
@@ -16,12 +17,13 @@ export function drawMenu({ types, prices }) {
   const headroom = Math.min((upright ? priceWidth : 1.2 * plot.em) / plot.height, 0.5);
   const y = plot.yAxis("Channels", 0, Math.max(5, ...types.map((t) => t.channels)) / (1 - headroom));
   const half = Math.min(0.38 * slot, 2.5 * plot.em);
-  plot.add(types.map(({ channels, price, colour }, i) => {
+  plot.add(types.map(({ channels, price, colour, quota }, i) => {
     const changed = prices.some((p) => p.channels === channels && p.price !== p.optimal);
     const transform = `translate(${x(i)} ${y(channels) - (upright ? 0.2 : 0.6) * plot.em}) rotate(${upright ? -90 : 0})`;
     const kind = `halo ${upright ? "start" : ""} ${changed ? "alarm strong" : ""}`;
     return [box(x(i) - half, y(0), x(i) + half, y(channels), { fill: colour, class: "mark" }),
-      h("text", { transform, class: kind }, channels ? fixed(price) : "out")];
+      h("text", { transform, class: kind }, channels ? fixed(price) : "out"),
+      quota && label(x(i), y(channels / 2), slot < 4.5 * plot.em ? `≤${quota}` : `quota ${quota}`, "strong halo")];
   }));
   if (!types.length) plot.say(NOBODY);
 }

@@ -1,0 +1,1 @@
+"""The methods behind `market.solver`, and other ways to sell the same channels."""

@@ -1,0 +1,98 @@
+"""What to tell the user about a solved menu: its quotas, its gap, and what would earn more."""
+
+from ..contract import PROVED, Contract
+
+_WORTH_A_NOTE = 1.01  # times what the menu earns
+
+
+def rationing_may_pay(contract: Contract, ceiling: float) -> bool:
+    """Whether it is worth finding out, given a value that rationing cannot beat."""
+    changes_nothing = not contract.margin and max(contract.market.counts, default=1) == 1
+    return contract.goal.quotas and not changes_nothing and _is_much_more(ceiling, contract)
+
+
+def notes(contract: Contract, rationed: Contract | None) -> tuple[str, ...]:
+    """`rationed` is the contract that rationing would give, if that was worked out."""
+    said = [] if contract.channels_sold else [_why_nothing_sells(contract)]
+    if rationed and _is_much_more(rationed.value, contract):
+        said.append(
+            f"With contract.rationing = true the {contract.objective} would be "
+            f"{rationed.value:.4f} rather than {contract.value:.4f}: quotas could then leave "
+            "operators of one type on different options."
+        )
+    return (*said, *quota_notes(contract), *_gap(contract))
+
+
+def quota_notes(contract: Contract) -> list[str]:
+    if not contract.stock:
+        return []
+    quotas = [f"{quota:,} for {option}" for option, quota in contract.stock]
+    more = f"; and {len(quotas) - 4} more" * (len(quotas) > 4)
+    why = ""
+    if contract.bound is not None and not contract.goal.rationing:
+        why = " Some types value these channels alike, so no price could part them."
+    said = [
+        f"The quota a round is {'; '.join(quotas[:4])}{more}.{why} Operators come in a "
+        "random order, and each takes its best option that is not sold out."
+    ]
+    if not all(lottery.sells_as_planned for lottery in contract.lotteries):
+        said.append(
+            "What sells under these quotas may depend on that order, or differ from the plan. The "
+            "predicted figures are those of the plan."
+        )
+    elif contract.lost_to_chance > 5e-5:
+        said.append(
+            "Sales are the same in every order, but an option sometimes goes to an operator that "
+            f"values it less than one who comes too late. That costs {contract.lost_to_chance:.4f} "
+            "of welfare on average, which the welfare given allows for."
+        )
+    return said
+
+
+def _is_much_more(value: float, contract: Contract) -> bool:
+    return value > _WORTH_A_NOTE * contract.value + PROVED
+
+
+def _gap(contract: Contract) -> list[str]:
+    if contract.optimal or contract.bound is None:
+        return []
+    gap = contract.bound - contract.value
+    share = f", or {100 * gap / contract.value:.2g}%," if 0 < 2 * gap < contract.value else ""
+    why = ""
+    if contract.goal.rationing and contract.objective == "welfare":
+        why = " A quota cannot keep its places for those who value them most."
+    return [
+        f"This is the best menu found, and is not proved optimal. No menu has a "
+        f"{contract.objective} above {contract.bound:.4f}, so at most {gap:.3g}{share} is left "
+        f"to gain.{why}"
+    ]
+
+
+def _why_nothing_sells(contract: Contract) -> str:
+    market, margin = contract.market, contract.margin
+    if not market.laws:
+        return "Nothing is sold, since no operator has users. Try another height, or more power."
+    gains = market.gains()
+    most, cost = gains[:, 0].max(), market.costs.item(1)
+    # What one operator, served alone, could add to the cost of its channels.
+    surplus = (gains.cumsum(axis=1) - market.costs[1 : gains.shape[1] + 1]).max()
+    if surplus <= PROVED:
+        return (
+            f"Nothing is sold, since the base station needs its channels more: its least used one "
+            f"serves {cost:.4g} users a tick, and no operator would serve more than {most:.4g} "
+            "with it. Try a lower mbs.load, or more mbs.channels."
+        )
+    if margin and surplus <= margin:
+        return (
+            f"Nothing is sold, since no sale gains as much as the margin of {margin:g} that it "
+            f"would leave the buyer. Try a contract.margin well below {surplus:.3g}."
+        )
+    if market.counts[-1] > market.channels:
+        cause = "the highest type has more operators than there are channels"
+    else:
+        cause = "the channels for all who would buy cost the base station more than they bring in"
+    if margin:
+        cause = f"no price that pays keeps enough of them out by the margin of {margin:g}"
+    advice = "a smaller contract.margin" if margin else "more mbs.channels"
+    advice = advice if contract.goal.rationing else f"contract.rationing = true, or {advice}"
+    return f"Nothing is sold: operators of one type are treated alike, and {cause}. Try {advice}."

@@ -1,0 +1,114 @@
+"""The best menu without increasing preference, where channels need not rise with the load.
+
+A linear programme bounds what any menu can earn, and a local search finds a good one. Between them
+they rule out most sizes, and an integer programme searches the rest, if few enough are left.
+HiGHS's prices are good only to about 1e-6, so every assignment is priced again exactly.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from ..contract import PROVED, Contract, best_of
+from ..laws import Observed, Poisson, running_total
+from ..menu import Menu
+from ..problem import Goal, Market
+from .local_search import chosen, improved
+from .posted import complete_information, linear_holdings, single_option_contract
+from .pricing import priced
+from .programme import Relaxation, exact, relaxed
+from .rationing import cut_rows
+from .rising import Rows
+
+MOST_RATIONED = 30  # operators; up to this many, rationing gives each a row
+_RETRIES = 8  # assignments that the programme allows, but that no menu is sure to sell
+
+
+def best_for_any_demand(market: Market, goal: Goal) -> tuple[Contract, float]:
+    """The best contract found, and a value that not even rationing can beat."""
+    # A user's own law may hold more than its equality shows, so only ours are remembered.
+    is_ours = {type(law) for law in (*market.laws, market.mbs)} <= {Observed, Poisson}
+    return (_remembered if is_ours else _best)(market, goal)
+
+
+def _best(market: Market, goal: Goal) -> tuple[Contract, float]:
+    rows = Rows.of_types(market, running_total(market.gains()))
+    relaxation = relaxed(rows, goal)
+    first_best = complete_information(market).welfare
+    bound = min(first_best, relaxation.bound if relaxation else np.inf)
+    # With a margin, a quota may keep an operator from an option that it envies.
+    ceiling = first_best if goal.margin else bound
+    if goal.rationing:
+        unrationed, _ = best_for_any_demand(market, replace(goal, rationing=False))
+        return _rationed(rows, replace(unrationed, goal=goal), relaxation, ceiling), ceiling
+    starts = [priced(rows, sizes, goal) for sizes in _starts(rows, relaxation)]
+    best, tightened = _searched(rows, _best_from(rows, starts), relaxation)
+    return best.under(min(bound, tightened)), ceiling
+
+
+_remembered = lru_cache(maxsize=16)(_best)
+
+
+def _starts(rows: Rows, relaxation: Relaxation | None) -> Iterator[list[int]]:
+    """No trade; the best price a channel; and the linear programme's menu, rounded."""
+    yield [0] * len(rows.counts)
+    yield (linear_holdings(rows.market, capped=False) > 0).sum(axis=1).tolist()
+    if relaxation:
+        sizes = (relaxation.shares > 1 - 1e-6).sum(axis=1)
+        prices = rows.utilities[np.arange(len(sizes)), sizes] - relaxation.profits
+        menu = Menu(option for option in zip(sizes, prices, strict=True) if option[0])
+        yield sizes.tolist()
+        yield menu.channels[chosen(rows, menu)[0]].tolist()
+
+
+def _best_from(rows: Rows, starts: list[Contract | None]) -> Contract:
+    distinct = {start.parts: start for start in starts if start}
+    ends = [improved(rows, start) for start in distinct.values()]
+    return best_of(sorted(ends, key=lambda contract: contract.channels_sold))
+
+
+def _searched(rows: Rows, best: Contract, relaxation: Relaxation | None) -> tuple[Contract, float]:
+    """The best contract after a search in integers, and the bound that the search proves."""
+    if not relaxation or best.value >= relaxation.bound - PROVED:
+        return best, relaxation.bound if relaxation else np.inf
+    allowed = relaxation.given_up <= relaxation.bound - best.value + PROVED
+    barred: list[list[int]] = []
+    bounds = []
+    while len(barred) <= _RETRIES:
+        sizes, bound = exact(rows, best.goal, allowed, barred)
+        bounds.append(bound)
+        if not sizes or bound <= best.value + PROVED / 10:
+            break
+        if found := priced(rows, sizes, best.goal):
+            best = best_of([best, improved(rows, found)])
+            break
+        barred.append(sizes)
+    # Quotas that we cannot vouch for might yet sell what was barred, so it stays in the bound.
+    return best, max(bounds[0], best.value)
+
+
+def _rationed(
+    types: Rows, unrationed: Contract, relaxation: Relaxation | None, ceiling: float
+) -> Contract:
+    """Cut the types where the simple schemes and the linear programme do, and search again."""
+    market, goal = types.market, unrationed.goal
+    counts = np.array(market.counts)
+    if not goal.margin and counts.max() == 1:
+        return unrationed
+    found = [unrationed, single_option_contract(market, goal)]
+    if goal.margin:
+        return best_of(found).under(ceiling)
+    plans = [linear_holdings(market, capped=True)]
+    if relaxation:
+        plans.append(np.floor(relaxation.shares * counts[:, None] + 1e-6).astype(int))
+    above = counts.sum() - counts.cumsum()
+    is_exact = counts.sum() <= MOST_RATIONED
+    cuts = range(counts.sum()) if is_exact else np.unique(above[:, None] + np.hstack(plans))
+    rows = cut_rows(market, types.utilities, cuts)
+    places = np.cumsum(rows.counts[::-1])[::-1] - above[rows.types]  # from the top of each type
+    starts = (priced(rows, (p[rows.types] >= places[:, None]).sum(axis=1), goal) for p in plans)
+    good = best_of([unrationed, _best_from(rows, [*found, *starts])])
+    best, bound = _searched(rows, good, relaxed(rows, goal))
+    return best.under(min(ceiling, bound if is_exact else ceiling))

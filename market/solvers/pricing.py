@@ -1,0 +1,63 @@
+"""The highest prices for any assignment of channels, rising or not.
+
+A type on option j must not prefer option i, so p_j <= p_i + U(w_j) - U(w_i) - ε. The highest prices
+that meet all of these are the shortest paths from staying out, and exist if no cycle is negative.
+A tie with a larger option would carry a type up, so such edges are shortened by a hair. On a cycle
+of length zero there is no room for that: no price parts those types, and a quota has to.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..contract import Contract
+from ..menu import TIE, Option
+from ..problem import Goal
+from ..quotas import Part
+from .rising import Rows
+
+_HAIR = 4 * TIE
+
+
+def priced(rows: Rows, sizes: Sequence[int], goal: Goal) -> Contract | None:
+    """The contract that sells `sizes` to the rows; None if no menu for the goal surely would."""
+    offered, own = np.unique([0, *sizes], return_inverse=True)
+    if len(offered) - 1 > (goal.max_options or len(offered)):
+        return None
+    if np.dot(sizes, rows.counts) > rows.market.channels:
+        return None
+    own, worth = own[1:], rows.utilities[:, offered]
+    served = worth[np.arange(len(own)), own]
+    edges = np.full((len(offered), len(offered)), np.inf)  # to the row's option, from the column's
+    np.minimum.at(edges, own, served[:, None] - worth - goal.margin)
+    np.fill_diagonal(edges, 0.0)
+    tied = np.triu(_cycles(edges) < len(offered) * _HAIR, 1)
+    upwards = np.triu(np.ones(edges.shape, dtype=bool), 1) & ~tied
+    edges -= upwards * max(0.0, _HAIR - goal.margin)
+    prices = np.where(offered > 0, np.inf, 0.0)
+    for _ in offered:
+        prices[1:] = (prices + edges).min(axis=1)[1:]
+    if prices.min() < 0 or (prices[:, None] > prices + edges + TIE / 4).any():
+        return None
+
+    parts: dict[tuple[int, int], Part] = {}
+    for t, count, j, utility in zip(rows.types, rows.counts, own, served.tolist(), strict=True):
+        count += parts[t, j].count if (t, j) in parts else 0
+        parts[t, j] = Part(t, count, Option(offered.item(j), prices.item(j)), utility)
+    contract = Contract(rows.market, tuple(sorted(parts.values(), key=_place)), goal)
+    if not tied.any() or goal.margin >= _HAIR:
+        return contract
+    contract = contract.with_quotas() if goal.quotas else contract
+    return contract if contract.feasible else None
+
+
+def _place(part: Part) -> tuple[int, Option]:
+    return part.type, part.option
+
+
+def _cycles(edges: np.ndarray) -> np.ndarray:
+    """The length of the shortest cycle through each edge, by Floyd and Warshall."""
+    paths = edges + TIE / 100  # lest rounding make a cycle negative, which would feed on itself
+    for k in range(len(paths)):
+        paths = np.maximum(np.minimum(paths, paths[:, k, None] + paths[k]), -1e9)
+    return edges + paths.T
