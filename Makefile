@@ -16,11 +16,13 @@ run: $(VENV)/.has-package
 test: $(VENV)/.has-test
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
 
+# Only this needs Node, for the linter of the browser's scripts.
 lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/basedpyright --pythonpath $(BIN)/python
 	$(BIN)/lint-imports
+	npx --yes @biomejs/biome@2.6.11 lint --error-on-warnings
 
 $(BIN)/pip:
 	@test -n "$(PYTHON)" || { echo "uavmarket needs Python 3.11 or newer; found none."; exit 1; }

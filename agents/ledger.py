@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..market.arrivals.blocks import Block
 from ..market.contract import Contract
 from ..market.menu import Option
 from ..scenarios.plan import Plan
-from .arrivals import Block
 from .traders import Manager, Meter, Operator
 
 

@@ -4,12 +4,9 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..market.crowd import Crowd
-from ..market.sampling import Sampler
-from ..scenarios.beliefs import TRUE_LAWS
+from ..market.arrivals.blocks import Arrivals, SharedCrowd, replay
+from ..market.geography.crowd import Crowd
 from ..scenarios.plan import Plan
-from .arrivals import Arrivals, Headcounts, SharedCrowd, replay
-from .calls import CallStream
 
 
 class Purpose(IntEnum):
@@ -25,9 +22,9 @@ class Purpose(IntEnum):
 class Streams:
     def __init__(self, plan: Plan, seed: int) -> None:
         self._plan, self._seed = plan, seed
-        self._demand = plan.scenario.demand
+        self._kind = plan.scenario.demand.users
         self._crowd = None
-        if plan.coverage and self._demand.kind == "spatial":
+        if plan.coverage and self._kind.is_on_map:
             layout, height_m = plan.coverage.layout, plan.coverage.height_m
             self._crowd = SharedCrowd(Crowd(layout, height_m, self._named(Purpose.CROWD)))
 
@@ -53,9 +50,7 @@ class Streams:
     def _users(self, load: float, column: str | None, seed: np.random.SeedSequence) -> Arrivals:
         if self._plan.trace and column:
             return replay(self._plan.trace.columns[column])
-        if self._demand.kind == "calls":
-            return CallStream(load, self._demand.holding_ticks, seed)
-        return Headcounts(Sampler(TRUE_LAWS[self._demand.kind](load, self._demand), seed).draw)
+        return self._kind.arrivals(load, seed)
 
     def _named(self, purpose: Purpose, number: int = 0) -> np.random.SeedSequence:
         return np.random.SeedSequence(self._seed, spawn_key=(purpose, number))

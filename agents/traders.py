@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import mesa
 
+from ..market.arrivals.blocks import Arrivals, Block
 from ..market.contract import Contract
 from ..market.errors import InputError
 from ..market.menu import STAY_OUT, Menu, Option
@@ -12,7 +13,6 @@ from ..market.problem import Market
 from ..market.solver import solve
 from ..scenarios.beliefs import given_contract
 from ..scenarios.schema import ContractGoal, MenuRow
-from .arrivals import Arrivals, Block
 from .behaviours import Behaviour, Outcome
 
 

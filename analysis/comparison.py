@@ -6,15 +6,13 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-import pandas as pd
-
 from ..market.schemes import compare_schemes
 from ..market.solver import solve
 from ..market.solvers.posted import Sale
 from ..scenarios.loading import ScenarioSource, load_scenario
 from ..scenarios.plan import make_plan
-from .causes import wrong_law
-from .output import csv_text, json_text, output_folder, write_text
+from .folders import output_folder, write_files
+from .inputs import wrong_law
 from .tables import Table
 
 FORMAT = 1
@@ -48,17 +46,13 @@ class Comparison:
 
     def save(self, out: str | os.PathLike[str], *, overwrite: bool = False) -> None:
         """Write the table as CSV and JSON, and the figure as PNG and PDF."""
-        from .figures import comparison_figure  # Matplotlib is slow to import
-        from .figures.style import render
+        from .reports.comparison_files import (  # Matplotlib is slow to import
+            FILES,
+            comparison_files,
+        )
 
-        names = [f"comparison.{kind}" for kind in ("csv", "json", "png", "pdf")]
-        with output_folder(Path(out), names, overwrite) as folder:
-            rows = [{"scheme": name, **asdict(sale)} for name, sale in self.schemes.items()]
-            write_text(folder / "comparison.csv", csv_text(pd.DataFrame(rows)))
-            write_text(folder / "comparison.json", json_text(self.to_dict()))
-            figure = comparison_figure(self)
-            for kind in ("png", "pdf"):
-                (folder / f"comparison.{kind}").write_bytes(render(figure, kind))
+        with output_folder(Path(out), FILES, overwrite) as folder:
+            write_files(folder, comparison_files(self))
 
     def __repr__(self) -> str:
         return "\n\n".join(map(str, [self.table(), *self.notes]))

@@ -1,4 +1,4 @@
-"""The files of a run's folder."""
+"""Saves a run: validates it, has the result presented, and writes that."""
 
 import os
 from collections.abc import Callable, Iterator
@@ -10,21 +10,9 @@ import pandas as pd
 
 from ..agents.model import SpectrumMarket
 from ..scenarios.schema import Scenario
-from .notes import own_behaviours
-from .output import csv_text, json_text, output_folder, write_text
-from .results import Validation
-from .validation import validate
-
-_FILES = (
-    "summary.json",
-    "report.html",
-    "scenario.toml",
-    "menu.csv",
-    "rounds.csv",
-    "operators.csv",
-    "arrivals.csv",
-    "replayed.csv",
-)
+from .folders import output_folder, write_files
+from .reports.run_files import FILES, run_files
+from .validation.verdict import validate
 
 
 def save_run(
@@ -33,31 +21,11 @@ def save_run(
     """Write the tables and the report that `uavmarket run --out` writes."""
     result = validate(model)
     with run_folder(model.config, Path(out), overwrite) as folder:
-        write_run(model, result, folder)
+        write_files(folder, run_files(model, result))
 
 
 def run_folder(scenario: Scenario, out: Path, overwrite: bool) -> AbstractContextManager[Path]:
-    return output_folder(out, _FILES, overwrite, scenario.origin.files)
-
-
-def write_run(model: SpectrumMarket, result: Validation, folder: Path) -> None:
-    from .report import library_versions, report_html  # Matplotlib is slow to import
-
-    scenario = model.config
-    if model.plan.trace:  # with its own copy of the trace, the folder repeats the run anywhere
-        write_text(folder / "replayed.csv", model.plan.trace.to_csv())
-        demand = scenario.demand.model_copy(update={"file": "replayed.csv"})
-        scenario = scenario.model_copy(update={"demand": demand})
-    files = {
-        "scenario.toml": "".join(f"# {n}\n" for n in own_behaviours(model)) + scenario.to_toml(),
-        "summary.json": json_text(result.to_dict() | {"versions": library_versions()}),
-        "menu.csv": csv_text(_menu_table(model)),
-        "rounds.csv": csv_text(model.datacollector.get_model_vars_dataframe()),
-        "operators.csv": csv_text(_operator_table(model)),
-        "report.html": report_html(model, result),
-    }
-    for name, text in files.items():
-        write_text(folder / name, text)
+    return output_folder(out, FILES, overwrite, scenario.origin.files)
 
 
 @contextmanager
@@ -74,41 +42,3 @@ def arrivals_writer(folder: Path) -> Iterator[Callable[[np.ndarray], None]]:
 
     with (folder / "arrivals.csv").open("w", encoding="utf-8", newline="") as file:
         yield write
-
-
-def _menu_table(model: SpectrumMarket) -> pd.DataFrame:
-    contracts = model.ledger.contracts
-    rows = [(load, *row) for load, contract in contracts.items() for row in contract.menu_rows]
-    table = pd.DataFrame(rows, columns=["mbs_load", "load", "channels", "price", "quota"])
-    table = table.astype({"quota": "Int64"})
-    if not any(contract.stock for contract in contracts.values()):
-        table = table.drop(columns="quota")
-    return table if len(contracts) > 1 else table.drop(columns="mbs_load")
-
-
-def _operator_table(model: SpectrumMarket) -> pd.DataFrame:
-    """A row an operator, with its means a tick after the warm-up."""
-    rounds = model.ledger.counted_rounds
-    ticks, rows = rounds * model.config.run.ticks, []
-    everyone = zip(model.operators, model.plan.seats, model.ledger.accounts, strict=True)
-    for number, (operator, seat, account) in enumerate(everyone, 1):
-        usual = account.choices.most_common(1)[0][0]
-        rows.append(
-            {
-                "operator": number,
-                **({} if seat.uav is None else {"uav": seat.uav + 1}),
-                **({"column": seat.column} if model.plan.trace else {}),
-                "load": seat.load,
-                "actual_load": seat.actual_load,
-                "behaviour": type(operator.behaviour).__name__.lower(),
-                "own_option_share": account.own_choices / rounds,
-                "usual_channels": usual.channels,
-                "usual_price": usual.price,
-                "orders_refused": account.refused,
-                "users": account.users / ticks,
-                "users_served": account.served / ticks,
-                "paid": account.paid / rounds,
-                "profit": account.served / ticks - account.paid / rounds,
-            }
-        )
-    return pd.DataFrame(rows) if rows else pd.DataFrame(columns=["operator", "load"])

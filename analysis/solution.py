@@ -7,7 +7,7 @@ from ..market.contract import Contract
 from ..market.solver import solve
 from ..scenarios.plan import Plan
 from ..scenarios.words import counted
-from .setting import setting_facts, setting_notes, setting_tables
+from .inputs import input_facts, input_notes, input_tables
 from .tables import Table
 
 
@@ -26,7 +26,7 @@ class Solution:
 
     @property
     def notes(self) -> list[str]:
-        notes = setting_notes(self.plan, self.contracts)
+        notes = input_notes(self.plan, self.contracts)
         if self.plan.scenario.menu:
             notes.append("This is the solver's menu; only `run` posts the scenario's own.")
         if len(self.contracts) > 1:
@@ -35,9 +35,7 @@ class Solution:
 
     def to_dict(self) -> dict[str, Any]:
         cycle = {"cycle": [c.to_dict() for c in self.contracts]} if self.contracts[1:] else {}
-        return (
-            self.contracts[0].to_dict() | setting_facts(self.plan) | cycle | {"notes": self.notes}
-        )
+        return self.contracts[0].to_dict() | input_facts(self.plan) | cycle | {"notes": self.notes}
 
     def to_csv(self) -> str:
         """What `--menu` reads. Prices keep every digit: the ties depend on them."""
@@ -73,5 +71,5 @@ class Solution:
                 for c in self.contracts
             ],
         )
-        parts = [*setting_tables(self.plan), menu, totals, *self.notes]
+        parts = [*input_tables(self.plan), menu, totals, *self.notes]
         return "\n\n".join(map(str, parts))

@@ -17,8 +17,8 @@ import time
 from pathlib import Path
 from typing import Any
 
-from uavmarket.classroom.quiz import QUESTIONS
-from uavmarket.classroom.server import allow_connections
+from uavmarket.classroom.games import GAMES
+from uavmarket.classroom.web.server import allow_connections
 
 LONGEST_RUN_SECONDS = 300
 
@@ -59,7 +59,7 @@ class Student:
         await self.sender.ask(f"/play/{self.code}")
         self.listener.cookie = self.sender.cookie
         await self.sender.ask(f"{self.api}/join", {"nickname": f"Student {self.number}"})
-        answers = [question.right for question in QUESTIONS[game]]
+        answers = [question.right for question in GAMES[game].questions]
         self.view = await self.sender.ask(f"{self.api}/check", {"answers": answers})
 
     async def follow(self) -> None:
@@ -130,7 +130,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=(__doc__ or "").partition("\n")[0])
     parser.add_argument("--students", type=int, default=300, choices=range(1, 1201), metavar="N")
     parser.add_argument("--rounds", type=int, default=3, choices=range(2, 31), metavar="N")
-    parser.add_argument("--game", choices=list(QUESTIONS), default="operator")
+    parser.add_argument("--game", choices=list(GAMES), default="operator")
     parser.add_argument("--downloading", action="store_true", help="draw a report in every rush")
     options = parser.parse_args()
     allow_connections()

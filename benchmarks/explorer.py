@@ -27,7 +27,7 @@ from playwright.sync_api import Page, sync_playwright
 
 from classroom import Connection, play
 from uavmarket.classroom.explorer.knobs import Knobs
-from uavmarket.classroom.server import allow_connections
+from uavmarket.classroom.web.server import allow_connections
 
 LONGEST_RUSH_SECONDS = 120
 MOVES = 20

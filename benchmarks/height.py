@@ -10,10 +10,10 @@ from typing import TypeVar
 import numpy as np
 
 from uavmarket.market import optimal_menu
-from uavmarket.market.coverage import Coverage, cover
-from uavmarket.market.crowd import Crowd
-from uavmarket.market.height import best_height
-from uavmarket.market.radio import TERRAINS, Layout
+from uavmarket.market.geography.coverage import Coverage, cover
+from uavmarket.market.geography.crowd import Crowd
+from uavmarket.market.geography.height import best_height
+from uavmarket.market.geography.radio import TERRAINS, Layout
 
 Result = TypeVar("Result")
 EVERY_METRE = range(1, 1201)

@@ -25,7 +25,7 @@ def show(result: object) -> None:
 
 def show_result(result: Any, as_json: bool) -> None:
     """Print a result that has `to_dict`, for a person or for a program."""
-    from ..analysis.output import json_text
+    from ..analysis.reports.formats import json_text
 
     if as_json:
         sys.stdout.write(json_text(result.to_dict()))

@@ -37,8 +37,10 @@ def run(
 
     from ..agents import SpectrumMarket
     from ..analysis import validate
-    from ..analysis.saving import arrivals_writer, run_folder, write_run
-    from ..analysis.setting import setting_tables
+    from ..analysis.folders import write_files
+    from ..analysis.inputs import input_tables
+    from ..analysis.reports.run_files import run_files
+    from ..analysis.saving import arrivals_writer, run_folder
     from ..scenarios.words import counted
 
     with ExitStack() as stack:
@@ -49,12 +51,12 @@ def run(
             model.run_model(advance)
         result = validate(model)
         if folder:
-            write_run(model, result, folder)
+            write_files(folder, run_files(model, result))
 
     if not as_json:
         length = f"{counted(config.run.rounds, 'round')} of {counted(config.run.ticks, 'tick')}"
         show(f"{config.name}: {length}, seed {config.run.seed}\n")
-        for table in setting_tables(model.plan):
+        for table in input_tables(model.plan):
             show(f"{table}\n")
     show_result(result, as_json)
     if out:

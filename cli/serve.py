@@ -20,8 +20,8 @@ def serve(
     ] = None,
 ) -> None:
     """Host the explorer, and games for students' phones."""
-    from ..classroom.addresses import is_loopback
-    from ..classroom.server import Server
+    from ..classroom.web.addresses import is_loopback
+    from ..classroom.web.server import Server
     from ..scenarios import load_scenario
 
     server = Server(host, port, data, [load_scenario(name) for name in scenario or []])

@@ -2,30 +2,21 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from ..market.contract import Contract
 from ..market.errors import InputError
-from ..market.laws import Calls, Law, Observed, Overdispersed, Poisson
+from ..market.laws import Law, Observed, Poisson
 from ..market.menu import Menu, Option
 from ..market.problem import Market
 from ..market.quotas import served_in_turn
 from ..market.solvers.advice import quota_notes
-from .schema import Demand, MenuRow, Scenario
+from .schema import MenuRow, Scenario
 from .seats import Seat
 from .words import listed
-
-# The law that users follow under each kind of demand. A trace's columns bring their own.
-TRUE_LAWS: dict[str, Callable[[float, Demand], Law]] = {
-    "poisson": lambda load, demand: Poisson(load),
-    "overdispersed": lambda load, demand: Overdispersed(load, demand.dispersion),
-    "calls": lambda load, demand: Calls(load),
-    "trace": lambda load, demand: Poisson(load),
-    "spatial": lambda load, demand: Poisson(load),
-}
 
 
 def believed_markets(scenario: Scenario, seats: Sequence[Seat]) -> tuple[Market, ...]:
@@ -37,7 +28,7 @@ def believed_markets(scenario: Scenario, seats: Sequence[Seat]) -> tuple[Market,
             return Poisson(load)
         if trace and all(columns):
             return Observed.of(load, np.concatenate([trace.columns[c] for c in columns if c]))
-        return TRUE_LAWS[demand.kind](load, demand)
+        return demand.users.law(load)
 
     counts = Counter(sorted(seat.load for seat in seats))
     columns: dict[float, list[str | None]] = {}

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..market.errors import InputError
-from .complaints import suggestion
+from .words import suggestion
 
 _FOLDER = Path(__file__).parent / "bundled"
 

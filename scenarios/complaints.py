@@ -1,14 +1,14 @@
 """Turns what the schema rejects into sentences that name the key and say what would do."""
 
-from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any, TypeVar, get_args
 
 from pydantic import ValidationError
 
 from ..market.errors import InputError
-from .schema import Scenario, Section
-from .words import listed
+from .fields import Section
+from .schema import Scenario
+from .words import suggestion
 
 S = TypeVar("S", bound=Section)
 _MOST_SHOWN = 5
@@ -31,13 +31,6 @@ def validated(section: type[S], data: Any, where: str) -> S:
         if len(problems) > _MOST_SHOWN:
             lines.append(f"... and {len(problems) - _MOST_SHOWN} more")
         raise InputError("\n".join(lines)) from None
-
-
-def suggestion(word: str, choices: Iterable[str]) -> str:
-    """The likeliest choice as a question, or else all of them."""
-    choices = list(choices)
-    close = get_close_matches(word.lower(), choices, n=1)
-    return f"did you mean {close[0]}?" if close else f"choose from {listed(choices)}"
 
 
 def sections() -> dict[str, type[Section]]:

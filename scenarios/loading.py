@@ -11,9 +11,9 @@ from .catalogue import bundled_path
 from .complaints import sections, validated
 from .overrides import assign, plain
 from .schema import Origin, Scenario
-from .tables import read_table
-from .text import read_text
-from .traces import read_trace
+from .tables.columns import read_table
+from .tables.text import read_text
+from .tables.traces import read_trace
 
 ScenarioSource = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 
@@ -41,7 +41,7 @@ def load_scenario(
     scenario = validated(Scenario, data, f"{name}, as overridden" if overrides else name)
 
     trace = None
-    if scenario.demand.kind == "trace" and scenario.demand.file:
+    if scenario.demand.users.is_recorded and scenario.demand.file:
         if isinstance(source, Scenario) and source.demand.file == scenario.demand.file:
             trace = source.origin.trace
         trace = trace or read_trace(Path(scenario.demand.file))

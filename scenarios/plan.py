@@ -1,19 +1,21 @@
 """A scenario worked out: the map covered, the operators seated, the manager's beliefs formed."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, fields, replace
 from functools import lru_cache
 from statistics import fmean
 
-from ..market.coverage import Coverage, cover
 from ..market.errors import InputError
-from ..market.height import best_height
-from ..market.problem import Market, checked
-from ..market.radio import TERRAINS, Layout
+from ..market.geography.coverage import Coverage, cover
+from ..market.geography.height import best_height
+from ..market.geography.radio import TERRAINS, Layout
+from ..market.problem import Market
 from ..market.solver import best_contract
 from .beliefs import believed_markets, given_contract
-from .schema import MAX_CALLS, ContractGoal, Criteria, Demand, Operators, Radio, Run, Scenario
+from .demand import KINDS
+from .run_settings import Criteria, Run
+from .schema import ContractGoal, Demand, Operators, Radio, Scenario
 from .seats import Seat, covered_seats, listed_seats, replayed_seats
-from .traces import Trace
+from .tables.traces import Trace
 from .words import listed
 
 
@@ -64,9 +66,8 @@ def make_plan(scenario: Scenario) -> Plan:
             seats = listed_seats(scenario, list(scenario.types))
         seats.sort(key=lambda seat: (seat.load, seat.actual_load, seat.behaviour, seat.precision))
         markets = believed_markets(scenario, seats)
-        if scenario.demand.kind == "calls":  # every call under way is held in memory
-            total = sum(s.actual_load for s in seats) + sum({m.mbs.load for m in markets})
-            checked('with demand.kind = "calls", the sum of all loads', total, 0, MAX_CALLS)
+        loads = [seat.actual_load for seat in seats] + list({m.mbs.load for m in markets})
+        scenario.demand.users.check_size(sum(loads))
         if scenario.menu:
             given_contract(markets[0], scenario.menu)
     except InputError as error:
@@ -107,9 +108,11 @@ def _idle_settings(scenario: Scenario, seats: tuple[Seat, ...]) -> list[str]:
     demand, operators = scenario.demand, scenario.operators
     in_play = {demand.kind} | {seat.behaviour for seat in seats}
     changed = {
-        ("demand.dispersion", "overdispersed"): demand.dispersion != Demand().dispersion,
-        ("demand.holding_ticks", "calls"): demand.holding_ticks != Demand().holding_ticks,
-        ("demand.file", "trace"): demand.file,
+        (f"demand.{key.name}", name): getattr(demand, key.name) != getattr(Demand(), key.name)
+        for name, kind in KINDS.items()
+        for key in fields(kind)
+        if not hasattr(demand.users, key.name)
+    } | {
         ("operators.precision", "logit"): operators.precision != Operators().precision,
         ("operators.memory_rounds", "estimator"): operators.memory_rounds,
     }

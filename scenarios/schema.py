@@ -1,12 +1,17 @@
 """Every key of a scenario file, with its range and its default."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import tomli_w
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PrivateAttr, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PrivateAttr,
+    model_validator,
+)
 
 from ..market.logit import MAX_PRECISION
 from ..market.problem import (
@@ -19,27 +24,15 @@ from ..market.problem import (
     Objective,
     checked,
 )
-from .traces import Trace
+from .demand import KINDS, DemandKind
+from .fields import Section, any_case, number, whole
+from .run_settings import MAX_ROUNDS, Criteria, Run
+from .tables.traces import Trace
+from .words import suggestion
 
 FORMAT = 1
 MAX_UAVS = 200
-MAX_CALLS = 1_000_000
 MAX_CYCLE = 1_000
-MAX_ROUNDS = 1_000_000
-MAX_TICKS = 1_000_000_000
-MAX_SEED = 2**63 - 1  # the largest integer that TOML can hold
-
-
-def _number(low: float, high: float) -> BeforeValidator:
-    return BeforeValidator(lambda value: checked("", value, low, high))
-
-
-def _whole(low: int, high: int) -> BeforeValidator:
-    def check(value: Any) -> int:
-        checked("", value, low, high, whole=True)
-        return int(value)
-
-    return BeforeValidator(check)
 
 
 def _mbs_load(value: Any) -> float | tuple[float, ...]:
@@ -63,34 +56,32 @@ def _format(value: Any) -> int:
     return FORMAT
 
 
-def _any_case(tidy: Callable[[str], str] = str.lower) -> BeforeValidator:
-    return BeforeValidator(lambda value: tidy(value.strip()) if isinstance(value, str) else value)
+def _kind(name: str) -> str:
+    if name not in KINDS:
+        raise ValueError(f'cannot be "{name}"; {suggestion(name, KINDS)}')
+    return name
 
 
-Load = Annotated[float, _number(ABOVE_ZERO, MAX_LOAD)]
-Precision = Annotated[float, _number(0, MAX_PRECISION)]
-Metres = Annotated[float, _number(-100_000, 100_000)]
-Watts = Annotated[float, _number(1e-6, 10_000)]
-Decibels = Annotated[float, _number(0, 100)]
-BehaviourName = Annotated[Literal["rational", "logit", "estimator", "bandit"], _any_case()]
+Load = Annotated[float, number(ABOVE_ZERO, MAX_LOAD)]
+Precision = Annotated[float, number(0, MAX_PRECISION)]
+Metres = Annotated[float, number(-100_000, 100_000)]
+Watts = Annotated[float, number(1e-6, 10_000)]
+Decibels = Annotated[float, number(0, 100)]
+BehaviourName = Annotated[Literal["rational", "logit", "estimator", "bandit"], any_case()]
 TerrainName = Annotated[
     Literal["paper", "suburban", "urban", "dense-urban", "high-rise"],
-    _any_case(lambda name: name.lower().replace("_", "-").replace(" ", "-")),
+    any_case(lambda name: name.lower().replace("_", "-").replace(" ", "-")),
 ]
 
 
-class Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-
 class Mbs(Section):
-    channels: Annotated[int, _whole(1, MAX_CHANNELS)]
+    channels: Annotated[int, whole(1, MAX_CHANNELS)]
     load: Annotated[float | tuple[float, ...], BeforeValidator(_mbs_load)] | None = None
 
 
 class OperatorType(Section):
     load: Load | None = None
-    count: Annotated[int, _whole(1, MAX_OPERATORS)] = 1
+    count: Annotated[int, whole(1, MAX_OPERATORS)] = 1
     actual_load: Load | None = None
     behaviour: BehaviourName | None = None
     precision: Precision | None = None
@@ -99,27 +90,27 @@ class OperatorType(Section):
 
 class Radio(Section):
     terrain: TerrainName = "paper"
-    a: Annotated[float, _number(ABOVE_ZERO, 90)] | None = None
-    b: Annotated[float, _number(ABOVE_ZERO, 5)] | None = None
+    a: Annotated[float, number(ABOVE_ZERO, 90)] | None = None
+    b: Annotated[float, number(ABOVE_ZERO, 5)] | None = None
     eta_los_db: Decibels | None = None
     eta_nlos_db: Decibels | None = None
     mbs_power_w: Watts = 10.0
     uav_power_w: Watts = 0.1
     height_m: Annotated[float | Literal["best"], BeforeValidator(_height)] = "best"
-    cell_radius_m: Annotated[float, _number(1, 200_000)] | None = None
+    cell_radius_m: Annotated[float, number(1, 200_000)] | None = None
 
 
 class Uav(Section):
     x_m: Metres
     y_m: Metres
-    density_per_km2: Annotated[float, _number(0, 1_000_000)]
+    density_per_km2: Annotated[float, number(0, 1_000_000)]
 
 
 class MenuRow(Section):
     load: Load | None = None
-    channels: Annotated[int, _whole(0, MAX_CHANNELS)]
-    price: Annotated[float, _number(0, 1_000_000)]
-    quota: Annotated[int, _whole(1, MAX_OPERATORS)] | None = None
+    channels: Annotated[int, whole(0, MAX_CHANNELS)]
+    price: Annotated[float, number(0, 1_000_000)]
+    quota: Annotated[int, whole(1, MAX_OPERATORS)] | None = None
 
     @model_validator(mode="after")
     def _staying_out_is_free(self) -> Self:
@@ -131,10 +122,10 @@ class MenuRow(Section):
 
 
 class ContractGoal(Section):
-    objective: Annotated[Objective, _any_case()] = "revenue"
-    margin: Annotated[float, _number(0, MAX_LOAD)] = 0.0
+    objective: Annotated[Objective, any_case()] = "revenue"
+    margin: Annotated[float, number(0, MAX_LOAD)] = 0.0
     rationing: Annotated[bool, Field(strict=True)] = False
-    max_options: Annotated[int, _whole(1, MAX_CHANNELS)] | None = None
+    max_options: Annotated[int, whole(1, MAX_CHANNELS)] | None = None
 
     @property
     def goal(self) -> Goal:
@@ -144,39 +135,21 @@ class ContractGoal(Section):
 class Operators(Section):
     behaviour: BehaviourName = "rational"
     precision: Precision = 20.0
-    memory_rounds: Annotated[int, _whole(1, MAX_ROUNDS)] | None = None
+    memory_rounds: Annotated[int, whole(1, MAX_ROUNDS)] | None = None
 
 
 class Demand(Section):
-    kind: Annotated[
-        Literal["poisson", "overdispersed", "calls", "trace", "spatial"], _any_case()
-    ] = "poisson"
-    dispersion: Annotated[float, _number(1, 1_000)] = 3.0
-    holding_ticks: Annotated[float, _number(0.1, 100_000)] = 5.0
+    kind: Annotated[str, any_case(), AfterValidator(_kind)] = "poisson"
+    dispersion: Annotated[float, number(1, 1_000)] = 3.0
+    holding_ticks: Annotated[float, number(0.1, 100_000)] = 5.0
     file: str | None = None
     known: Annotated[bool, Field(strict=True)] = False
 
-
-class Run(Section):
-    rounds: Annotated[int, _whole(1, MAX_ROUNDS)] = 100
-    ticks: Annotated[int, _whole(1, MAX_TICKS)] = 10_000
-    warmup_rounds: Annotated[int, _whole(0, MAX_ROUNDS)] = 0
-    seed: Annotated[int, _whole(0, MAX_SEED)] = 1
-
-    @model_validator(mode="after")
-    def _something_follows_the_warmup(self) -> Self:
-        if self.warmup_rounds >= self.rounds:
-            raise ValueError(
-                f"has {self.rounds} rounds and {self.warmup_rounds} warmup_rounds, "
-                "which leaves none to validate"
-            )
-        return self
-
-
-class Criteria(Section):
-    alpha: Annotated[float, _number(1e-12, 0.5)] = 0.01
-    tolerance: Annotated[float, _number(1e-9, MAX_LOAD)] = 0.02
-    min_own_share: Annotated[float, _number(0, 1)] = 0.99
+    @property
+    def users(self) -> DemandKind:
+        """How users come: the kind, with the keys that it reads."""
+        kind = KINDS[self.kind]
+        return kind(*(getattr(self, key.name) for key in fields(kind)))
 
 
 @dataclass(frozen=True)
@@ -233,7 +206,7 @@ class Scenario(Section):
 
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:
-        replayed = self.demand.kind == "trace"
+        replayed, kind = self.demand.users.is_recorded, f'demand.kind = "{self.demand.kind}"'
         conflicts = {
             "has both [[types]] and [[uavs]]; keep one, since the UAVs' coverage gives the types": (
                 self.types and self.uavs
@@ -242,11 +215,11 @@ class Scenario(Section):
             "has no operators: add [[types]] with a load, or [[uavs]]": not (
                 self.types or self.uavs or replayed
             ),
-            'has demand.kind = "spatial", which needs [[uavs]] to drop users around': (
-                self.demand.kind == "spatial" and not self.uavs
+            f"has {kind}, which needs [[uavs]] to drop users around": (
+                self.demand.users.is_on_map and not self.uavs
             ),
-            'has demand.kind = "trace", which cannot go with [[uavs]]': replayed and self.uavs,
-            'has demand.kind = "trace" but no demand.file': replayed and not self.demand.file,
+            f"has {kind}, which cannot go with [[uavs]]": replayed and self.uavs,
+            f"has {kind} but no demand.file": replayed and not self.demand.file,
             "has no mbs.load, the mean number of the base station's own users": (
                 self.mbs.load is None and not replayed
             ),

@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass
 
-from ..market.coverage import Coverage
 from ..market.errors import InputError
+from ..market.geography.coverage import Coverage
 from ..market.problem import MAX_LOAD, MAX_TYPES
-from .complaints import suggestion
 from .schema import OperatorType, Scenario
-from .traces import Trace
-from .words import listed
+from .tables.traces import Trace
+from .words import listed, suggestion
 
 
 @dataclass(frozen=True)

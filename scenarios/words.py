@@ -1,6 +1,7 @@
 """Numbers and lists as a sentence gives them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
 
 
 def counted(number: int, noun: str) -> str:
@@ -11,3 +12,10 @@ def listed(names: Sequence[str], most: int = 20) -> str:
     """The names with commas between, cut short if there are very many."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """The likeliest choice as a question, or else all of them."""
+    choices = list(choices)
+    close = get_close_matches(word.lower(), choices, n=1)
+    return f"did you mean {close[0]}?" if close else f"choose from {listed(choices)}"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uavmarket.market.radio import TERRAINS, Layout, Terrain
+from uavmarket.market.geography.radio import TERRAINS, Layout, Terrain
 
 # With no extra loss either way, power alone counts, and regions are the circles of Apollonius.
 FREE_SPACE = Terrain(10, 0.1, 0, 0)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...agents.model import SpectrumMarket
-from ..evidence import evidence_by_type
+from ..validation.evidence import evidence_by_type
 from .style import BLUE, INK, ORANGE, Plot, label_types, some_of, styled
 
 

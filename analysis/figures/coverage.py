@@ -7,7 +7,7 @@ from matplotlib.patches import Circle, PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
-from ...market.coverage import Coverage, outlines
+from ...market.geography.coverage import Coverage, outlines
 from .style import GREY, INK, RED, styled, type_colours
 
 _MOST_NUMBERED = 30  # more numbers than this would hide the map

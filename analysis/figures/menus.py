@@ -1,10 +1,21 @@
 """Pictures of what is on offer: a menu, and the ways of selling side by side."""
 
+from typing import Any, Protocol
+
 import numpy as np
 
 from ...market.contract import Contract
-from ..comparison import Comparison
+from ...market.solvers.posted import Sale
 from .style import BLUE, GREEN, ORANGE, SKY, Plot, label_types, styled
+
+
+class Schemes(Protocol):
+    """The result of `compare`, as far as presenting it goes."""
+
+    @property
+    def schemes(self) -> dict[str, Sale]: ...
+
+    def to_dict(self) -> dict[str, Any]: ...
 
 
 @styled()
@@ -37,7 +48,7 @@ def menu_figure(contract: Contract) -> Plot:
 
 
 @styled()
-def comparison_figure(comparison: Comparison) -> Plot:
+def comparison_figure(comparison: Schemes) -> Plot:
     """Each scheme's revenue and welfare."""
     figure = Plot(figsize=(9, 5.6))
     axes = figure.subplots()

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from ...market import Contract, Poisson, frontier
-from ...market.coverage import Coverage, cover
-from ...market.height import best_height
+from ...market.geography.coverage import Coverage, cover
+from ...market.geography.height import best_height
+from ...market.geography.radio import TERRAINS, Layout, Terrain
 from ...market.problem import Goal, Market, Objective
-from ...market.radio import TERRAINS, Layout, Terrain
 from ...market.solver import solve
 
 OBJECTIVES: tuple[Objective, ...] = ("revenue", "welfare")

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...market.coverage import cover
+from ...market.geography.coverage import cover
 from ..figures.coverage import draw_map
 from ..figures.style import BLUE, GREEN, GREY, INK, ORANGE, SKY, styled, type_colours
 from .data import MBS_LOADS, PANELS, HeightStudy, side_by_side

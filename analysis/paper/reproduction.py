@@ -12,9 +12,10 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..figures.style import render
-from ..output import csv_text, json_text, output_folder, write_text
-from ..pages import render_page
-from ..report import library_versions
+from ..folders import output_folder, write_files
+from ..reports.formats import csv_text, json_text
+from ..reports.pages import render_page
+from ..reports.versions import library_versions
 from . import figures
 from .claims import Claim, claims
 from .data import HeightStudy, Results
@@ -115,19 +116,23 @@ def reproduce(out: str | os.PathLike[str], *, overwrite: bool = False) -> Reprod
     with output_folder(Path(out), _FILES, overwrite) as folder:
         results = Results.compute()
         found = Reproduction(claims(results))
-        drawn = []
-        for name, plate in _PLATES.items():
-            data = plate.data(results)
-            table = data.table if isinstance(data, HeightStudy) else data
-            write_text(folder / f"{name}.csv", csv_text(table))
-            figure = plate.draw(data)
-            for kind in ("png", "pdf"):
-                (folder / f"{name}.{kind}").write_bytes(render(figure, kind, _PRINT_DPI))
-            drawn.append((name, plate, figure))
-
-        summary, versions = found.to_dict(), library_versions()
-        write_text(folder / "claims.csv", csv_text(pd.DataFrame(summary["claims"])))
-        write_text(folder / "summary.json", json_text(summary | {"versions": versions}))
-        page = render_page("paper.html", result=found, plates=drawn, versions=versions)
-        write_text(folder / "report.html", page)
+        write_files(folder, _files(results, found))
     return found
+
+
+def _files(results: Results, found: Reproduction) -> dict[str, str | bytes]:
+    files: dict[str, str | bytes] = {}
+    drawn = []
+    for name, plate in _PLATES.items():
+        data = plate.data(results)
+        files[f"{name}.csv"] = csv_text(data.table if isinstance(data, HeightStudy) else data)
+        figure = plate.draw(data)
+        for kind in ("png", "pdf"):
+            files[f"{name}.{kind}"] = render(figure, kind, _PRINT_DPI)
+        drawn.append((name, plate, figure))
+    summary, versions = found.to_dict(), library_versions()
+    return files | {
+        "claims.csv": csv_text(pd.DataFrame(summary["claims"])),
+        "summary.json": json_text(summary | {"versions": versions}),
+        "report.html": render_page("paper.html", result=found, plates=drawn, versions=versions),
+    }

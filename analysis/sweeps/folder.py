@@ -14,7 +14,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ...market.errors import InputError
-from ..output import json_text, unwritable
+from ..folders import unwritable
+from ..reports.formats import json_text
 from .grid import Grid, Run
 from .jobs import Outcome
 from .manifest import manifest_of, verify_manifest

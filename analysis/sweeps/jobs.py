@@ -7,7 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import NamedTuple, TypeVar
 
 from ...agents.model import SpectrumMarket
-from ..validation import validate
+from ..validation.verdict import validate
 from .grid import Grid, Run
 
 

@@ -5,8 +5,8 @@ import shlex
 from matplotlib.figure import Figure
 
 from ..figures.sweeps import curves_figure, heat_maps_figure
-from ..pages import render_page
-from ..report import library_versions
+from ..reports.pages import render_page
+from ..reports.versions import library_versions
 from .summary import CONFIDENCE, Summary, label
 from .values import cell
 

@@ -12,7 +12,7 @@ import pandas as pd
 from ...market.errors import InputError
 from ...market.problem import checked
 from ...scenarios.loading import ScenarioSource
-from ..output import csv_text
+from ..reports.formats import csv_text
 from .cluster import connected, run_on_cluster
 from .folder import REPORT, SUMMARY, open_folder
 from .grid import MAX_RUNS, Progress, make_grid

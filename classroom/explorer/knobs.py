@@ -17,7 +17,7 @@ from ...scenarios.loading import load_scenario
 from ...scenarios.overrides import assign, plain
 from ...scenarios.plan import make_plan
 from ...scenarios.schema import BehaviourName, Radio, Scenario
-from ..points import Value
+from ..play.points import Value
 
 # The least and the most of each number. The page's controls take their ranges from here.
 RANGES = {
@@ -184,10 +184,9 @@ def _settings(knobs: Knobs) -> dict[str, Any]:
 def _check_size(scenario: Scenario) -> None:
     run, types = scenario.run, scenario.types
     operators = sum(entry.count for entry in types) + len(scenario.uavs)
-    calls = 0.0
-    if scenario.demand.kind == "calls" and isinstance(scenario.mbs.load, float):
-        load = scenario.mbs.load + sum(t.count * (t.actual_load or t.load or 0) for t in types)
-        calls = load * run.ticks / scenario.demand.holding_ticks
+    load = sum(t.count * (t.actual_load or t.load or 0) for t in types)
+    load += scenario.mbs.load if isinstance(scenario.mbs.load, float) else 0
+    calls = scenario.demand.users.calls_a_tick(load) * run.ticks
     for what, size, most in (
         ("operators", operators, MAX_OPERATORS),
         ("draws (rounds × ticks × operators)", run.rounds * run.ticks * operators, MAX_DRAWS),

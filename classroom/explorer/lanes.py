@@ -4,7 +4,8 @@ import asyncio
 from concurrent.futures import ThreadPoolExecutor
 
 from ...analysis.workers import Worker, WorkerDied
-from ..refusal import Refusal
+from ...market.errors import InputError
+from ..refusals import Busy, Unavailable
 from .knobs import Question
 from .worker import answer
 
@@ -16,15 +17,15 @@ class Lane:
         self._worker, self._places = Worker(answer, niceness), places
         self._thread = ThreadPoolExecutor(1)
 
-    async def ask(self, job: str, question: Question) -> tuple[int, bytes]:
-        """The status and the JSON of the answer."""
+    async def ask(self, job: str, question: Question) -> bytes | InputError:
+        """The answer as JSON, or why there is none."""
         if not self._places:
-            raise Refusal(429, "The explorer is busy. Try again in a moment.")
+            raise Busy("The explorer is busy. Try again in a moment.")
         self._places -= 1
         try:
             return await asyncio.wrap_future(self._thread.submit(self._worker.call, job, question))
         except WorkerDied:
-            raise Refusal(503, "The explorer could not finish that. Try again.") from None
+            raise Unavailable("The explorer could not finish that. Try again.") from None
         finally:
             self._places += 1
 

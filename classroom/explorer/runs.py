@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...agents.model import SpectrumMarket
-from ..refusal import Refusal
+from ..refusals import Busy
 from .knobs import Knobs, Question, resolve
 from .views import view
 
@@ -48,7 +48,7 @@ class Runs:
         self._held = {tab: h for tab, h in self._held.items() if now - h[1] < IDLE_SECONDS}
         run, _ = self._held.pop(question.tab, (None, now))
         if question.played and len(self._held) >= MAX_RUNS:
-            raise Refusal(429, "Too many simulations are under way. Try again in a few minutes.")
+            raise Busy("Too many simulations are under way. Try again in a few minutes.")
         if not run or run.knobs != question.knobs or run.model.ledger.rounds > question.played:
             run = Run(question.knobs)
         answer = run.advance(question.played)

@@ -9,13 +9,12 @@ from matplotlib.colors import to_hex
 
 from ...agents.model import SpectrumMarket
 from ...analysis.figures.style import type_colours
-from ...analysis.setting import setting_notes
-from ...analysis.validation import validate
+from ...analysis.inputs import input_notes
+from ...analysis.validation.verdict import validate
 from ...market.contract import Contract
-from ...market.coverage import Coverage, outlines
+from ...market.geography.coverage import Coverage, outlines
 from ...market.menu import Option
 from ...market.problem import Market
-from ...scenarios.beliefs import TRUE_LAWS
 
 _PIECES = 120  # of an outline, which is drawn a few hundred pixels wide
 
@@ -25,7 +24,7 @@ def view(model: SpectrumMarket, optimal: Contract, users: np.ndarray) -> dict[st
     contract, played, coverage = model.manager.contract, model.ledger.rounds, model.plan.coverage
     loads = contract.market.loads
     colours = dict(zip(loads, map(to_hex, type_colours(len(loads))), strict=True))
-    notes = setting_notes(model.plan, [contract])
+    notes = input_notes(model.plan, [contract])
     if model.config.menu and model.plan.markets[1:]:
         notes.append("With a price set by hand, the first round's menu stays up all day.")
     posted = dict(contract.options if model.config.menu else optimal.options)
@@ -62,7 +61,7 @@ def _best_replies(model: SpectrumMarket, contract: Contract) -> dict[str, Any]:
     groups = Counter((market.loads.index(s.load), s.actual_load) for s in model.plan.seats)
     beliefs = [market.laws[t].at(actual_load) for t, actual_load in groups]
     choices = [menu.best(law) for law in beliefs]
-    mbs, *laws = (TRUE_LAWS[demand.kind](law.load, demand) for law in (market.mbs, *beliefs))
+    mbs, *laws = (demand.users.law(law.load) for law in (market.mbs, *beliefs))
     true_market = Market(tuple(laws), tuple(groups.values()), market.channels, mbs)
     truth = Contract.of(true_market, zip(count(), groups.values(), choices, strict=False))
     curves = [

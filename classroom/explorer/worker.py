@@ -2,14 +2,13 @@
 
 import faulthandler
 import json
-from typing import Any
 
 from ...agents.model import SpectrumMarket
-from ...analysis.report import report_html
-from ...analysis.validation import validate
+from ...analysis.reports.run_page import report_html
+from ...analysis.validation.verdict import validate
 from ...market.errors import InputError
 from ...scenarios.schema import Origin
-from ..refusal import Refusal
+from ..refusals import NotNow
 from .knobs import Question, repeating
 from .runs import Runs
 
@@ -22,7 +21,7 @@ def scenario_file(question: Question) -> dict[str, str]:
 
 def report_file(question: Question) -> dict[str, str]:
     if question.played <= question.knobs.warmup_rounds:
-        raise Refusal(409, "There is nothing to report yet. Play a round after the warm-up first.")
+        raise NotNow("There is nothing to report yet. Play a round after the warm-up first.")
     model = SpectrumMarket(repeating(question))
     model.run_model()
     return {"text": report_html(model, validate(model))}
@@ -31,17 +30,13 @@ def report_file(question: Question) -> dict[str, str]:
 _JOBS = {"view": Runs().answer, "scenario.toml": scenario_file, "report.html": report_file}
 
 
-def answer(job: str, question: Question) -> tuple[int, bytes]:
-    """A status and its JSON. A job that takes too long ends the process."""
+def answer(job: str, question: Question) -> bytes | InputError:
+    """The answer as JSON, or why there is none. A job that takes too long ends the process."""
     faulthandler.dump_traceback_later(_JOB_SECONDS, exit=True)
     try:
-        status, body = 200, _JOBS[job](question)
+        return json.dumps(_JOBS[job](question), allow_nan=False).encode()
     except InputError as error:
-        status, body = getattr(error, "status", 422), _complaint(error)
-    faulthandler.cancel_dump_traceback_later()
-    return status, json.dumps(body, allow_nan=False).encode()
-
-
-def _complaint(error: InputError) -> dict[str, Any]:
-    text = str(error).removeprefix(f"{Origin().name}: ").rstrip(".")
-    return {"error": f"{text[0].upper()}{text[1:]}."}
+        text = str(error).removeprefix(f"{Origin().name}: ").rstrip(".")
+        return type(error)(f"{text[0].upper()}{text[1:]}.")
+    finally:
+        faulthandler.cancel_dump_traceback_later()

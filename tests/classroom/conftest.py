@@ -10,12 +10,11 @@ import time
 import httpx
 import pytest
 
-from uavmarket.classroom import rehearsal, rules, settlement
-from uavmarket.classroom.events import Settled
-from uavmarket.classroom.game import Game
-from uavmarket.classroom.quiz import QUESTIONS
-from uavmarket.classroom.server import Server
-from uavmarket.classroom.settings import Settings
+from uavmarket.classroom.games import GAMES
+from uavmarket.classroom.play import rehearsal, rules
+from uavmarket.classroom.play.events import Settled
+from uavmarket.classroom.play.settings import Settings
+from uavmarket.classroom.web.server import Server
 from uavmarket.scenarios import load_scenario
 
 PHONE = {"viewport": {"width": 360, "height": 640}, "is_mobile": True, "has_touch": True}
@@ -49,7 +48,9 @@ class Tabletop:
     """A game played by its rules alone, with no server and a fixed seed."""
 
     def __init__(self, students=0, source="classroom", seed=1, **settings):
-        self.game = Game("BCDFG", rules.create(Settings(**settings), load_scenario(source), seed))
+        settings = Settings(**{"game": "operator"} | settings)
+        kind = GAMES[settings.game]
+        self.game = kind("BCDFG", rules.create(kind, settings, load_scenario(source), seed))
         self.do(rehearsal.enrol(self.game))
         self.students = [self.join(f"Student {n}") for n in range(1, students + 1)]
 
@@ -86,7 +87,7 @@ class Tabletop:
             if not player.simulated and (choice := strategy(player, *seat)) is not None:
                 self.do(rules.choose(game, player, game.round.number, choice))
         self.do(rules.close_round(game, game.round.number))
-        self.do([Settled(outcomes=tuple(settlement.outcomes(game)))])
+        self.do([Settled(outcomes=tuple(game.settle()))])
         return game.round
 
 
@@ -120,7 +121,7 @@ class Site:
     def student(self, code, nickname, game="operator"):
         student = Student(self.visitor(), code)
         student.post("join", nickname=nickname).raise_for_status()
-        student.post("check", answers=[q.right for q in QUESTIONS[game]]).raise_for_status()
+        student.post("check", answers=[q.right for q in GAMES[game].questions]).raise_for_status()
         return student
 
     def stranger(self, code, cookies=None):

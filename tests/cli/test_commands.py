@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from uavmarket.agents import SpectrumMarket
-from uavmarket.analysis import saving, validate
+from uavmarket.analysis import validate
 from uavmarket.scenarios import bundled_scenarios, load_scenario
 
 SHORT = ("--set", "run.rounds=2", "--set", "run.ticks=25")
@@ -157,13 +157,14 @@ def test_the_saved_menu_keeps_options_that_nobody_took(command):
 
 
 def test_a_run_that_breaks_while_saving_leaves_earlier_results_whole(command, monkeypatch):
-    def full_disk(path, text):
-        path.write_text(text[:5])
+    def full_disk(path, content):
+        with path.open("wb") as file:
+            file.write(content[:5])
         raise OSError(28, "No space left on device")
 
     command("run", "pooling", *SHORT, "--out", "out")
     before = contents("out")
-    monkeypatch.setattr(saving, "write_text", full_disk)
+    monkeypatch.setattr(Path, "write_bytes", full_disk)
     ran = command("run", "pooling", *SHORT, "--seed", 2, "--out", "out", "--overwrite")
     assert ran.status == 2 and "No space left" in ran.err and contents("out") == before
 

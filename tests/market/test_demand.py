@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from uavmarket.market import Calls, Overdispersed, Poisson
-from uavmarket.market.sampling import Inversion, Sampler
+from uavmarket.market.arrivals.sampling import Inversion, Sampler
 
 LOADS = [0.01, 0.3, 1, 7.5, 120, 243, 1000, 10_000]
 CASES = [(Poisson(load), stats.poisson(load)) for load in LOADS]

@@ -3,15 +3,15 @@ from typing import get_args
 
 import numpy as np
 import pytest
+from markets import played_with_users, rows_of
 
 from uavmarket.agents.behaviours import BEHAVIOURS
-from uavmarket.market import InputError
-from uavmarket.market.radio import TERRAINS
-from uavmarket.scenarios import bundled_scenarios, load_scenario
-from uavmarket.scenarios.beliefs import TRUE_LAWS
+from uavmarket.market import InputError, Law
+from uavmarket.market.geography.radio import TERRAINS
+from uavmarket.scenarios import bundled_scenarios, demand, load_scenario
 from uavmarket.scenarios.overrides import parse_setting
 from uavmarket.scenarios.plan import make_plan
-from uavmarket.scenarios.schema import Demand, Operators, Radio
+from uavmarket.scenarios.schema import Operators, Radio
 
 MBS = "[mbs]\nchannels = 200\nload = 120\n"
 SMALL = f"# Café prices\n{MBS}[[types]]\nload = 4\ncount = 2\n[[types]]\nload = 10\n"
@@ -142,5 +142,20 @@ def test_every_name_that_the_schema_allows_is_implemented():
         return set(get_args(section.model_fields[key].annotation))
 
     assert allowed(Operators, "behaviour") == set(BEHAVIOURS)
-    assert allowed(Demand, "kind") == set(TRUE_LAWS)
     assert allowed(Radio, "terrain") == set(TERRAINS)
+
+
+def test_a_new_kind_of_demand_is_one_class_and_one_line(monkeypatch):
+    class Steady(Law):
+        def gains(self, channels):
+            return np.clip(self.load - np.arange(channels), 0, 1)
+
+    class Clockwork(demand.DemandKind):
+        def law(self, load):
+            return Steady(load)
+
+    monkeypatch.setitem(demand.KINDS, "clockwork", Clockwork)
+    settings = {"demand.kind": "clockwork", "demand.known": True}
+    model, users = played_with_users("light-load", settings, rounds=2, ticks=5)
+    assert users.tolist() == [[120, *range(1, 11)]] * 10
+    assert rows_of(model).revenue.tolist() == pytest.approx([model.manager.contract.revenue] * 2)

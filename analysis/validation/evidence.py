@@ -1,0 +1,118 @@
+"""What the drawn arrivals say of utilities and of the gain from every other option."""
+
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from ...agents.ledger import Account, Comparison, Group
+from ...agents.model import SpectrumMarket
+from ...agents.traders import Operator
+from ...market.arrivals.blocks import Dependence
+from ...market.laws import running_total
+from ...market.menu import Menu, Option
+from .intervals import Estimates
+
+
+@dataclass(frozen=True)
+class TypeEvidence:
+    """All that was recorded of one type, or of one group within it, after the warm-up."""
+
+    name: str
+    index: int
+    load: float
+    operators: list[Operator]
+    accounts: list[Account]
+    actual_loads: list[float]
+    rounds: int
+    ticks: int  # summed over its operators
+    busy: np.ndarray
+    own: Comparison
+
+    @property
+    def choices(self) -> int:
+        return self.rounds * len(self.accounts)
+
+    @property
+    def own_option_share(self) -> float:
+        return sum(account.own_choices for account in self.accounts) / self.choices
+
+    def independent_ticks(self, ticks: int) -> float:
+        streams = {operator.arrivals.dependence for operator in self.operators}
+        return min(each.independent_ticks(ticks, len(self.operators)) for each in streams)
+
+    def profits(self, menu: Menu) -> np.ndarray:
+        """What each option would have earned a tick, on the users that really came."""
+        served = running_total(self.busy[: menu[-1].channels])
+        return served[menu.channels] / self.ticks - menu.prices
+
+    def gains(self, menu: Menu, own: Option, z: float) -> Estimates:
+        """Each option's profit less that of `own`, tick by tick on the same users.
+
+        The difference is the number of busy channels between the two sizes. Its variance is exact
+        when the k-th channel is busy only if those below it are, and for calls is an upper bound.
+        """
+        shares = self.busy[: menu[-1].channels] / self.ticks
+        first = running_total(shares)
+        second = running_total(shares * (2 * np.arange(len(shares)) + 1))
+        low, high = np.minimum(menu.channels, own.channels), np.maximum(menu.channels, own.channels)
+        between = first[high] - first[low]
+        variances = second[high] - second[low] - 2 * low * between - between**2
+        means = first[menu.channels] - first[own.channels] - (menu.prices - own.price)
+        return Estimates(means, variances, high - low, self.independent_ticks(self.ticks), z)
+
+
+def evidence_by_type(model: SpectrumMarket) -> list[TypeEvidence]:
+    """Each type, with all its operators taken together."""
+    return [_evidence(model, groups) for groups in _groups_by_type(model)]
+
+
+def evidence_by_group(model: SpectrumMarket) -> list[TypeEvidence]:
+    """Each type; or its parts, if their demands differ, lest one's gain hide another's loss."""
+    found = []
+    for groups in _groups_by_type(model):
+        for group in groups:
+            column = model.plan.seats[group.members[0]].column
+            part = f", column {column}," if column else ", in part,"
+            found.append(_evidence(model, [group], part if groups[1:] else ""))
+    return found
+
+
+def _groups_by_type(model: SpectrumMarket) -> list[list[Group]]:
+    return [list(run) for _, run in groupby(model.ledger.groups, lambda group: group.type_index)]
+
+
+def _evidence(model: SpectrumMarket, groups: list[Group], part: str = "") -> TypeEvidence:
+    ledger, members = model.ledger, [number for group in groups for number in group.members]
+    seats = [model.plan.seats[number] for number in members]
+    return TypeEvidence(
+        name=f"type {seats[0].load:.6g}{part}",
+        index=groups[0].type_index,
+        load=seats[0].load,
+        operators=[model.operators[number] for number in members],
+        accounts=[ledger.accounts[number] for number in members],
+        actual_loads=sorted({seat.actual_load for seat in seats}),
+        rounds=ledger.counted_rounds,
+        ticks=len(members) * ledger.counted_rounds * model.config.run.ticks,
+        busy=np.sum([group.busy for group in groups], axis=0),
+        own=sum((group.own for group in groups), Comparison()),
+    )
+
+
+def prediction_error(record: Comparison, independent_ticks: float, z: float) -> Estimates:
+    """The size of the gap between realised and predicted users served."""
+    error = (record.served - record.predicted) / record.ticks
+    variance = record.squared_errors / record.ticks - error**2
+    return Estimates(
+        np.array([abs(error)]),
+        np.array([variance]),
+        np.array([record.widest]),
+        independent_ticks,
+        z,
+    )
+
+
+def distinct_ticks(model: SpectrumMarket) -> float:
+    """How many ticks a station can meet before a recording starts again."""
+    streams: list[Dependence] = [operator.arrivals.dependence for operator in model.operators]
+    return min(each.distinct for each in (model.manager.arrivals.dependence, *streams))

@@ -1,0 +1,72 @@
+"""What else a reader should know of a run, beyond its checks."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+from ...agents.behaviours import BEHAVIOURS, Logit
+from ...agents.model import SpectrumMarket
+from ...market.logit import logit_outcome
+from ...scenarios.words import counted, listed
+from .causes import as_believed
+from .results import TypeResult
+
+_MOST_FOR_LOGIT_THEORY = 100  # operators
+_logit_outcome = lru_cache(maxsize=16)(logit_outcome)  # replications share a contract
+
+
+def run_notes(model: SpectrumMarket, types: Sequence[TypeResult], refused: int) -> list[str]:
+    notes = []
+    if tied := [f"{each.load:.6g}" for each in types if each.decided_by_tie]:
+        notes.append(
+            "The tie rule (if indifferent, take more channels) decided the choice of "
+            f"type{'s' * (len(tied) > 1)} {listed(tied)}. "
+            "A contract.margin makes such choices strict."
+        )
+    contracts = model.ledger.contracts.values()
+    if drawn := sorted({t for c in contracts for lottery in c.lotteries for t in lottery.types}):
+        notes.append(
+            f"For type{'s' * (len(drawn) > 1)} {listed([f'{types[t].load:.6g}' for t in drawn])}, "
+            "any option that the lottery may leave it counts as its own, and the channels, price "
+            "and utility shown are means over what it took."
+        )
+    if refused:
+        more = "was on offer was" if drawn else f"the {model.config.mbs.channels} channels were"
+        notes.append(
+            f"More than {more} asked for, and the manager "
+            f"refused {counted(refused, 'order')}. A refused operator gets and pays nothing."
+        )
+    if len(model.ledger.contracts) > 1:
+        notes.append(
+            f"The MBS had {len(model.ledger.contracts)} different loads. Each menu was checked; "
+            "the channels, prices and utilities shown are means over the rounds."
+        )
+    return [*notes, *_logit_theory(model), *own_behaviours(model)]
+
+
+def own_behaviours(model: SpectrumMarket) -> list[str]:
+    """A warning, if the scenario alone would not repeat this run."""
+    pairs = zip(model.operators, model.plan.seats, strict=True)
+    kinds = {(type(operator.behaviour), seat.behaviour) for operator, seat in pairs}
+    names = sorted({kind.__name__ for kind, named in kinds if kind is not BEHAVIOURS[named]})
+    note = f"Behaviour given in Python, which the scenario alone will not repeat: {listed(names)}."
+    return [note] if names else []
+
+
+def _logit_theory(model: SpectrumMarket) -> list[str]:
+    """What logit operators should earn the manager, where that is quick to work out exactly."""
+    contract, *others = model.ledger.contracts.values()
+    seats = model.plan.seats
+    if (
+        others
+        or len(seats) > _MOST_FOR_LOGIT_THEORY
+        or len({seat.precision for seat in seats}) != 1
+        or not as_believed(model)
+        or not all(isinstance(operator.behaviour, Logit) for operator in model.operators)
+    ):
+        return []
+    expected = _logit_outcome(contract, seats[0].precision)
+    return [
+        f"At this precision, logit theory expects {expected.own_option_share:.1%} of choices on "
+        f"their own option, and a revenue of {'about ' * (not expected.exact)}"
+        f"{expected.revenue:.2f}. The predicted figures are those of perfect choices."
+    ]

@@ -1,0 +1,139 @@
+"""The result of a validation, as values, as JSON, as text and as HTML."""
+
+from dataclasses import asdict, dataclass
+from html import escape
+from typing import Any
+
+from ..tables import Table
+from .intervals import Verdict
+
+FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    verdict: Verdict
+    message: str
+    ticks_needed: int | None = None  # rounds × ticks, if more of them would settle it
+
+
+@dataclass(frozen=True)
+class Totals:
+    """Users served a tick, after the warm-up."""
+
+    revenue: float
+    welfare: float
+
+
+@dataclass(frozen=True)
+class TypeResult:
+    """One type. `realised_utility` is on its own option; `realised_profit` on whatever it held."""
+
+    load: float
+    count: int
+    channels: float
+    price: float
+    own_option_share: float
+    predicted_utility: float
+    realised_utility: float | None
+    utility_interval: tuple[float, float] | None
+    realised_profit: float
+    best_deviation_gain: float
+    decided_by_tie: bool
+    verdict: Verdict
+
+
+@dataclass(frozen=True)
+class Validation:
+    """The verdict on `rounds` rounds of `ticks` ticks, and all that it rests on."""
+
+    seed: int
+    rounds: int
+    ticks: int
+    confidence: float
+    verdict: Verdict
+    checks: tuple[Check, ...]
+    predicted: Totals
+    realised: Totals
+    own_option_share: float
+    orders_refused: int
+    types: tuple[TypeResult, ...]
+    notes: tuple[str, ...]
+    setting: dict[str, Any]  # the map's areas or the trace's columns, if there are any
+
+    @property
+    def sentence(self) -> str:
+        """The verdict in words."""
+        names = ", ".join(check.name for check in self.checks if check.verdict == self.verdict)
+        if self.verdict == "fail":
+            return f"The market does not behave as the menu intends: it fails on {names}."
+        if self.verdict == "inconclusive":
+            return f"Nothing has failed, but this run cannot settle {names}."
+        if not any(each.channels for each in self.types):
+            return "No channel is sold: nothing on this menu is worth its price to an operator."
+        share = self.own_option_share
+        how_often = "every time" if share == 1 else f"{share:.1%} of the time"
+        return (
+            f"Operators chose the options meant for them {how_often}, "
+            f"and those earn what the theory predicts ({self.confidence * 100:.10g}% confidence)."
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `uavmarket run --json` prints."""
+        fields = _lists(asdict(self))
+        setting = fields.pop("setting")
+        return {"format": FORMAT, **fields, **setting}
+
+    def type_table(self) -> Table:
+        headers = "load|count|channels|price|own option|predicted|realised|+/-|best gain|verdict"
+        caption = "Users served a tick by one operator on its own option; * marks a tie"
+        return Table(caption, headers.split("|"), [_cells(each) for each in self.types])
+
+    def totals_table(self) -> Table:
+        rows = [
+            [name, *(f"{getattr(totals, name):z.3f}" for totals in (self.predicted, self.realised))]
+            for name in ("revenue", "welfare")
+        ]
+        return Table("", ["a tick", "predicted", "realised"], rows)
+
+    def __repr__(self) -> str:
+        checks = "\n".join(f"{c.verdict.upper()} {c.name}: {c.message}" for c in self.checks)
+        parts = [self.type_table(), self.totals_table(), checks, "\n".join(self.notes)]
+        parts.append(f"Verdict: {self.verdict.upper()}. {self.sentence}")
+        return "\n\n".join(str(part) for part in parts if part)
+
+    def _repr_html_(self) -> str:
+        items = [f"<b>{c.verdict}</b> {c.name}: {escape(c.message)}" for c in self.checks]
+        items += map(escape, self.notes)
+        return (
+            f"<p><b>Verdict: {self.verdict}.</b> {escape(self.sentence)}</p>"
+            f"{self.type_table().__html__()}{self.totals_table().__html__()}"
+            f"<ul>{''.join(f'<li>{item}</li>' for item in items)}</ul>"
+        )
+
+
+def _cells(each: TypeResult) -> list[str]:
+    realised = spread = "-"
+    if each.realised_utility is not None and each.utility_interval:
+        realised = f"{each.realised_utility:.3f}"
+        spread = f"{max(abs(end - each.realised_utility) for end in each.utility_interval):.3f}"
+    return [
+        f"{each.load:.6g}",
+        str(each.count),
+        f"{round(each.channels, 1):g}",
+        f"{each.price:.3f}",
+        "*" * each.decided_by_tie + f"{each.own_option_share:.1%}",
+        f"{each.predicted_utility:.3f}",
+        realised,
+        spread,
+        f"{each.best_deviation_gain:+z.3f}",
+        each.verdict,
+    ]
+
+
+def _lists(value: Any) -> Any:
+    """Tuples as lists, so that the dict equals its own JSON read back."""
+    if isinstance(value, dict):
+        return {key: _lists(item) for key, item in value.items()}
+    return [_lists(item) for item in value] if isinstance(value, list | tuple) else value

@@ -1,0 +1,1 @@
+"""Be the manager: each student writes a menu for simulated operators."""

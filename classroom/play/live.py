@@ -1,0 +1,160 @@
+"""A game being played: its clock, who is connected, and the task that moves it along."""
+
+import asyncio
+import contextlib
+import logging
+import math
+import time
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from functools import cached_property
+
+from ..refusals import Refusal
+from . import events, rehearsal, rules
+from .events import Event
+from .game import Game
+from .leaderboard import Standing, leaderboard
+from .state import Player
+from .store import Store
+
+POLL_SECONDS = 20  # phones and proxies drop a connection that is silent for much longer
+_GRACE_SECONDS = 4  # between one poll and the next, a player still counts as connected
+_ECHO_SECONDS = 1.0
+_BEAT_SECONDS = 0.1
+_REHEARSAL_BEATS = 15  # for all the bots to choose
+_SLICE_SECONDS = 0.01
+
+
+class Clock:
+    """A countdown that can be held. It is not stored: after a restart, it starts afresh."""
+
+    def __init__(self, seconds: float, running: bool) -> None:
+        self._left = seconds or math.inf
+        self._since = time.monotonic() if running else None
+
+    @property
+    def left(self) -> float:
+        spent = 0 if self._since is None else time.monotonic() - self._since
+        return max(0, self._left - spent)
+
+    def set_running(self, running: bool) -> None:
+        self._left, self._since = self.left, time.monotonic() if running else None
+
+
+class LiveGame:
+    def __init__(self, game: Game, store: Store) -> None:
+        self.game, self._store = game, store
+        self.clock = self._fresh_clock()
+        self.wrong_checks: Counter[int] = Counter()
+        self._polls: defaultdict[int, dict[asyncio.Future[None], int]] = defaultdict(dict)
+        self._last_seen: dict[int, float] = {}
+        self._stirred = asyncio.Event()
+        self._is_closing = False
+
+    async def do(self, consequences: Iterable[Event]) -> None:
+        """Apply a rule's events, and return when they are on the disk."""
+        self.record(consequences)
+        await self._store.flush()
+
+    def record(self, consequences: Iterable[Event]) -> None:
+        game, announced = self.game, self.game.announced
+        for event in consequences:
+            game.apply(event)
+            self._store.append(game.code, event)
+            self._stirred.set()
+            if isinstance(event, events.Opened | events.Settled):
+                self.clock = self._fresh_clock()
+            elif isinstance(event, events.PauseSet):
+                self.clock.set_running(not event.paused)
+            elif isinstance(event, events.Chose):
+                # The tab that chose has its answer. Any other can wait until the rush is over.
+                asyncio.get_running_loop().call_later(_ECHO_SECONDS, self._wake, event.player)
+            elif isinstance(event, events.Checked | events.Removed):
+                self._wake(event.player)
+        if game.announced != announced:
+            self._wake(*self._polls)
+
+    @cached_property
+    def standings(self) -> dict[int, Standing]:
+        """By player. Ask only once the game has finished."""
+        return leaderboard(self.game)
+
+    def version_for(self, player: Player) -> int:
+        return max(self.game.announced, player.version)
+
+    async def news_for(self, player: Player, after: str | None, gone: asyncio.Future) -> None:
+        """Wait until the player has seen less than there is, has `gone`, or has waited long."""
+        version = self.version_for(player)
+        if str(version) == after and not self._is_closing:
+            news = asyncio.get_running_loop().create_future()
+            self._polls[player.number][news] = version
+            try:
+                await asyncio.wait(
+                    (news, gone), timeout=POLL_SECONDS, return_when=asyncio.FIRST_COMPLETED
+                )
+            finally:
+                del self._polls[player.number][news]
+        self._last_seen[player.number] = time.monotonic()
+
+    def is_connected(self, player: Player) -> bool:
+        silence = time.monotonic() - self._last_seen.get(player.number, -math.inf)
+        return player.simulated or bool(self._polls.get(player.number)) or silence < _GRACE_SECONDS
+
+    def release(self) -> None:
+        """Answer every poll, so that the server can stop without cutting anyone off."""
+        self._is_closing = True
+        self._wake(*self._polls)
+
+    async def run(self) -> None:
+        while self.game.phase != "finished":
+            self._stirred.clear()
+            try:
+                await self._advance()
+            except Refusal as refusal:  # the disk is full, say; the events wait for the next write
+                logging.getLogger(__name__).warning("Game %s: %s", self.game.code, refusal)
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(self._patience()):
+                    await self._stirred.wait()
+
+    async def _advance(self) -> None:
+        game, number = self.game, len(self.game.rounds)
+        if game.phase == "settling":
+            await self.do([await self._settle()])
+        elif game.paused:
+            return
+        elif game.phase == "results" and not self.clock.left:
+            is_last = number == game.settings.rounds
+            await self.do(rules.end(game) if is_last else rules.open_round(game, number + 1))
+        elif game.phase == "choosing" and (game.all_have_chosen or not self.clock.left):
+            await self.do(rules.close_round(game, number))  # the last choices are answered first
+        elif game.phase == "choosing" and game.settings.rehearsal_students:
+            share = math.ceil(game.settings.rehearsal_students / _REHEARSAL_BEATS)
+            for bot in rehearsal.undecided(game)[:share]:
+                self.record(rehearsal.play(game, bot))
+            await asyncio.sleep(_BEAT_SECONDS)
+
+    async def _settle(self) -> events.Settled:
+        """In slices, between which requests are served. A thread would fight them for the GIL."""
+        outcomes, since = [], time.monotonic()
+        for outcome in self.game.settle():
+            outcomes.append(outcome)
+            if time.monotonic() - since > _SLICE_SECONDS:
+                await asyncio.sleep(0)
+                since = time.monotonic()
+        return events.Settled(outcomes=tuple(outcomes))
+
+    def _patience(self) -> float | None:
+        return None if self.game.paused or math.isinf(self.clock.left) else self.clock.left
+
+    def _fresh_clock(self) -> Clock:
+        settings = self.game.settings
+        seconds = {"choosing": settings.round_seconds, "results": settings.break_seconds}
+        return Clock(seconds.get(self.game.phase, 0), running=not self.game.paused)
+
+    def _wake(self, *players: int) -> None:
+        """Answer those of their polls that are behind."""
+        for number in players:
+            version = self.version_for(self.game.players[number])
+            for news, seen in self._polls.get(number, {}).items():
+                if (seen != version or self._is_closing) and not news.done():
+                    news.set_result(None)

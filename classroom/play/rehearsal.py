@@ -1,0 +1,25 @@
+"""A class of bots, for trying a game out. They join and choose by the same rules as students."""
+
+from collections.abc import Iterator
+
+from . import rules
+from .events import Event
+from .game import Game
+from .seating import Draw, generator
+from .state import Player
+
+
+def enrol(game: Game) -> Iterator[Event]:
+    for number in range(1, game.settings.rehearsal_students + 1):
+        yield from rules.join(game, f"Bot {number}", None)
+        yield from rules.pass_check(game, game.players[number], attempts=1)
+
+
+def undecided(game: Game) -> list[Player]:
+    bots = (player for player in game.present if player.simulated)
+    return [bot for bot in bots if bot.number not in game.round.choices]
+
+
+def play(game: Game, bot: Player) -> Iterator[Event]:
+    rng = generator(game, Draw.REHEARSAL, bot.number, game.round.number)
+    return rules.choose(game, bot, game.round.number, game.bot_choice(bot, rng))

@@ -1,0 +1,47 @@
+"""What an instructor decides about a game, and the treatments that follow from it."""
+
+import itertools
+from typing import Annotated, Literal, NamedTuple
+
+from pydantic import Field
+
+from .points import Value
+
+MAX_PLAYERS = 1_200
+MenuName = Literal["paper", "margin"]
+
+
+class Settings(Value):
+    """Seconds of 0 leave it to the instructor to close a round, or to start the next."""
+
+    game: Annotated[str, Field(max_length=40)]
+    scenario: Annotated[str, Field(max_length=200)] = "classroom"
+    rounds: Annotated[int, Field(ge=1, le=30)] = 8
+    round_seconds: Annotated[int, Field(ge=0, le=1800)] = 60
+    break_seconds: Annotated[int, Field(ge=0, le=600)] = 0
+    menu: Literal["paper", "margin", "by_round", "by_market"] = "by_round"
+    margin: Annotated[int, Field(ge=2, le=100)] = 10
+    table: Literal["shown", "hidden", "by_round", "by_market"] = "by_round"
+    redeal: bool = True
+    rehearsal_students: Annotated[int, Field(ge=0, le=300)] = 0
+    rehearsal_precision: Annotated[float, Field(ge=0, le=1000)] = 10.0
+
+    @property
+    def arms(self) -> list["Treatment"]:
+        """The treatments among which markets are assigned."""
+        menus: list[MenuName] = ["margin" if self.menu == "margin" else "paper"]
+        if self.menu == "by_market":
+            menus.append("margin")
+        tables = [False, True] if self.table == "by_market" else [self.table == "shown"]
+        return list(itertools.starmap(Treatment, itertools.product(menus, tables)))
+
+
+class Treatment(NamedTuple):
+    menu: MenuName
+    table: bool
+
+    def __str__(self) -> str:
+        return f"{MENU_LABELS[self.menu]}, {'table' if self.table else 'no table'}"
+
+
+MENU_LABELS: dict[MenuName, str] = {"paper": "Paper's menu", "margin": "Margin menu"}

@@ -1,0 +1,125 @@
+"""The data file: one SQLite database with the secret, the switches and every game's events."""
+
+import asyncio
+import sqlite3
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from ...market.errors import InputError
+from ..refusals import Unavailable
+from .events import KINDS, Event
+
+VERSION = 1
+_APPLICATION = int.from_bytes(b"UAVm")
+_SCHEMA = f"""
+CREATE TABLE secrets (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+CREATE TABLE switches (name TEXT PRIMARY KEY, is_on INTEGER NOT NULL);
+CREATE TABLE events (id INTEGER PRIMARY KEY, game TEXT NOT NULL, kind TEXT NOT NULL,
+                     data TEXT NOT NULL);
+PRAGMA application_id = {_APPLICATION};
+PRAGMA user_version = {VERSION};
+"""
+
+
+class Store:
+    """Events are written in order, on a thread, as many to a transaction as have piled up.
+
+    So a whole class that chooses at once waits for the disk a few times, not once a student.
+    """
+
+    def __init__(self, path: Path) -> None:
+        self._db = _connect(path)
+        self._writer = ThreadPoolExecutor(1)
+        self._unsaved: list[tuple[str, str, str]] = []
+        self._saved = 0
+        self._writing: asyncio.Task[None] | None = None
+
+    def secret(self, name: str, fresh: str) -> str:
+        """The secret of that name, which is `fresh` if there was none."""
+        with self._db:
+            self._db.execute("INSERT OR IGNORE INTO secrets VALUES (?, ?)", (name, fresh))
+        return self._db.execute("SELECT value FROM secrets WHERE name = ?", (name,)).fetchone()[0]
+
+    def switch(self, name: str, default: bool) -> bool:
+        row = self._db.execute("SELECT is_on FROM switches WHERE name = ?", (name,)).fetchone()
+        return bool(row[0]) if row else default
+
+    async def set_switch(self, name: str, is_on: bool) -> None:
+        await self._write("INSERT OR REPLACE INTO switches VALUES (?, ?)", [(name, is_on)])
+
+    def events(self) -> Iterator[tuple[str, Event]]:
+        rows = self._db.execute("SELECT game, kind, data FROM events ORDER BY id").fetchall()
+        return ((code, KINDS[kind].model_validate_json(data)) for code, kind, data in rows)
+
+    def append(self, code: str, event: Event) -> None:
+        self._unsaved.append((code, type(event).__name__, event.model_dump_json()))
+
+    async def flush(self) -> None:
+        """Return once all that has been appended is on the disk. Tell nobody of it before."""
+        wanted = self._saved + len(self._unsaved)
+        while self._saved < wanted:
+            self._writing = self._writing or asyncio.create_task(self._save())
+            await asyncio.shield(self._writing)
+
+    def close(self) -> None:
+        self._writer.shutdown()
+        self._db.close()
+
+    async def _save(self) -> None:
+        """If the write fails, the events stay in line for the next attempt."""
+        batch = list(self._unsaved)
+        try:
+            await self._write("INSERT INTO events (game, kind, data) VALUES (?, ?, ?)", batch)
+        finally:
+            self._writing = None
+        del self._unsaved[: len(batch)]
+        self._saved += len(batch)
+
+    async def _write(self, statement: str, rows: Sequence[tuple[object, ...]]) -> None:
+        try:
+            await asyncio.wrap_future(self._writer.submit(self._commit, statement, rows))
+        except sqlite3.Error as error:
+            raise Unavailable(f"The instructor's computer cannot save ({error}).") from None
+
+    def _commit(self, statement: str, rows: Sequence[tuple[object, ...]]) -> None:
+        with self._db:
+            self._db.executemany(statement, rows)
+
+
+def _connect(path: Path) -> sqlite3.Connection:
+    try:
+        if not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.touch(mode=0o600)  # it will hold the secret
+        db = sqlite3.connect(path, timeout=0.5, check_same_thread=False)
+    except (OSError, sqlite3.Error) as error:
+        reason = getattr(error, "strerror", error)
+        raise InputError(f"{path}: cannot keep games in this file ({reason})") from None
+    try:
+        _claim(db, path)
+    except InputError:
+        db.close()
+        raise
+    return db
+
+
+def _claim(db: sqlite3.Connection, path: Path) -> None:
+    """Lock the file for good, since two servers would each write half of a game's story."""
+    try:
+        db.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT;")
+        if not db.execute("SELECT 1 FROM sqlite_master").fetchone():
+            db.executescript(f"BEGIN; {_SCHEMA} COMMIT;")
+        (application,) = db.execute("PRAGMA application_id").fetchone()
+        (version,) = db.execute("PRAGMA user_version").fetchone()
+    except sqlite3.Error as error:
+        busy = error.sqlite_errorcode == sqlite3.SQLITE_BUSY
+        reason = "another program, perhaps `uavmarket serve`, is using it" if busy else error
+        raise InputError(f"{path}: cannot keep games in this file ({reason})") from None
+    if application != _APPLICATION:
+        raise InputError(f"{path} is another program's database; give --data another file")
+    if version != VERSION:
+        raise InputError(
+            f"{path} has schema version {version}, but this uavmarket reads version {VERSION}; "
+            "upgrade uavmarket, or give --data another file"
+        )

@@ -1,0 +1,69 @@
+"""What each page is told. A student's view is built from that student's own seat, and no other."""
+
+import math
+
+from .game import View
+from .live import LiveGame
+from .state import Player
+
+
+def student_view(live: LiveGame, player: Player | None) -> View:
+    game = live.game
+    view = _common(live)
+    if not player:
+        return view | {"status": "stranger", "version": 0}
+    view |= {"nickname": player.nickname, "version": live.version_for(player)}
+    if player.removed:
+        return view | {"status": "removed"}
+    if not player.attempts:
+        return view | {"status": "reading"}
+
+    places = ((played, played.market_of(player)) for played in game.settled_rounds)
+    history = [
+        game.result(played, player, market) for played, market in places if market is not None
+    ]
+    view |= {"status": "playing", "history": history}
+    is_settling = game.phase == "settling" and game.round.market_of(player) is not None
+    if game.phase == "choosing" or is_settling:
+        view["turn"] = {"choice": game.round.choices.get(player.number)} | game.turn(player)
+    if game.phase == "finished" and (standing := live.standings.get(player.number)):
+        view["standing"] = standing._asdict() | {"of": len(live.standings)}
+    return view
+
+
+def instructor_view(live: LiveGame) -> View:
+    """It holds no loads and no choices, since the projector shows it too."""
+    game = live.game
+    chosen = game.round.choices if game.rounds else {}
+    deals = game.round.deals.values() if game.rounds else ()
+    players = [
+        {
+            "number": player.number,
+            "nickname": player.nickname,
+            "ready": bool(player.attempts),
+            "market": player.place[0] + 1 if player.place else None,
+            "connected": live.is_connected(player),
+            "chosen": player.number in chosen,
+        }
+        for player in game.present
+    ]
+    return _common(live) | {
+        "version": game.version,
+        "players": players,
+        "treatments": sorted({str(dealt.treatment) for dealt in deals}),
+        "markets": game.markets,
+        "bots": game.markets * game.seats_a_market - len(game.seating),
+    }
+
+
+def _common(live: LiveGame) -> View:
+    game, left = live.game, live.clock.left
+    is_timed = game.phase in ("choosing", "results") and math.isfinite(left)
+    return {
+        "phase": game.phase,
+        "round": len(game.rounds),
+        "rounds": game.settings.rounds,
+        "paused": game.paused,
+        "joining": game.joining,
+        "seconds": round(left, 1) if is_timed else None,
+    }

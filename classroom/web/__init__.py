@@ -1,0 +1,1 @@
+"""HTTP: the server, its routes, signing in, and the pages and scripts that all games share."""

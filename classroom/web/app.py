@@ -1,0 +1,75 @@
+"""Puts the web app together."""
+
+import contextlib
+from collections.abc import AsyncIterator, Callable
+from pathlib import Path
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from fastapi.staticfiles import StaticFiles
+from starlette.exceptions import HTTPException
+
+from ...market.errors import InputError
+from .. import games
+from ..explorer.lanes import Lanes
+from ..play.host import Host
+from . import explorer_routes, instructor_routes, student_api, student_routes
+from .access import Gate
+from .guard import Guard
+from .pages import page
+from .statuses import status_of
+
+
+def create_app(host: Host, room_origins: Callable[[], list[str]] = list) -> FastAPI:
+    """`room_origins` gives the addresses at which phones can reach the app just now.
+
+    Routes find the host in `request.app.state`. An `InputError` raised in one becomes a 4xx:
+    a sentence in JSON under /api/, and a page elsewhere.
+    """
+    app = FastAPI(lifespan=_running, openapi_url=None)
+    app.state.gate, app.state.lanes = Gate(host.secret, host.token), Lanes()
+    app.state.host, app.state.room_origins = host, room_origins
+    app.router.routes.extend(student_api.ROUTES)
+    app.include_router(student_routes.router)
+    app.include_router(instructor_routes.door)
+    app.include_router(instructor_routes.router)
+    app.include_router(explorer_routes.router)
+    for name in host.kinds:
+        app.mount(f"/static/games/{name}", _Static(directory=games.FOLDER / name / "static"))
+    app.mount("/static", _Static(directory=Path(__file__).parent / "static"))
+    app.add_middleware(Guard)
+    for kind in (InputError, RequestValidationError, HTTPException):
+        app.add_exception_handler(kind, _explain)
+    return app
+
+
+@contextlib.asynccontextmanager
+async def _running(app: FastAPI) -> AsyncIterator[None]:
+    async with app.state.host.running():
+        with contextlib.closing(app.state.lanes):
+            yield
+
+
+class _Static(StaticFiles):
+    def file_response(self, full_path: Any, *args: Any, **kwargs: Any) -> Response:
+        """Windows's registry often calls .js plain text, which browsers refuse to run."""
+        response = super().file_response(full_path, *args, **kwargs)
+        if Path(full_path).suffix == ".js":
+            response.headers["content-type"] = "text/javascript; charset=utf-8"
+        return response
+
+
+async def _explain(request: Request, error: Exception) -> Response:
+    status, message = status_of(error), str(error)
+    if isinstance(error, HTTPException):
+        status, message = error.status_code, f"{error.detail}."
+    elif isinstance(error, RequestValidationError):
+        problem = error.errors()[0]
+        where, *path = problem["loc"]
+        message = f"{next((p for p in path if isinstance(p, str)), where)}: {problem['msg']}."
+    message = message.encode(errors="replace").decode()
+    if request.url.path.startswith("/api/"):
+        return JSONResponse({"error": message}, status)
+    return page("signin.html" if status in (401, 429) else "error.html", status, message=message)

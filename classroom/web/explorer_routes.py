@@ -1,0 +1,63 @@
+"""The explorer's page, its questions, and the instructor's switch."""
+
+from functools import cache
+from typing import Any, Literal
+
+from fastapi import APIRouter, Depends, Request, Response
+from fastapi.responses import JSONResponse
+from pydantic import StrictBool
+
+from ...scenarios.catalogue import bundled_scenarios
+from ..explorer.knobs import MAX_TYPES, RANGES, Knobs, Question
+from ..play.points import Value
+from ..refusals import NotAllowed
+from .access import is_instructor, require_instructor
+from .pages import page
+
+
+class Switch(Value):
+    open: StrictBool
+
+
+def is_admitted(request: Request) -> bool:
+    return request.app.state.host.explorer_open or is_instructor(request)
+
+
+async def _require_admission(request: Request) -> None:
+    if not is_admitted(request):
+        raise NotAllowed("The instructor has turned the explorer off for now.")
+
+
+router = APIRouter(dependencies=[Depends(_require_admission)])
+
+
+@router.get("/explorer")
+async def explorer() -> Response:
+    setup = {"starts": _starts(), "ranges": RANGES, "most_types": MAX_TYPES}
+    return page("explorer.html", setup=setup)
+
+
+@router.post("/api/explorer/switch", dependencies=[Depends(require_instructor)])
+async def switch(request: Request, body: Switch) -> Response:
+    await request.app.state.host.set_explorer(body.open)
+    return JSONResponse({"open": body.open})
+
+
+@router.post("/api/explorer/{job}")
+async def ask(
+    request: Request, job: Literal["view", "scenario.toml", "report.html"], question: Question
+) -> Response:
+    lane = request.app.state.lanes.for_job(job, is_instructor(request))
+    answer = await lane.ask(job, question)
+    await _require_admission(request)  # it may have been turned off meanwhile
+    if isinstance(answer, Exception):
+        raise answer
+    return Response(answer, media_type="application/json")
+
+
+@cache
+def _starts() -> dict[str, Any]:
+    return {
+        name: {"about": about, "knobs": Knobs.of(name).model_dump()}
+        for name, about in bundled_scenarios().items()
+    }

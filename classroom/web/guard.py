@@ -1,0 +1,70 @@
+"""What every request must pass, and what every response carries."""
+
+import asyncio
+
+from starlette.datastructures import Headers
+from starlette.responses import JSONResponse
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from ..refusals import Refusal
+from .statuses import HttpRefusal, status_of
+
+MAX_BODY_BYTES = 16_384
+_BODY_SECONDS = 15
+_API_HEADERS = [(b"x-content-type-options", b"nosniff"), (b"cache-control", b"no-store")]
+_PAGE_HEADERS = [
+    *_API_HEADERS,
+    (
+        b"content-security-policy",
+        b"default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; "
+        b"frame-ancestors 'none'; form-action 'self'; base-uri 'none'",
+    ),
+    (b"referrer-policy", b"no-referrer"),
+]
+
+
+class Guard:
+    """Takes only small JSON bodies. Another site's form cannot send JSON, so it can do nothing."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                extra = _API_HEADERS if scope["path"].startswith("/api/") else _PAGE_HEADERS
+                message["headers"] = [*message["headers"], *extra]
+            await send(message)
+
+        app = self._app
+        if scope["type"] == "http" and scope["method"] not in ("GET", "HEAD"):
+            try:
+                receive = _replaying(await _body(scope, receive), receive)
+            except Refusal as refusal:
+                app = JSONResponse({"error": str(refusal)}, status_of(refusal))
+        await app(scope, receive, send_with_headers)
+
+
+async def _body(scope: Scope, receive: Receive) -> bytes:
+    if not Headers(scope=scope).get("content-type", "").startswith("application/json"):
+        raise HttpRefusal(415, "Send the request as application/json.")
+    body, more = b"", True
+    try:
+        async with asyncio.timeout(_BODY_SECONDS):
+            while more:
+                message = await receive()
+                body, more = body + message.get("body", b""), message.get("more_body", False)
+                if len(body) > MAX_BODY_BYTES:
+                    raise HttpRefusal(413, f"A request may have at most {MAX_BODY_BYTES:,} bytes.")
+    except TimeoutError:
+        raise HttpRefusal(408, "The request took too long to arrive.") from None
+    return body
+
+
+def _replaying(body: bytes, receive: Receive) -> Receive:
+    unread: list[Message] = [{"type": "http.request", "body": body}]
+
+    async def replay() -> Message:
+        return unread.pop() if unread else await receive()
+
+    return replay

@@ -1,0 +1,125 @@
+// The controls of the market: reads them, sets them, and shows those that apply.
+
+import { byId, h, number, setText, setup } from "../common.js";
+
+const { starts, ranges, most_types: mostTypes } = setup();
+const NUMBERS = ["channels", "margin", "precision", "rounds", "ticks", "warmup_rounds", "seed"];
+const OPTIONAL = ["height_m", "mbs_load", "dispersion"];
+const WORDS = ["scenario", "objective", "behaviour"];
+const COLUMNS = { load: "Load", count: "Count", actual_load: "Actual load" };
+// These have no bearing on the optimal menu, so prices that were set by hand outlast them.
+const BESIDE_THE_MENU = ["behaviour", "precision", "rounds", "ticks", "warmup_rounds", "seed"];
+
+const start = () => starts[byId("scenario").value];
+const numberIn = (id) => byId(id).valueAsNumber;
+const rows = () => [...byId("types").rows];
+
+/** The knobs as the server takes them. It throws if a box holds no usable number. */
+export function readKnobs() {
+  const wrong = [...byId("knobs").querySelectorAll("[type=number]")].find((box) => !box.validity.valid);
+  if (wrong) {
+    const kind = wrong.step === "any" ? "a number" : "a whole number";
+    const name = wrong.ariaLabel ?? wrong.labels[0].textContent.trim();
+    throw new Error(`${name} must be ${kind} from ${number(+wrong.min)} to ${number(+wrong.max)}.`);
+  }
+  const { knobs } = start();
+  return {
+    ...Object.fromEntries([...WORDS.map((id) => [id, byId(id).value]), ...NUMBERS.map((id) => [id, numberIn(id)])]),
+    height_m: knobs.height_m && (byId("best").checked ? "best" : numberIn("height_m")),
+    mbs_load: byId("cycle").checked ? null : numberIn("mbs_load"),
+    dispersion: knobs.dispersion && numberIn("dispersion"),
+    known: byId("known").checked,
+    types: rows().map((row) => Object.fromEntries([...row.querySelectorAll("input")]
+      .map((box) => [box.name, box.value ? box.valueAsNumber : null]))),
+  };
+}
+
+/** Move the sliders whose values the server decides: the best height, and the load of the hour. */
+export function followView({ map, mbs_load: load }) {
+  if (map && byId("best").checked) byId("height_m").value = map.height_m;
+  if (byId("cycle").checked) byId("mbs_load").value = load;
+  showValues();
+}
+
+/** `changed` is told whether the menu may have changed, and whether the scenario was only edited. */
+export function watchKnobs(changed) {
+  const edited = (menu = true) => {
+    showValues();
+    changed({ menu, edited: true });
+  };
+  const restart = () => {
+    load(edited);
+    history.replaceState(null, "", `#${byId("scenario").value}`);
+    changed({ menu: true });
+  };
+  byId("knobs").addEventListener("submit", (event) => event.preventDefault());
+  byId("knobs").addEventListener("input", ({ target: { id, value } }) => {
+    if (id === "scenario") return restart();
+    if (id === "height_m") byId("best").checked = false;
+    if (id === "mbs_load") byId("cycle").checked = false;
+    if (id === "behaviour") { // a learner should not be judged on its first tries
+      const lengths = { estimator: Math.min(1, numberIn("rounds") - 1), bandit: Math.floor(numberIn("rounds") / 3) };
+      byId("warmup_rounds").value = lengths[value] || 0;
+    }
+    edited(!BESIDE_THE_MENU.includes(id));
+  });
+  byId("add").addEventListener("click", () => {
+    const highest = Math.max(0, ...rows().map((row) => row.querySelector("input").valueAsNumber || 0));
+    byId("types").append(typeRow({ load: Math.min(Math.floor(highest) + 1, ranges.load[1]), count: 1 }, edited));
+    rows().at(-1).querySelector("input").focus();
+    edited();
+  });
+  const follow = (otherwise) => {
+    const named = Object.hasOwn(starts, location.hash.slice(1)) ? location.hash.slice(1) : otherwise;
+    if (!named) return;
+    byId("scenario").value = named;
+    restart();
+  };
+  addEventListener("hashchange", () => follow(null));
+  follow("light-load");
+}
+
+function load(edited) {
+  const { knobs, about } = start();
+  setText(byId("about"), about);
+  for (const id of [...WORDS, ...NUMBERS, ...OPTIONAL]) byId(id).value = knobs[id];
+  byId("best").checked = knobs.height_m === "best";
+  byId("cycle").checked = knobs.mbs_load === null;
+  byId("known").checked = knobs.known;
+  byId("types").replaceChildren(...knobs.types.map((type) => typeRow(type, edited)));
+  showValues();
+}
+
+function typeRow(type, edited) {
+  const cells = Object.keys(COLUMNS).map((name) => {
+    const [min, max] = ranges[name] ?? ranges.load;
+    const rules = { min, max, step: name === "count" ? 1 : "any", required: name !== "actual_load" };
+    return h("td", {}, h("input", { type: "number", name, value: type[name], placeholder: !rules.required && "same", ...rules }));
+  });
+  const remove = () => {
+    row.remove();
+    edited();
+    byId("add").focus();
+  };
+  const row = h("tr", {}, cells, h("td", {}, h("button", { type: "button", class: "slight", onclick: remove }, "✕")));
+  return row;
+}
+
+function showValues() {
+  const { knobs } = start();
+  const applies = {
+    height_m: knobs.height_m, best: knobs.height_m, types: !knobs.height_m, cycle: knobs.mbs_load === null,
+    precision: byId("behaviour").value === "logit", dispersion: knobs.dispersion,
+    known: !knobs.dispersion || numberIn("dispersion") > 1,
+  };
+  for (const [id, shown] of Object.entries(applies)) byId(`${id}-knob`).hidden = !shown;
+  for (const { id, valueAsNumber: value } of byId("knobs").querySelectorAll("[type=range]")) {
+    const special = { height_m: byId("best").checked ? "best" : `${number(value)} m`, dispersion: value === 1 && "1 (Poisson)" };
+    setText(byId(`${id}-value`), special[id] || number(value));
+  }
+  rows().forEach((row, i, all) => {
+    for (const box of row.querySelectorAll("input")) box.ariaLabel = `${COLUMNS[box.name]} of type ${i + 1}`;
+    Object.assign(row.querySelector("button"), { ariaLabel: `Remove type ${i + 1}`, disabled: all.length === 1 });
+  });
+  byId("add").disabled = rows().length >= mostTypes;
+}

@@ -1,0 +1,122 @@
+// A student's page. It draws whatever the server last said, so a reload or a second tab is the same.
+
+import { byId, h, onSubmit, request, setText, setup, showClock, showOffline, sleep, timeout } from "./common.js";
+
+const { code, briefing } = setup();
+const api = `/api/play/${code}`;
+const notice = (text, tone = "quiet") => h("p", { class: `notice ${tone}`, role: "status" }, text);
+
+let game;
+let latest = { version: -1 };
+let drawn;
+let poll;
+
+function show(view) {
+  if (view.version < latest.version) return;
+  if (latest.paused && !view.paused) byId("stage").querySelector("[role=alert]")?.replaceChildren();
+  latest = view;
+  const [heading, stage] = screen(view);
+  const section = heading ? "game" : view.status === "stranger" ? "join" : "read";
+  for (const id of ["join", "read", "game"]) byId(id).hidden = id !== section;
+  setText(byId("nickname"), view.nickname ?? "");
+  setText(byId("total"), view.history?.length ? game.total(view.history) : "");
+  byId("closed").hidden = view.joining;
+  byId("paused").hidden = !view.paused;
+  showClock(view.status === "playing" ? view : { seconds: null });
+
+  // Drawing the same screen again would wipe what the student is in the middle of.
+  const key = JSON.stringify([section, heading, view.turn?.choice, view.history?.length]);
+  if (key === drawn) return;
+  drawn = key;
+  if (heading) {
+    setText(byId("heading"), heading);
+    byId("stage").replaceChildren(...stage().filter(Boolean));
+    const past = view.history?.length ? [h("div", { class: "card" }, game.history(view.history))] : [];
+    byId("history").replaceChildren(...past);
+  }
+  byId(section).querySelector(section === "join" ? "input" : "h1").focus({ preventScroll: true });
+  if (view.turn?.choice == null) scrollTo(0, 0);
+}
+
+/** The heading and a function that draws the rest; nothing, for the join form and the check. */
+function screen(view) {
+  const { status, phase, round, rounds, standing } = view;
+  if (status === "removed") {
+    return ["You have left the game", () => [notice("The instructor has removed you.")]];
+  }
+  if (phase === "finished") {
+    const ending = notice("Thank you for playing. The debrief is on the screen.");
+    return ["The game is over", () => [standing && game.standing(standing), ending]];
+  }
+  if (status !== "playing") return [];
+  if (view.turn) {
+    const sent = view.turn.choice !== null && notice("Saved. Waiting for the others…", "good");
+    return [`Round ${round} of ${rounds}`, () => game.turn(view, (choice) => choose(round, choice), sent)];
+  }
+  const result = view.history.find((each) => each.round === round);
+  if (!result) {
+    return ["You are in", () => [notice("Keep this page open. The next round will appear here.", "good")]];
+  }
+  const next = notice(round < rounds ? "The next round will appear here." : "That was the last round.");
+  const missed = notice("No choice arrived in time, so you sat this round out.", "");
+  return [`Round ${round}: result`, () => [...(result.missing ? [missed] : game.result(result)), next]];
+}
+
+/** Sending a choice twice is harmless, so keep trying through a gap in the Wi-Fi. */
+async function choose(round, choice) {
+  for (let tries = 1; ; tries++) {
+    try {
+      return show(await request(`${api}/choice`, { round, choice }, timeout(5000).signal));
+    } catch (error) {
+      if (error.status < 500 || tries === 20) throw error;
+      await sleep(1000);
+    }
+  }
+}
+
+onSubmit(byId("join").querySelector("form"), async (fields) => {
+  show(await request(`${api}/join`, { nickname: fields.get("nickname") }));
+});
+
+onSubmit(byId("read").querySelector("form"), async (fields) => {
+  try {
+    show(await request(`${api}/check`, { answers: [...fields.values()].map(Number) }));
+  } catch (error) {
+    const hints = [...document.querySelectorAll(".hint")];
+    for (const [i, hint] of hints.entries()) setText(hint, error.reply?.hints?.[i] ?? "");
+    hints.find((hint) => hint.textContent)?.parentElement.querySelector(":checked").focus();
+    throw error;
+  }
+});
+
+/** Long polling. A hidden tab lets go, since a browser has only six connections to one server. */
+async function follow() {
+  for (let fresh = true; ; ) {
+    if (document.hidden && latest.version >= 0) {
+      await new Promise((wake) => document.addEventListener("visibilitychange", wake, { once: true }));
+      fresh = true;
+      continue;
+    }
+    poll = timeout(fresh ? 8000 : 28_000);
+    try {
+      const view = await request(`${api}?after=${fresh ? -1 : latest.version}`, null, poll.signal);
+      show(view);
+      showOffline(null);
+      fresh = false;
+      if (view.status === "stranger") await sleep(2000); // only players' polls are held
+    } catch (error) {
+      fresh = true;
+      if (poll.signal.reason === "woken") continue;
+      showOffline(error);
+      await sleep(500 + Math.random() * 1000);
+    }
+  }
+}
+
+/** A game's script calls this. From the briefing, `screens` makes turn, result, total, history and standing. */
+export function play(screens) {
+  game = screens(briefing);
+  document.addEventListener("visibilitychange", () => poll.abort("woken"));
+  addEventListener("online", () => poll.abort("woken"));
+  follow();
+}

@@ -1,0 +1,61 @@
+"""Exact, fast draws of a number of users, by inversion through a lookup table.
+
+A uniform u gives X = the number of k with u < P(X >= k). The first 16 bits of u settle X unless
+one of those thresholds falls in the same 1/65,536 of the unit interval; only then are 53 more bits
+drawn. Nothing is approximated, and the usual draw costs a quarter of a random word and a look-up.
+"""
+
+import sys
+from functools import lru_cache
+
+import numpy as np
+
+from ..laws import Law
+from ..problem import MAX_TYPES
+
+_CELLS = 1 << 16
+_SMALLEST_UNIFORM = 2.0**-69
+
+
+class Inversion:
+    """The look-up table of one law."""
+
+    def __init__(self, law: Law) -> None:
+        self._thresholds = law.gains_above(_SMALLEST_UNIFORM, sys.maxsize)[::-1] * _CELLS
+        self.most = len(self._thresholds)
+        self.unsettled = self.most + 1
+        cells = self._thresholds.astype(np.int64)
+        users = np.arange(self.most, -1, -1, dtype=np.min_scalar_type(self.unsettled))
+        self.table = np.repeat(users, np.diff(cells, prepend=0, append=_CELLS))
+        self.table[cells[cells < _CELLS]] = self.unsettled
+
+    def users(self, positions: np.ndarray) -> np.ndarray:
+        """X for each u, given as 65,536 u."""
+        return self.most - self._thresholds.searchsorted(positions, side="right")
+
+
+_inversion = lru_cache(maxsize=MAX_TYPES)(Inversion)
+
+
+class Sampler:
+    """Independent draws from a law. The sequence is the same however it is cut into calls."""
+
+    def __init__(self, law: Law, seed: np.random.SeedSequence) -> None:
+        self._inversion = _inversion(law)
+        coarse, fine = seed.spawn(2)
+        self._coarse = np.random.PCG64(coarse)
+        self._fine = np.random.Generator(np.random.PCG64(fine))
+        self._spare = np.empty(0, dtype="<u2")
+
+    def draw(self, ticks: int) -> np.ndarray:
+        words = self._coarse.random_raw((ticks - len(self._spare) + 3) // 4)
+        cells = words.astype("<u8", copy=False).view("<u2")
+        if len(self._spare):
+            cells = np.concatenate((self._spare, cells))
+        self._spare = cells[ticks:].copy()
+        users = self._inversion.table.take(cells[:ticks], mode="wrap")
+        (unsettled,) = (users == self._inversion.unsettled).nonzero()
+        if len(unsettled):
+            positions = cells[unsettled] + self._fine.random(len(unsettled))
+            users[unsettled] = self._inversion.users(positions)
+        return users

@@ -1,0 +1,152 @@
+import asyncio
+import contextlib
+import io
+import signal
+import sqlite3
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import httpx
+import pandas as pd
+import pytest
+
+from uavmarket.classroom.games import GAMES
+from uavmarket.classroom.play.events import KINDS
+from uavmarket.classroom.play.host import Host
+from uavmarket.classroom.play.store import Store
+from uavmarket.classroom.web.downloads import DOWNLOADS
+from uavmarket.market import InputError
+
+FIXTURES = Path(__file__).parents[2] / "fixtures" / "classroom-format-1"
+
+
+def write_database(path, script):
+    with contextlib.closing(sqlite3.connect(path)) as db:
+        db.executescript(script)
+    return path
+
+
+def test_every_acknowledged_choice_survives_a_kill_with_the_same_seats_and_draws(launch, tmp_path):
+    site = launch()
+    code = site.create()
+    students = [site.student(code, f"Student {n}") for n in range(24)]
+    site.command(code, "open", 1)
+    site.command(code, "close", 1)
+    students[0].wait_for("results", 1)
+    site.command(code, "open", 2)
+    before, acknowledged = [student.view() for student in students], set()
+
+    def choose(n):
+        with contextlib.suppress(httpx.TransportError):
+            students[n].choose(2, n % 5).raise_for_status()
+            acknowledged.add(n)
+            if len(acknowledged) >= 10:
+                site.process.kill()
+
+    with ThreadPoolExecutor(6) as phones:
+        list(phones.map(choose, range(23)))
+    site.process.wait()
+    for file in tmp_path.glob("classroom.sqlite*"):
+        (tmp_path / f"twin{file.suffix}").write_bytes(file.read_bytes())
+
+    results = []
+    for again in (launch(), launch("--data", "twin.sqlite")):
+        assert again.link.partition("?")[2] == site.link.partition("?")[2]
+        for n, (student, old) in enumerate(zip(students, before, strict=True)):
+            student = again.stranger(code, student.client.cookies)
+            view = student.view()
+            assert view["turn"]["choice"] in ([n % 5] if n in acknowledged else [n % 5, None])
+            assert view["turn"] | {"choice": None} == old["turn"]
+            assert view["history"] == old["history"]
+            student.choose(2, n % 5).raise_for_status()
+        student.wait_for("results", 2)
+        results.append(again.instructor.get(f"/teach/{code}/choices.csv").text)
+    assert len(acknowledged) >= 10
+    assert results[0] == results[1]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one process")
+def test_it_starts_on_loopback_and_stops_cleanly_while_a_phone_listens(launch, tmp_path):
+    site = launch()
+    assert site.origin.startswith("http://127.0.0.1:")
+    assert "--host 0.0.0.0" in site.greeting
+    student = site.student(site.create(), "Listening")
+    with ThreadPoolExecutor(1) as page:
+        poll = page.submit(student.view, after=student.view()["version"])
+        with pytest.raises(TimeoutError):
+            poll.result(timeout=0.3)
+        site.process.send_signal(signal.SIGINT)
+        assert poll.result()["phase"] == "lobby"
+    assert (site.process.wait(), site.process.stdout.read()) == (0, "")
+    assert [file.name for file in tmp_path.iterdir()] == ["classroom.sqlite"]
+
+
+def test_a_choice_that_cannot_be_saved_is_not_acknowledged_until_it_is(site, monkeypatch):
+    code = site.create()
+    student, _ = site.student(code, "First"), site.student(code, "Second")
+    site.command(code, "open", 1)
+
+    def full(self, statement, rows):
+        raise sqlite3.OperationalError("database or disk is full")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Store, "_commit", full)
+        assert [student.choose(1, 2).status_code for _ in range(2)] == [503, 503]
+    assert student.choose(1, 2).json()["turn"]["choice"] == 2
+
+
+def test_a_version_1_file_opens_whole_and_gives_the_same_exports(tmp_path):
+    script = (FIXTURES / "games.sql").read_text(encoding="utf-8")
+    host = Host(write_database(tmp_path / "old.sqlite", script), GAMES)
+    with contextlib.closing(host.store):
+        assert {type(event).__name__ for _, event in host.store.events()} == set(KINDS)
+    assert host.secret == "samp-lese-cret-2345"
+    assert not host.explorer_open
+    games = {live.game.settings.game: live.game for live in host.games.values()}
+    assert (games["operator"].phase, len(games["operator"].round.choices)) == ("choosing", 1)
+    assert games["manager"].phase == "finished"
+    for kind, game in games.items():
+        for name in ("choices.csv", "markets.csv"):
+            exported = pd.read_csv(io.StringIO(DOWNLOADS[name][1](game)))
+            pd.testing.assert_frame_equal(exported, pd.read_csv(FIXTURES / f"{kind}-{name}"))
+        assert "Leaderboard" in DOWNLOADS["report.html"][1](game)
+
+
+def test_a_round_that_closed_just_before_a_crash_is_settled_on_resuming(tmp_path):
+    sample = (FIXTURES / "games.sql").read_text(encoding="utf-8")
+    closed = "INSERT INTO events SELECT NULL, game, 'Closed', '{}' FROM events WHERE id = 1;"
+    host = Host(write_database(tmp_path / "crashed.sqlite", sample + closed), GAMES)
+    game = next(iter(host.games.values())).game
+
+    async def resume():
+        async with host.running(), asyncio.timeout(10):
+            while game.phase == "settling":
+                await asyncio.sleep(0.01)
+
+    asyncio.run(resume())
+    made = {t.player: t.choice for t in game.round.outcomes[0].trades if t.player}
+    assert made == {2: None, 3: None} | game.round.choices
+
+
+def test_a_later_foreign_or_damaged_file_is_refused_and_left_alone(tmp_path):
+    sample = (FIXTURES / "games.sql").read_text(encoding="utf-8")
+    (tmp_path / "text").write_text("These are my lecture notes. " * 20)
+    for path, reason in {
+        write_database(tmp_path / "later", f"{sample} PRAGMA user_version = 2;"): "version 2",
+        write_database(tmp_path / "foreign", "CREATE TABLE marks (x);"): "another program",
+        write_database(tmp_path / "torn", f"{sample} DELETE FROM events WHERE id = 1;"): "damaged",
+        write_database(tmp_path / "bad", f"{sample} UPDATE events SET data = '{{';"): "damaged",
+        tmp_path / "text": "not a database",
+    }.items():
+        before = path.read_bytes()
+        with pytest.raises(InputError, match=reason):
+            Host(path, GAMES)
+        assert path.read_bytes() == before
+
+
+def test_a_second_server_is_refused_the_port_and_the_file(server, command, tmp_path):
+    busy_port = command("serve", "--port", server.listener.getsockname()[1])
+    assert (busy_port.status, "choose another --port" in busy_port.err) == (2, True)
+    busy_file = command("serve", "--port", 0, "--data", tmp_path / "games.sqlite")
+    assert (busy_file.status, "is using it" in busy_file.err) == (2, True)
