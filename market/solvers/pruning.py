@@ -21,6 +21,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .assignment import EQUALLY_GOOD, Knapsack, Table
+from .by_channel import shortcut
 
 MOST_CELLS = 1_000_000_000  # two bytes each; the paper's own problem never has as many
 _FEW_CELLS = 3_000_000
@@ -34,10 +35,24 @@ class Found(NamedTuple):
     value: float
     bound: float
     ceiling: float
+    is_free: bool = False  # whether it is known to be the best even if every step were allowed
 
 
 def best_assignment(sack: Knapsack, max_options: int | None = None) -> Found:
     """The best rising assignment with at most so many different sizes above 0."""
+    # With equal counts the bound by type is tight, and with a margin the short cut seldom holds.
+    is_uneven = len(set(sack.counts.tolist())) > 1
+    if is_uneven and not sack.needs[0] and (quick := shortcut(sack)):
+        found = Found(quick.sizes, quick.value, quick.value, quick.ceiling, is_free=True)
+    else:
+        found = _best_by_type(sack)
+    if max_options is not None and len(set(found.sizes) - {0}) > max_options:
+        nothing = [0] * len(found.sizes)
+        return Found(*_best_by_paths(replace(sack, steps=max_options), nothing, 0), found.ceiling)
+    return found
+
+
+def _best_by_type(sack: Knapsack) -> Found:
     shadow = _shadow_price(sack)
     surplus = sack.values - (shadow * sack.counts)[:, None] * np.arange(sack.values.shape[1])
     peaks = surplus.max(axis=1)
@@ -54,8 +69,6 @@ def best_assignment(sack: Knapsack, max_options: int | None = None) -> Found:
             bound = value
         else:
             sizes, value, bound = _best_by_paths(sack, sizes, value)
-    if max_options is not None and len(set(sizes) - {0}) > max_options:
-        sizes, value, bound = _best_by_paths(replace(sack, steps=max_options), [0] * len(peaks), 0)
     return Found(sizes, value, bound, ceiling)
 
 

@@ -79,7 +79,7 @@ def best_rising(market: Market, gains: np.ndarray, goal: Goal) -> tuple[Contract
     rows = Rows.of_types(market, running_total(gains))
     found = best_assignment(rows.knapsack(goal, by_price=True), goal.max_options)
     contract = rows.priced(found.sizes, goal)
-    may_gain = found.ceiling - found.value > _WORTH_A_QUOTA
+    may_gain = not found.is_free and found.ceiling - found.value > _WORTH_A_QUOTA
     if may_gain and goal.quotas and not goal.margin and _some_look_alike(gains):
         by_price, found = found, best_assignment(rows.knapsack(goal, False), goal.max_options)
         if found.value - by_price.value > _WORTH_A_QUOTA:

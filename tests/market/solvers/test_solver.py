@@ -4,13 +4,15 @@ from pathlib import Path
 import numpy as np
 import pytest
 from baselines import algorithm_1, integer_programme
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from oracles import lp_prices, searched, searched_with_lp, utility
 
 from uavmarket.market import InputError, Poisson, frontier, optimal_menu
-from uavmarket.market.problem import Market
-from uavmarket.market.solvers.rising import highest_prices
+from uavmarket.market.laws import running_total
+from uavmarket.market.problem import Goal, Market
+from uavmarket.market.solvers.by_channel import shortcut
+from uavmarket.market.solvers.rising import Rows, highest_prices
 
 REFERENCE = json.loads((Path(__file__).parents[2] / "fixtures/contracts.json").read_text())
 TEN = (list(range(1, 11)), [1] * 10, 200, 120)
@@ -176,3 +178,14 @@ def test_more_alike_operators_than_channels_is_named_as_the_cause_of_no_trade():
 def test_bad_arguments_are_named(arguments, complaint):
     with pytest.raises(InputError, match=complaint):
         optimal_menu(*arguments)
+
+
+@given(markets(types=12, channels=250, most=6), objectives)
+def test_deciding_channel_by_channel_finds_what_the_whole_table_does(market, objective):
+    checked = Market.of(*market)
+    rows = Rows.of_types(checked, running_total(checked.gains()))
+    quick = shortcut(rows.knapsack(Goal(objective), by_price=True))
+    assume(quick)
+    best = rows.priced(quick.sizes, Goal(objective))
+    assert best.value == pytest.approx(getattr(frontier(best), objective).max(), abs=1e-9)
+    assert quick.ceiling >= optimal_menu(*market, objective, rationing=True).bound - 1e-9
