@@ -6,15 +6,14 @@ that resuming trusts. results.csv is a copy for people, who may well save it fro
 
 import itertools
 import json
-import os
-import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from ...market.errors import InputError
-from ..folders import unwritable
+from ..folders import unwritable, write_files
+from ..replacing import drafting, lock, recover, refuse_if_open
 from ..reports.formats import json_text
 from .grid import Grid, Run
 from .jobs import Outcome
@@ -32,7 +31,7 @@ class Folder:
         self._path, self._grid, self._journal = path, grid, journal
         self.notes = _examine(path, grid)
         if not (path / MANIFEST).exists():
-            self.write(MANIFEST, json_text(manifest_of(grid)).encode())
+            self._replace({MANIFEST: json_text(manifest_of(grid))})
         stored = self._read_journal()
         most = max((run.replication for run, _ in stored), default=0)
         if most > grid.replications:
@@ -41,11 +40,12 @@ class Folder:
                 f"ask for at least {most} replications, or choose another folder"
             )
         self.done = {run: outcome for run, outcome in stored if not outcome.error}
+        # They would describe an earlier state of the results.
+        stale = (SUMMARY, REPORT) if len(self.done) < grid.size else ()
+        for name in (RESULTS, SUMMARY, REPORT):
+            refuse_if_open(path / name)
         self._keep_edits(stored)
-        self.write_results(self.done)
-        if len(self.done) < grid.size:  # they would describe an earlier state of the results
-            for name in (SUMMARY, REPORT):
-                (path / name).unlink(missing_ok=True)
+        self._replace({RESULTS: self._results(self.done)}, stale)
 
     def record(self, run: Run, outcome: Outcome) -> None:
         self._journal.write(json.dumps(run._asdict() | outcome._asdict()).encode() + b"\n")
@@ -54,22 +54,21 @@ class Folder:
         with suppress(PermissionError), (self._path / RESULTS).open("ab") as results:
             results.write(csv_line(row(self._grid, run, outcome)))
 
-    def write_results(self, outcomes: dict[Run, Outcome]) -> None:
-        self.write(RESULTS, b"".join(csv_lines(self._grid, outcomes)))
+    def finish(self, outcomes: dict[Run, Outcome], summary: str, report: str) -> None:
+        self._replace({RESULTS: self._results(outcomes), SUMMARY: summary, REPORT: report})
 
-    def write(self, name: str, content: bytes) -> None:
-        """Replace a file in one step."""
-        draft = self._path / f".unfinished-{name}"
+    def _results(self, outcomes: dict[Run, Outcome]) -> bytes:
+        return b"".join(csv_lines(self._grid, outcomes))
+
+    def _replace(self, files: Mapping[str, str | bytes], stale: Collection[str] = ()) -> None:
         try:
-            with draft.open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(self._path / name)
-        except OSError as error:
+            with drafting(self._path) as draft:
+                write_files(draft.new, files)
+                draft.commit(stale)
+        except (OSError, InputError) as error:
+            problem = unwritable(self._path, error) if isinstance(error, OSError) else error
             raise InputError(
-                f"{self._path / name}: cannot write it ({error.strerror}). Is it open in another "
-                "program? The finished runs are safe, and the same command resumes."
+                f"{problem}. The finished runs are safe, and the same command resumes."
             ) from None
 
     def _read_journal(self) -> list[tuple[Run, Outcome]]:
@@ -105,13 +104,14 @@ class Folder:
 def open_folder(path: Path, grid: Grid) -> Iterator[Folder]:
     """The folder of this sweep, new or half done, for this process alone."""
     try:
+        recover(path, {file for each in grid.scenarios for file in each.origin.files})
         _examine(path, grid)  # before anything is written in someone else's folder
         path.mkdir(parents=True, exist_ok=True)
         journal = (path / JOURNAL).open("a+b")
     except OSError as error:
         raise unwritable(path, error) from None
     with journal:
-        if not _lock(journal):
+        if lock(journal) is False:
             raise InputError(f"{path}: another sweep is at work there; let it end, or stop it")
         yield Folder(path, grid, journal)
 
@@ -127,21 +127,3 @@ def _examine(path: Path, grid: Grid) -> list[str]:
             f"{path} already holds {taken[0]} but no {MANIFEST}; choose another folder"
         )
     return []
-
-
-def _lock(file: BinaryIO) -> bool:
-    """The system frees this lock when the process ends, so a killed sweep leaves none behind."""
-    try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            file.seek(0)
-            msvcrt.locking(file.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
-            import fcntl
-
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError as error:
-        # Any other error means a file system without locks, as some clusters have.
-        return not isinstance(error, BlockingIOError | PermissionError)
-    return True

@@ -14,7 +14,7 @@ from ...market.problem import checked
 from ...scenarios.loading import ScenarioSource
 from ..reports.formats import csv_text
 from .cluster import connected, run_on_cluster
-from .folder import REPORT, SUMMARY, open_folder
+from .folder import open_folder
 from .grid import MAX_RUNS, Progress, make_grid
 from .jobs import job_for
 from .local import run_locally, usable_cores
@@ -106,9 +106,7 @@ def run_sweep(
         if folder:
             from .report import report_html  # Matplotlib is slow to import
 
-            folder.write_results(outcomes)
-            folder.write(SUMMARY, csv_text(summary.points).encode(errors="backslashreplace"))
-            folder.write(REPORT, report_html(summary).encode(errors="backslashreplace"))
+            folder.finish(outcomes, csv_text(summary.points), report_html(summary))
     if summary.breakdowns:
         tell(summary.breakdowns)
     return summary

@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 from pathlib import Path
 
@@ -166,3 +167,18 @@ def test_a_users_text_stays_text(tmp_path, performed, monkeypatch):
     page = Path("out/report.html").read_text(encoding="utf-8")
     assert "=1&amp;2.csv" in page
     assert "=1&2.csv" not in page
+
+
+@pytest.mark.parametrize("name", ["results.csv", "summary.csv", "report.html"])
+def test_a_file_that_a_spreadsheet_holds_is_named_and_nothing_changes(out, monkeypatch, name):
+    def rename(source, target, rename=os.rename):
+        if Path(source) == out / name:
+            raise PermissionError(13, "being used by another process")
+        rename(source, target)
+
+    before = contents(out)
+    monkeypatch.setattr(os, "rename", rename)
+    monkeypatch.setattr("uavmarket.analysis.replacing._PAUSES", ())
+    with pytest.raises(InputError, match=f"{name}: .* open in another program"):
+        sweep(MARKET, VARY, replications=3, out=out)
+    assert contents(out) == before
