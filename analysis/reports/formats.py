@@ -1,9 +1,14 @@
 """Results as JSON and CSV text."""
 
 import json
+import re
 from typing import Any
 
 import pandas as pd
+
+# A spreadsheet that splits at semicolons or tabs starts a cell after each, and after a line end,
+# whatever our quotes say. It may then drop quotes and spaces from the front of that cell.
+_FORMULA_START = re.compile(r"""^(?=[\t\r])|(?:^|(?<=[;\t\r\n]))(?=[" ]*=|"*[+\-@])""")
 
 
 def json_text(data: Any) -> str:
@@ -16,10 +21,9 @@ def csv_text(frame: pd.DataFrame) -> str:
     safe = frame.copy()
     for name in frame.select_dtypes(exclude=["number", "bool"]):
         safe[name] = frame[name].map(inert)
-    return safe.to_csv(index=False, lineterminator="\n")
+    return safe.rename(columns=inert).to_csv(index=False, lineterminator="\n")
 
 
 def inert(cell: Any) -> Any:
-    """The cell, marked as text if a spreadsheet would otherwise run it."""
-    is_formula = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
-    return f"'{cell}" if is_formula else cell
+    """The cell, with `'` before each part of it that a spreadsheet would otherwise run."""
+    return _FORMULA_START.sub("'", cell) if isinstance(cell, str) else cell
