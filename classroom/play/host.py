@@ -7,7 +7,6 @@ import sqlite3
 from collections.abc import AsyncIterator, Iterable, Mapping
 from pathlib import Path
 
-from ...market.errors import InputError
 from ...scenarios.schema import Scenario
 from ..refusals import NotFound, Refusal
 from . import rehearsal, rules
@@ -16,7 +15,7 @@ from .events import Created
 from .game import Game
 from .live import LiveGame
 from .settings import Settings
-from .store import Store
+from .store import Store, unusable
 
 CODE_LENGTH = 5
 _SECRET_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
@@ -42,9 +41,9 @@ class Host:
             self.secret = self.store.secret("instructor", _readable_secret())
             self.token = self.store.secret("cookie", secrets.token_urlsafe(32))
             self.explorer_open = self.store.switch("explorer", default=True)
-        except (sqlite3.Error, LookupError, ValueError):
+        except (sqlite3.Error, LookupError, ValueError) as error:
             self.store.close()
-            raise InputError(f"{data} is damaged; give --data another file") from None
+            raise unusable(data, error) from None
         self.games = {code: LiveGame(game, self.store) for code, game in stored.items()}
         self._tasks: list[asyncio.Task[None]] = []
 

@@ -20,6 +20,20 @@ CREATE TABLE events (id INTEGER PRIMARY KEY, game TEXT NOT NULL, kind TEXT NOT N
 PRAGMA application_id = {_APPLICATION};
 PRAGMA user_version = {VERSION};
 """
+# Without fullfsync, macOS calls a write done while it is still in the drive's cache.
+_DURABLE = "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;"
+_LOCKED = "another program, perhaps `uavmarket serve`, is using it"
+# What can keep SQLite from a file that is itself sound.
+_OBSTACLES = {
+    sqlite3.SQLITE_BUSY: _LOCKED,
+    sqlite3.SQLITE_LOCKED: _LOCKED,
+    sqlite3.SQLITE_READONLY: "the file or its folder is read-only; allow writing, or use a copy",
+    sqlite3.SQLITE_PERM: "the system denies access to the file",
+    sqlite3.SQLITE_CANTOPEN: "the file cannot be opened, or its folder cannot be written to",
+    sqlite3.SQLITE_FULL: "the disk is full; free some space",
+    sqlite3.SQLITE_IOERR: "the disk failed to read or write; it may be full or unplugged",
+    sqlite3.SQLITE_NOMEM: "the computer is out of memory",
+}
 
 
 class Store:
@@ -80,11 +94,31 @@ class Store:
         try:
             await asyncio.wrap_future(self._writer.submit(self._commit, statement, rows))
         except sqlite3.Error as error:
-            raise Unavailable(f"The instructor's computer cannot save ({error}).") from None
+            reason = _obstacle(error) or error
+            raise Unavailable(f"The instructor's computer cannot save ({reason}).") from None
 
     def _commit(self, statement: str, rows: Sequence[tuple[object, ...]]) -> None:
         with self._db:
             self._db.executemany(statement, rows)
+
+
+def unusable(path: Path, error: Exception) -> InputError:
+    """Why the file cannot be used. Nobody should delete a sound one on being told it is damaged."""
+    if reason := _obstacle(error):
+        return InputError(f"{path}: cannot keep games in this file ({reason})")
+    if _code(error) == sqlite3.SQLITE_NOTADB:
+        return InputError(f"{path} is not a database; give --data another file")
+    return InputError(f"{path} is damaged; give --data another file")
+
+
+def _obstacle(error: Exception) -> str | None:
+    if isinstance(error, OSError):
+        return error.strerror or str(error)
+    return _OBSTACLES.get(_code(error))
+
+
+def _code(error: Exception) -> int:
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF  # the higher bits only add detail
 
 
 def _connect(path: Path) -> sqlite3.Connection:
@@ -94,8 +128,7 @@ def _connect(path: Path) -> sqlite3.Connection:
             path.touch(mode=0o600)  # it will hold the secret
         db = sqlite3.connect(path, timeout=0.5, check_same_thread=False)
     except (OSError, sqlite3.Error) as error:
-        reason = getattr(error, "strerror", error)
-        raise InputError(f"{path}: cannot keep games in this file ({reason})") from None
+        raise unusable(path, error) from None
     try:
         _claim(db, path)
     except InputError:
@@ -108,14 +141,13 @@ def _claim(db: sqlite3.Connection, path: Path) -> None:
     """Lock the file for good, since two servers would each write half of a game's story."""
     try:
         db.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT;")
+        db.executescript(_DURABLE)
         if not db.execute("SELECT 1 FROM sqlite_master").fetchone():
             db.executescript(f"BEGIN; {_SCHEMA} COMMIT;")
         (application,) = db.execute("PRAGMA application_id").fetchone()
         (version,) = db.execute("PRAGMA user_version").fetchone()
     except sqlite3.Error as error:
-        busy = error.sqlite_errorcode == sqlite3.SQLITE_BUSY
-        reason = "another program, perhaps `uavmarket serve`, is using it" if busy else error
-        raise InputError(f"{path}: cannot keep games in this file ({reason})") from None
+        raise unusable(path, error) from None
     if application != _APPLICATION:
         raise InputError(f"{path} is another program's database; give --data another file")
     if version != VERSION:

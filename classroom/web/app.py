@@ -1,6 +1,7 @@
 """Puts the web app together."""
 
 import contextlib
+import mimetypes
 from collections.abc import AsyncIterator, Callable
 from pathlib import Path
 from typing import Any
@@ -53,11 +54,15 @@ async def _running(app: FastAPI) -> AsyncIterator[None]:
 
 
 class _Static(StaticFiles):
+    """Windows's registry may call .js or .css plain text, which browsers then refuse to use."""
+
+    _types = mimetypes.MimeTypes()  # Python's own table, without the system's
+    _types.add_type("text/javascript", ".js")
+
     def file_response(self, full_path: Any, *args: Any, **kwargs: Any) -> Response:
-        """Windows's registry often calls .js plain text, which browsers refuse to run."""
         response = super().file_response(full_path, *args, **kwargs)
-        if Path(full_path).suffix == ".js":
-            response.headers["content-type"] = "text/javascript; charset=utf-8"
+        if kind := self._types.guess_type(Path(full_path).name)[0]:
+            response.headers["content-type"] = kind + "; charset=utf-8" * kind.startswith("text/")
         return response
 
 

@@ -1,5 +1,6 @@
 """Runs the app on uvicorn, in one process."""
 
+import asyncio
 import contextlib
 import errno
 import gc
@@ -17,6 +18,7 @@ from ..games import GAMES
 from ..play.host import Host
 from ..play.live import POLL_SECONDS
 from ..play.settings import MAX_PLAYERS
+from .accepting import keep_accepting
 from .addresses import own_origin, room_origins
 from .app import create_app
 
@@ -64,7 +66,19 @@ class Server(uvicorn.Server):
         with contextlib.suppress(KeyboardInterrupt):
             self.run([self.listener])
 
+    async def startup(self, sockets: list[socket.socket] | None = None) -> None:
+        await super().startup([])  # we accept connections ourselves, and hand them to uvicorn
+        protocol = partial[asyncio.Protocol](
+            self.config.http_protocol_class,
+            config=self.config,
+            server_state=self.server_state,
+            app_state=self.lifespan.state,
+        )
+        self._accepting = asyncio.create_task(keep_accepting(self.listener, protocol))
+
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        self._accepting.cancel()
+        await asyncio.wait([self._accepting])
         self.host.release()
         await super().shutdown(sockets)
 
