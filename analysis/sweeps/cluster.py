@@ -3,16 +3,24 @@
 import asyncio
 import logging
 import time
+import warnings
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError, Future
 from contextlib import contextmanager
-from functools import cache, lru_cache
-from importlib.metadata import version
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from ...market.errors import InputError
 from .grid import Run
 from .jobs import Jobs, Outcome, as_finished, perform
+from .versions import (
+    REMEDY,
+    check_cluster,
+    check_newcomers,
+    check_scheduler_at,
+    checking_first,
+    record_newcomers,
+)
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -21,35 +29,41 @@ _CONNECT_SECONDS = 10
 _JOBS_A_THREAD = 4
 
 
-@cache
-def engine_versions() -> dict[str, str]:
-    """The libraries on whose versions a run's numbers may depend."""
-    return {name: version(name) for name in ("uavmarket", "numpy", "scipy")}
-
-
 @contextmanager
 def connected(address: str) -> Iterator["Client"]:
+    """A client of a cluster that has our versions."""
+    log = logging.getLogger("distributed.client")
+    log.addFilter(_is_news)
+    try:
+        with _connect(address) as client:
+            with _explained(client):
+                check_cluster(client)
+                record_newcomers(client)
+            yield client
+    finally:
+        log.removeFilter(_is_news)
+
+
+def _connect(address: str) -> "Client":
     try:
         from distributed import Client
+        from distributed.versions import VersionMismatchWarning
     except ImportError:
         raise InputError(
             'a scheduler needs Dask, which is the extra "cluster": '
             'install it with pip install "dask[distributed]"'
         ) from None
     try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
+        # We name the differences that matter ourselves.
+        with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
+            return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except Exception as error:
+        if not isinstance(error, OSError):  # something answered, but not as this Dask expects
+            check_scheduler_at(address, _CONNECT_SECONDS)
         raise InputError(
             f"cannot reach a Dask scheduler at {address} ({error}); "
             "give the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786"
         ) from None
-    log = logging.getLogger("distributed.client")
-    log.addFilter(_is_news)
-    try:
-        with client:
-            yield client
-    finally:
-        log.removeFilter(_is_news)
 
 
 def _is_news(record: logging.LogRecord) -> bool:
@@ -63,39 +77,50 @@ def run_on_cluster(
     """Dask itself gives the jobs of a lost worker to the others."""
     from distributed import KilledWorker
 
+    had_threads, perform_alike = None, checking_first(perform)
+
     @lru_cache(maxsize=1)
     def threads(_second: int) -> int:
-        return sum(client.nthreads().values())  # pyright: ignore[reportAttributeAccessIssue]
+        nonlocal had_threads
+        count = sum(client.nthreads().values())  # pyright: ignore[reportAttributeAccessIssue]
+        check_newcomers(client)
+        if not count and had_threads is None:
+            tell("The scheduler has no workers yet; waiting for a `dask worker` to join it.")
+        elif not count and had_threads:
+            tell("All the workers were lost; waiting for a `dask worker` to join the scheduler.")
+        elif count and had_threads == 0:
+            tell("A worker has joined, and the sweep goes on.")
+        had_threads = count
+        return count
 
     def width() -> int:
         return _JOBS_A_THREAD * max(1, threads(int(time.monotonic())))
 
-    def submit(job: bytes) -> Future[Any]:
-        # Dask's own executor leaves its future pending for ever if fetching the result fails.
-        ended = Future[Any]()
-        task = client.submit(_perform_alike, job, engine_versions(), pure=False)
-        task.add_done_callback(ended.set_result)
-        return ended
+    async def fetch(task: Any) -> Outcome:
+        return await client.gather(task, asynchronous=True)  # pyright: ignore
 
-    if not client.nthreads():
-        tell("The scheduler has no workers yet; waiting for a `dask worker` to join it.")
-    try:
+    def submit(job: bytes) -> Future[Outcome]:
+        # A job ends when its result is here: until then, losing its worker starts it again.
+        task = client.submit(perform_alike, job, pure=False)
+        return asyncio.run_coroutine_threadsafe(fetch(task), loop)
+
+    loop = client.loop.asyncio_loop  # pyright: ignore
+    with _explained(client):
         for run, ended in as_finished(jobs, submit, width):
             try:
-                yield run, ended.result().result()
+                yield run, ended.result()
             except KilledWorker:
                 yield run, Outcome("error", error="every worker that tried it died")
+
+
+@contextmanager
+def _explained(client: "Client") -> Iterator[None]:
+    try:
+        yield
     except Exception as error:  # a run's own errors are outcomes, so this is the cluster's
-        cause = f"{error}; its scheduler and workers all need this uavmarket"
+        cause = f"{error}; {REMEDY}"
         if isinstance(error, CancelledError | OSError) or client.status != "running":
             cause = "the scheduler was lost"
         raise InputError(
             f"the cluster cannot go on ({cause}). The same command resumes from its folder."
         ) from None
-
-
-def _perform_alike(job: bytes, versions: dict[str, str]) -> Outcome:
-    for name, here in engine_versions().items():
-        if here != versions[name]:
-            raise InputError(f"a worker has {name} {here}, not {versions[name]}")
-    return perform(job)
