@@ -14,7 +14,6 @@ from ...market.errors import InputError
 from .grid import Run
 from .jobs import Jobs, Outcome, as_finished, perform
 from .versions import (
-    REMEDY,
     check_cluster,
     check_newcomers,
     check_scheduler_at,
@@ -27,6 +26,7 @@ if TYPE_CHECKING:
 
 _CONNECT_SECONDS = 10
 _JOBS_A_THREAD = 4
+_REMEDY = "install the same versions on every machine"
 
 
 @contextmanager
@@ -54,14 +54,15 @@ def _connect(address: str) -> "Client":
             'install it with pip install "dask[distributed]"'
         ) from None
     try:
+        check_scheduler_at(address, _CONNECT_SECONDS)
         # We name the differences that matter ourselves.
         with warnings.catch_warnings(action="ignore", category=VersionMismatchWarning):
             return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except Exception as error:
-        if not isinstance(error, OSError):  # something answered, but not as this Dask expects
-            check_scheduler_at(address, _CONNECT_SECONDS)
+    except InputError as difference:
+        raise InputError(f"cannot use the cluster at {address} ({difference}; {_REMEDY})") from None
+    except (OSError, ValueError, TypeError) as error:
         raise InputError(
-            f"cannot reach a Dask scheduler at {address} ({error}); "
+            f"cannot reach a Dask scheduler at {address} ({str(error) or 'no answer'}); "
             "give the address that `dask scheduler` printed, such as tcp://127.0.0.1:8786"
         ) from None
 
@@ -118,7 +119,7 @@ def _explained(client: "Client") -> Iterator[None]:
     try:
         yield
     except Exception as error:  # a run's own errors are outcomes, so this is the cluster's
-        cause = f"{error}; {REMEDY}"
+        cause = f"{error}; {_REMEDY}"
         if isinstance(error, CancelledError | OSError) or client.status != "running":
             cause = "the scheduler was lost"
         raise InputError(

@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from distributed import Client
 
 T = TypeVar("T")
-REMEDY = "install the same versions on every machine"
 _ENGINE = ("uavmarket", "numpy", "scipy")
 _TRANSPORT = ("python", "dask", "distributed")
 
@@ -37,8 +36,12 @@ def check_cluster(client: "Client") -> None:
 
 
 def check_scheduler_at(address: str, seconds: float) -> None:
-    """For a scheduler so different that no client can connect. It may still give its versions."""
+    """Ask without a client, which may fail to connect to another Dask."""
+    import dask.config
     from distributed import Security, rpc
+
+    if dask.config.get("distributed.client.security-loader", None):
+        return  # only a client can get those credentials
 
     async def ask() -> Any:
         arguments = Security().get_connection_args("client")
@@ -46,12 +49,7 @@ def check_scheduler_at(address: str, seconds: float) -> None:
             return await scheduler.versions()
 
     with ThreadPoolExecutor(1) as thread:  # a notebook's own thread has a loop running already
-        answer = thread.submit(asyncio.run, ask())
-    try:
-        if not answer.exception():
-            _compare("the scheduler", answer.result(), _TRANSPORT)
-    except InputError as error:
-        raise InputError(f"cannot use the cluster at {address} ({error}; {REMEDY})") from None
+        _compare("the scheduler", thread.submit(asyncio.run, ask()).result(), _TRANSPORT)
 
 
 def record_newcomers(client: "Client") -> None:

@@ -80,11 +80,9 @@ def test_a_different_worker_stops_the_sweep_before_any_run(dask, tmp_path, chang
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize("lets_us_connect", [True, False])
-def test_a_different_scheduler_is_named(dask, lets_us_connect):
+def test_a_scheduler_too_different_to_connect_to_is_named(dask):
     dask.scheduler.handlers["versions"] = versions_with(distributed="2020.1")
-    if not lets_us_connect:
-        dask.scheduler.handlers["identity"] = lambda of_another_version: None
+    dask.scheduler.handlers["identity"] = lambda of_another_version: None
     with pytest.raises(InputError, match=r"the scheduler has distributed 2020\.1"):
         sweep(MARKET, scheduler=dask.address)
 
