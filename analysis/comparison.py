@@ -1,7 +1,7 @@
 """The optimal menu beside other ways to sell the channels."""
 
 import os
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -24,6 +24,7 @@ class Comparison:
 
     schemes: dict[str, Sale]
     notes: tuple[str, ...]
+    _inputs: tuple[Path, ...] = field(default=(), compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """What `uavmarket compare --json` prints."""
@@ -51,7 +52,7 @@ class Comparison:
             comparison_files,
         )
 
-        with output_folder(Path(out), FILES, overwrite) as folder:
+        with output_folder(Path(out), FILES, overwrite, self._inputs) as folder:
             write_files(folder, comparison_files(self))
 
     def __repr__(self) -> str:
@@ -70,7 +71,7 @@ def compare(scenario: ScenarioSource = "light-load") -> Comparison:
     schemes = {name: _mean([each[name] for each in rounds]) for name in rounds[0]}
     first = solve(plan.markets[0], goal)
     notes = [*plan.notes, *first.notes, wrong_law(plan.scenario).strip()]
-    return Comparison(schemes, tuple(filter(None, notes)))
+    return Comparison(schemes, tuple(filter(None, notes)), tuple(plan.scenario.origin.files))
 
 
 def _mean(sales: list[Sale]) -> Sale:

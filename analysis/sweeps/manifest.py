@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from ...market.errors import InputError
-from .cluster import engine_versions
 from .grid import Grid, described
+from .versions import engine_versions
 
 FORMAT = 1  # of the whole folder
 

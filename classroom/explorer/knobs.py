@@ -44,7 +44,7 @@ MAX_CALLS_A_ROUND = 500_000
 
 def _within(name: str) -> Any:
     low, high = RANGES[name]
-    return Field(ge=low, le=high, strict=True, allow_inf_nan=False)
+    return Field(ge=low, le=high, strict=True)
 
 
 class TypeKnobs(Value):

@@ -21,8 +21,8 @@ _LABELS = frozenset({"note", "notes", "comment", "comments", "remark", "remarks"
 _DAMAGED_NUMBER = re.compile(r"\d|^#|^-?inf(inity)?$", re.IGNORECASE)
 _WITH_UNIT = re.compile(r"[\d.,]+\s*(%|k|users?)", re.IGNORECASE)
 # An apostrophe keeps a spreadsheet from running a cell, wherever its locale splits the line.
-_FORMULA_START = re.compile(r"(^|[;\t\n])(?=['=+\-@])")
-_ESCAPED_START = re.compile(r"(^|[;\t\n])'(?=['=+\-@])")
+_FORMULA_START = re.compile(r"""(^|[;\t\r\n])(?='|[" ]*=|"*[+\-@])""")
+_ESCAPED_START = re.compile(r"""(^|[;\t\r\n])'(?='|[" ]*=|"*[+\-@])""")
 
 
 @dataclass(frozen=True, eq=False)
