@@ -82,20 +82,20 @@ class Estimator(Behaviour):
     """Does not know its load. It takes the mean of the users it has seen, and acts on that."""
 
     def __init__(self, briefing: Briefing) -> None:
-        self._law_at = briefing.law.at
-        self._memory = briefing.memory_rounds
+        self.law_at = briefing.law.at
+        self.memory = briefing.memory_rounds
         self._remembered: deque[Outcome] = deque()
         self._users = self._ticks = 0
 
     def choose(self, menu: Menu) -> Option:
-        return menu.best(self._law_at(self._users / self._ticks)) if self._users else STAY_OUT
+        return menu.best(self.law_at(self._users / self._ticks)) if self._users else STAY_OUT
 
     def learn(self, outcome: Outcome) -> None:
         self._users += outcome.users
         self._ticks += outcome.ticks
-        if self._memory:
+        if self.memory:
             self._remembered.append(outcome)
-            if len(self._remembered) > self._memory:
+            if len(self._remembered) > self.memory:
                 forgotten = self._remembered.popleft()
                 self._users -= forgotten.users
                 self._ticks -= forgotten.ticks

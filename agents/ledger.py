@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,8 @@ from ..market.contract import Contract
 from ..market.menu import Option
 from ..scenarios.plan import Plan
 from .traders import Manager, Meter, Operator
+
+_MOST_BATCHES = 128
 
 
 class RoundTotals(NamedTuple):
@@ -67,10 +69,11 @@ class Account:
     type_index: int
     choices: Counter[Option] = field(default_factory=Counter)
     own_choices: int = 0
-    own_held: int = 0  # fewer, if such orders were refused
     refused: int = 0
     users: int = 0
+    users_squared: int = 0  # each round's total, squared
     served: int = 0
+    served_squared: int = 0  # tick by tick
     paid: float = 0.0  # a tick, summed over the rounds
 
 
@@ -85,21 +88,31 @@ class Group:
     busy: np.ndarray
     members: list[int] = field(default_factory=list)
     own: Comparison = field(default_factory=Comparison)
+    own_held: int = 0  # choices of its own option that were not refused
 
 
 class Snapshot(NamedTuple):
-    """By type, for the rounds up to this one: two running means, to plot."""
+    """How things stood after a round, to plot."""
 
     round: int
-    utility_errors: np.ndarray  # realised less predicted since the warm-up; NaN with no data
-    own_shares: np.ndarray  # since the snapshot before
+    own: list[Comparison]  # by group, since the warm-up
+    own_shares: np.ndarray  # by type, since the snapshot before
+
+
+class Subtotal(NamedTuple):
+    """Running sums at the end of a batch of rounds. Their steps show how much rounds differ."""
+
+    revenue: float  # realised less predicted
+    welfare: float
+    own_held: list[int]  # by group
+    missed_sales: Counter[Option]
 
 
 class Ledger:
     def __init__(self, plan: Plan) -> None:
         market = plan.markets[0]
         places = {load: t for t, load in enumerate(market.loads)}
-        self._run, self._counts = plan.scenario.run, np.array(market.counts)
+        self._warmup, self._counts = plan.scenario.run.warmup_rounds, np.array(market.counts)
         self.accounts = [Account(places[seat.load]) for seat in plan.seats]
         groups: dict[tuple[float, float, str | None], Group] = {}
         self._group_of: list[Group] = []
@@ -116,17 +129,25 @@ class Ledger:
         # For each option of a lottery, the sales that were planned, and those of them not made.
         self.planned_sales, self.missed_sales = Counter[Option](), Counter[Option]()
         self.snapshots: list[Snapshot] = []
+        # Equal batches since the warm-up, which double in length whenever there are too many.
+        self.batch_rounds = 1
+        self.subtotals = [Subtotal(0.0, 0.0, [0] * len(groups), Counter())]
         self.rounds = 0
         self.revenue = self.welfare = 0.0  # a tick, summed over the rounds after the warm-up
         self._own_lately = [0] * len(market.laws)
 
     @property
     def counted_rounds(self) -> int:
-        return self.rounds_at.total()
+        return max(0, self.rounds - self._warmup)
+
+    def predicted(self, name: str) -> float:
+        """A contract's `revenue`, `welfare` or `cost`, as a mean over the counted rounds."""
+        rounds, posted = self.counted_rounds, self.rounds_at.items()
+        return sum(getattr(self.contracts[load], name) * (n / rounds) for load, n in posted)
 
     @property
     def _counting(self) -> bool:
-        return self.rounds >= self._run.warmup_rounds
+        return self.rounds >= self._warmup
 
     def observe(self, number: int, block: Block) -> None:
         """Add the users that an operator has just met to its group's tally."""
@@ -156,6 +177,7 @@ class Ledger:
             self.revenue += payments - cost
             self.welfare += served - cost
         self.rounds += 1
+        self._close_batch()
         self._take_snapshot()
         return RoundTotals(
             round=self.rounds,
@@ -178,10 +200,12 @@ class Ledger:
         account.own_choices += operator.choice in own
         account.refused += operator.held != operator.choice
         account.users += operator.meter.users
+        account.users_squared += operator.meter.users**2
         account.served += operator.meter.served
+        account.served_squared += operator.meter.squares
         account.paid += operator.held.price
         if operator.held in own:
-            account.own_held += 1
+            group.own_held += 1
             group.own.add(operator.meter, own[operator.held], operator.held.channels)
 
     def _count_sales(self, contract: Contract, operators: Sequence[Operator]) -> None:
@@ -191,19 +215,35 @@ class Ledger:
             self.planned_sales += planned
             self.missed_sales += planned - sold
 
+    def _close_batch(self) -> None:
+        rounds = self.counted_rounds
+        if not rounds or rounds % self.batch_rounds:
+            return
+        self.subtotals.append(
+            Subtotal(
+                self.revenue - rounds * self.predicted("revenue"),
+                self.welfare - rounds * self.predicted("welfare"),
+                [group.own_held for group in self.groups],
+                self.missed_sales.copy(),
+            )
+        )
+        if len(self.subtotals) > _MOST_BATCHES:
+            self.subtotals, self.batch_rounds = self.subtotals[::2], 2 * self.batch_rounds
+
+    def snapshots_so_far(self) -> list[Snapshot]:
+        """Up to and including the latest round."""
+        is_current = self.snapshots[-1].round == self.rounds
+        return self.snapshots if is_current else [*self.snapshots, self._snapshot()]
+
     def _take_snapshot(self) -> None:
         """Ever more rarely, so that a million rounds leave a hundred or two."""
         last = self.snapshots[-1].round if self.snapshots else 0
-        warmup = self._run.warmup_rounds
-        start = warmup if self.rounds > warmup else 0
-        if self.rounds - start >= (last - start) * 1.12 or self.rounds in (
-            warmup,
-            self._run.rounds,
-        ):
-            owns = [Comparison()] * len(self._counts)
-            for group in self.groups:
-                owns[group.type_index] += group.own
-            errors = [(o.served - o.predicted) / o.ticks if o.ticks else np.nan for o in owns]
-            shares = self._own_lately / (self._counts * (self.rounds - last))
-            self.snapshots.append(Snapshot(self.rounds, np.array(errors), shares))
-            self._own_lately = [0] * len(owns)
+        start = self._warmup if self.rounds > self._warmup else 0
+        if self.rounds - start >= (last - start) * 1.12 or self.rounds == self._warmup:
+            self.snapshots.append(self._snapshot())
+            self._own_lately = [0] * len(self._counts)
+
+    def _snapshot(self) -> Snapshot:
+        last = self.snapshots[-1].round if self.snapshots else 0
+        shares = self._own_lately / (self._counts * (self.rounds - last))
+        return Snapshot(self.rounds, [replace(group.own) for group in self.groups], shares)

@@ -1,6 +1,7 @@
 """The market as a Mesa model. One step is one trading round."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,6 +14,7 @@ from ..scenarios.loading import ScenarioSource, load_scenario
 from ..scenarios.plan import make_plan
 from .behaviours import BEHAVIOURS, BehaviourFactory, Briefing
 from .ledger import Ledger, RoundTotals
+from .sizing import rounds_to_decide
 from .streams import Purpose, Streams
 from .traders import Manager, Operator
 
@@ -25,7 +27,8 @@ class SpectrumMarket(mesa.Model):
     """A manager and its operators, trading round after round.
 
     Args:
-        config: a scenario, or anything that `load_scenario` reads.
+        config: a scenario, or anything that `load_scenario` reads. The attribute `config` is that
+            scenario with its length stated: if it had none, enough rounds to reach a verdict.
         rng: the seed, in place of the scenario's own.
         behaviour: your own behaviour class for all operators, or a dict of them by type's load.
         on_users: called with each block of arrivals: an array with a row a tick, and a column for
@@ -51,6 +54,7 @@ class SpectrumMarket(mesa.Model):
         # Mesa 3.3 numbers agents in a global dict, which would keep every model of a sweep alive.
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
         self.ledger = Ledger(self.plan)
+        self._state_length()
         self.datacollector = mesa.DataCollector(
             {name: partial(_latest, name) for name in RoundTotals._fields}
         )
@@ -75,6 +79,15 @@ class SpectrumMarket(mesa.Model):
         while self.running:
             self.step()
         self._after_block = None
+
+    def _state_length(self) -> None:
+        run = self.config.run
+        rounds = run.rounds
+        if not run.is_stated:
+            rounds = rounds_to_decide(self.plan, self.manager, self.operators, self.ledger.groups)
+        run = run.model_copy(update={"rounds": rounds, "ticks": run.ticks})
+        self.config = self.config.model_copy(update={"run": run})
+        self.plan = replace(self.plan, scenario=self.config)
 
     def _trade(self, menu: Menu) -> None:
         """The order matters only with quotas or too few channels, and then it is random."""

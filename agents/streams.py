@@ -48,7 +48,8 @@ class Streams:
         }
 
     def _users(self, load: float, column: str | None, seed: np.random.SeedSequence) -> Arrivals:
-        if self._plan.trace and column:
+        # A station with no load and no recorded user is known to be idle, and needs no evidence.
+        if self._plan.trace and column and (load or self._plan.trace.columns[column].any()):
             return replay(self._plan.trace.columns[column])
         return self._kind.arrivals(load, seed)
 

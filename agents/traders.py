@@ -50,9 +50,8 @@ class Manager(mesa.Agent):
         self._solved: dict[float, Contract] = {}
         self.post_menu(0)
 
-    def post_menu(self, rounds_done: int) -> Menu:
-        """Open a round with the menu for the MBS's present load, solving only for a new load."""
-        market = self._markets[rounds_done % len(self._markets)]
+    def contract_for(self, market: Market) -> Contract:
+        """It solves only for an MBS load that it has not met before."""
         load = market.mbs.load
         if load not in self._solved:
             self._solved[load] = (
@@ -60,7 +59,12 @@ class Manager(mesa.Agent):
                 if self._given_menu
                 else solve(market, self._goal.goal)
             )
-        self.contract, self.arrivals = self._solved[load], self._arrivals[load]
+        return self._solved[load]
+
+    def post_menu(self, rounds_done: int) -> Menu:
+        """Open a round with the menu for the MBS's present load."""
+        market = self._markets[rounds_done % len(self._markets)]
+        self.contract, self.arrivals = self.contract_for(market), self._arrivals[market.mbs.load]
         self.channels_sold, self.meter = 0, Meter()
         self.on_offer, self._stock = self.contract.menu, dict(self.contract.stock)
         return self.on_offer

@@ -47,6 +47,7 @@ def run(
         folder = stack.enter_context(run_folder(config, out, overwrite)) if out else None
         record = stack.enter_context(arrivals_writer(folder)) if folder and save_arrivals else None
         model = SpectrumMarket(config, on_users=record)
+        config = model.config  # with its length stated
         with progress_bar("Trading", config.run.rounds * config.run.ticks) as advance:
             model.run_model(advance)
         result = validate(model)

@@ -1,12 +1,11 @@
 """Pictures of how operators chose, and of what each choice was worth."""
 
-import math
-
 import numpy as np
 
 from ...agents.model import SpectrumMarket
 from ..validation.evidence import evidence_by_type
-from .style import BLUE, INK, ORANGE, Plot, label_types, some_of, styled
+from ..validation.verdict import validate
+from .style import BLUE, INK, ORANGE, Plot, label_types, some_of, styled, type_panels
 
 
 @styled()
@@ -14,12 +13,9 @@ def profit_figure(model: SpectrumMarket) -> Plot:
     """Each type's profit from every option of the first menu: predicted, and realised."""
     contract = next(iter(model.ledger.contracts.values()))
     menu, evidence = contract.menu, evidence_by_type(model)
-    shown = some_of(len(evidence))
-    columns = min(5, math.ceil(len(shown) / math.ceil(len(shown) / 5)))
-    rows = math.ceil(len(shown) / columns)
-    figure = Plot(figsize=(min(10, 3 + 2.5 * columns), 1.2 + 2.3 * rows))
-    for place, t in enumerate(shown, 1):
-        axes = figure.add_subplot(rows, columns, place)
+    types = validate(model).types
+    figure, panels = type_panels([each.verdict for each in types])
+    for t, axes in panels:
         predicted, realised = menu.profits(contract.market.laws[t]), evidence[t].profits(menu)
         own = [menu.places[option] for option in contract.meant_for[t]]
         axes.axhline(0, color=INK, linewidth=0.8)
@@ -30,7 +26,7 @@ def profit_figure(model: SpectrumMarket) -> Plot:
         # Deep losses on far-off options would flatten the part that matters.
         top, bottom = max(predicted.max(), realised.max()), min(predicted.min(), realised.min())
         bottom = min(max(bottom, -max(top, 1.0)), *predicted[own], *realised[own])
-        pad = max(0.15 * (top - bottom), model.config.validation.tolerance)
+        pad = max(0.15 * (top - bottom), types[t].tolerance)
         axes.set(title=f"Type {evidence[t].load:.4g}", ylim=(bottom - pad, top + pad))
         axes.margins(x=0.1)
         axes.locator_params(axis="x", integer=True, nbins=4)

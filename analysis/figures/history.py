@@ -1,29 +1,66 @@
 """Pictures of a run as it went, round by round."""
 
+import math
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.ticker import EngFormatter
 
 from ...agents.model import SpectrumMarket
-from .style import BLUE, GREY, INK, ORANGE, Plot, some_of, styled, type_colours
+from ..validation.checks import Examiner
+from ..validation.evidence import evidence_by_group, prediction_error
+from .style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    RED,
+    Plot,
+    some_of,
+    styled,
+    type_colours,
+    type_panels,
+)
 
 _MOST_POINTS = 300
+_SIGNS = {"pass": "pass", "inconclusive": "open", "fail": "fail"}
 
 
 @styled()
 def convergence_figure(model: SpectrumMarket) -> Plot:
-    """Each type's realised utility less its predicted one, as the ticks add up."""
-    run, tolerance = model.config.run, model.config.validation.tolerance
-    snapshots = [each for each in model.ledger.snapshots if each.round > run.warmup_rounds]
-    ticks = [(each.round - run.warmup_rounds) * run.ticks for each in snapshots]
-    figure = Plot(figsize=(10, 4.2))
-    axes = figure.subplots()
-    axes.axhspan(-tolerance, tolerance, color=GREY, alpha=0.15, linewidth=0, label="tolerance")
-    axes.axhline(0, color=INK, linewidth=0.8)
-    _lines_by_type(axes, model, ticks, np.array([each.utility_errors for each in snapshots]))
-    axes.set(xlabel="Ticks so far", ylabel="Realised − predicted (users a tick)")
-    _logarithmic(axes)
-    figure.legend(loc="outside right center")
+    """Each type's realised utility less its predicted one, with its interval, as ticks add up."""
+    run, examiner, evidence = model.config.run, Examiner(model), evidence_by_group(model)
+    findings = [examiner.utility(each) for each in evidence]
+    snapshots = [s for s in model.ledger.snapshots_so_far() if s.round > run.warmup_rounds]
+    ticks = np.array([(each.round - run.warmup_rounds) * run.ticks for each in snapshots])
+    figure, panels = type_panels([finding.verdict for finding in findings])
+    for place, axes in panels:
+        group, finding = evidence[place], findings[place]
+        records = [each.own[place] for each in snapshots]
+        errors, widths = np.full((2, len(records)), np.nan)
+        for i, own in enumerate(records):
+            if own.ticks:
+                worth, z = group.independent_ticks(own.ticks), examiner.standards.z_utility
+                errors[i] = (own.served - own.predicted) / own.ticks
+                widths[i] = prediction_error(own, worth, z).half_widths[0]
+        tolerance = finding.tolerance or examiner.standards.utility_tolerance(0)
+        colour = RED if finding.verdict == "fail" else BLUE
+        axes.axhspan(-tolerance, tolerance, color=GREEN, alpha=0.2, linewidth=0, label="tolerance")
+        band = {"color": colour, "alpha": 0.25, "linewidth": 0, "label": "interval"}
+        axes.fill_between(ticks, errors - widths, errors + widths, **band)
+        axes.plot(ticks, errors, color=colour, linewidth=1.5, label="realised − predicted")
+        axes.errorbar(ticks[-1], errors[-1], widths[-1], fmt="o", color=colour, ms=4, capsize=4)
+        # The scale suits the last interval, which is the one that is judged.
+        reach = max(2.5 * tolerance, 1.2 * finding.largest_error)
+        axes.set(title=f"Type {group.load:.4g}: {_SIGNS[finding.verdict]}", ylim=(-reach, reach))
+        axes.locator_params(axis="y", nbins=4, steps=[1, 2, 5, 10])
+        _logarithmic(axes, ticks[0], ticks[-1])
+        axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+    figure.supxlabel("Ticks so far", fontsize=12)
+    figure.supylabel("Users a tick", fontsize=12)
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
     return figure
 
 
@@ -47,7 +84,7 @@ def accounts_figure(model: SpectrumMarket) -> Plot:
 @styled()
 def learning_figure(model: SpectrumMarket) -> Plot:
     """The share of choices that were the type's own option: by round, and by type."""
-    snapshots = model.ledger.snapshots
+    snapshots = model.ledger.snapshots_so_far()
     figure = Plot(figsize=(10, 4.2))
     together, apart = figure.subplots(1, 2, sharey=True)
     ends = np.array([each.round for each in snapshots])
@@ -61,7 +98,7 @@ def learning_figure(model: SpectrumMarket) -> Plot:
     apart.set_title("By type, over all rounds so far")
     for axes in (together, apart):
         _round_axis(axes, model)
-        _logarithmic(axes)  # most of the learning comes early
+        _logarithmic(axes, 1, ends[-1])  # most of the learning comes early
     figure.legend(*apart.get_legend_handles_labels(), loc="outside right center")
     return figure
 
@@ -81,9 +118,14 @@ def _round_axis(axes: Axes, model: SpectrumMarket) -> None:
         axes.axvspan(0.5, warmup + 0.5, color=GREY, alpha=0.15, linewidth=0, label="warm-up")
 
 
-def _logarithmic(axes: Axes) -> None:
+def _logarithmic(axes: Axes, first: float, last: float) -> None:
+    """With ticks at powers of ten only, and at least two of those."""
+    low = math.floor(math.log10(first))
+    high = max(low + 1, math.floor(math.log10(last)))
     axes.set_xscale("log")
-    axes.xaxis.set_major_formatter("{x:,.7g}")
+    axes.set_xticks(10.0 ** np.arange(low, high + 1, 1 + (high - low) // 4))
+    axes.set_xlim(10.0**low / 1.3, 1.4 * max(last, 10.0**high))
+    axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.xaxis.set_minor_formatter("")
 
 

@@ -1,6 +1,7 @@
 """One look for every figure: large type, and colours that colour-blind readers can tell apart."""
 
 import io
+import math
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -9,8 +10,11 @@ from typing import Any
 import matplotlib as mpl
 import numpy as np
 from cycler import cycler
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+
+from ..validation.intervals import Verdict, severity
 
 # The palette of Okabe and Ito.
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -33,6 +37,7 @@ _STYLE: Any = {
     "svg.hashsalt": "uavmarket",  # element ids, and so the bytes of a page, repeat
     "text.parse_math": False,  # a "$" in a user's label is a dollar sign
 }
+_MOST_PANELS = 10
 _NO_DATES = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 _SETTINGS_IN_USE = threading.RLock()  # Matplotlib's settings are global, and the server has threads
 
@@ -67,6 +72,20 @@ def render(figure: Figure, kind: str, dpi: int = 200) -> bytes:
 def some_of(count: int, most: int = 10) -> list[int]:
     """All the indices, or evenly spaced ones if there are too many to draw."""
     return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
+
+
+def type_panels(verdicts: Sequence[Verdict]) -> tuple[Plot, list[tuple[int, Axes]]]:
+    """A small chart for each type. If there are too many, those that did not pass come first."""
+    shown = list(range(len(verdicts)))
+    if len(shown) > _MOST_PANELS:
+        shown = []
+        for verdict in sorted(set(verdicts), key=severity, reverse=True):
+            alike = [t for t, each in enumerate(verdicts) if each == verdict]
+            shown += [alike[i] for i in some_of(len(alike), _MOST_PANELS - len(shown))]
+    rows = math.ceil(len(shown) / 5)
+    columns = math.ceil(len(shown) / rows)
+    figure = Plot(figsize=(min(10, 3 + 2.5 * columns), 1.2 + 2.3 * rows))
+    return figure, [(t, figure.add_subplot(rows, columns, i)) for i, t in enumerate(shown, 1)]
 
 
 def label_types(axis: Axis, loads: Sequence[float]) -> None:

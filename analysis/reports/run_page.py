@@ -48,6 +48,7 @@ def _figures(model: SpectrumMarket) -> list[tuple[str, str, Figure]]:
     first, *later = model.ledger.contracts.values()
     which = f" This is the menu for an MBS load of {first.market.mbs.load:g}." * bool(later)
     some = " Ten of the types are shown." * (len(first.types) > 10)
+    worst = " Ten are shown; any that did not pass come first." * (len(first.types) > 10)
     shown += [
         (
             "The menu",
@@ -58,12 +59,14 @@ def _figures(model: SpectrumMarket) -> list[tuple[str, str, Figure]]:
         (
             "Profit from every option",
             "The menu works if each type's own option is at the top of its curve. The points are "
-            f"what each option would have earned on the users that came.{some}{which}",
+            f"what each option would have earned on the users that came.{worst}{which}",
             figures.profit_figure(model),
         ),
         (
             "Realised utility converges on the prediction, if the theory holds",
-            f"Users served a tick on the type's own option, less U(λ, w).{some}",
+            "Users served a tick on the type's own option, less U(λ, w). It passes if the last "
+            "interval lies inside the tolerance, fails if it lies outside, and is otherwise "
+            f"open.{worst}",
             figures.convergence_figure(model),
         ),
         (

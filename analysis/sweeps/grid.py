@@ -116,6 +116,12 @@ def described(scenario: Scenario) -> dict[str, Any]:
     return scenario.model_dump(mode="json", exclude_defaults=True, exclude={"demand": {"file"}})
 
 
+def adaptive_keys(scenario: Scenario) -> list[str]:
+    """What is left to adapt to the market. `described` cannot tell that from a stated default."""
+    sections = {"length": scenario.run, "tolerance": scenario.validation}
+    return [name for name, section in sections.items() if not section.is_stated]
+
+
 def _refuse_clashes(vary: Mapping[str, Any], settings: Mapping[str, Any]) -> None:
     if not (isinstance(vary, Mapping) and all(isinstance(key, str) for key in vary)):
         raise InputError('vary must map keys to their values, as in {"mbs.load": [100, 120]}')
@@ -149,7 +155,9 @@ def _stored(plan: Plan, shared: dict[Any, Any]) -> Scenario:
     parts = {name: getattr(scenario, name) for name in Scenario.model_fields}
     if scenario.radio and plan.coverage:  # spare every worker the search for the best height
         parts["radio"] = scenario.radio.model_copy(update={"height_m": plan.coverage.height_m})
-    stored = scenario.model_copy(update={k: shared.setdefault(v, v) for k, v in parts.items()})
+    adaptive = tuple(adaptive_keys(scenario))  # equal parts may differ in that
+    parts = {name: shared.setdefault((part, adaptive), part) for name, part in parts.items()}
+    stored = scenario.model_copy(update=parts)
     if plan.trace:
         stored._origin = Origin(scenario.name, shared.setdefault(scenario.demand.file, plan.trace))
     return stored

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...market.errors import InputError
 from .cluster import engine_versions
-from .grid import Grid, described
+from .grid import Grid, adaptive_keys, described
 
 FORMAT = 1  # of the whole folder
 
@@ -17,6 +17,7 @@ def manifest_of(grid: Grid) -> dict[str, Any]:
         "scenario": grid.first.name,
         "vary": [{"key": key, "values": list(values)} for key, values in grid.varied.items()],
         "first_point": described(grid.first),
+        "adaptive": adaptive_keys(grid.first),
         "digest": grid.digest,
         "versions": engine_versions(),
     }
@@ -31,7 +32,7 @@ def verify_manifest(path: Path, grid: Grid) -> list[str]:
         elif difference := _difference(stored, manifest_of(grid)):
             problem = f"a different sweep ({difference})"
         else:
-            return [
+            return _fixed_before(stored, grid) + [
                 f"This sweep began with {name} {stored['versions'][name]}, and this is {now}: "
                 "its earlier rows may not repeat exactly."
                 for name, now in engine_versions().items()
@@ -42,6 +43,17 @@ def verify_manifest(path: Path, grid: Grid) -> list[str]:
     raise InputError(f"{path.parent} holds {problem}; choose another folder")
 
 
+def _fixed_before(stored: dict[str, Any], grid: Grid) -> list[str]:
+    """A manifest without "adaptive" is from when an unstated length or tolerance was fixed."""
+    if "adaptive" in stored or not (adaptive := adaptive_keys(grid.first)):
+        return []
+    settings = {"length": "run.rounds=100", "tolerance": "validation.tolerance=0.02"}
+    return [
+        f"This sweep began with a fixed {' and '.join(adaptive)}, which new runs adapt to the "
+        f"market. To keep them alike, set {' and '.join(settings[key] for key in adaptive)}."
+    ]
+
+
 def _difference(stored: dict[str, Any], asked: dict[str, Any]) -> str | None:
     there, here = ({each["key"]: each["values"] for each in m["vary"]} for m in (stored, asked))
     if list(there) != list(here):
@@ -50,6 +62,9 @@ def _difference(stored: dict[str, Any], asked: dict[str, Any]) -> str | None:
         if values != here[key]:
             return f"it has {key}={','.join(map(str, values[:12]))}{',...' * (len(values) > 12)}"
     if stored["digest"] == asked["digest"]:
+        was = stored.get("adaptive", asked["adaptive"])
+        for key in sorted({*was} ^ {*asked["adaptive"]}):
+            return f"it states {'no' if key in was else 'its'} {key}"
         return None
     there, here = _dotted(stored["first_point"]), _dotted(asked["first_point"])
     for key in there | here:

@@ -1,14 +1,15 @@
 """What the drawn arrivals say of utilities and of the gain from every other option."""
 
+import math
 from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
 
-from ...agents.ledger import Account, Comparison, Group
+from ...agents.ledger import Account, Comparison
 from ...agents.model import SpectrumMarket
 from ...agents.traders import Operator
-from ...market.arrivals.blocks import Dependence
+from ...market.arrivals.blocks import band_moments
 from ...market.laws import running_total
 from ...market.menu import Menu, Option
 from .intervals import Estimates
@@ -20,6 +21,7 @@ class TypeEvidence:
 
     name: str
     index: int
+    places: list[int]  # of its groups, in the ledger's list
     load: float
     operators: list[Operator]
     accounts: list[Account]
@@ -47,47 +49,43 @@ class TypeEvidence:
         return served[menu.channels] / self.ticks - menu.prices
 
     def gains(self, menu: Menu, own: Option, z: float) -> Estimates:
-        """Each option's profit less that of `own`, tick by tick on the same users.
-
-        The difference is the number of busy channels between the two sizes. Its variance is exact
-        when the k-th channel is busy only if those below it are, and for calls is an upper bound.
-        """
+        """Each option's profit less that of `own`, tick by tick on the same users."""
         shares = self.busy[: menu[-1].channels] / self.ticks
-        first = running_total(shares)
-        second = running_total(shares * (2 * np.arange(len(shares)) + 1))
-        low, high = np.minimum(menu.channels, own.channels), np.maximum(menu.channels, own.channels)
-        between = first[high] - first[low]
-        variances = second[high] - second[low] - 2 * low * between - between**2
-        means = first[menu.channels] - first[own.channels] - (menu.prices - own.price)
-        return Estimates(means, variances, high - low, self.independent_ticks(self.ticks), z)
+        more, variances, widths = band_moments(shares, menu.channels, own.channels)
+        means = more - (menu.prices - own.price)
+        return Estimates(means, variances, widths, self.independent_ticks(self.ticks), z)
 
 
 def evidence_by_type(model: SpectrumMarket) -> list[TypeEvidence]:
     """Each type, with all its operators taken together."""
-    return [_evidence(model, groups) for groups in _groups_by_type(model)]
+    return [_evidence(model, places) for places in _places_by_type(model)]
 
 
 def evidence_by_group(model: SpectrumMarket) -> list[TypeEvidence]:
     """Each type; or its parts, if their demands differ, lest one's gain hide another's loss."""
     found = []
-    for groups in _groups_by_type(model):
-        for group in groups:
-            column = model.plan.seats[group.members[0]].column
+    for places in _places_by_type(model):
+        for place in places:
+            column = model.plan.seats[model.ledger.groups[place].members[0]].column
             part = f", column {column}," if column else ", in part,"
-            found.append(_evidence(model, [group], part if groups[1:] else ""))
+            found.append(_evidence(model, [place], part if places[1:] else ""))
     return found
 
 
-def _groups_by_type(model: SpectrumMarket) -> list[list[Group]]:
-    return [list(run) for _, run in groupby(model.ledger.groups, lambda group: group.type_index)]
+def _places_by_type(model: SpectrumMarket) -> list[list[int]]:
+    types = [group.type_index for group in model.ledger.groups]
+    return [list(run) for _, run in groupby(range(len(types)), types.__getitem__)]
 
 
-def _evidence(model: SpectrumMarket, groups: list[Group], part: str = "") -> TypeEvidence:
-    ledger, members = model.ledger, [number for group in groups for number in group.members]
+def _evidence(model: SpectrumMarket, places: list[int], part: str = "") -> TypeEvidence:
+    ledger = model.ledger
+    groups = [ledger.groups[place] for place in places]
+    members = [number for group in groups for number in group.members]
     seats = [model.plan.seats[number] for number in members]
     return TypeEvidence(
         name=f"type {seats[0].load:.6g}{part}",
         index=groups[0].type_index,
+        places=places,
         load=seats[0].load,
         operators=[model.operators[number] for number in members],
         accounts=[ledger.accounts[number] for number in members],
@@ -112,7 +110,7 @@ def prediction_error(record: Comparison, independent_ticks: float, z: float) -> 
     )
 
 
-def distinct_ticks(model: SpectrumMarket) -> float:
-    """How many ticks a station can meet before a recording starts again."""
-    streams: list[Dependence] = [operator.arrivals.dependence for operator in model.operators]
-    return min(each.distinct for each in (model.manager.arrivals.dependence, *streams))
+def recorded_ticks(model: SpectrumMarket) -> float:
+    """How many ticks the longest recording has; infinite if users are drawn."""
+    lengths = (each.arrivals.dependence.distinct for each in (model.manager, *model.operators))
+    return max((length for length in lengths if math.isfinite(length)), default=math.inf)

@@ -5,9 +5,10 @@ from html import escape
 from typing import Any
 
 from ..tables import Table
-from .intervals import Verdict
+from .intervals import Interval, Verdict, severity
 
 FORMAT = 1
+_AT_A_GLANCE = 12  # types
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,14 @@ class Totals:
 
 
 @dataclass(frozen=True)
+class Realised(Totals):
+    """What came about, with the range in which its long-run mean lies."""
+
+    revenue_interval: Interval
+    welfare_interval: Interval
+
+
+@dataclass(frozen=True)
 class TypeResult:
     """One type. `realised_utility` is on its own option; `realised_profit` on whatever it held."""
 
@@ -35,9 +44,11 @@ class TypeResult:
     channels: float
     price: float
     own_option_share: float
+    own_option_interval: Interval
     predicted_utility: float
     realised_utility: float | None
-    utility_interval: tuple[float, float] | None
+    utility_interval: Interval | None
+    tolerance: float
     realised_profit: float
     best_deviation_gain: float
     decided_by_tie: bool
@@ -55,47 +66,37 @@ class Validation:
     verdict: Verdict
     checks: tuple[Check, ...]
     predicted: Totals
-    realised: Totals
+    realised: Realised
     own_option_share: float
     orders_refused: int
     types: tuple[TypeResult, ...]
     notes: tuple[str, ...]
     setting: dict[str, Any]  # the map's areas or the trace's columns, if there are any
-
-    @property
-    def sentence(self) -> str:
-        """The verdict in words."""
-        names = ", ".join(check.name for check in self.checks if check.verdict == self.verdict)
-        if self.verdict == "fail":
-            return f"The market does not behave as the menu intends: it fails on {names}."
-        if self.verdict == "inconclusive":
-            return f"Nothing has failed, but this run cannot settle {names}."
-        if not any(each.channels for each in self.types):
-            return "No channel is sold: nothing on this menu is worth its price to an operator."
-        share = self.own_option_share
-        how_often = "every time" if share == 1 else f"{share:.1%} of the time"
-        return (
-            f"Operators chose the options meant for them {how_often}, "
-            f"and those earn what the theory predicts ({self.confidence * 100:.10g}% confidence)."
-        )
+    sentence: str  # the verdict in words
 
     def to_dict(self) -> dict[str, Any]:
         """What `uavmarket run --json` prints."""
         fields = _lists(asdict(self))
         setting = fields.pop("setting")
+        del fields["sentence"]
         return {"format": FORMAT, **fields, **setting}
 
     def type_table(self) -> Table:
         headers = "load|count|channels|price|own option|predicted|realised|+/-|best gain|verdict"
         caption = "Users served a tick by one operator on its own option; * marks a tie"
-        return Table(caption, headers.split("|"), [_cells(each) for each in self.types])
+        types = self.types
+        if len(types) > _AT_A_GLANCE and any(each.verdict != "pass" for each in types):
+            types = sorted(types, key=lambda each: -severity(each.verdict))
+            caption += ". Types that did not pass come first"
+        return Table(caption, headers.split("|"), [_cells(each) for each in types])
 
     def totals_table(self) -> Table:
-        rows = [
-            [name, *(f"{getattr(totals, name):z.3f}" for totals in (self.predicted, self.realised))]
-            for name in ("revenue", "welfare")
-        ]
-        return Table("", ["a tick", "predicted", "realised"], rows)
+        rows = []
+        for name in "revenue", "welfare":
+            low, high = getattr(self.realised, f"{name}_interval")
+            figures = (f"{getattr(each, name):z.3f}" for each in (self.predicted, self.realised))
+            rows.append([name, *figures, f"{low:z.3f} to {high:z.3f}"])
+        return Table("", ["a tick", "predicted", "realised", "interval"], rows)
 
     def __repr__(self) -> str:
         checks = "\n".join(f"{c.verdict.upper()} {c.name}: {c.message}" for c in self.checks)

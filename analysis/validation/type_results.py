@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 from ...agents.model import SpectrumMarket
 from .causes import decided_by_tie
-from .checks import Examiner, Finding
+from .checks import Examiner
 from .evidence import TypeEvidence
+from .findings import Finding
 from .intervals import worst
 from .results import TypeResult
 
 
 class Findings(NamedTuple):
-    """What the four checks found of one group."""
+    """What the checks found of one group."""
 
     selection: Finding
     utility: Finding
@@ -38,10 +39,12 @@ def type_result(
     if is_drawn:
         channels, price = _means([each for a in evidence.accounts for each in a.choices.items()])
 
-    utility, interval = examiner.utility(evidence), None
-    if (served := utility.value) is not None:
-        low, high = served - utility.half_width, served + utility.half_width
-        interval = (max(0.0, low), min(high, float(own.widest)))
+    utility = examiner.utility(evidence)
+    shares = [
+        (group.selection.interval or (0.0, 1.0), len(ledger.groups[place].members))
+        for group, place in zip(groups, evidence.places, strict=True)
+    ]
+    low, high = _means(shares)
     predicted = own.predicted / own.ticks if own.ticks and (is_drawn or terms[1:]) else expected
     takings = sum(account.served for account in evidence.accounts) / evidence.ticks
     paid = sum(account.paid for account in evidence.accounts) / evidence.choices
@@ -51,9 +54,11 @@ def type_result(
         channels=channels,
         price=price,
         own_option_share=evidence.own_option_share,
+        own_option_interval=(low, high),
         predicted_utility=predicted,
-        realised_utility=served,
-        utility_interval=interval,
+        realised_utility=utility.value,
+        utility_interval=utility.interval,
+        tolerance=examiner.standards.utility_tolerance(predicted),
         realised_profit=takings - paid,
         best_deviation_gain=max(group.incentives.value or 0.0 for group in groups),
         decided_by_tie=decided_by_tie(evidence, examiner.contracts),

@@ -2,64 +2,38 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ...agents.model import SpectrumMarket
+from ...agents.standards import TOTALS, TOTALS_TOLERANCE, breaks_even
 from ...market.errors import InputError
 from ..inputs import input_facts, input_notes, wrong_law
-from .causes import rounded_prices
-from .checks import Examiner, Finding, clauses
-from .evidence import distinct_ticks, evidence_by_group, evidence_by_type
-from .intervals import rounded_up, worst
+from .advice import trace_limit, unsettled
+from .causes import rounded_prices, thin_margin
+from .checks import Examiner
+from .evidence import evidence_by_group, evidence_by_type
+from .findings import Finding, clauses, tolerance_in_words
+from .intervals import worst
 from .notes import run_notes
-from .results import Check, Totals, Validation
+from .results import Check, Realised, Totals, Validation
+from .selection import sales, self_selection
+from .totals import total
 from .type_results import Findings, type_result
 
 
 def validate(model: SpectrumMarket) -> Validation:
     """Judge the rounds that the model has played since its warm-up."""
-    ledger, criteria = model.ledger, model.config.validation
-    rounds = ledger.counted_rounds
-    if not rounds:
+    ledger = model.ledger
+    if not ledger.counted_rounds:
         raise InputError("no round has been played since the warm-up: call run_model() first")
     examiner, evidence = Examiner(model), evidence_by_group(model)
-    selection = [examiner.self_selection(each) for each in evidence]
+    selection = [self_selection(model, examiner, each) for each in evidence]
     utility = [examiner.utility(each) for each in evidence]
     incentives = [examiner.incentive_compatibility(each) for each in evidence]
     rationality = [examiner.individual_rationality(each) for each in evidence]
+    cost = examiner.mbs_cost()
+    revenue, welfare = (total(model, n, evidence, examiner.standards.z_total) for n in TOTALS)
 
-    tolerance, law = f"{criteria.tolerance:g} users a tick", wrong_law(model.config)
-    rounding = rounded_prices(model, examiner.contracts[0])
-    share = min((each.own_option_share for each in evidence), default=1.0)
-    how_often = "every round" if share == 1 else f"at least {share:.1%} of its rounds"
-    selected = f"Each type took its own option in {how_often}."
-    if sales := examiner.sales():
-        selected = (
-            "A lottery decides who gets the options that have quotas, so sales are judged: each "
-            f"option sold as planned. Each type took an option open to it in {how_often}."
-        )
-    specifications = (
-        ("self-selection", [*sales, *selection], selected, rounding),
-        (
-            "realised utility",
-            [*utility, examiner.mbs_cost()],
-            f"Each type served what was predicted, to within {tolerance}; so did the MBS, "
-            "to within that for each operator.",
-            law,
-        ),
-        (
-            "incentive compatibility",
-            incentives,
-            f"No type would have gained more than {tolerance} from another option.",
-            law,
-        ),
-        (
-            "individual rationality",
-            rationality,
-            f"No type lost more than {tolerance} on its own option.",
-            law,
-        ),
-    )
-    checks = tuple(_check(model, *specification) for specification in specifications)
     findings: defaultdict[int, list[Findings]] = defaultdict(list)
     for each, *found in zip(evidence, selection, utility, incentives, rationality, strict=True):
         findings[each.index].append(Findings(*found))
@@ -67,49 +41,122 @@ def validate(model: SpectrumMarket) -> Validation:
         type_result(model, examiner, whole, findings[whole.index])
         for whole in evidence_by_type(model)
     )
+    share = (
+        sum(t.own_option_share * t.count for t in types) / len(model.operators) if types else 1.0
+    )
+
+    # Those who buy nothing serve nothing, so only the buyers' tolerances are worth stating.
+    within = tolerance_in_words([each for each in utility if each.value] or utility)
+    totals = _totals_within(model, revenue, welfare)
+    checks = [
+        _check(model, "self-selection", [*sales(model, examiner), *selection], _selected(model)),
+        _check(
+            model,
+            "realised utility",
+            [*utility, cost],
+            f"Each type served what was predicted, to within {within}. "
+            f"The MBS lost what was predicted, to within {tolerance_in_words([cost])}.",
+        ),
+        _check(
+            model,
+            "incentive compatibility",
+            incentives,
+            f"No type would have gained more than {tolerance_in_words(incentives)} "
+            "from another option.",
+        ),
+        _check(
+            model,
+            "individual rationality",
+            rationality,
+            f"No type lost more than {tolerance_in_words(rationality)} on its own option.",
+        ),
+        _check(model, "revenue and welfare", [revenue, welfare], f"As predicted: {totals}."),
+    ]
+
+    # Each cause is given once, with the first of the checks that it may explain.
+    strayed = [e for e, found in zip(evidence, selection, strict=True) if found.verdict == "fail"]
+    for cause, verdict, places in (
+        (rounded_prices(model, examiner.contracts[0]) or thin_margin(model, strayed), "fail", [0]),
+        (wrong_law(model.config), "fail", [3, 2, 1, 4]),
+        (
+            trace_limit(model, [*utility, cost, *incentives, *rationality]),
+            "inconclusive",
+            [1, 2, 3],
+        ),
+    ):
+        for place in [place for place in places if checks[place].verdict == verdict][:1]:
+            checks[place] = replace(checks[place], message=checks[place].message + cause)
+
     refused = sum(account.refused for account in ledger.accounts)
-    posted = [(ledger.contracts[load], n / rounds) for load, n in ledger.rounds_at.items()]
+    assert revenue.value is not None and welfare.value is not None
+    assert revenue.interval and welfare.interval
     return Validation(
         seed=model.config.run.seed,
-        rounds=rounds,
+        rounds=ledger.counted_rounds,
         ticks=model.config.run.ticks,
-        confidence=1 - criteria.alpha,
+        confidence=1 - model.config.validation.alpha,
         verdict=worst(check.verdict for check in checks),
-        checks=checks,
-        predicted=Totals(
-            sum(contract.revenue * weight for contract, weight in posted),
-            sum(contract.welfare * weight for contract, weight in posted),
-        ),
-        realised=Totals(ledger.revenue / rounds, ledger.welfare / rounds),
-        own_option_share=(
-            sum(t.own_option_share * t.count for t in types) / len(model.operators)
-            if types
-            else 1.0
-        ),
+        checks=tuple(checks),
+        predicted=Totals(*map(ledger.predicted, TOTALS)),
+        realised=Realised(revenue.value, welfare.value, revenue.interval, welfare.interval),
+        own_option_share=share,
         orders_refused=refused,
         types=types,
         notes=(*run_notes(model, types, refused), *input_notes(model.plan, examiner.contracts)),
         setting=input_facts(model.plan),
+        sentence=_headline(model, checks, share, f"utilities to within {within}, and {totals}"),
     )
 
 
-def _check(
-    model: SpectrumMarket, name: str, findings: Sequence[Finding], if_passed: str, if_failed: str
-) -> Check:
+def _check(model: SpectrumMarket, name: str, findings: Sequence[Finding], if_passed: str) -> Check:
     if not model.operators:
         return Check(name, "inconclusive", "There is no operator in the market to test.")
     verdict = worst(finding.verdict for finding in findings)
-    if verdict == "pass":
-        return Check(name, verdict, if_passed)
-    message = clauses(findings, verdict)
+    if verdict == "inconclusive":
+        return unsettled(model, name, findings)
+    return Check(name, verdict, if_passed if verdict == "pass" else clauses(findings))
+
+
+def _selected(model: SpectrumMarket) -> str:
+    ledger = model.ledger
+    shares = (g.own_held / (len(g.members) * ledger.counted_rounds) for g in ledger.groups)
+    share = min(shares, default=1.0)
+    how_often = "every round" if share == 1 else f"at least {share:.1%} of its rounds"
+    if not ledger.planned_sales:
+        return f"Each type took its own option in {how_often}."
+    return (
+        "A lottery decides who gets the options that have quotas, so sales are judged: each "
+        f"option sold as planned. Each type took an option open to it in {how_often}."
+    )
+
+
+def _totals_within(model: SpectrumMarket, *totals: Finding) -> str:
+    """The tolerances of revenue and welfare, in words."""
+    ledger, usual = model.ledger, f"to within {TOTALS_TOLERANCE:.1%}"
+    ends = [
+        f"(next to nothing) to within {tolerance_in_words([finding])}"
+        if breaks_even(ledger.predicted(name), ledger.predicted("cost"))
+        else usual
+        for name, finding in zip(TOTALS, totals, strict=True)
+    ]
+    return f"revenue {f'{ends[0]} ' * (ends[0] != ends[1])}and welfare {ends[1]}"
+
+
+def _headline(model: SpectrumMarket, checks: Sequence[Check], share: float, within: str) -> str:
+    verdict = worst(check.verdict for check in checks)
+    names = ", ".join(check.name for check in checks if check.verdict == verdict)
     if verdict == "fail":
-        return Check(name, verdict, message + if_failed)
-    factor = max(finding.more_ticks for finding in findings)
-    if not factor:
-        return Check(name, verdict, message)
-    played, recorded = model.ledger.counted_rounds * model.config.run.ticks, distinct_ticks(model)
-    needed = rounded_up(factor * min(played, recorded))
-    advice = f"About {needed:,} ticks (rounds x ticks) should settle it; this run had {played:,}."
-    if needed > recorded:
-        advice = f"That takes about {needed:,} different ticks, and the trace has {recorded:,}."
-    return Check(name, verdict, f"Too few ticks to tell. {message} {advice}", needed)
+        return f"The market does not behave as the menu intends: it fails on {names}."
+    if verdict == "inconclusive":
+        is_spent = model.plan.trace and not any(check.ticks_needed for check in checks)
+        return (
+            f"Nothing has failed, but this {'trace' if is_spent else 'run'} cannot settle {names}."
+        )
+    if not any(contract.channels_sold for contract in model.ledger.contracts.values()):
+        return "No channel is sold: nothing on this menu is worth its price to an operator."
+    how_often = "every time" if share == 1 else f"{share:.1%} of the time"
+    chose = f"Operators chose the options meant for them {how_often}"
+    if model.ledger.planned_sales:
+        chose = "Each option sold as planned, with a lottery for those that have quotas"
+    confidence = f"{100 * (1 - model.config.validation.alpha):.10g}% confidence"
+    return f"{chose}, and the theory holds: {within} ({confidence})."

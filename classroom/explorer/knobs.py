@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field
 
+from ...agents.model import SpectrumMarket
 from ...market.contract import Contract
 from ...market.errors import InputError
 from ...market.problem import Objective
@@ -16,6 +17,7 @@ from ...scenarios.catalogue import bundled_path, bundled_scenarios
 from ...scenarios.loading import load_scenario
 from ...scenarios.overrides import assign, plain
 from ...scenarios.plan import make_plan
+from ...scenarios.run_settings import Run
 from ...scenarios.schema import BehaviourName, Radio, Scenario
 from ..play.points import Value
 
@@ -30,7 +32,7 @@ RANGES = {
     "dispersion": (1, 10),
     "height_m": (10, 2_000),
     "price": (0, 1_000),
-    "rounds": (1, 1_000),
+    "rounds": (1, 2_000),
     "ticks": (1, 100_000),
     "warmup_rounds": (0, 999),
     "seed": (0, 999_999_999),
@@ -99,7 +101,7 @@ class Knobs(Value):
             dispersion=dispersions.get(start.demand.kind),
             known=start.demand.known,
             **start.contract.model_dump(include={"objective", "margin"}),
-            **start.run.model_dump(),
+            **dict(_length(name)),
         )
 
 
@@ -144,6 +146,13 @@ def _bundled(name: str) -> Scenario:
     if name not in (names := bundled_scenarios()):
         raise InputError(f"choose a scenario from {', '.join(names)}")
     return load_scenario(bundled_path(name))
+
+
+@cache
+def _length(name: str) -> Run:
+    """As `uavmarket run` plays it. No bundled map needs more, and working one out takes long."""
+    start = _bundled(name)
+    return start.run if start.uavs else SpectrumMarket(start).config.run
 
 
 def _changed(scenario: Scenario, settings: dict[str, Any]) -> Scenario:

@@ -4,15 +4,14 @@ That one tally gives what a station would have served with any number of channel
 can be judged on the same users without keeping the ticks.
 """
 
-import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ..geography.crowd import Crowd
-from ..laws import ticks_busy
+from ..laws import running_total, ticks_busy
+from .dependence import Dependence, recorded_dependence
 
 
 class Block(NamedTuple):
@@ -22,20 +21,6 @@ class Block(NamedTuple):
     busy: np.ndarray  # for the 1st, 2nd, ... channel, the ticks in which it has a user
     served: int
     squares: int
-
-
-@dataclass(frozen=True)
-class Dependence:
-    """How far ticks fall short of being independent evidence."""
-
-    span: float = 1.0  # this many successive ticks tell as much as one independent tick
-    distinct: float = math.inf  # after this many, the same ticks come round again
-
-    def independent_ticks(self, ticks: float, stations: int = 1) -> float:
-        """What `ticks`, summed over some stations, are worth. Stations may share a recording."""
-        if math.isfinite(self.distinct):
-            ticks = min(ticks / stations, self.distinct)
-        return ticks / self.span
 
 
 class Arrivals(Protocol):
@@ -73,17 +58,23 @@ def replay(users: np.ndarray) -> Headcounts:
         start, position = position, (position + ticks) % len(users)
         return users[np.arange(start, start + ticks) % len(users)]
 
-    return Headcounts(draw, Dependence(correlation_span(users), len(users)))
+    return Headcounts(draw, recorded_dependence(users))
 
 
-def correlation_span(series: np.ndarray) -> float:
-    """The integrated autocorrelation time, by Geyer's initial positive sequence; at least 1."""
-    spectrum = np.fft.rfft(series - series.mean(), 2 * len(series))
-    covariances = np.fft.irfft(np.abs(spectrum) ** 2)[: len(series) // 2 * 2]
-    if not len(covariances) or covariances[0] <= 0:
-        return 1.0
-    pairs = covariances.reshape(-1, 2).sum(axis=1) / covariances[0]
-    return max(1.0, 2 * float(pairs[np.logical_and.accumulate(pairs > 0)].sum()) - 1)
+def band_moments(
+    shares: np.ndarray, sizes: np.ndarray, own: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """What each of `sizes` serves beyond `own` channels in a tick: its mean, variance and range.
+
+    The k-th channel is busy in `shares[k - 1]` of the ticks. The variance is exact when it is busy
+    only if those below it are, and for calls is an upper bound.
+    """
+    first = running_total(shares)
+    second = running_total(shares * (2 * np.arange(len(shares)) + 1))
+    low, high = np.minimum(sizes, own), np.maximum(sizes, own)
+    between = first[high] - first[low]
+    variances = second[high] - second[low] - 2 * low * between - between**2
+    return first[sizes] - first[own], variances, high - low
 
 
 class SharedCrowd:

@@ -9,7 +9,8 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from .blocks import Block, Dependence
+from .blocks import Block
+from .dependence import Dependence
 
 _CALLS_AT_ONCE = 1 << 16
 _SETTLING = 12  # mean call lengths before the first tick, after which the empty start is forgotten

@@ -4,8 +4,8 @@ from markets import played, played_with_users
 from scipy import signal
 
 from uavmarket.analysis import validate
-from uavmarket.market.arrivals.blocks import correlation_span
 from uavmarket.market.arrivals.calls import CallStream
+from uavmarket.market.arrivals.dependence import correlation_span
 
 
 @pytest.mark.parametrize(("channels", "erlangs"), [(5, 1.657), (9, 4.345), (21, 14.036)])

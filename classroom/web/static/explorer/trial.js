@@ -47,16 +47,22 @@ export function drawOperators({ operators, types, menu, played }) {
 
 export function drawIntervals({ types, tolerance, result, played }) {
   const rows = (result?.summary.types ?? []).map((type) => ({
+    load: type.load,
     verdict: type.verdict,
+    tolerance: type.tolerance,
     gaps: type.utility_interval && [type.realised_utility, ...type.utility_interval].map((u) => u - type.predicted_utility),
   }));
   setText(byId("intervals-aside"), result ? `${fixed(100 * result.summary.confidence, 0)}% intervals` : "");
   const plot = new Plot("intervals", "Realised less predicted utility by type, with intervals. The table of numbers has them.", { left: 4.3, top: 1.2 });
   // The scale follows the estimates and not the intervals, or they would never be seen to close.
-  const reach = Math.max(4 * tolerance, ...rows.map(({ gaps }) => 1.4 * Math.abs(gaps?.[0] ?? 0)));
+  const bands = types.map((type) => rows.find((row) => row.load === type.load)?.tolerance ?? tolerance);
+  const reach = Math.max(4 * Math.max(...bands, 0.002), ...rows.map(({ gaps }) => 1.4 * Math.abs(gaps?.[0] ?? 0)));
   const middle = plot.top + plot.height / 2;
-  const band = (tolerance / reach) * (plot.height / 2);
-  plot.add(box(plot.left, middle - band, plot.right, middle + band, { class: "tolerance" }));
+  const width = (plot.right - plot.left) / bands.length;
+  plot.add(bands.map((each, i) => {
+    const band = (each / reach) * (plot.height / 2);
+    return box(plot.left + i * width, middle - band, plot.left + (i + 1) * width, middle + band, { class: "tolerance" });
+  }));
   const y = plot.yAxis("Served a tick", -reach, reach);
   const [x] = plot.slots(TYPE_AXIS, types.map((type) => loadName(type.load)));
   const r = 0.3 * plot.em;

@@ -1,0 +1,47 @@
+"""What a check finds of one figure, and how its findings become one message."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from .intervals import Interval, Verdict, worst
+
+_MOST_NAMED = 3
+
+
+@dataclass(frozen=True)
+class Finding:
+    """`text` is a clause that names the figure. The last three are in users a tick."""
+
+    verdict: Verdict
+    text: str = ""
+    more_ticks: float = 0.0  # the factor by which a longer run should settle it
+    in_rounds: bool = False  # whether that takes more rounds, and longer ones would not do
+    value: float | None = None
+    interval: Interval | None = None
+    tolerance: float | None = None
+    precision: float = 0.0  # the half-width of its interval
+    largest_error: float = 0.0  # that the interval allows
+
+
+def gravest(findings: Sequence[Finding]) -> Finding:
+    verdict = worst(finding.verdict for finding in findings)
+    alike = (finding for finding in findings if finding.verdict == verdict)
+    return max(alike, key=lambda finding: (finding.more_ticks, finding.value or 0.0))
+
+
+def clauses(findings: Sequence[Finding]) -> str:
+    """The findings with the worst verdict, as one sentence."""
+    first = gravest(findings)
+    texts = [finding.text for finding in findings if finding.verdict == first.verdict]
+    named = texts[:_MOST_NAMED] if first.verdict == "fail" else [first.text]
+    more = f"; and {len(texts) - len(named)} more" if len(texts) > len(named) else ""
+    sentence = "; ".join(named) + more + "."
+    return sentence[0].upper() + sentence[1:]
+
+
+def tolerance_in_words(findings: Sequence[Finding]) -> str:
+    """The tolerance that they were judged at, or the range of those."""
+    used = sorted(finding.tolerance for finding in findings if finding.tolerance) or [0.0]
+    digits = 3 if used[0] == used[-1] else 2
+    ends = dict.fromkeys(f"{float(f'{each:.{digits}g}'):g}" for each in (used[0], used[-1]))
+    return " to ".join(ends) + " users a tick"
