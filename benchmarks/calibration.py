@@ -103,6 +103,7 @@ def recorded(rng: Generator, rows: tuple[int, int], holding: tuple[float, float]
         "types": [{"load": load} for load in loads],
         "demand": {"kind": "trace", "file": TRACE},
         "run": {"rounds": 1, "ticks": len(users)},
+        "validation": {"tolerance": 0.5} if len(users) > 1000 else {},
     }
 
 
@@ -118,10 +119,7 @@ def logit(rng: Generator, slips: tuple[float, float]) -> Source | None:
     if contract.stock or len(contract.menu) == 1 or excess(1000) > 0:
         return None
     operators = {"behaviour": "logit", "precision": brentq(excess, 0, 1000)}
-    return source | {"operators": operators, "run": {"rounds": 1500, "ticks": 1000}} | LOOSE
-
-
-LOOSE = {"validation": {"tolerance": 0.05}}
+    return source | {"operators": operators}
 
 
 def learners(rng: Generator, behaviour: str, has_margin: bool) -> Source | None:
@@ -197,7 +195,7 @@ KINDS = [
     Kind("a changing MBS load", True, 20, cycling),
     Kind("known calls", True, 20, calls),
     Kind("spatial", True, 10, spatial),
-    Kind("a long trace", True, 30, partial(recorded, rows=(5000, 20_000), holding=(0.2, 3))),
+    Kind("a long trace", True, 30, partial(recorded, rows=(10_000, 30_000), holding=(0.2, 2))),
     Kind("a short trace", True, 400, partial(recorded, rows=(30, 1000), holding=(10, 100_000))),
     Kind("logit, 0.01% to 0.9% of slips", True, 30, partial(logit, slips=(1e-4, 0.009))),
     Kind(

@@ -33,8 +33,8 @@ def unsettled(model: SpectrumMarket, name: str, findings: Sequence[Finding]) -> 
 
 def _what_it_shows(findings: Sequence[Finding]) -> str:
     still_open = [finding for finding in findings if finding.verdict == "inconclusive"]
-    precision = rounded_up(max(finding.precision for finding in still_open))
     error = rounded_up(max(finding.largest_error for finding in still_open))
+    precision = min(error, rounded_up(max(finding.precision for finding in still_open)))
     return (
         f"The recording supports a precision of +/- {precision:g} users a tick here. It shows no "
         f"error beyond the tolerance, and rules out any above {error:g}."

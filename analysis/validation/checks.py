@@ -8,7 +8,7 @@ from ...market.menu import STAY_OUT, TIE, Option
 from ...market.quotas import Part
 from .causes import wrong_belief
 from .evidence import TypeEvidence, prediction_error
-from .findings import Finding, gravest
+from .findings import Finding, digits_for, gravest
 from .intervals import Estimates
 
 
@@ -41,9 +41,10 @@ class Examiner:
         """Realised against predicted users, on evidence worth `ticks` independent ticks."""
         error = prediction_error(record, ticks, self.standards.z_utility)
         realised, half_width = record.served / record.ticks, float(error.half_widths[0])
+        spec = digits_for(tolerance / 10)
         text = (
-            f"{subject} {realised:.3f} +/- {half_width:.3f} users a tick against "
-            f"{record.predicted / record.ticks:.3f} predicted{remark}"
+            f"{subject} {realised:{spec}} +/- {half_width:{spec}} users a tick against "
+            f"{record.predicted / record.ticks:{spec}} predicted{remark}"
         )
         judged = error.judge(tolerance)
         return Finding(
@@ -95,12 +96,15 @@ class Examiner:
         tolerances = self.standards.gain_tolerances(menu, own, law)[others]
         judged = gains.judge(tolerances)
         other, gain = menu[others[judged.index]], gains.means[judged.index]
-        spread = f"+/- {gains.half_widths[judged.index]:.3f} a tick"
+        spec = digits_for(tolerances[judged.index] / 10)
+        spread = f"+/- {gains.half_widths[judged.index]:{spec}} a tick"
         if only_out:
-            text = f"{evidence.name} earned {-gain:z.3f} {spread} on {own}"
+            text = f"{evidence.name} earned {-gain:{spec}} {spread} on {own}"
         else:
             by = "by" if other == STAY_OUT else "from"
-            text = f"{evidence.name} would have gained {gain:z.3f} {spread} {by} {other} over {own}"
+            text = (
+                f"{evidence.name} would have gained {gain:{spec}} {spread} {by} {other} over {own}"
+            )
         return Finding(
             judged.verdict,
             text + wrong_belief(evidence),

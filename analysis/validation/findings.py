@@ -1,5 +1,6 @@
 """What a check finds of one figure, and how its findings become one message."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -37,6 +38,11 @@ def clauses(findings: Sequence[Finding]) -> str:
     more = f"; and {len(texts) - len(named)} more" if len(texts) > len(named) else ""
     sentence = "; ".join(named) + more + "."
     return sentence[0].upper() + sentence[1:]
+
+
+def digits_for(size: float) -> str:
+    """A format with three decimals, or as many as it takes to show something of that size."""
+    return f"z.{min(9, max(3, math.ceil(-math.log10(size)))) if 0 < size < 1 else 3}f"
 
 
 def tolerance_in_words(findings: Sequence[Finding]) -> str:

@@ -11,7 +11,7 @@ from ...agents.model import SpectrumMarket
 from ...agents.standards import largest_step, lottery_stakes, total_tolerance
 from .causes import all_rational
 from .evidence import TypeEvidence, prediction_error
-from .findings import Finding
+from .findings import Finding, digits_for
 from .intervals import Verdict, batch_variance, half_width, student
 from .selection import may_learn
 
@@ -48,10 +48,11 @@ def total(model: SpectrumMarket, name: str, evidence: list[TypeEvidence], z: flo
     wanted = max(abs(tolerance - max(error - width, 0)), tolerance / 10) / 2
     factor = max(2.0, (width / wanted) ** 2) if math.isfinite(width) else 100.0
     off = f", {(realised - predicted) / abs(predicted):+.1%}" if abs(predicted) > tolerance else ""
+    spec = digits_for(tolerance / 10)
     return Finding(
         verdict,
-        f"{name} was {realised:z.3f} ({low:z.3f} to {high:z.3f}) a tick against "
-        f"{predicted:z.3f} predicted{off}",
+        f"{name} was {realised:{spec}} ({low:{spec}} to {high:{spec}}) a tick against "
+        f"{predicted:{spec}} predicted{off}",
         factor * (verdict == "inconclusive"),
         in_rounds=by_round > by_tick and not (model.plan.trace and by_tick > tolerance / 2),
         value=realised,

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtr, stdtrit
 
 _FEW_CHANGES = 30
+_LINGERING = 3  # ticks
 _FEW_STRETCHES = 20
 _FEWEST_CYCLES = 5
 _USUAL_Z = 3.5
@@ -33,14 +34,14 @@ class Dependence:
 def recorded_dependence(users: np.ndarray) -> Dependence:
     """A short recording hides most of its correlation, so its own estimate is not taken on trust.
 
-    One that hardly ever changes is worth a tick for each change, and one of few independent
-    stretches is worth fewer still.
+    Slow demand that wavers between two counts looks quick, so the number of changes limits what a
+    recording is worth. And one of few independent stretches is worth fewer still.
     """
-    rows, stretches = len(users), len(users) / correlation_span(users)
-    if (changes := np.count_nonzero(np.diff(users))) < _FEW_CHANGES:
-        stretches, even_span = min(stretches, changes + 1), math.inf
-    else:
-        even_span = _span_over_cycles(users)
+    rows, span, changes = len(users), correlation_span(users), np.count_nonzero(np.diff(users))
+    stretches = rows / span
+    if span > _LINGERING or changes < _FEW_CHANGES:
+        stretches = min(stretches, 1 + (changes / _FEW_CHANGES) ** 2 / 2)
+    even_span = _span_over_cycles(users) if changes >= _FEW_CHANGES else math.inf
     return Dependence(rows * (stretches + _FEW_STRETCHES) / stretches**2, rows, even_span)
 
 
