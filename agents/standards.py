@@ -35,7 +35,7 @@ class Standards:
     @classmethod
     def of(cls, criteria: Criteria, groups: Sequence[Group], contracts: Sequence[Contract]) -> Self:
         def z(part: float, intervals: int) -> float:
-            return critical_value(part * criteria.alpha, intervals)
+            return -float(ndtri(part * criteria.alpha / (2 * max(intervals, 1))))
 
         parted = sum(n > 1 for n in Counter(group.type_index for group in groups).values())
         pairs = sum(
@@ -65,11 +65,6 @@ class Standards:
         buyers = [part for part in contract.parts if part.option.channels]
         together = sum(part.count * self.utility_tolerance(part.utility) for part in buyers)
         return max(together, self.utility_tolerance(contract.cost))
-
-
-def critical_value(alpha: float, intervals: int) -> float:
-    """The z with which that many two-sided intervals all hold at level 1 - alpha."""
-    return -float(ndtri(alpha / (2 * max(intervals, 1))))
 
 
 def breaks_even(predicted: float, cost: float) -> bool:

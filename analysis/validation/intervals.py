@@ -12,6 +12,7 @@ It tends to z s / √n in a long run, and is z² R / n when every tick was alike
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from statistics import NormalDist
 from typing import Literal
 
 import numpy as np
@@ -30,6 +31,11 @@ def severity(verdict: Verdict) -> int:
 
 def worst(verdicts: Iterable[Verdict]) -> Verdict:
     return max(verdicts, key=severity, default="pass")
+
+
+def critical_value(alpha: float, intervals: int) -> float:
+    """The z with which that many two-sided intervals all hold at level 1 - alpha (Bonferroni)."""
+    return -NormalDist().inv_cdf(alpha / (2 * max(intervals, 1)))
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,9 @@ from scipy import stats
 
 from uavmarket.agents import SpectrumMarket
 from uavmarket.agents.behaviours import Bandit
-from uavmarket.agents.standards import critical_value
 from uavmarket.analysis import validate
 from uavmarket.analysis.validation.evidence import evidence_by_type
-from uavmarket.analysis.validation.intervals import Estimates
+from uavmarket.analysis.validation.intervals import Estimates, critical_value
 from uavmarket.market import InputError, optimal_menu
 
 BEST = optimal_menu(range(1, 11), [1] * 10, 200, 120)
