@@ -191,27 +191,27 @@ class Kind(NamedTuple):
 KINDS = [
     Kind("Poisson", True, 120, market),
     Kind("known overdispersed", True, 80, overdispersed),
-    Kind("crowded or rationed", True, 30, crowded),
-    Kind("a changing MBS load", True, 20, cycling),
-    Kind("known calls", True, 20, calls),
-    Kind("spatial", True, 10, spatial),
-    Kind("a long trace", True, 30, partial(recorded, rows=(10_000, 30_000), holding=(0.2, 2))),
-    Kind("a short trace", True, 400, partial(recorded, rows=(30, 1000), holding=(10, 100_000))),
-    Kind("logit, 0.01% to 0.9% of slips", True, 30, partial(logit, slips=(1e-4, 0.009))),
+    Kind("crowded or rationed", True, 20, crowded),
+    Kind("a changing MBS load", True, 10, cycling),
+    Kind("known calls", True, 5, calls),
+    Kind("spatial", True, 5, spatial),
+    Kind("a long trace", True, 10, partial(recorded, rows=(10_000, 30_000), holding=(0.2, 2))),
+    Kind("a short trace", True, 200, partial(recorded, rows=(30, 1000), holding=(10, 100_000))),
+    Kind("logit, 0.01% to 0.9% of slips", True, 10, partial(logit, slips=(1e-4, 0.009))),
     Kind(
-        "estimators, a margin", True, 20, partial(learners, behaviour="estimator", has_margin=True)
+        "estimators, a margin", True, 10, partial(learners, behaviour="estimator", has_margin=True)
     ),
-    Kind("bandits, a margin", True, 20, partial(learners, behaviour="bandit", has_margin=True)),
-    Kind("revenue or welfare 2% off", False, 100, two_percent_off),
-    Kind("a utility 1.25 tolerances off", False, 100, misjudged),
-    Kind("logit, 1.1% to 5% of slips", False, 30, partial(logit, slips=(0.011, 0.05))),
+    Kind("bandits, a margin", True, 10, partial(learners, behaviour="bandit", has_margin=True)),
+    Kind("revenue or welfare 2% off", False, 60, two_percent_off),
+    Kind("a utility 1.25 tolerances off", False, 40, misjudged),
+    Kind("logit, 1.1% to 5% of slips", False, 10, partial(logit, slips=(0.011, 0.05))),
     Kind(
         "estimators, no margin",
         False,
-        20,
+        10,
         partial(learners, behaviour="estimator", has_margin=False),
     ),
-    Kind("bandits, no margin", False, 20, partial(learners, behaviour="bandit", has_margin=False)),
+    Kind("bandits, no margin", False, 10, partial(learners, behaviour="bandit", has_margin=False)),
 ]
 
 

@@ -28,7 +28,8 @@ def profit_figure(model: SpectrumMarket) -> Plot:
         bottom = min(max(bottom, -max(top, 1.0)), *predicted[own], *realised[own])
         pad = max(0.15 * (top - bottom), types[t].tolerance)
         axes.set(title=f"Type {evidence[t].load:.4g}", ylim=(bottom - pad, top + pad))
-        axes.margins(x=0.1)
+        widest = max(menu.channels[predicted >= bottom].max(), menu.channels[:2].max())
+        axes.set_xlim(-0.1 * widest, 1.3 * widest)
         axes.locator_params(axis="x", integer=True, nbins=4)
     figure.supxlabel("Channels in the option", fontsize=12)
     figure.supylabel("Profit (users a tick)", fontsize=12)
@@ -61,7 +62,7 @@ def choice_figure(model: SpectrumMarket) -> Plot:
             frame = {"fill": False, "edgecolor": ORANGE, "linewidth": 2.5, "clip_on": False}
             for t, own in enumerate(contract.meant_for):
                 axes.bar([column[o.channels] for o in own], 1, 1, t - 0.5, zorder=3, **frame)
-    labelled = some_of(len(sizes), 20)
+    labelled = some_of(len(sizes), 20 if sizes[-1] < 100 else 12)
     axes.set_xticks(labelled, [str(sizes[j] or "out") for j in labelled])
     axes.set(
         xlabel="Channels asked for", xlim=(-0.5, len(sizes) - 0.5), ylim=(-0.5, len(loads) - 0.5)

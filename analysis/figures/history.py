@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter
 
 from ...agents.model import SpectrumMarket
+from ...agents.standards import total_tolerance
 from ..validation.checks import Examiner
 from ..validation.evidence import evidence_by_group, prediction_error
 from .style import (
@@ -25,7 +26,6 @@ from .style import (
 )
 
 _MOST_POINTS = 300
-_SIGNS = {"pass": "pass", "inconclusive": "open", "fail": "fail"}
 
 
 @styled()
@@ -54,7 +54,8 @@ def convergence_figure(model: SpectrumMarket) -> Plot:
         axes.errorbar(ticks[-1], errors[-1], widths[-1], fmt="o", color=colour, ms=4, capsize=4)
         # The scale suits the last interval, which is the one that is judged.
         reach = max(2.5 * tolerance, 1.2 * finding.largest_error)
-        axes.set(title=f"Type {group.load:.4g}: {_SIGNS[finding.verdict]}", ylim=(-reach, reach))
+        axes.set_ylim(-reach, reach)
+        axes.set_title(f"Type {group.load:.4g}\n{finding.verdict}", fontsize=12)
         axes.locator_params(axis="y", nbins=4, steps=[1, 2, 5, 10])
         _logarithmic(axes, ticks[0], ticks[-1])
         axes.xaxis.set_major_formatter(EngFormatter(sep=""))
@@ -74,10 +75,17 @@ def accounts_figure(model: SpectrumMarket) -> Plot:
     ):
         axes.plot(rounds["round"], rounds[name], ".-", color=colour, linewidth=1, label="realised")
         axes.plot(rounds["round"], rounds[f"predicted_{name}"], "--", color=INK, label="predicted")
+        # The band also keeps the scale from closing in on the rounding error of a steady figure.
+        predicted = rounds[f"predicted_{name}"]
+        reach = max(total_tolerance(*map(model.ledger.predicted, (name, "cost"))), 1e-6)
+        band = {"color": GREEN, "alpha": 0.15, "linewidth": 0, "label": "tolerance"}
+        axes.fill_between(rounds["round"], predicted - reach, predicted + reach, **band)
         axes.set(title=name.capitalize(), ylabel="Users served a tick")
         axes.ticklabel_format(axis="y", useOffset=False)
         _round_axis(axes, model)
-        axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0, fontsize=10)
+        axes.legend(
+            loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=4, fontsize=9, columnspacing=1
+        )
     return figure
 
 

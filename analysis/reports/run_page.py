@@ -66,13 +66,13 @@ def _figures(model: SpectrumMarket) -> list[tuple[str, str, Figure]]:
             "Realised utility converges on the prediction, if the theory holds",
             "Users served a tick on the type's own option, less U(λ, w). It passes if the last "
             "interval lies inside the tolerance, fails if it lies outside, and is otherwise "
-            f"open.{worst}",
+            f"inconclusive.{worst}",
             figures.convergence_figure(model),
         ),
         (
             "Revenue and welfare by round",
             "Revenue is payments less the users that the MBS lost; welfare counts the users that "
-            "operators served in place of the payments.",
+            "operators served in place of the payments. The tolerance is for the mean of all rounds.",
             figures.accounts_figure(model),
         ),
         (

@@ -143,7 +143,7 @@ def test_one_operators_gain_cannot_hide_anothers_loss_within_a_type():
 def test_a_lucky_coin_toss_is_not_a_pass():
     scenario = {"mbs": {"channels": 200, "load": 120}, "types": [{"load": 4, "behaviour": "logit"}]}
     runs = [played(scenario, rounds=1, ticks=1, seed=seed) for seed in range(20)]
-    assert {validate(run).checks[0].verdict for run in runs} == {"fail", "inconclusive"}
+    assert {validate(run).checks[0].verdict for run in runs} == {"inconclusive"}
 
 
 def test_a_behaviour_from_python_is_flagged_as_not_in_the_scenario():

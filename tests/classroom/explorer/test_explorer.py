@@ -35,7 +35,8 @@ def repeated(asked, command, folder):
 @pytest.mark.parametrize("name", bundled_scenarios())
 def test_a_bundled_scenario_opens_unchanged_and_plays_to_the_commands_verdict(name, command):
     start = question(name)
-    assert load_scenario(tomllib.loads(scenario_file(start)["text"])) == load_scenario(name)
+    sized = load_scenario(name, {"run.rounds": start.knobs.rounds})
+    assert load_scenario(tomllib.loads(scenario_file(start)["text"])) == sized
     assert (reach(start)["map"] is None) == (not load_scenario(name).uavs)
     view = reach(question(name, played=start.knobs.rounds))
     assert view["result"]["summary"] == json.loads(command("run", name, "--json").out)

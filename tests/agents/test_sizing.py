@@ -1,0 +1,76 @@
+import json
+import pickle
+import tomllib
+
+import pytest
+
+from uavmarket.agents import SpectrumMarket
+from uavmarket.agents.sizing import MOST_DRAWS
+from uavmarket.analysis.sweeps.grid import Grid, described
+from uavmarket.analysis.sweeps.manifest import manifest_of, verify_manifest
+from uavmarket.market import InputError
+from uavmarket.scenarios import load_scenario
+
+BURSTY = {
+    "mbs": {"channels": 100, "load": 20},
+    "types": [{"load": 10}],
+    "demand": {"kind": "overdispersed", "dispersion": 4, "known": True},
+}
+
+
+def length(source, overrides=None):
+    run = SpectrumMarket(load_scenario(source, overrides)).config.run
+    return run.rounds, run.ticks
+
+
+def test_only_a_noisier_market_gets_more_and_only_more_rounds():
+    assert length("light-load") == (100, 10_000)
+    rounds, ticks = length(BURSTY)
+    # A variance near 40 takes (3.1 + 2.6)² × 40 / 0.02² = 3.2 million ticks.
+    assert 250 <= rounds <= 400 and ticks == 10_000
+
+
+def test_a_stated_length_is_kept_even_if_it_is_the_usual_one():
+    assert length(BURSTY, {"run.rounds": 100}) == length(BURSTY, {"run.ticks": 10_000})
+    assert length(BURSTY, {"run.rounds": 100}) == (100, 10_000)
+
+
+@pytest.mark.parametrize("tolerance", [3e-3, 1e-3, 1e-6])
+def test_the_work_is_limited(tolerance):
+    rounds, ticks = length(BURSTY, {"validation.tolerance": tolerance})
+    assert rounds >= 100 and 2 * rounds * ticks <= MOST_DRAWS
+
+
+@pytest.mark.parametrize("stated", [{}, {"run.ticks": 10_000, "validation.tolerance": 0.02}])
+def test_what_is_stated_stays_so_through_every_kind_of_copy(stated):
+    scenario = load_scenario(BURSTY, stated)
+    for copy in (
+        load_scenario(scenario, {"run.seed": 3}),
+        load_scenario(tomllib.loads(scenario.to_toml())),
+        pickle.loads(pickle.dumps(scenario)),
+    ):
+        assert copy.run.is_stated == copy.validation.is_stated == bool(stated)
+        assert (copy.run.rounds, copy.run.ticks, copy.validation.tolerance) == (100, 10_000, 0.02)
+
+
+def test_the_saved_scenario_states_the_length_that_a_loop_of_steps_plays():
+    model = SpectrumMarket(BURSTY)
+    while model.running:
+        model.step()
+    assert tomllib.loads(model.config.to_toml())["run"]["rounds"] == model.steps > 100
+
+
+def test_a_sweep_tells_a_stated_default_from_none_and_takes_a_released_manifest(tmp_path):
+    def grid(settings):
+        return Grid(load_scenario(BURSTY, settings), settings, {}, 1, (), "digest", ())
+
+    unstated, stated, path = grid({}), grid({"run.rounds": 100}), tmp_path / "sweep.json"
+    assert described(unstated.first) == described(stated.first)
+    manifest = manifest_of(unstated)
+    path.write_text(json.dumps(manifest))
+    assert verify_manifest(path, unstated) == []
+    with pytest.raises(InputError, match="it states no length"):
+        verify_manifest(path, stated)
+    del manifest["adaptive"]
+    path.write_text(json.dumps(manifest))
+    assert "run.rounds=100" in verify_manifest(path, unstated)[0]
