@@ -182,4 +182,4 @@ def _slips(
             variance += len(group.members) * (utilities**2 @ shares - (utilities @ shares) ** 2)
     sold = contract.channels_sold + shifts[2]
     cost = np.interp(sold, np.arange(len(market.costs)), market.costs)
-    return shifts[:2] - (cost - contract.cost), variance
+    return shifts[:2] - (cost - contract.cost), float(variance)

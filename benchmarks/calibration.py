@@ -130,7 +130,7 @@ def learners(rng: Generator, behaviour: str, has_margin: bool) -> Source | None:
     source["operators"] = {"behaviour": behaviour}
     source["run"] = {"warmup_rounds": 1}
     if behaviour == "estimator":
-        source["operators"]["memory_rounds"] = rng.choice([1, 10, None])
+        source["operators"]["memory_rounds"] = [1, 10, None][rng.integers(3)]
     else:
         source |= {"run": {"rounds": 500, "warmup_rounds": 100}}
         source |= {"validation": {"min_own_share": 0.9}}
@@ -191,7 +191,7 @@ class Kind(NamedTuple):
 KINDS = [
     Kind("Poisson", True, 120, market),
     Kind("known overdispersed", True, 80, overdispersed),
-    Kind("crowded or rationed", True, 20, crowded),
+    Kind("crowded or rationed", True, 30, crowded),
     Kind("a changing MBS load", True, 10, cycling),
     Kind("known calls", True, 5, calls),
     Kind("spatial", True, 5, spatial),

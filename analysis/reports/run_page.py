@@ -72,7 +72,8 @@ def _figures(model: SpectrumMarket) -> list[tuple[str, str, Figure]]:
         (
             "Revenue and welfare by round",
             "Revenue is payments less the users that the MBS lost; welfare counts the users that "
-            "operators served in place of the payments. The tolerance is for the mean of all rounds.",
+            "operators served in place of the payments. "
+            "The tolerance is for the mean of all rounds.",
             figures.accounts_figure(model),
         ),
         (

@@ -30,7 +30,7 @@ def severity(verdict: Verdict) -> int:
 
 
 def worst(verdicts: Iterable[Verdict]) -> Verdict:
-    return max(verdicts, key=severity, default="pass")
+    return _RISING_SEVERITY[max(map(severity, verdicts), default=0)]
 
 
 def critical_value(alpha: float, intervals: int) -> float:

@@ -78,7 +78,7 @@ def test_the_headline_states_its_tolerances_and_a_revenue_of_nothing_has_its_own
     "source",
     [
         market([2, 6], 25, 15),
-        market([2, 2.5, 3], 7, 1, [2] * 3, contract={"rationing": True, "margin": 0.1}),
+        market([2, 3], 7, 1, [2, 2], menu=[{"channels": 1, "price": 0.5, "quota": 2}]),
     ],
     ids=["steady", "lottery"],
 )
