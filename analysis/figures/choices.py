@@ -30,7 +30,7 @@ def profit_figure(model: SpectrumMarket) -> Plot:
         axes.set(title=f"Type {evidence[t].load:.4g}", ylim=(bottom - pad, top + pad))
         widest = max(menu.channels[predicted >= bottom].max(), menu.channels[:2].max())
         axes.set_xlim(-0.1 * widest, 1.3 * widest)
-        axes.locator_params(axis="x", integer=True, nbins=4)
+        axes.locator_params(axis="x", integer=True, nbins=4 if widest < 100 else 2)
     figure.supxlabel("Channels in the option", fontsize=12)
     figure.supylabel("Profit (users a tick)", fontsize=12)
     figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
