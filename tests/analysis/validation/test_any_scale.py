@@ -86,7 +86,7 @@ def test_the_intervals_of_the_totals_hold_their_level(source):
     misses = 0
     for seed in range(30):
         result = validate(
-            played(source, {"validation.alpha": 0.5}, rounds=20, ticks=500, seed=seed)
+            played(source, {"validation.alpha": 0.5}, rounds=40, ticks=250, seed=seed)
         )
         (a, b), (c, d) = result.realised.revenue_interval, result.realised.welfare_interval
         misses += not (a <= result.predicted.revenue <= b and c <= result.predicted.welfare <= d)
