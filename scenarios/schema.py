@@ -194,7 +194,7 @@ class Scenario(Section):
         return self._origin.name
 
     def to_toml(self) -> str:
-        """A scenario file with every setting spelt out."""
+        """A scenario file with every setting spelt out, but for those left to adapt."""
         sections = self.model_dump(exclude_none=True)
         parts = [f"format = {sections.pop('format')}\n"]
         for name, body in sections.items():
