@@ -1,0 +1,1 @@
+"""Parts from which any game builds its slides and tables, and the instructor's exports."""

@@ -1,0 +1,57 @@
+"""A game's tables as CSV files and as a workbook."""
+
+import io
+from importlib.metadata import version
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+
+from ...analysis.reports.formats import csv_text
+from ..play.game import Game
+from .tables import leaderboard_table
+
+FORMAT = 1
+
+
+def workbook(game: Game) -> bytes:
+    """Numbers are stored as numbers and text as text, so no locale can misread either."""
+    sheets = {
+        "choices": game.choices_table(),
+        "markets": game.markets_table(),
+        "leaderboard": leaderboard_table(game),
+        "about": pd.DataFrame(about(game).items(), columns=pd.Index(["key", "value"])),
+    }
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        bold, plain = book.add_format({"bold": True}), book.add_format()
+        for name, frame in sheets.items():
+            sheet = book.add_worksheet(name)
+            sheet.write_row(0, 0, list(frame.columns), bold)
+            sheet.freeze_panes(1, 0)
+            for column, header in enumerate(frame.columns):
+                wide = header in ("nickname", "key", "value")
+                sheet.set_column(column, column, 24 if wide else max(9, len(header) + 2))
+                for row, cell in enumerate(frame[header], 1):
+                    if not isinstance(cell, str):
+                        sheet.write(row, column, cell)
+                    elif cell.startswith("<r>"):  # which XlsxWriter would take for its own markup
+                        sheet.write_rich_string(row, column, cell[:1], plain, cell[1:])
+                    else:
+                        sheet.write_string(row, column, cell)
+    return buffer.getvalue()
+
+
+def table_csv(table: pd.DataFrame) -> str:
+    return csv_text(table.convert_dtypes())
+
+
+def about(game: Game) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "uavmarket": version("uavmarket"),
+        "code": game.code,
+        "created": game.created.at,
+        **game.settings.model_dump(),
+        "seed": str(game.created.seed),  # a spreadsheet keeps only 15 digits of a number
+    }
