@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..play.game import Game
 
-_NAMES = ("operator", "manager")  # the first is the default
+_NAMES = ("operator", "manager", "face_to_face")  # the first is the default
 
 FOLDER = Path(__file__).parent
 GAMES: dict[str, type[Game]] = {

@@ -1,7 +1,7 @@
 """All that can happen in a game. A game is the sum of its events, and they are what is stored.
 
 Events hold what was shown and what came of it, so that an old game never has to be drawn again.
-Their class and field names are the stored format: changing one needs a new `store.VERSION`.
+Their class and field names are the stored format: changing one needs a step in `migrations`.
 """
 
 from .points import Lot, Offer, Value
@@ -55,21 +55,49 @@ class PauseSet(Event):
     paused: bool
 
 
+class ExplorerAllowed(Event):
+    """The instructor lets students use the explorer, although it shows this game's answer."""
+
+
 class Opened(Event):
     round: int
 
 
+class Advanced(Event):
+    """The open round moves on to its next stage."""
+
+
 class Dealt(Event):
-    """A market's part in the open round. Seat i plays the scenario's operator `operators[i]`."""
+    """A market's part in the open round.
+
+    Seat i plays the scenario's operator `operators[i]`, or the manager where that is None.
+    """
 
     market: int
-    treatment: Treatment
-    operators: tuple[int, ...]
+    treatment: Treatment = Treatment("paper", table=True)
+    operators: tuple[int | None, ...]
+
+
+class Posted(Event):
+    """A market's menu for the open round, staying out first. A bot's has no `manager`."""
+
+    market: int
+    manager: int | None
+    lots: tuple[Lot, ...]
+
+
+class Drafted(Event):
+    """What a player has selected or typed so far. It becomes the choice if time runs out."""
+
+    player: int
+    choice: Choice | None
 
 
 class Chose(Event):
     player: int
     choice: Choice
+    confirmed: bool = True  # or else it was a draft when its stage closed
+    seconds: float | None = None  # from the start of the stage to confirming, without pauses
 
 
 class Closed(Event):

@@ -1,7 +1,7 @@
 """The interface between the shared core and a game: subclass `Game`, and fill in what it lacks."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
@@ -28,23 +28,42 @@ class Question(NamedTuple):
     hint: str
 
 
+class Stage(NamedTuple):
+    """A part of a round, with a clock of its own."""
+
+    doing: str = ""  # for the projector's heading
+    closing: str = ""  # on the instructor's button, unless this stage ends the round
+    share: float = 1.0  # of the setting `round_seconds`
+
+
 class Merit(NamedTuple):
     """Players are ranked by `order`, lowest first, and are shown their `score`."""
 
     order: tuple[float, ...]
     score: float
     rounds: int
+    seconds: float | None = None  # the time that breaks a tie
+
+
+class Interlude(NamedTuple):
+    """A bar chart of the latest round. It must give away nothing that is still to be played."""
+
+    title: str
+    bars: Sequence[tuple[str, int]]
+    ask: str
 
 
 @dataclass(frozen=True)
 class Slide:
-    """The projector shows the figure in place of the table. Only the leaderboard has none."""
+    """The projector shows the figure, if there is one, in place of the table."""
 
     title: str
     finding: str
     table: Table
     figure: Figure | None = None
     note: str = ""
+    ask: str = ""  # a question for the class that suits what was found
+    is_ranking: bool = False
 
 
 class Game(GameState, ABC):
@@ -54,6 +73,8 @@ class Game(GameState, ABC):
     pitch: ClassVar[str]  # for the instructor who is choosing a game
     suggested: ClassVar[dict[str, Any]]  # settings for the form to start from
     questions: ClassVar[Sequence[Question]]
+    stages: ClassVar[Sequence[Stage]] = (Stage(),)
+    hides_explorer: ClassVar[bool] = False  # which would show students the answer
 
     @classmethod
     @abstractmethod
@@ -65,13 +86,30 @@ class Game(GameState, ABC):
     def seats_a_market(self) -> int:
         """How many students share a market."""
 
-    def deal(self) -> Iterator[Event]:
-        """Whatever chance must still decide in the open round. It is asked after each arrival."""
-        yield from ()
+    @property
+    def least_markets(self) -> int:
+        return 1
+
+    def deal(self) -> Iterable[Event]:
+        """Whatever the open stage still lacks. It is asked as it opens, and after each arrival."""
+        return ()
+
+    def is_due(self, player: Player) -> bool:
+        """Whether this seated player is one of those who choose in the open stage."""
+        return True
+
+    def awaited(self) -> Iterator[Player]:
+        """Those who are due, and have not chosen."""
+        seated = (self.players[n] for n in self.seating.values() if n not in self.round.choices)
+        return filter(self.is_due, seated)
+
+    @property
+    def all_have_chosen(self) -> bool:
+        return bool(self.seating) and not any(self.awaited())
 
     @abstractmethod
     def check_choice(self, player: Player, choice: Choice) -> None:
-        """Raise a `Refusal` unless this seated player may choose that in the open round."""
+        """Raise a `Refusal` unless this player, who is due, may choose that."""
 
     @abstractmethod
     def bot_choice(self, bot: Player, rng: np.random.Generator) -> Choice:
@@ -92,6 +130,14 @@ class Game(GameState, ABC):
     @abstractmethod
     def result(self, played: Round, player: Player, market: int) -> View:
         """What this player alone is shown of a round in which it sat in that market."""
+
+    def treatments(self) -> list[str]:
+        """Those of the latest round, for the instructor."""
+        return []
+
+    @abstractmethod
+    def interlude(self, played: Round) -> Interlude | None:
+        """What the projector shows after that round."""
 
     @abstractmethod
     def merits(self) -> dict[int, Merit]:

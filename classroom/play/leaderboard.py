@@ -12,6 +12,7 @@ class Standing(NamedTuple):
     nickname: str
     score: float
     rounds: int
+    seconds: float | None
 
 
 def leaderboard(game: Game) -> dict[int, Standing]:
@@ -19,9 +20,11 @@ def leaderboard(game: Game) -> dict[int, Standing]:
     merits = game.merits()
     board: dict[int, Standing] = {}
     ranks: dict[tuple[float, ...], int] = {}
-    for number, (order, score, rounds) in sorted(merits.items(), key=lambda entry: entry[1]):
+    for number, (order, score, rounds, seconds) in sorted(
+        merits.items(), key=lambda entry: entry[1].order
+    ):
         player = game.players[number]
         if not player.removed:
             rank = ranks.setdefault(order, len(board) + 1)
-            board[number] = Standing(rank, player.nickname, score, rounds)
+            board[number] = Standing(rank, player.nickname, score, rounds, seconds)
     return board

@@ -29,27 +29,41 @@ class Clock:
     """A countdown that can be held. It is not stored: after a restart, it starts afresh."""
 
     def __init__(self, seconds: float, running: bool) -> None:
-        self._left = seconds or math.inf
+        self._seconds, self._spent = seconds or math.inf, 0.0
         self._since = time.monotonic() if running else None
 
     @property
+    def spent(self) -> float:
+        return self._spent + (0 if self._since is None else time.monotonic() - self._since)
+
+    @property
     def left(self) -> float:
-        spent = 0 if self._since is None else time.monotonic() - self._since
-        return max(0, self._left - spent)
+        return max(0, self._seconds - self.spent)
 
     def set_running(self, running: bool) -> None:
-        self._left, self._since = self.left, time.monotonic() if running else None
+        self._spent, self._since = self.spent, time.monotonic() if running else None
+
+
+class Review:
+    """What the settled rounds come to, worked out once for the whole class."""
+
+    def __init__(self, game: Game) -> None:
+        settled = game.settled_rounds
+        self.rounds, self.merits = len(settled), game.merits()
+        self.interlude = game.interlude(settled[-1]) if settled else None
 
 
 class LiveGame:
     def __init__(self, game: Game, store: Store) -> None:
         self.game, self._store = game, store
         self.clock = self._fresh_clock()
+        self._spent_before = _longest_choice(game)  # so that a restart makes nobody look quicker
         self.wrong_checks: Counter[int] = Counter()
         self._polls: defaultdict[int, dict[asyncio.Future[None], int]] = defaultdict(dict)
         self._last_seen: dict[int, float] = {}
         self._stirred = asyncio.Event()
         self._is_closing = False
+        self._review: Review | None = None
 
     async def do(self, consequences: Iterable[Event]) -> None:
         """Apply a rule's events, and return when they are on the disk."""
@@ -61,9 +75,11 @@ class LiveGame:
         for event in consequences:
             game.apply(event)
             self._store.append(game.code, event)
+            if isinstance(event, events.Drafted):
+                continue
             self._stirred.set()
-            if isinstance(event, events.Opened | events.Settled):
-                self.clock = self._fresh_clock()
+            if isinstance(event, events.Opened | events.Advanced | events.Settled):
+                self.clock, self._spent_before = self._fresh_clock(), 0.0
             elif isinstance(event, events.PauseSet):
                 self.clock.set_running(not event.paused)
             elif isinstance(event, events.Chose):
@@ -73,6 +89,17 @@ class LiveGame:
                 self._wake(event.player)
         if game.announced != announced:
             self._wake(*self._polls)
+
+    @property
+    def elapsed(self) -> float:
+        """The seconds for which the open stage has run."""
+        return round(self._spent_before + self.clock.spent, 3)
+
+    @property
+    def review(self) -> Review:
+        if not self._review or self._review.rounds != len(self.game.settled_rounds):
+            self._review = Review(self.game)
+        return self._review
 
     @cached_property
     def standings(self) -> dict[int, Standing]:
@@ -126,11 +153,11 @@ class LiveGame:
             is_last = number == game.settings.rounds
             await self.do(rules.end(game) if is_last else rules.open_round(game, number + 1))
         elif game.phase == "choosing" and (game.all_have_chosen or not self.clock.left):
-            await self.do(rules.close_round(game, number))  # the last choices are answered first
+            await self.do(rules.close_stage(game, number))  # the last choices are answered first
         elif game.phase == "choosing" and game.settings.rehearsal_students:
             share = math.ceil(game.settings.rehearsal_students / _REHEARSAL_BEATS)
             for bot in rehearsal.undecided(game)[:share]:
-                self.record(rehearsal.play(game, bot))
+                self.record(rehearsal.play(game, bot, self.elapsed))
             await asyncio.sleep(_BEAT_SECONDS)
 
     async def _settle(self) -> events.Settled:
@@ -147,9 +174,12 @@ class LiveGame:
         return None if self.game.paused or math.isinf(self.clock.left) else self.clock.left
 
     def _fresh_clock(self) -> Clock:
-        settings = self.game.settings
-        seconds = {"choosing": settings.round_seconds, "results": settings.break_seconds}
-        return Clock(seconds.get(self.game.phase, 0), running=not self.game.paused)
+        game, seconds = self.game, 0.0
+        if game.phase == "choosing":
+            seconds = game.settings.round_seconds * game.stages[game.round.stage].share
+        elif game.phase == "results":
+            seconds = game.settings.break_seconds
+        return Clock(seconds, running=not game.paused)
 
     def _wake(self, *players: int) -> None:
         """Answer those of their polls that are behind."""
@@ -158,3 +188,11 @@ class LiveGame:
             for news, seen in self._polls.get(number, {}).items():
                 if (seen != version or self._is_closing) and not news.done():
                     news.set_result(None)
+
+
+def _longest_choice(game: Game) -> float:
+    """The most seconds that anyone has taken in the open stage."""
+    if game.phase != "choosing":
+        return 0.0
+    due = (number for number in game.seating.values() if game.is_due(game.players[number]))
+    return max((game.round.seconds.get(number, 0.0) for number in due), default=0.0)

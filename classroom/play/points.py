@@ -5,13 +5,13 @@ is 100 points a round. Prices are whole points, and rounds settle at exactly tho
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict
 
 from ...market.contract import Contract
-from ...market.menu import STAY_OUT, Menu, Option
+from ...market.menu import STAY_OUT, TIE, Menu, Option
 from ...market.problem import Goal, Market
 from ...market.solver import best_contract
 from ...market.solvers.rising import highest_prices
@@ -55,11 +55,27 @@ class Offer(Value):
     profits: tuple[tuple[float, ...], ...]
     revenue: float
 
-    def shortfalls(self, type_index: int) -> list[float]:
-        """What each option gives up against the best one; nothing, if it nearly ties with it."""
-        profits = self.profits[type_index]
-        gaps = [max(profits) - profit for profit in profits]
-        return [gap if gap >= NEAR_TIE else 0.0 for gap in gaps]
+
+def shortfalls(profits: Sequence[float]) -> list[float]:
+    """What each option gives up against the best one; nothing, if it nearly ties with it."""
+    best = max(profits)
+    return [best - profit if best - profit >= NEAR_TIE else 0.0 for profit in profits]
+
+
+def as_shown(profits: Sequence[float]) -> list[int]:
+    """Whole points, in which the options that tie for best are equal, and all others are less.
+
+    The first option is staying out, which is always shown as 0.
+    """
+    lost = shortfalls(profits)
+    top = round(max(profits)) if lost[0] else 0
+    return [min(round(p), top - 1) if gap else top for p, gap in zip(profits, lost, strict=True)]
+
+
+def best_index(profits: Sequence[float]) -> int:
+    """The option that a rational operator takes: on an exact tie, the one with more channels."""
+    least = max(profits) - TIE * POINTS
+    return max(index for index, profit in enumerate(profits) if profit >= least)
 
 
 def class_optimum(market: Market, margin: float = 0.0) -> Contract:

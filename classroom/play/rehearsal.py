@@ -16,10 +16,9 @@ def enrol(game: Game) -> Iterator[Event]:
 
 
 def undecided(game: Game) -> list[Player]:
-    bots = (player for player in game.present if player.simulated)
-    return [bot for bot in bots if bot.number not in game.round.choices]
+    return [player for player in game.awaited() if player.simulated]
 
 
-def play(game: Game, bot: Player) -> Iterator[Event]:
+def play(game: Game, bot: Player, seconds: float | None = None) -> Iterator[Event]:
     rng = generator(game, Draw.REHEARSAL, bot.number, game.round.number)
-    return rules.choose(game, bot, game.round.number, game.bot_choice(bot, rng))
+    return rules.choose(game, bot, game.round.number, game.bot_choice(bot, rng), seconds)

@@ -4,23 +4,20 @@ Events are applied as they are yielded. Asking again for what is already so yiel
 is what makes a double tap or a retry harmless.
 """
 
-import unicodedata
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
 from ...scenarios.plan import make_plan
 from ...scenarios.schema import Scenario
-from ..refusals import NotAllowed, NotFound, NotNow, Refusal
-from . import events, seating
+from ..refusals import Busy, NotAllowed, NotFound, NotNow, Refusal
+from . import events, nicknames, seating
 from .events import Choice, Event
 from .game import Game
 from .points import POINTS, class_optimum, whole_point_offer
 from .settings import MAX_PLAYERS, Settings
-from .state import Player
+from .state import Player, Round
 
-MAX_NICKNAME = 20
-_JOINERS = "\u200c\u200d"  # invisible, but Persian words and many emoji need them
-_BLANKS = "\u115f\u1160\u2800\u3164\uffa0"  # letters and symbols that show as nothing
+MAX_DRAFTS = 2_000  # by one player in one round: more than fingers can type, less than fills a disk
 
 
 def create(kind: type[Game], settings: Settings, scenario: Scenario, seed: int) -> events.Created:
@@ -49,13 +46,9 @@ def join(game: Game, nickname: str, device: str | None) -> Iterator[Event]:
         raise NotAllowed("Joining is closed. Ask your instructor to open it.")
     if len(game.players) >= MAX_PLAYERS:
         raise NotAllowed(f"This game is full: it takes {MAX_PLAYERS:,} players.")
-    nickname = " ".join(unicodedata.normalize("NFC", nickname).split())
-    visible = "".join(letter for letter in nickname if letter not in _JOINERS + _BLANKS)
-    if not (visible.strip() and len(nickname) <= MAX_NICKNAME):
-        raise Refusal(f"Choose a nickname of 1 to {MAX_NICKNAME} characters.")
-    if any(unicodedata.category(letter) in ("Cc", "Cf", "Cs") for letter in visible):
-        raise Refusal("That nickname has a hidden character in it. Please type it again.")
-    if any(other.nickname.casefold() == nickname.casefold() for other in game.present):
+    nickname = nicknames.cleaned(nickname)
+    look = nicknames.look(nickname)
+    if any(nicknames.look(other.nickname) == look for other in game.present):
         raise NotNow("Someone has that nickname already. Choose another.")
     yield events.Joined(player=len(game.players) + 1, nickname=nickname, device=device)
 
@@ -79,24 +72,29 @@ def pass_check(game: Game, player: Player, attempts: int) -> Iterator[Event]:
         yield from game.deal()
 
 
-def choose(game: Game, player: Player, number: int, choice: Choice) -> Iterator[Event]:
-    if not 1 <= number <= len(game.rounds):
-        raise NotNow(f"Round {number} has not started.")
-    if isinstance(choice, tuple):
-        choice = tuple(sorted(set(choice)))
-    earlier = game.rounds[number - 1].choices.get(player.number)
-    if earlier == choice:
+def choose(
+    game: Game, player: Player, number: int, choice: Choice, seconds: float | None = None
+) -> Iterator[Event]:
+    choice = _in_order(choice)
+    if _round(game, number).choices.get(player.number) == choice:
         return
-    if earlier is not None:
-        raise NotNow(f"You have already chosen in round {number}, and that choice stands.")
-    if number != game.round.number or game.phase != "choosing":
-        raise NotNow(f"Too late: round {number} has closed.")
+    _may_choose(game, player, number)
     if game.paused:
         raise NotNow("The game is paused. Choose again when it resumes.")
-    if not player.place:
-        raise NotNow("Answer the check first; then you get a seat.")
     game.check_choice(player, choice)
-    yield events.Chose(player=player.number, choice=choice)
+    yield events.Chose(player=player.number, choice=choice, seconds=seconds)
+
+
+def draft(game: Game, player: Player, number: int, choice: Choice | None) -> Iterator[Event]:
+    """None withdraws a draft. A pause does not stop drafts, since it does not stop fingers."""
+    _may_choose(game, player, number)
+    if choice is not None:
+        game.check_choice(player, choice := _in_order(choice))
+    if choice == game.round.drafts.get(player.number):
+        return
+    if game.round.redrafts[player.number] >= MAX_DRAFTS:
+        raise Busy("That is too many changes for one round. Confirm your choice.")
+    yield events.Drafted(player=player.number, choice=choice)
 
 
 def open_round(game: Game, number: int) -> Iterator[Event]:
@@ -117,11 +115,29 @@ def open_round(game: Game, number: int) -> Iterator[Event]:
     yield from game.deal()
 
 
-def close_round(game: Game, number: int) -> Iterator[Event]:
-    if not 1 <= number <= len(game.rounds):
-        raise NotNow(f"Round {number} has not started.")
-    if number == game.round.number and game.phase == "choosing":
+def close_stage(game: Game, number: int, stage: int | None = None) -> Iterator[Event]:
+    """Close that stage of a round, or whichever is open. Drafts count, and the round moves on."""
+    played = _round(game, number)
+    if played is not game.round or game.phase != "choosing" or stage not in (None, played.stage):
+        return
+    for player in list(game.awaited()):
+        if (choice := played.drafts.get(player.number)) is not None:
+            yield events.Chose(player=player.number, choice=choice, confirmed=False)
+    if played.stage + 1 == len(game.stages):
         yield events.Closed()
+    else:
+        yield events.Advanced()
+        yield from game.deal()
+
+
+def allow_explorer(game: Game) -> Iterator[Event]:
+    if game.hides_explorer and not (game.ended or game.explorer_allowed):
+        yield events.ExplorerAllowed()
+
+
+def shuts_explorer(game: Game) -> bool:
+    """From the first student's joining to the end. A rehearsal has nobody to hide it from."""
+    return game.hides_explorer and bool(game.devices) and not (game.ended or game.explorer_allowed)
 
 
 def set_pause(game: Game, paused: bool) -> Iterator[Event]:
@@ -144,10 +160,34 @@ def remove(game: Game, number: int) -> Iterator[Event]:
 
 def end(game: Game) -> Iterator[Event]:
     """An open round is settled first, so that no choice is thrown away."""
-    if game.phase == "choosing":
-        yield events.Closed()
+    while game.phase == "choosing":
+        yield from close_stage(game, game.round.number)
     if not game.ended:
         yield events.Ended()
+
+
+def _round(game: Game, number: int) -> Round:
+    if not 1 <= number <= len(game.rounds):
+        raise NotNow(f"Round {number} has not started.")
+    return game.rounds[number - 1]
+
+
+def _may_choose(game: Game, player: Player, number: int) -> None:
+    played = _round(game, number)
+    if player.number in played.unconfirmed:
+        raise NotNow("Too late: time ran out, and what you had entered by then counts.")
+    if player.number in played.choices:
+        raise NotNow(f"You have already chosen in round {number}, and that choice stands.")
+    if played is not game.round or game.phase != "choosing":
+        raise NotNow(f"Too late: round {number} has closed.")
+    if not player.place:
+        raise NotNow("Answer the check first; then you get a seat.")
+    if not game.is_due(player):
+        raise NotNow("It is not your turn.")
+
+
+def _in_order(choice: Choice) -> Choice:
+    return tuple(sorted(set(choice))) if isinstance(choice, tuple) else choice
 
 
 def _not_over(game: Game) -> None:

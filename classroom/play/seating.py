@@ -18,6 +18,7 @@ class Draw(IntEnum):
     TREATMENTS = 2
     USERS = 3
     REHEARSAL = 4
+    HABITS = 5
 
 
 def generator(game: Game, draw: Draw, *keys: int) -> np.random.Generator:
@@ -27,13 +28,12 @@ def generator(game: Game, draw: Draw, *keys: int) -> np.random.Generator:
 def seat(game: Game, players: Sequence[Player]) -> Iterator[Seated]:
     """Spread players at random over the emptiest markets, adding one only when all are full.
 
-    LiveGame is kept for those who are still reading the instructions, and every treatment that is
-    assigned by market gets a market.
+    Room is kept for those who are still reading the instructions.
     """
     size, taken = game.seats_a_market, set(game.seating)
     crowd = Counter(market for market, _ in taken)
     markets = game.markets if game.rounds else math.ceil(len(game.present) / size)
-    markets = max(markets, len(game.settings.arms))
+    markets = max(markets, game.least_markets)
     for index in generator(game, Draw.SEATS, game.version).permutation(len(players)):
         market = min(range(markets), key=crowd.__getitem__)
         if crowd[market] == size:

@@ -1,6 +1,5 @@
-"""What an instructor decides about a game, and the treatments that follow from it."""
+"""What an instructor decides about a game."""
 
-import itertools
 from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
@@ -26,22 +25,7 @@ class Settings(Value):
     rehearsal_students: Annotated[int, Field(ge=0, le=300)] = 0
     rehearsal_precision: Annotated[float, Field(ge=0, le=1000)] = 10.0
 
-    @property
-    def arms(self) -> list["Treatment"]:
-        """The treatments among which markets are assigned."""
-        menus: list[MenuName] = ["margin" if self.menu == "margin" else "paper"]
-        if self.menu == "by_market":
-            menus.append("margin")
-        tables = [False, True] if self.table == "by_market" else [self.table == "shown"]
-        return list(itertools.starmap(Treatment, itertools.product(menus, tables)))
-
 
 class Treatment(NamedTuple):
     menu: MenuName
     table: bool
-
-    def __str__(self) -> str:
-        return f"{MENU_LABELS[self.menu]}, {'table' if self.table else 'no table'}"
-
-
-MENU_LABELS: dict[MenuName, str] = {"paper": "Paper's menu", "margin": "Margin menu"}

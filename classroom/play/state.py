@@ -1,6 +1,8 @@
 """The state of one game. Only `apply` changes it, so replaying the events gives the same game."""
 
 import tomllib
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -11,7 +13,8 @@ from ...market.problem import Market
 from ...scenarios.loading import load_scenario
 from ...scenarios.plan import Plan, make_plan
 from . import events
-from .events import Choice, Created, Dealt, Event, Outcome
+from .events import Choice, Created, Dealt, Event, Outcome, Posted
+from .points import POINTS, Lot
 
 Phase = Literal["lobby", "choosing", "settling", "results", "finished"]
 Place = tuple[int, int]  # a market and a seat in it, both from 0
@@ -30,9 +33,17 @@ class Player:
 
 @dataclass
 class Round:
+    """A player chooses at most once in a round, in one of its stages."""
+
     number: int
-    deals: dict[int, Dealt] = field(default_factory=dict)
-    choices: dict[int, Choice] = field(default_factory=dict)
+    stage: int = 0
+    deals: dict[int, Dealt] = field(default_factory=dict)  # by market
+    menus: dict[int, Posted] = field(default_factory=dict)  # by market
+    choices: dict[int, Choice] = field(default_factory=dict)  # by player, as are the next four
+    drafts: dict[int, Choice | None] = field(default_factory=dict)
+    redrafts: Counter[int] = field(default_factory=Counter)
+    unconfirmed: set[int] = field(default_factory=set)
+    seconds: dict[int, float] = field(default_factory=dict)
     seating: dict[Place, int] = field(default_factory=dict)  # as it stood at the close
     outcomes: dict[int, Outcome] = field(default_factory=dict)  # by market
 
@@ -53,9 +64,10 @@ class GameState:
         self.markets = 0
         self.rounds: list[Round] = []
         self.joining, self.paused, self.ended = True, False, False
+        self.explorer_allowed = False
         self.version = 0  # the number of events so far
         self.announced = 0  # the version at the latest event that concerns everyone
-        self._stage: Phase = "lobby"
+        self._phase: Phase = "lobby"
 
     @cached_property
     def plan(self) -> Plan:
@@ -76,9 +88,17 @@ class GameState:
         tails = (law.gains(int(law.load + 3 * law.load**0.5) + 3) for law in self.market.laws)
         return [(-np.diff(tail, prepend=1)).round(4).tolist() for tail in tails]
 
+    @cached_property
+    def worths(self) -> list[list[float]]:
+        """For each type, what 0, 1, 2 ... channels are expected to earn in a round, in points."""
+        return [(law.utilities(self.market.channels) * POINTS).tolist() for law in self.market.laws]
+
+    def profits(self, type_index: int, lots: Sequence[Lot]) -> list[float]:
+        return [self.worths[type_index][channels] - price for channels, price in lots]
+
     @property
     def phase(self) -> Phase:
-        return "finished" if self.ended and self._stage != "settling" else self._stage
+        return "finished" if self.ended and self._phase != "settling" else self._phase
 
     @property
     def round(self) -> Round:
@@ -86,15 +106,11 @@ class GameState:
 
     @property
     def settled_rounds(self) -> list[Round]:
-        return self.rounds[: -1 if self._stage in ("choosing", "settling") else None]
+        return self.rounds[: -1 if self._phase in ("choosing", "settling") else None]
 
     @property
     def present(self) -> list[Player]:
         return [player for player in self.players.values() if not player.removed]
-
-    @property
-    def all_have_chosen(self) -> bool:
-        return 0 < len(self.seating) <= len(self.round.choices)
 
     def apply(self, event: Event) -> None:
         self.version += 1
@@ -115,30 +131,44 @@ class GameState:
                 self.joining = event.open
             case events.PauseSet():
                 self.paused = event.paused
+            case events.ExplorerAllowed():
+                self.explorer_allowed = True
             case events.Opened():
                 self.rounds.append(Round(event.round))
-                self._stage = "choosing"
+                self._phase = "choosing"
+            case events.Advanced():
+                self.round.stage += 1
+            case events.Posted():
+                self.round.menus[event.market] = event
+            case events.Drafted():
+                self.round.drafts[event.player] = event.choice
+                self.round.redrafts[event.player] += 1
+                return  # it is news to nobody
             case events.Dealt():
                 self.round.deals[event.market] = event
             case events.Chose():
                 self.round.choices[event.player] = event.choice
+                if not event.confirmed:
+                    self.round.unconfirmed.add(event.player)
+                if event.seconds is not None:
+                    self.round.seconds[event.player] = event.seconds
             case events.Closed():
                 self.round.seating = dict(self.seating)
-                self._stage = "settling"
+                self._phase = "settling"
             case events.Settled():
                 self.round.outcomes = {outcome.market: outcome for outcome in event.outcomes}
-                self._stage = "results"
+                self._phase = "results"
             case events.Ended():
                 self.ended, self.paused = True, False
         if number := getattr(event, "player", None):
             self.players[number].version = self.version
-        elif not isinstance(event, events.Dealt | events.Closed):
+        elif not isinstance(event, events.Dealt | events.Posted | events.Closed):
             self.announced = self.version
 
     def _remove(self, player: Player) -> None:
         """A bot takes the seat at once, and plays the open round in the player's stead."""
         if player.place:
             del self.seating[player.place]
-        if self._stage == "choosing":
+        if self._phase == "choosing":
             self.round.choices.pop(player.number, None)
         player.place, player.removed = None, True

@@ -20,22 +20,30 @@ def student_view(live: LiveGame, player: Player | None) -> View:
 
     places = ((played, played.market_of(player)) for played in game.settled_rounds)
     history = [
-        game.result(played, player, market) for played, market in places if market is not None
+        game.result(played, player, market) | {"unconfirmed": player.number in played.unconfirmed}
+        for played, market in places
+        if market is not None
     ]
-    view |= {"status": "playing", "history": history}
+    merit = live.review.merits.get(player.number)
+    view |= {"status": "playing", "history": history, "score": merit.score if merit else None}
     is_settling = game.phase == "settling" and game.round.market_of(player) is not None
     if game.phase == "choosing" or is_settling:
-        view["turn"] = {"choice": game.round.choices.get(player.number)} | game.turn(player)
+        view["turn"] = game.turn(player) | {
+            "choice": game.round.choices.get(player.number),
+            "draft": game.round.drafts.get(player.number),
+        }
     if game.phase == "finished" and (standing := live.standings.get(player.number)):
         view["standing"] = standing._asdict() | {"of": len(live.standings)}
     return view
 
 
 def instructor_view(live: LiveGame) -> View:
-    """It holds no loads and no choices, since the projector shows it too."""
+    """It holds nobody's load, choice or draft, since the projector shows it too."""
     game = live.game
     chosen = game.round.choices if game.rounds else {}
-    deals = game.round.deals.values() if game.rounds else ()
+    is_open = game.phase == "choosing"
+    stage = game.stages[game.round.stage if game.rounds else 0]
+    interlude = live.review.interlude if game.phase == "results" else None
     players = [
         {
             "number": player.number,
@@ -44,13 +52,17 @@ def instructor_view(live: LiveGame) -> View:
             "market": player.place[0] + 1 if player.place else None,
             "connected": live.is_connected(player),
             "chosen": player.number in chosen,
+            "due": bool(player.place) and (not is_open or game.is_due(player)),
         }
         for player in game.present
     ]
     return _common(live) | {
         "version": game.version,
         "players": players,
-        "treatments": sorted({str(dealt.treatment) for dealt in deals}),
+        "treatments": game.treatments(),
+        "doing": stage.doing,
+        "closing": stage.closing,
+        "interlude": interlude._asdict() if interlude else None,
         "markets": game.markets,
         "bots": game.markets * game.seats_a_market - len(game.seating),
     }
@@ -62,6 +74,7 @@ def _common(live: LiveGame) -> View:
     return {
         "phase": game.phase,
         "round": len(game.rounds),
+        "stage": game.round.stage + 1 if game.rounds else 0,
         "rounds": game.settings.rounds,
         "paused": game.paused,
         "joining": game.joining,

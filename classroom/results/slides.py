@@ -1,28 +1,76 @@
-"""The parts of a debrief: a slide on the projector is a section in the saved report."""
+"""Parts of a debrief that depend on the class. A slide is also a section of the saved report."""
 
-from dataclasses import dataclass
-
-from matplotlib.figure import Figure
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from statistics import median
 
 from ...analysis.experiments.shares import Estimate
 from ...analysis.tables import Table
+from ...scenarios.words import counted
+from ..play.events import Outcome
 from ..play.game import Game, Slide
 from ..play.leaderboard import leaderboard
+from . import charts
+from .tables import score
+from .theory import own_cells
 
 
-CHART_SIZE = (6.8, 4.6)  # small on paper, so that its type is large on a projector
-
-
-def leaderboard_slide(game: Game, score: str, finding: str, note: str) -> Slide:
-    rows = [
-        (str(entry.rank), entry.nickname, f"{entry.score:.1f}", str(entry.rounds))
-        for entry in leaderboard(game).values()
-    ]
+def leaderboard_slide(game: Game, heading: str, finding: str, note: str) -> Slide:
+    board = leaderboard(game).values()
+    rows = [(str(e.rank), e.nickname, f"{e.score:,.1f}", str(e.rounds)) for e in board]
+    headers = ("Rank", "Player", heading, "Rounds")
+    if any(entry.seconds is not None for entry in board):
+        times = ["–" if entry.seconds is None else f"{entry.seconds:.2f}" for entry in board]
+        rows = [(*row, time) for row, time in zip(rows, times, strict=True)]
+        headers += ("Seconds",)
     if (winners := sum(row[0] == "1" for row in rows)) > 1:
         finding += f" {winners} players share first place."
+    return Slide("Leaderboard", finding, Table("", headers, rows), note=note, is_ranking=True)
+
+
+def menus_slide(game: Game, outcomes: Sequence[Outcome], which: str) -> Slide:
+    """Students' menus beside the optimal one. `which` says which of their menus these are."""
+    offer, rows, kept = game.created.offers["paper"], [], []
+    for t, load in enumerate(game.market.loads):
+        held = [trade.held for o in outcomes for trade in o.trades if trade.type_index == t]
+        kept.append(round(median(game.profits(t, held))))
+        bought = f"{sum(lot.channels > 0 for lot in held) / len(held):.0%}"
+        typical = [f"{median(column):g}" for column in zip(*held, strict=True)]
+        rows.append((f"{load:g}", *own_cells(offer, t), bought, *typical, str(kept[-1])))
+    headers = ("Load", "Optimal option", "Its rent", "Bought from students")
+    headers += ("Median channels", "Median price", "Median profit")
+    best = max(outcomes, key=lambda outcome: outcome.expected_revenue)
+    listed = ", ".join(f"{channels} for {price:,}" for channels, price in best.lots[1:])
+    busiest, rent = rows[-1][0], int(rows[-1][2])
+    ask = f"Load {busiest} kept no more than its rent. What else can cost a manager revenue?"
+    if kept[-1] > rent:
+        ask = f"Load {busiest} kept more than its rent. Which option would you change to cut that?"
     return Slide(
-        "Leaderboard", finding, Table("", ("Rank", "Player", score, "Rounds"), rows), note=note
+        "Your menus, beside the optimum",
+        f"The menu that earned most was {listed}: {score(game, best):.1f}% of the optimum. "
+        f"At the median, load {busiest} was left a profit of {kept[-1]:,}; its information rent "
+        f"in the optimal menu is {rent:,}.",
+        Table("", headers, rows),
+        charts.menus_chart(
+            offer.lots[1:], [lot for o in outcomes for lot in o.lots[1:]], "A student's option"
+        ),
+        f"From {counted(len(outcomes), 'menu')}: {which}. A larger dot is a commoner option.",
+        ask,
     )
+
+
+def binned(
+    values: Iterable[float], edges: Sequence[float], labels: Sequence[str]
+) -> list[tuple[str, int]]:
+    """An interlude's bars. Each edge is the least value of the next bar."""
+    counts = Counter(bisect_right(edges, value) for value in values)
+    return [(label, counts[index]) for index, label in enumerate(labels)]
+
+
+def score_bars(game: Game, outcomes: Iterable[Outcome]) -> list[tuple[str, int]]:
+    labels = ("under 50%", "50 to 70%", "70 to 85%", "85 to 95%", "95% or more")
+    return binned((score(game, outcome) for outcome in outcomes), (50, 70, 85, 95), labels)[::-1]
 
 
 def percent(share: Estimate) -> str:

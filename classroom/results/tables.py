@@ -1,20 +1,22 @@
-"""Parts of the tidy tables of a game's settled rounds, in points. Markets and rounds count from 1."""
+"""Parts of the tidy tables of a game's settled rounds. Markets and rounds count from 1."""
 
-from collections.abc import Iterator
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 import pandas as pd
 
-from ..play.events import Outcome, Trade
+from ..play.events import Outcome
 from ..play.game import Game
-from ..play.state import Round
 from ..play.leaderboard import Standing, leaderboard
-from ..play.points import NOTHING, Offer
-from ..play.settings import Treatment
 
 Row = dict[str, Any]
 WHO = "game round market player nickname kind removed check_attempts missing"
 ACCOUNTS = "channels_sold payments revenue expected_revenue predicted_revenue"
+HOW = "unconfirmed seconds"
+
+
+def score(game: Game, outcome: Outcome) -> float:
+    """A manager's expected revenue, as a percentage of the optimum."""
+    return round(100 * outcome.expected_revenue / game.created.optimum, 1)
 
 
 def leaderboard_table(game: Game) -> pd.DataFrame:
@@ -30,7 +32,10 @@ def frame(rows: list[Row], columns: str) -> pd.DataFrame:
 
 
 def who(game: Game, number: int, market: int, player_number: int | None, missing: bool) -> Row:
+    """The columns `WHO` and `HOW`."""
+    played = game.rounds[number - 1]
     row = {"game": game.code, "round": number, "market": market + 1, "missing": missing}
+    row["unconfirmed"] = player_number in played.unconfirmed
     if player_number is None:
         return row | {"kind": "bot"}
     player = game.players[player_number]
@@ -40,6 +45,7 @@ def who(game: Game, number: int, market: int, player_number: int | None, missing
         "kind": "rehearsal" if player.simulated else "student",
         "removed": player.removed,
         "check_attempts": player.attempts,
+        "seconds": played.seconds.get(player.number),
     }
 
 

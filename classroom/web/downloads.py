@@ -4,11 +4,19 @@ from collections.abc import Callable
 
 from ..play.game import Game
 from ..results.exports import about, table_csv, workbook
+from ..results.theory import problem_slide
 from .pages import render
 
 
+def opening_page(game: Game, address: str) -> str:
+    """`address` is handed back to the projector page."""
+    return render(
+        "slides.html", game=game, slides=[problem_slide()], is_opening=True, address=address
+    )
+
+
 def debrief_page(game: Game) -> str:
-    return render("debrief.html", game=game, slides=game.slides())
+    return render("slides.html", game=game, slides=game.slides(), is_opening=False)
 
 
 def report(game: Game) -> str:

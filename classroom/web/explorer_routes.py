@@ -9,6 +9,8 @@ from pydantic import StrictBool
 
 from ...scenarios.catalogue import bundled_scenarios
 from ..explorer.knobs import MAX_TYPES, RANGES, Knobs, Question
+from ..play import rules
+from ..play.host import Host
 from ..play.points import Value
 from ..refusals import NotAllowed
 from .access import is_instructor, require_instructor
@@ -19,13 +21,26 @@ class Switch(Value):
     open: StrictBool
 
 
+def shutting_games(host: Host) -> list[str]:
+    """The codes of the open games whose answer the explorer would show."""
+    return [code for code, live in host.games.items() if rules.shuts_explorer(live.game)]
+
+
+def is_open(host: Host) -> bool:
+    """To students."""
+    return host.explorer_open and not shutting_games(host)
+
+
 def is_admitted(request: Request) -> bool:
-    return request.app.state.host.explorer_open or is_instructor(request)
+    return is_instructor(request) or is_open(request.app.state.host)
 
 
 async def _require_admission(request: Request) -> None:
-    if not is_admitted(request):
-        raise NotAllowed("The instructor has turned the explorer off for now.")
+    if is_admitted(request):
+        return
+    if request.app.state.host.explorer_open:
+        raise NotAllowed("The explorer would give away a game's answer. It opens when that ends.")
+    raise NotAllowed("The instructor has turned the explorer off for now.")
 
 
 router = APIRouter(dependencies=[Depends(_require_admission)])
@@ -39,7 +54,12 @@ async def explorer() -> Response:
 
 @router.post("/api/explorer/switch", dependencies=[Depends(require_instructor)])
 async def switch(request: Request, body: Switch) -> Response:
-    await request.app.state.host.set_explorer(body.open)
+    """Turning it on overrules the games that there are now, but not later ones."""
+    host = request.app.state.host
+    if body.open:
+        for live in list(host.games.values()):
+            await live.do(rules.allow_explorer(live.game))
+    await host.set_explorer(body.open)
     return JSONResponse({"open": body.open})
 
 

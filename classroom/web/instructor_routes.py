@@ -3,6 +3,7 @@
 import asyncio
 import copy
 from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Literal
 from urllib.parse import urlsplit
 
@@ -18,10 +19,13 @@ from ..play.points import Value
 from ..play.settings import Settings
 from ..play.views import instructor_view
 from ..refusals import NotFound, Refusal
+from . import explorer_routes
 from .access import live_game, require_instructor
 from .addresses import is_loopback
-from .downloads import DOWNLOADS, debrief_page
+from .downloads import DOWNLOADS, debrief_page, opening_page
 from .pages import page
+
+Address = Annotated[str, Query(max_length=200)]
 
 door = APIRouter()
 router = APIRouter(dependencies=[Depends(require_instructor)])
@@ -32,12 +36,16 @@ class NewGame(Settings):
 
 
 class Command(Value):
-    """`number` is the round to open or close, or the player to remove."""
+    """`number` is the round to open or close, or the player to remove.
+
+    With a `stage`, from 1, "close" closes only that stage, so sending it twice does no harm.
+    """
 
     action: Literal[
         "open", "close", "pause", "resume", "open_joining", "close_joining", "remove", "end"
     ]
     number: StrictInt = 0
+    stage: StrictInt | None = None
 
 
 @door.get("/signin")
@@ -59,7 +67,8 @@ async def new_game(request: Request) -> Response:
         scenarios=host.scenarios,
         games=games,
         defaults=NewGame(),
-        explorer_open=host.explorer_open,
+        explorer_open=explorer_routes.is_open(host),
+        shutting=explorer_routes.shutting_games(host),
     )
 
 
@@ -78,14 +87,12 @@ async def console(request: Request) -> Response:
         game=game,
         origins=origins,
         shut=_is_shut(origins[0]),
-        explorer_open=request.app.state.host.explorer_open,
+        explorer_open=explorer_routes.is_open(request.app.state.host),
     )
 
 
 @router.get("/teach/{code}/projector")
-async def projector(
-    request: Request, address: Annotated[str, Query(max_length=200)] = ""
-) -> Response:
+async def projector(request: Request, address: Address = "") -> Response:
     game = live_game(request).game
     address = address.strip().rstrip("/") or _origins(request)[0]
     origin = address if "://" in address else f"http://{address}"
@@ -94,6 +101,7 @@ async def projector(
         "projector.html",
         game=game,
         address=origin.removeprefix("http://"),
+        given=origin,
         shut=_is_shut(origin),
         qr=qr.svg_data_uri(light="#fff", omitsize=True),
     )
@@ -101,8 +109,9 @@ async def projector(
 
 @router.get("/api/teach/{code}")
 async def watch(request: Request) -> Response:
-    view = instructor_view(live_game(request))
-    await request.app.state.host.store.flush()
+    host = request.app.state.host
+    view = instructor_view(live_game(request)) | {"explorer": explorer_routes.is_open(host)}
+    await host.store.flush()
     return JSONResponse(view)
 
 
@@ -114,7 +123,8 @@ async def command(request: Request, body: Command) -> Response:
         case "open":
             live.record(rules.open_round(game, body.number))
         case "close":
-            live.record(rules.close_round(game, body.number))
+            stage = None if body.stage is None else body.stage - 1
+            live.record(rules.close_stage(game, body.number, stage))
         case "pause" | "resume":
             live.record(rules.set_pause(game, body.action == "pause"))
         case "open_joining" | "close_joining":
@@ -124,6 +134,12 @@ async def command(request: Request, body: Command) -> Response:
         case "end":
             live.record(rules.end(game))
     return await watch(request)
+
+
+@router.get("/teach/{code}/opening")
+async def opening(request: Request, address: Address = "") -> Response:
+    make = partial(opening_page, address=address)
+    return HTMLResponse(await _made_aside(make, live_game(request).game))
 
 
 @router.get("/teach/{code}/debrief")

@@ -13,6 +13,7 @@ from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
 from ..play import rules
+from ..play.events import Choice
 from ..play.live import LiveGame
 from ..play.points import Lot, Value
 from ..play.state import Player
@@ -31,9 +32,17 @@ class Answers(Value):
     answers: list[StrictInt]
 
 
+Sent = StrictInt | Annotated[list[tuple[StrictInt, StrictInt]], Field(max_length=100)]
+
+
 class Move(Value):
     round: StrictInt
-    choice: StrictInt | Annotated[list[tuple[StrictInt, StrictInt]], Field(max_length=100)]
+    choice: Sent
+
+
+class Draft(Value):
+    round: StrictInt
+    choice: Sent | None
 
 
 async def watch(request: Request) -> Response:
@@ -72,14 +81,23 @@ async def check(request: Request) -> Response:
 async def choose(request: Request) -> Response:
     body = await _read(request, Move)
     live, player = _seat_of(request)
-    choice = body.choice if isinstance(body.choice, int) else tuple(map(Lot._make, body.choice))
-    live.record(rules.choose(live.game, player, body.round, choice))
+    live.record(rules.choose(live.game, player, body.round, _choice(body.choice), live.elapsed))
     return await _view(request, live, player)
+
+
+async def draft(request: Request) -> Response:
+    """Acknowledged once it is on the disk, like a choice, but with no view: nothing has changed."""
+    body = await _read(request, Draft)
+    live, player = _seat_of(request)
+    choice = None if body.choice is None else _choice(body.choice)
+    await live.do(rules.draft(live.game, player, body.round, choice))
+    return JSONResponse({"draft": choice})
 
 
 ROUTES = [
     Route("/api/play/{code}", watch),
     Route("/api/play/{code}/choice", choose, methods=["POST"]),
+    Route("/api/play/{code}/draft", draft, methods=["POST"]),
     Route("/api/play/{code}/join", join, methods=["POST"]),
     Route("/api/play/{code}/check", check, methods=["POST"]),
 ]
@@ -91,6 +109,10 @@ async def _read(request: Request, kind: type[Body]) -> Body:
     except ValidationError as error:
         problem = error.errors()[0]
         raise Refusal(f"{next(iter(problem['loc']), 'body')}: {problem['msg']}.") from None
+
+
+def _choice(sent: Sent) -> Choice:
+    return sent if isinstance(sent, int) else tuple(map(Lot._make, sent))
 
 
 def _seat_of(request: Request) -> tuple[LiveGame, Player]:

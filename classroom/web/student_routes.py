@@ -5,7 +5,6 @@ from functools import partial
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import RedirectResponse
 
-from ..play import rules
 from ..play.host import CODE_LENGTH
 from ..refusals import Refusal
 from .access import live_game, mark_device
@@ -30,10 +29,6 @@ async def front_door(request: Request, code: str = "") -> Response:
 @router.get("/play/{code}")
 async def play(request: Request) -> Response:
     game = live_game(request).game
-    response = page(
-        "play.html",
-        game=game,
-        longest=rules.MAX_NICKNAME,
-    )
+    response = page("play.html", game=game)
     mark_device(request, response)
     return response

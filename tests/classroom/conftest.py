@@ -76,17 +76,18 @@ class Tabletop:
         ]
 
     def play(self, strategy=lambda player, t, offer: offer.own[t]):
-        """One round. A strategy returns a choice, or None to make none."""
+        """The rest of a round. A strategy returns a choice, or None to make none."""
         game = self.game
         if game.phase != "choosing":
             self.open()
-        for bot in rehearsal.undecided(game):
-            self.do(rehearsal.play(game, bot))
-        for player in game.present:
-            seat = self.seat(player) if game.settings.game == "operator" else (None, None)
-            if not player.simulated and (choice := strategy(player, *seat)) is not None:
-                self.do(rules.choose(game, player, game.round.number, choice))
-        self.do(rules.close_round(game, game.round.number))
+        while game.phase == "choosing":
+            for bot in rehearsal.undecided(game):
+                self.do(rehearsal.play(game, bot))
+            for player in list(game.awaited()):
+                seat = self.seat(player) if game.settings.game == "operator" else (None, None)
+                if (choice := strategy(player, *seat)) is not None:
+                    self.do(rules.choose(game, player, game.round.number, choice))
+            self.do(rules.close_stage(game, game.round.number))
         self.do([Settled(outcomes=tuple(game.settle()))])
         return game.round
 
@@ -112,8 +113,9 @@ class Site:
         reply = self.instructor.post("/api/teach", json={"round_seconds": 0} | settings)
         return reply.raise_for_status().json()["code"]
 
-    def command(self, code, action, number=0):
-        return self.instructor.post(f"/api/teach/{code}", json={"action": action, "number": number})
+    def command(self, code, action, number=0, **more):
+        body = {"action": action, "number": number} | more
+        return self.instructor.post(f"/api/teach/{code}", json=body)
 
     def state(self, code):
         return self.instructor.get(f"/api/teach/{code}").json()
@@ -138,6 +140,9 @@ class Student:
 
     def choose(self, number, choice):
         return self.post("choice", round=number, choice=choice)
+
+    def draft(self, number, choice):
+        return self.post("draft", round=number, choice=choice)
 
     def view(self, after=-1):
         return self.client.get(self.api, params={"after": after}, timeout=15).json()

@@ -6,9 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ....analysis.figures.style import BLUE, GREY, RED, SKY, Plot, styled
-from ...play.points import Lot
-from ...results.slides import CHART_SIZE
+from ....analysis.figures.style import BLUE, GREY, SKY, Plot, styled
+from ...results.charts import CHART_SIZE
 
 
 @styled()
@@ -26,16 +25,4 @@ def scores_chart(scores: Mapping[int, Sequence[float]]) -> Figure:
     axes.set_xlim(min(scores) - 0.5, max(scores) + 0.5)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     figure.legend(loc="outside lower center", ncols=3)
-    return figure
-
-
-@styled()
-def menus_chart(optimal: Sequence[Lot], offered: Sequence[Lot]) -> Figure:
-    figure = Plot(figsize=CHART_SIZE)
-    axes = figure.subplots()
-    axes.plot(*np.transpose(offered), "o", color=SKY, alpha=0.7, label="In a student's best menu")
-    axes.plot(*np.transpose(optimal), "D-", color=RED, ms=8, label="The optimal menu")
-    axes.set(xlabel="Channels", ylabel="Price (points)", xlim=(0, None), ylim=(0, None))
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    figure.legend(loc="outside lower center", ncols=2)
     return figure

@@ -1,5 +1,6 @@
 """The rules of the manager's game, and what each student sees of it."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import ClassVar
@@ -7,19 +8,19 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from ....market.menu import Menu
 from ....market.problem import Market
+from ...play import choices
 from ...play.events import Choice, Outcome
-from ...play.game import Game, Merit, Slide, View
-from ...play.points import POINTS, Lot, Offer, expected_profits, whole
+from ...play.game import Game, Interlude, Merit, Slide, View
+from ...play.points import Offer, as_shown
 from ...play.settings import MenuName, Settings
 from ...play.settlement import play_market, users_seed
 from ...play.state import Player, Round
-from ...refusals import Refusal
+from ...results.phones import manager_briefing, revealed_optimum
+from ...results.slides import score_bars
+from ...results.tables import score
 from . import debrief, quiz, tables
-from .tables import score
-
-MAX_PRICE = 99_999
+from .advice import best_change
 
 
 class ManagerGame(Game):
@@ -30,6 +31,7 @@ class ManagerGame(Game):
     # Its own scenario, since the menu that the operator's game shows would be the answer.
     suggested: ClassVar = {"rounds": 4, "round_seconds": 180, "scenario": "classroom-manager"}
     questions = quiz.QUESTIONS
+    hides_explorer = True
 
     @classmethod
     def prepare(cls, settings: Settings, market: Market) -> tuple[Settings, dict[MenuName, Offer]]:
@@ -40,23 +42,10 @@ class ManagerGame(Game):
         return 1
 
     def check_choice(self, player: Player, choice: Choice) -> None:
-        most, channels = len(self.market.laws), self.market.channels
-        if isinstance(choice, int) or not 1 <= len(choice) <= most:
-            raise Refusal(f"A menu needs from 1 to {most} options.")
-        for lot in choice:
-            if not 1 <= lot.channels <= channels:
-                raise Refusal(f"An option needs 1 to {channels} channels, not {lot.channels}.")
-            if not 0 <= lot.price <= MAX_PRICE:
-                raise Refusal(f"A price must be from 0 to {MAX_PRICE:,} points, not {lot.price}.")
+        choices.check_menu(self, choice)
 
     def bot_choice(self, bot: Player, rng: np.random.Generator) -> Choice:
-        """A guess at the optimal menu that improves from round to round."""
-        error = 0.3 / self.round.number
-        guesses = []
-        for channels, price in self.created.offers["paper"].lots[1:]:
-            size = int(np.clip(round(channels * rng.normal(1, error)), 1, self.market.channels))
-            guesses.append(Lot(size, max(0, round(price * rng.normal(1 - error / 2, error / 2)))))
-        return tuple(guesses)
+        return choices.bot_menu(self, bot, rng)
 
     def settle(self) -> Iterator[Outcome]:
         """All managers meet the same users and the same queue, so luck cannot part them."""
@@ -67,24 +56,13 @@ class ManagerGame(Game):
                 yield outcome.model_copy(update={"manager": player})
 
     def briefing(self) -> View:
-        """What the manager knows: the types, what channels are worth to each, and its own cost."""
-        market = self.market
-        worth = [whole(law.utilities(market.channels) * POINTS) for law in market.laws]
-        return {
-            "types": [
-                {"load": load, "count": count, "worth": row}
-                for load, count, row in zip(market.loads, market.counts, worth, strict=True)
-            ],
-            "useful": max(1, worth[-1].index(worth[-1][-1])),
-            "costs": whole(market.costs * POINTS),
-            "optimum": round(self.created.optimum),
-        }
+        return manager_briefing(self)
 
     def result(self, played: Round, player: Player, market: int) -> View:
+        result = {"round": played.number, "optimal": revealed_optimum(self, played)}
         if not (outcome := played.outcomes.get(market)):
-            return {"round": played.number, "missing": True}
-        result = {
-            "round": played.number,
+            return result | {"missing": True}
+        result |= {
             "missing": False,
             "menu": outcome.lots,
             "expected": round(outcome.expected_revenue),
@@ -92,17 +70,18 @@ class ManagerGame(Game):
         }
         if played is not self.settled_rounds[-1]:
             return result
-        profits = expected_profits(self.market, Menu(lot.option for lot in outcome.lots))
         types = []
         for t, load in enumerate(self.market.loads):
             trades = [trade for trade in outcome.trades if trade.type_index == t]
+            profits = self.profits(t, outcome.lots)
             types.append(
                 {
                     "load": load,
                     "count": len(trades),
                     "choice": trades[0].choice,
                     "refused": sum(trade.refused for trade in trades),
-                    "profits": profits[t],
+                    "profits": profits,
+                    "shown": as_shown(profits),
                 }
             )
         return result | {
@@ -110,16 +89,31 @@ class ManagerGame(Game):
             "payments": outcome.payments,
             "sold": outcome.channels_sold,
             "revenue": outcome.revenue,
+            "change": best_change(self, outcome),
         }
+
+    def interlude(self, played: Round) -> Interlude | None:
+        outcomes = played.outcomes.values()
+        if not outcomes:
+            return None
+        ask = "Every operator bought from every menu. Could any have been charged more?"
+        if any(not trade.choice for outcome in outcomes for trade in outcome.trades):
+            ask = "Some operators stayed out. Is that always the manager's mistake?"
+        return Interlude("Managers, by share of the best revenue", score_bars(self, outcomes), ask)
 
     def merits(self) -> dict[int, Merit]:
         """The best round's score. Of two equal scores, the one reached sooner wins."""
         tries = defaultdict(list)
         for played in self.settled_rounds:
             for outcome in played.outcomes.values():
-                tries[outcome.manager].append((-score(self, outcome), played.number))
+                assert outcome.manager
+                points, seconds = score(self, outcome), played.seconds.get(outcome.manager)
+                order = (-points, played.number, math.inf if seconds is None else seconds)
+                tries[outcome.manager].append((order, points, seconds))
+        bests = {player: min(each) for player, each in tries.items()}
         return {
-            player: Merit(min(each), -min(each)[0], len(each)) for player, each in tries.items()
+            player: Merit(order, points, len(tries[player]), seconds)
+            for player, (order, points, seconds) in bests.items()
         }
 
     def choices_table(self) -> pd.DataFrame:

@@ -7,18 +7,13 @@ import pandas as pd
 from ...play.events import Outcome
 from ...play.game import Game
 from ...play.points import NOTHING
-from ...results.tables import ACCOUNTS, WHO, Row, accounts, frame, who
-
-
-def score(game: Game, outcome: Outcome) -> float:
-    """A manager's expected revenue, as a percentage of the optimum."""
-    return round(100 * outcome.expected_revenue / game.created.optimum, 1)
+from ...results.tables import ACCOUNTS, HOW, WHO, Row, accounts, frame, score, who
 
 
 def choices_table(game: Game) -> pd.DataFrame:
     """A row for each option that a manager offered."""
     rows = [row for manager, outcome in _managers(game) for row in _option_rows(manager, outcome)]
-    return frame(rows, f"{WHO} option channels price buyers")
+    return frame(rows, f"{WHO} option channels price buyers {HOW}")
 
 
 def markets_table(game: Game) -> pd.DataFrame:
@@ -29,7 +24,7 @@ def markets_table(game: Game) -> pd.DataFrame:
         else manager
         for manager, outcome in _managers(game)
     ]
-    return frame(rows, f"{WHO} score {ACCOUNTS}")
+    return frame(rows, f"{WHO} score {ACCOUNTS} {HOW}")
 
 
 def _managers(game: Game) -> Iterator[tuple[Row, Outcome | None]]:

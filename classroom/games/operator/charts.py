@@ -8,24 +8,32 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import PercentFormatter
 
-from ....analysis.figures.style import BLUE, GREY, INK, ORANGE, RED, SKY, Plot, styled
-from ....market.logit import MarginAdvice
-from ...play.points import POINTS, Offer
-from ...play.settings import MENU_LABELS
-from ...results.slides import CHART_SIZE
-from .findings import Findings, Group, Revenue
+from ....analysis.figures.style import BLUE, GREY, INK, ORANGE, RED, Plot, styled
+from ...play.points import shortfalls
+from ...results.charts import CHART_SIZE, grouped_bars
+from .findings import Cell, Condition
+from .model import Model, margin_of
+from .treatments import label
+
+_COLOURS = {False: ORANGE, True: BLUE}  # without the table, and with it
 
 
 @styled()
-def choices_chart(findings: Findings) -> Figure:
+def choices_chart(cells: Sequence[Cell]) -> Figure:
     figure = Plot(figsize=CHART_SIZE)
-    panels = figure.subplots(1, len(findings.tallies), sharey=True, squeeze=False)[0]
-    for axes, (menu, tally) in zip(panels, findings.tallies.items(), strict=True):
-        _draw_tally(axes, tally, findings.game.created.offers[menu])
-        axes.set_title(MENU_LABELS[menu])
-    loads = findings.game.market.loads
-    panels[0].set_yticks(range(len(loads)), [f"{load:g}" for load in loads])
-    panels[0].set_ylabel("Load (users a tick)")
+    columns = min(2, len(cells))
+    grid = figure.subplots(-(-len(cells) // columns), columns, sharey=True, squeeze=False)
+    for axes, cell in zip(grid.flat, cells, strict=False):
+        _draw_tally(axes, cell)
+    for axes in grid.flat[len(cells) :]:
+        axes.remove()
+    loads = cells[0].game.market.loads
+    for axes in grid[:, 0]:
+        names = [f"{load:g}" for load in loads]
+        axes.set_yticks(range(len(loads)), names, size=11 if len(loads) <= 6 else 7)
+        axes.set_ylabel("Load")
+    for axes in grid[-1]:
+        axes.set_xlabel("Option taken (channels)")
     keys = [
         Patch(fill=False, edgecolor=RED, linewidth=2.5, label="Own option"),
         Patch(fill=False, edgecolor=RED, linewidth=1.5, linestyle=":", label="Ties with it"),
@@ -34,77 +42,68 @@ def choices_chart(findings: Findings) -> Figure:
     return figure
 
 
-def _draw_tally(axes: Axes, tally: np.ndarray, offer: Offer) -> None:
-    shares = tally / np.maximum(tally.sum(axis=1, keepdims=True), 1)
-    axes.imshow(shares, cmap="Blues", vmin=0, vmax=1, origin="lower", aspect="auto")
+def _draw_tally(axes: Axes, cell: Cell) -> None:
+    offer = cell.offer
+    axes.imshow(cell.shares, cmap="Blues", vmin=0, vmax=1, origin="lower", aspect="auto")
     is_roomy = len(offer.lots) <= 6
-    for (t, j), share in np.ndenumerate(shares):
-        if tally[t, j]:
-            text, size = (f"{share:.0%}", 12) if is_roomy else (f"{share * 100:.0f}", 9)
+    for (t, j), share in np.ndenumerate(cell.shares):
+        if share:
+            text, size = (f"{share:.0%}", 11) if is_roomy else (f"{share * 100:.0f}", 7)
             colour = "white" if share > 0.6 else INK
             axes.text(j, t, text, ha="center", va="center", color=colour, size=size)
-        if j == offer.own[t] or not offer.shortfalls(t)[j]:
+        if j == offer.own[t] or not shortfalls(offer.profits[t])[j]:
             width, dashes = (2.5, "-") if j == offer.own[t] else (1.5, ":")
-            corner = (j - 0.45, t - 0.45)
-            axes.add_patch(Rectangle(corner, 0.9, 0.9, fill=False, ec=RED, lw=width, ls=dashes))
-    axes.set_xticks(range(len(offer.lots)), [str(lot.channels or "out") for lot in offer.lots])
-    axes.set_xlabel("Option taken (channels)")
+            corner = (j - 0.47, t - 0.45)
+            axes.add_patch(Rectangle(corner, 0.94, 0.9, fill=False, ec=RED, lw=width, ls=dashes))
+    names = [str(lot.channels or "out") for lot in offer.lots]
+    axes.set_xticks(range(len(names)), names, size=11 if is_roomy else 8)
+    axes.set_title(label(cell.treatment), size=12)
     axes.grid(False)
 
 
 @styled()
-def shares_chart(groups: Sequence[Group]) -> Figure:
+def revenue_chart(cells: Sequence[Cell], name: str, predicted: Sequence[float]) -> Figure:
+    """The class's revenue, beside the one that `name` predicts."""
     figure = Plot(figsize=CHART_SIZE)
     axes = figure.subplots()
-    for shift, colour, marker, label, estimates in (
-        (-0.13, BLUE, "o", "Own option", [group.own for group in groups]),
-        (0.13, ORANGE, "s", "Own, or tied with it", [group.own_or_tied for group in groups]),
-    ):
-        values = [each.value for each in estimates]
-        reach = np.transpose([(e.value - e.low, e.high - e.value) for e in estimates])
-        rows = np.arange(len(groups)) + shift
-        axes.errorbar(values, rows, xerr=reach, fmt=marker, color=colour, ms=9, label=label)
-    axes.set_yticks(range(len(groups)), [group.label for group in groups])
-    for label in axes.get_yticklabels():
-        label.set_fontweight("bold" if label.get_text() in MENU_LABELS.values() else "normal")
-    axes.set(xlim=(-0.02, 1.02), ylim=(len(groups) - 0.5, -0.5))
-    axes.set_xlabel("Share of choices, with its 95% interval")
-    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    series = [(name, GREY, predicted), ("From your choices", BLUE, [c.revenue for c in cells])]
+    grouped_bars(axes, [label(cell.treatment, ",\n") for cell in cells], series)
+    axes.set_ylabel("Revenue (points a round)")
     figure.legend(loc="outside lower center", ncols=2)
     return figure
 
 
 @styled()
-def revenue_chart(revenues: Sequence[Revenue]) -> Figure:
+def margin_chart(models: Sequence[Model]) -> Figure:
     figure = Plot(figsize=CHART_SIZE)
     axes = figure.subplots()
-    for shift, colour, label, values in (
-        (-0.27, GREY, "Predicted", [each.predicted for each in revenues]),
-        (0, BLUE, "Students only", [each.students for each in revenues]),
-        (0.27, SKY, "As played", [each.as_played for each in revenues]),
-    ):
-        heights = [value or 0 for value in values]
-        bars = axes.bar(np.arange(len(values)) + shift, heights, 0.25, color=colour, label=label)
-        axes.bar_label(bars, ["too few" if v is None else f"{v:,.0f}" for v in values], padding=2)
-    axes.set_xticks(range(len(revenues)), [MENU_LABELS[each.menu] for each in revenues])
-    axes.set_ylabel("Revenue (points a round)")
-    axes.margins(y=0.1)
-    axes.grid(False, axis="x")
-    figure.legend(loc="outside lower center", ncols=3)
+    played, best = [], []
+    for model in models:
+        condition, revenues = model.condition, [each.revenue for each in model.curve.values()]
+        name = f"The model, {condition.label.lower()}"
+        axes.plot(list(model.curve), revenues, color=_COLOURS[condition.table], label=name)
+        played += [(margin_of(condition, m), c.revenue) for m, c in condition.cells.items()]
+        best.append((model.best_margin, max(revenues)))
+    axes.plot(*np.transpose(best), "*", color=RED, ms=20, label="The model's best margin")
+    axes.plot(*np.transpose(played), "o", color=INK, ms=8, label="From your choices")
+    axes.set(xlabel="Margin (points)", ylabel="Revenue (points a round)")
+    figure.legend(loc="outside lower center", ncols=2)
     return figure
 
 
 @styled()
-def margin_chart(advice: MarginAdvice) -> Figure:
+def habits_chart(conditions: Sequence[Condition]) -> Figure:
     figure = Plot(figsize=CHART_SIZE)
     axes = figure.subplots()
-    margins = [each.margin * POINTS for each in advice.outcomes]
-    ideal = [each.contract.revenue * POINTS for each in advice.outcomes]
-    expected = [each.revenue * POINTS for each in advice.outcomes]
-    axes.plot(margins, ideal, "--", color=GREY, label="If all take their own option")
-    axes.plot(margins, expected, "o-", color=BLUE, ms=4, label="At the fitted precision")
-    best = (advice.margin * POINTS, advice.revenue * POINTS)
-    axes.plot(*best, "*", color=RED, ms=20, label="Best margin")
-    axes.set(xlabel="Margin (points)", ylabel="Expected revenue (points a round)")
-    axes.legend()
+    names = [habit.name.capitalize() for habit in conditions[0].habits]
+    names = [
+        name.replace(" the load", "\nthe load").replace(" option", "\noption") for name in names
+    ]
+    series = [(c.label, _COLOURS[c.table], [h.share for h in c.habits]) for c in conditions]
+    chance = np.mean([[habit.by_chance for habit in c.habits] for c in conditions], axis=0)
+    grouped_bars(axes, names, [*series, ("By chance", GREY, chance.tolist())], "{:.0%}")
+    axes.tick_params(axis="x", labelsize=11)
+    axes.set(ylabel="Share of choices", ylim=(0, 1.08))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    figure.legend(loc="outside lower center", ncols=3)
     return figure

@@ -1,129 +1,250 @@
 """The debrief of the operator's game, in words and tables."""
 
-import math
+from collections.abc import Sequence
 
 from ....analysis.experiments.shares import Estimate
 from ....analysis.tables import Table
-from ....market.logit import MarginAdvice
 from ....scenarios.words import counted
 from ...play.game import Game, Slide
-from ...play.points import POINTS
-from ...play.settings import MENU_LABELS
+from ...results import theory
 from ...results.slides import leaderboard_slide, percent
 from . import charts
-from .findings import Findings
+from .findings import Cell, Condition, conditions, own_shares
+from .model import REVENUE_TOLERANCE, Model, Verdict, margin_of
+from .tables import moves
+from .treatments import MENU_LABELS, label
+
+_VERDICTS: dict[Verdict, str] = {
+    "fits": "it reproduces what you did",
+    "misses": "it does not reproduce what you did, so it gives no advice",
+    "unsure": "these choices neither confirm it nor rule it out, so it gives no advice",
+    "scarce": "it fits, but leaves out that channels can run short here, so it gives no advice",
+}
 
 
 def slides(game: Game) -> list[Slide]:
-    findings = Findings(game)
-    if not findings.made:
+    found = conditions(game)
+    if not found:
         return []
-    shown = [_choices(findings), _treatments(findings), _revenue(findings)]
-    if findings.advice and findings.whole_class.precision:
-        shown.append(_margin(findings.advice, findings.whole_class.precision))
+    cells, models = [c for each in found for c in each.cells.values()], list(map(Model, found))
+    shown = [
+        theory.problem_slide(),
+        _price_lists(game),
+        theory.screening_slide(game, "the paper's menu"),
+        _choices(game, cells),
+        _revenue(found, cells),
+        _fit(models, cells),
+    ]
+    if others := [model.condition for model in models if model.verdict != "fits"]:
+        shown.append(_habits(others))
+    if trusted := [model for model in models if model.verdict == "fits"]:
+        shown.append(_margin(trusted))
     ranking = leaderboard_slide(
         game,
         "Points given up",
         "Expected profit given up a round, against the best option for your load. 0 is perfect.",
-        "Luck plays no part, and a near-tie costs nothing. More rounds played break a tie, and "
-        "those who chose in fewer than half of the rounds come last.",
+        "Luck plays no part, and an option that ties for best costs nothing. Equal scores go to "
+        "more rounds played, then to fewer left unconfirmed, then to fewer seconds taken. Those "
+        "who chose in fewer than half of the rounds come last.",
     )
     return [*shown, ranking]
 
 
-def _choices(findings: Findings) -> Slide:
-    game, everyone, rows = findings.game, findings.whole_class, []
-    for menu, tally in findings.tallies.items():
-        offer = game.created.offers[menu]
-        for t, load in enumerate(game.market.loads):
-            own, total = offer.lots[offer.own[t]], tally[t].sum()
-            took = tally[t, offer.own[t]]
-            lost = offer.shortfalls(t)
-            tied = sum(n for j, n in enumerate(tally[t]) if j != offer.own[t] and not lost[j])
-            cells = (f"{load:g}", *own, total, took, tied, total - took - tied)
-            rows.append((MENU_LABELS[menu], *map(str, cells)))
-    headers = ("Menu", "Load", "Own channels", "Own price", "Choices", "Own", "Tied", "Worse")
-    tied = everyone.own_or_tied.value - everyone.own.value
-    return Slide(
-        "Who chose what",
-        f"Theory says that everyone takes their own option. Students did {everyone.own.value:.0%} "
-        f"of the time, and {tied:.0%} of the time took one that tied with it.",
-        Table("", headers, rows),
-        charts.choices_chart(findings),
-        f"{counted(len(findings.made), 'choice')} by {counted(everyone.own.people, 'student')}. "
-        f"Left out: the bots in empty seats, and {counted(findings.missing, 'missing choice')}. "
-        "Options within a point of each other count as tied.",
-    )
-
-
-def _treatments(findings: Findings) -> Slide:
-    groups = findings.treatments
+def _price_lists(game: Game) -> Slide:
+    offers, headers = game.created.offers, ["Load"]
+    for menu in offers:
+        headers += [MENU_LABELS[menu], "Profit"]
     rows = [
-        (g.label, str(g.own.people), percent(g.own), percent(g.own_or_tied), _fit(g.precision))
-        for g in (*groups, findings.whole_class)
+        (f"{load:g}", *(cell for offer in offers.values() for cell in theory.own_cells(offer, t)))
+        for t, load in enumerate(game.market.loads)
     ]
-    by_menu = (group for group in groups if group.label in MENU_LABELS.values())
-    shares = ", and ".join(
-        f"{percent(g.own)} of choices from the {g.label.lower()}" for g in by_menu
+    finding = (
+        "Each load has an option meant for it: its own option. The paper's menu is the one that "
+        "theory recommends. It prices each option so high that it ties with the one below."
     )
-    return Slide(
-        "Own option, by treatment",
-        f"The own option was taken in {shares}.",
-        Table("", ("Treatment", "Students", "Own option", "Own or tied", "Precision"), rows),
-        charts.shares_chart(groups),
-        "Each student counts once, however many rounds they played, and the 95% intervals are "
-        "over students.",
-    )
-
-
-def _revenue(findings: Findings) -> Slide:
-    rows, sentences = [], []
-    for menu, predicted, students, as_played in findings.revenues:
-        earned = "too few" if students is None else f"{students:,.0f}"
-        rows.append((MENU_LABELS[menu], f"{predicted:,.0f}", earned, f"{as_played:,.0f}"))
-        against = f"earns {earned} from students"
-        if students is None:
-            against = f"earned {as_played:,.0f} as played"
-        sentences.append(
-            f"The {MENU_LABELS[menu].lower()} promises {predicted:,.0f}, and {against}."
+    if "margin" in offers:
+        finding += (
+            f" The margin menu charges less, so that the own option is best by at least "
+            f"{game.settings.margin} points: the margin."
         )
     return Slide(
-        "The manager's revenue",
-        " ".join(sentences),
-        Table("", ("Menu", "Predicted", "Students only", "As played"), rows),
-        charts.revenue_chart(findings.revenues),
-        "Points a market a round. “Students only” is what to expect if every operator chooses as "
-        "students with its load did; it needs a choice at every load. “As played” is what was "
-        "earned, with the bots, the missing choices and luck.",
+        "The price lists",
+        finding,
+        Table("Each load's own option: channels, and their price", headers, rows),
+        note="Profit is what the channels are expected to earn, less their price. Options within "
+        "a point of each other tie.",
+        ask="If two options are equally good for you, who cares which you take?",
     )
 
 
-def _margin(advice: MarginAdvice, fit: Estimate) -> Slide:
-    rows = [
-        (f"{o.margin * POINTS:.0f}", f"{o.own_option_share:.0%}", f"{o.revenue * POINTS:,.0f}")
-        for o in advice.outcomes
-    ]
-    best = f"A margin of {counted(round(advice.margin * POINTS), 'point')} would have earned most"
-    best += f": {advice.revenue * POINTS:,.0f}, against {rows[0][2]} for the paper's menu."
-    if not advice.margin:
-        best = f"No margin would have beaten the paper's menu, at {rows[0][2]}."
-    if fit.people < 2 or (math.isfinite(fit.value) and math.isinf(fit.high)):
-        best = "That is too uncertain to recommend a margin: it takes more students or rounds."
-    meaning = "Every choice was a best one, or tied with it."
-    if math.isfinite(fit.value):
-        odds = math.exp(min(fit.value * 10 / POINTS, 20))
-        times = f"{odds:.1f}" if odds < 100 else "over 100"
-        meaning = f"By this fit, an option 10 points better is chosen {times} times as often."
+def _choices(game: Game, cells: Sequence[Cell]) -> Slide:
+    made = [move for cell in cells for move in cell.moves]
+    own, good = own_shares(made)
+    rows = []
+    for cell in cells:
+        shares = own_shares(cell.moves)
+        counts = (str(shares[0].people), str(len(cell.moves)))
+        rows.append((label(cell.treatment), *counts, *map(percent, shares)))
+    missing = sum(bool(move.trade.player) for move in moves(game)) - len(made)
+    tied, worse = good.value - own.value, 1 - good.value
+    ask = "Nearly everyone took their own option. What would make you take another?"
+    if max(tied, worse) >= 0.1:
+        ask = "Many took a worse option. What made it look good?"
+        if tied > worse:
+            ask = "Many took the other side of a tie, which cost them nothing. Whom did it cost?"
     return Slide(
-        "The best margin for this class",
-        f"The class's logit precision is {_fit(fit)}. {best}",
-        Table("", ("Margin", "Own option", "Expected revenue"), rows),
-        charts.margin_chart(advice),
-        f"{meaning} The curve supposes that all operators choose by logit with that precision.",
+        "Who chose what",
+        f"Theory says that everyone takes their own option. You did {own.value:.0%} of the time. "
+        f"You took one that tied with it {tied:.0%} of the time, and a worse one {worse:.0%}.",
+        Table("", ("Treatment", "Students", "Choices", "Own option", "Own or tied"), rows),
+        charts.choices_chart(cells),
+        "“Table” means that your phone listed each option's expected profit. "
+        f"{counted(len(made), 'choice')} by {counted(own.people, 'student')}, who count equally. "
+        f"Left out: the bots in empty seats, and {counted(missing, 'missing choice')}.",
+        ask,
     )
 
 
-def _fit(fit: Estimate | None) -> str:
+def _revenue(found: Sequence[Condition], cells: Sequence[Cell]) -> Slide:
+    predicted = [cell.offer.revenue for cell in cells]
+    rows = [
+        (label(c.treatment), *map(_points, (c.offer.revenue, c.revenue, c.as_played)))
+        for c in cells
+    ]
+    return Slide(
+        "The manager's revenue",
+        " ".join(map(_earnings, found)),
+        Table("", ("Treatment", "Theory", "From your choices", "As played"), rows),
+        charts.revenue_chart(cells, "If all take their own option", predicted),
+        "Revenue is the payments, less what the base station loses by doing without the channels. "
+        "It is worked out for a market whose operators choose as you did, with no luck or bots.",
+        _revenue_question(found),
+    )
+
+
+def _earnings(condition: Condition) -> str:
+    known = {MENU_LABELS[m]: c.revenue for m, c in condition.cells.items() if c.revenue is not None}
+    if not known:
+        return f"{condition.label}, some load has no choice, so the revenue is unknown."
+    earned = " and ".join(f"the {name.lower()} earned {r:,.0f}" for name, r in known.items())
+    verdict = {
+        "paper": ": the paper's won",
+        "margin": ": the margin won",
+        None: ": too close to call",
+    }
+    return f"{condition.label}, {earned}{verdict[condition.winner] * (len(known) == 2)}."
+
+
+def _revenue_question(found: Sequence[Condition]) -> str:
+    for condition in found:
+        if condition.winner == "margin":
+            return f"{condition.label}, lower prices earned more. How?"
+    for condition in found:
+        for cell in condition.cells.values():
+            if (cell.revenue or 0) > 1.01 * cell.offer.revenue:
+                return f"{condition.label}, a menu earned more than theory says. Who paid for that?"
+    for condition in found:
+        if condition.winner == "paper":
+            return f"{condition.label}, the margin did not pay. When is a discount wasted?"
+    return "No menu is a clear winner here. Which would you post, and why?"
+
+
+def _fit(models: Sequence[Model], cells: Sequence[Cell]) -> Slide:
+    rows = [
+        (
+            label(cell.treatment),
+            _points(cell.revenue),
+            _points(model.revenues[menu]),
+            _precision(model.precision),
+            f"{model.fit.distance:.0%}",
+        )
+        for model in models
+        for menu, cell in model.condition.cells.items()
+    ]
+    verdicts = (f"{model.condition.label}, {_VERDICTS[model.verdict]}." for model in models)
+    precisions = ", and ".join(
+        f"{_precision(model.precision)} {model.condition.label.lower()}" for model in models
+    )
+    misplaced = " and ".join(f"{model.fit.distance:.0%}" for model in models)
+    return Slide(
+        "Does a model describe you?",
+        "The logit model says that people slip, but seldom when a slip costs much. "
+        + " ".join(verdicts),
+        Table("", ("Treatment", "From your choices", "Model", "Precision", "Misplaced"), rows),
+        charts.revenue_chart(
+            cells, "The logit model", [r for model in models for r in model.revenues.values()]
+        ),
+        "Its one number, the precision, runs from 0 (at random) to ∞ (never a slip). Yours, with "
+        f"its 95% interval, is {precisions}. It puts {misplaced} of your choices on the wrong "
+        f"option. To pass, it must match who took what, each revenue to {REVENUE_TOLERANCE:.0%}, "
+        "and which menu earned more.",
+    )
+
+
+def _habits(found: Sequence[Condition]) -> Slide:
+    rows = [
+        (c.label, habit.name.capitalize(), f"{habit.share:.0%}", f"{habit.by_chance:.0%}")
+        for c in found
+        for habit in c.habits
+    ]
+    return Slide(
+        "What you did",
+        " ".join(map(_habit, found)),
+        Table("", ("Treatment", "Took", "Share of choices", "By chance"), rows),
+        charts.habits_chart(found),
+        "A choice may agree with several of these rules, and agreeing with one does not show that "
+        "you followed it.",
+        "How would a manager who knew your habits change the menu?",
+    )
+
+
+def _habit(condition: Condition) -> str:
+    habit = max(condition.habits, key=lambda each: each.share)
+    took = f"{habit.share:.0%} of your choices were {habit.name}"
+    if habit.share < 0.5:
+        return f"{condition.label}, no one rule covers half of your choices."
+    if habit is condition.habits[0] and (larger := condition.larger_in_ties) is not None:
+        took += f"; in a tie, {larger:.0%} went to the larger one"
+    return f"{condition.label}, {took}."
+
+
+def _margin(models: Sequence[Model]) -> Slide:
+    rows = [
+        (str(margin), *(_points(model.curve[margin].revenue) for model in models))
+        for margin in models[0].curve
+    ]
+    ask = "The model advises no margin. What kind of mistake earns the manager money?"
+    if any(model.best_margin for model in models):
+        ask = "A margin gives points away. What does the manager buy with them?"
+    return Slide(
+        "The best margin, by the model",
+        " ".join(map(_advice, models)),
+        Table("", ("Margin", *(model.condition.label for model in models)), rows),
+        charts.margin_chart(models),
+        "A margin is the least by which each own option beats all others. Only the dots were "
+        "played; the rest of the curve is the model's forecast.",
+        ask,
+    )
+
+
+def _advice(model: Model) -> str:
+    condition, margin = model.condition, model.best_margin
+    paper = f"{model.curve[0].revenue:,.0f}"
+    if not margin:
+        return f"{condition.label}, the model expects no margin to beat the paper's menu ({paper})."
+    was_played = any(margin_of(condition, menu) == margin for menu in condition.cells)
+    return (
+        f"{condition.label}, the model expects most from a margin of {margin}"
+        f"{', which you played' * was_played}: {model.curve[margin].revenue:,.0f}, against {paper} "
+        "from the paper's menu."
+    )
+
+
+def _points(revenue: float | None) -> str:
+    return "too few" if revenue is None else f"{revenue:,.0f}"
+
+
+def _precision(fit: Estimate | None) -> str:
     if not fit:
         return "unknown"
     value, low, high = (f"{x:.1f}".replace("inf", "∞") for x in (fit.value, fit.low, fit.high))

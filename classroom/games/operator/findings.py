@@ -1,5 +1,10 @@
-"""What a class's choices in the operator's game show. Bots and missing choices are left out."""
+"""What a class's choices in the operator's game show. Bots and missing choices are left out.
 
+People choose differently with the table of expected profits and without it, so revenue is never
+pooled over the two, and neither is any model.
+"""
+
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,124 +13,186 @@ from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import stdtrit
 
-from ....analysis.experiments.precision import Decision, fit_precision
-from ....analysis.experiments.shares import Estimate, share_over_people
-from ....market.logit import MAX_PRECISION, MarginAdvice, recommend_margin, total_orders
+from ....analysis.experiments.shares import ALPHA, Estimate, share_over_people
+from ....market.logit import total_orders
 from ....market.menu import Menu
+from ....market.problem import Market
+from ...play.choices import best_options, nearest_options
 from ...play.game import Game
-from ...play.points import POINTS, class_optimum
-from ...play.settings import MENU_LABELS, MenuName
-from .tables import Move, moves
+from ...play.points import POINTS, Offer
+from ...play.settings import MenuName, Treatment
+from .tables import Move, made
 
-_MARGINS = (0, 1, 2, 3, 5, 8, 10, 12, 15, 20, 25, 30, 40, 50, 60, 80, 100)  # points
-
-
-class Group(NamedTuple):
-    """The choices made under one treatment."""
-
-    label: str
-    own: Estimate
-    own_or_tied: Estimate
-    precision: Estimate | None
-
-    @classmethod
-    def of(cls, label: str, made: Sequence[Move]) -> "Group":
-        own = share_over_people((m.trade.player, m.match == "own") for m in made)
-        good = share_over_people((m.trade.player, m.match != "worse") for m in made)
-        assert own and good
-        return cls(label, own, good, fit_precision([_decision(move) for move in made]))
+_LEAST_TO_COMPARE = 3  # choices at each load; fewer show too little of their spread
 
 
-class Revenue(NamedTuple):
-    """Of one market in one round. `students` is None until every type has a student's choice."""
+class Sales(NamedTuple):
+    """The revenue if every order is filled, and the chance that they would not all fit."""
 
-    menu: MenuName
-    predicted: float
-    students: float | None
-    as_played: float
+    revenue: float
+    overflow: float
+
+
+def expected_sales(market: Market, offer: Offer, shares: np.ndarray) -> Sales:
+    """If each operator of type t takes option j with the chance `shares[t, j]`."""
+    chances, payments = total_orders(market, Menu(lot.option for lot in offer.lots), shares)
+    costs = market.costs.take(np.arange(len(chances)), mode="clip")
+    revenue = float(payments.sum() - chances @ costs) * POINTS
+    return Sales(revenue, float(chances[market.channels + 1 :].sum()))
+
+
+def own_shares(moves: Sequence[Move]) -> tuple[Estimate, Estimate]:
+    """Of the own option, and of that or one that ties with it."""
+    own = share_over_people((m.trade.player, m.match == "own") for m in moves)
+    good = share_over_people((m.trade.player, m.match != "worse") for m in moves)
+    assert own and good
+    return own, good
 
 
 @dataclass(frozen=True)
-class Findings:
+class Cell:
+    """The choices made under one treatment."""
+
     game: Game
-
-    @cached_property
-    def _seated(self) -> list[Move]:
-        return [move for move in moves(self.game) if move.trade.player]
-
-    @cached_property
-    def made(self) -> list[Move]:
-        return [move for move in self._seated if move.trade.choice is not None]
+    treatment: Treatment
+    moves: Sequence[Move]
 
     @property
-    def missing(self) -> int:
-        return len(self._seated) - len(self.made)
+    def offer(self) -> Offer:
+        return self.game.created.offers[self.treatment.menu]
 
     @cached_property
-    def whole_class(self) -> Group:
-        return Group.of("All choices", self.made)
+    def tally(self) -> np.ndarray:
+        """How often each type (row) took each option (column)."""
+        tally = np.zeros_like(self.offer.profits, dtype=int)
+        for move in self.moves:
+            tally[move.trade.type_index, move.trade.choice] += 1
+        return tally
+
+    @property
+    def fewest(self) -> int:
+        """Choices at any one load."""
+        return int(self.tally.sum(axis=1).min())
+
+    @property
+    def shares(self) -> np.ndarray:
+        return self.tally / np.maximum(self.tally.sum(axis=1, keepdims=True), 1)
 
     @cached_property
-    def treatments(self) -> list[Group]:
-        """Each menu and, if the table varied, each menu with and without it."""
-        varied = len({move.treatment.table for move in self.made}) > 1
-        groups = []
-        for menu in self.tallies:
-            made = [move for move in self.made if move.treatment.menu == menu]
-            groups.append(Group.of(MENU_LABELS[menu], made))
-            for treatment in sorted({move.treatment for move in made}) * varied:
-                under = [move for move in made if move.treatment == treatment]
-                groups.append(Group.of(str(treatment), under))
-        return groups
+    def revenue(self) -> float | None:
+        """To be expected if every operator chooses as the students of its type did."""
+        return self._revenue_at(self.shares) if self.fewest else None
 
-    @cached_property
-    def tallies(self) -> dict[MenuName, np.ndarray]:
-        """For each menu that was played, how often each type (row) took each option (column)."""
-        offers = self.game.created.offers
-        tallies: dict[MenuName, np.ndarray] = {
-            name: np.zeros_like(offer.profits, dtype=int) for name, offer in offers.items()
-        }
-        for move in self.made:
-            tallies[move.treatment.menu][move.trade.type_index, move.trade.choice] += 1
-        return {name: tally for name, tally in tallies.items() if tally.any()}
-
-    @cached_property
-    def revenues(self) -> list[Revenue]:
-        realised = defaultdict(list)
-        for played in self.game.settled_rounds:
-            for market, outcome in played.outcomes.items():
-                realised[played.deals[market].treatment.menu].append(outcome.revenue)
-        offers = self.game.created.offers
-        return [
-            Revenue(menu, offers[menu].revenue, self._students_revenue(menu), fmean(realised[menu]))
-            for menu in self.tallies
-        ]
-
-    @cached_property
-    def advice(self) -> MarginAdvice | None:
-        """The best margin against operators as precise as this class."""
-        if not (fit := self.whole_class.precision):
-            return None
-        margins = [points / POINTS for points in {*_MARGINS, self.game.settings.margin}]
-        return recommend_margin(
-            class_optimum(self.game.market), min(fit.value, MAX_PRECISION), margins
+    @property
+    def as_played(self) -> float:
+        return fmean(
+            outcome.revenue
+            for played in self.game.settled_rounds
+            for market, outcome in played.outcomes.items()
+            if played.deals[market].treatment == self.treatment
         )
 
-    def _students_revenue(self, menu: MenuName) -> float | None:
-        """To be expected if every operator chooses as the students of its type did."""
-        tally, market = self.tallies[menu], self.game.market
-        if not tally.any(axis=1).all():
+    def influences(self) -> dict[int | None, float]:
+        """How far each student's choices moved the revenue, to first order."""
+        base, slopes, step = self._revenue_at(self.shares), {}, 1e-4
+        for t, j in zip(*np.nonzero(self.tally), strict=True):
+            shares = self.shares
+            shares[t] *= 1 - step
+            shares[t, j] += step
+            count = self.tally[t].sum()
+            slopes[t, j] = (self._revenue_at(shares) - base) / step / math.sqrt(count * (count - 1))
+        moved: dict[int | None, float] = defaultdict(float)
+        for move in self.moves:
+            moved[move.trade.player] += slopes[move.trade.type_index, move.trade.choice]
+        return moved
+
+    def _revenue_at(self, shares: np.ndarray) -> float:
+        return expected_sales(self.game.market, self.offer, shares).revenue
+
+
+class Habit(NamedTuple):
+    """The share of choices that agree with a rule of thumb, and that would by chance."""
+
+    name: str
+    share: float
+    by_chance: float
+
+
+@dataclass(frozen=True)
+class Condition:
+    """All the choices made with the table, or without it: a cell for each menu played so."""
+
+    game: Game
+    table: bool
+    cells: dict[MenuName, Cell]
+
+    @property
+    def label(self) -> str:
+        return "With the table" if self.table else "Without the table"
+
+    @cached_property
+    def moves(self) -> list[Move]:
+        return [move for cell in self.cells.values() for move in cell.moves]
+
+    @property
+    def people(self) -> int:
+        return len({move.trade.player for move in self.moves})
+
+    @cached_property
+    def margins_gain(self) -> float | None:
+        """The margin menu's revenue less the paper's, if both are known."""
+        revenues = {menu: cell.revenue for menu, cell in self.cells.items()}
+        paper, margin = revenues.get("paper"), revenues.get("margin")
+        return None if paper is None or margin is None else margin - paper
+
+    @cached_property
+    def winner(self) -> MenuName | None:
+        """The menu that earned more, if the 95% interval over students leaves no doubt."""
+        gain = self.margins_gain
+        if gain is None or min(cell.fewest for cell in self.cells.values()) < _LEAST_TO_COMPARE:
             return None
-        menu_shown = Menu(lot.option for lot in self.game.created.offers[menu].lots)
-        shares = tally / tally.sum(axis=1, keepdims=True)
-        chances, payments = total_orders(market, menu_shown, shares)
-        costs = market.costs.take(np.arange(len(chances)), mode="clip")
-        return float(payments.sum() - chances @ costs) * POINTS
+        paper, margin = self.cells["paper"].influences(), self.cells["margin"].influences()
+        error = math.hypot(*(margin.get(p, 0) - paper.get(p, 0) for p in paper | margin))
+        if self.people < 2 or abs(gain) <= max(1, stdtrit(self.people - 1, 1 - ALPHA / 2) * error):
+            return None
+        return "margin" if gain > 0 else "paper"
+
+    @cached_property
+    def habits(self) -> list[Habit]:
+        loads, habits = self.game.market.loads, []
+        for name, options in {
+            "a best option": lambda m: best_options(m.profits),
+            "the size nearest the load": lambda m: nearest_options(
+                m.offer.lots, loads[m.trade.type_index]
+            ),
+            "the largest option": lambda m: [len(m.profits) - 1],
+            "the smallest option, or none": lambda m: [0, 1],
+        }.items():
+            agreed = fmean(move.trade.choice in options(move) for move in self.moves)
+            chance = fmean(len(options(move)) / len(move.profits) for move in self.moves)
+            habits.append(Habit(name, agreed, chance))
+        return habits
+
+    @property
+    def larger_in_ties(self) -> float | None:
+        """Of the choices among options that tied for best, the share that took the largest."""
+        ties = [(m.trade.choice, best_options(m.profits)) for m in self.moves if not m.shortfall]
+        larger = [choice == best[-1] for choice, best in ties if len(best) > 1]
+        return fmean(larger) if larger else None
 
 
-def _decision(move: Move) -> Decision:
-    """In the paper's unit, so that the precision is a scenario's `operators.precision`."""
-    assert move.trade.choice is not None
-    profits = [-lost / POINTS for lost in move.offer.shortfalls(move.trade.type_index)]
-    return Decision(move.trade.player, profits, move.trade.choice)
+def conditions(game: Game) -> list[Condition]:
+    """Without the table first, and the paper's menu first."""
+    grouped, found = defaultdict(list), []
+    for move in made(game):
+        grouped[move.treatment].append(move)
+    for table in (False, True):
+        treatments = (Treatment("paper", table), Treatment("margin", table))
+        cells: dict[MenuName, Cell] = {
+            each.menu: Cell(game, each, grouped[each]) for each in treatments if each in grouped
+        }
+        if cells:
+            found.append(Condition(game, table, cells))
+    return found

@@ -8,17 +8,20 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from ....agents.behaviours import Briefing, Logit
-from ....market.menu import Menu
 from ....market.problem import Market
+from ...play import choices
 from ...play.events import Choice, Event, Outcome
-from ...play.game import Game, Merit, Slide, View
-from ...play.points import Offer, whole, whole_point_offer
+from ...play.game import Game, Interlude, Merit, Slide, View
+from ...play.points import Offer, as_shown, whole_point_offer
 from ...play.settings import MenuName, Settings, Treatment
 from ...play.settlement import play_market, users_seed
 from ...play.state import Player, Round
 from ...refusals import Refusal
-from . import dealing, debrief, quiz, tables
+from ...results.phones import operator_result, operator_turn
+from ...results.slides import binned
+from . import debrief, quiz, tables, treatments
+
+_LOSSES = ("A best option", "Under 10 less", "10 to 50 less", "50 to 150 less", "Over 150 less")
 
 
 class OperatorGame(Game):
@@ -27,7 +30,7 @@ class OperatorGame(Game):
         "Each student has a private load, and picks from the menu. "
         "Do people sort themselves as the theory says?"
     )
-    suggested: ClassVar = {"rounds": 8, "round_seconds": 60, "scenario": "classroom"}
+    suggested: ClassVar = {"rounds": 4, "round_seconds": 60, "scenario": "classroom"}
     questions = quiz.QUESTIONS
 
     @classmethod
@@ -45,21 +48,22 @@ class OperatorGame(Game):
     def seats_a_market(self) -> int:
         return len(self.plan.seats)
 
+    @property
+    def least_markets(self) -> int:
+        """So that every treatment that is assigned by market gets one."""
+        return len(treatments.arms(self.settings))
+
     def deal(self) -> Iterator[Event]:
         for market in range(self.markets):
             if market not in self.round.deals:
-                yield dealing.deal(self, market)
+                yield treatments.deal(self, market)
 
     def check_choice(self, player: Player, choice: Choice) -> None:
-        lots = self._seat(player)[1].lots
-        if not (isinstance(choice, int) and 0 <= choice < len(lots)):
-            raise Refusal(f"Choose an option from 0 (stay out) to {len(lots) - 1}.")
+        choices.check_option(self._seat(player)[1].lots, choice)
 
     def bot_choice(self, bot: Player, rng: np.random.Generator) -> Choice:
-        type_index, offer, _ = self._seat(bot)
-        menu, law = Menu(lot.option for lot in offer.lots), self.market.laws[type_index]
-        behaviour = Logit(Briefing(law, rng, self.settings.rehearsal_precision, None))
-        return menu.places[behaviour.choose(menu)]
+        type_index, offer, treatment = self._seat(bot)
+        return choices.bot_option(self, bot, rng, type_index, offer.lots, treatment.table)
 
     def settle(self) -> Iterator[Outcome]:
         closed = self.round
@@ -67,49 +71,61 @@ class OperatorGame(Game):
             students = {
                 operator: closed.seating[market, seat]
                 for seat, operator in enumerate(dealt.operators)
-                if (market, seat) in closed.seating
+                if operator is not None and (market, seat) in closed.seating
             }
             lots = self.created.offers[dealt.treatment.menu].lots
             yield play_market(self, market, lots, students, users_seed(self, market))
 
     def turn(self, player: Player) -> View:
         type_index, offer, treatment = self._seat(player)
-        return {
-            "load": self.market.loads[type_index],
-            "chances": self.chances[type_index],
-            "menu": offer.lots,
-            "profits": whole(offer.profits[type_index]) if treatment.table else None,
-        }
+        profits = as_shown(offer.profits[type_index]) if treatment.table else None
+        return operator_turn(self, type_index) | {"menu": offer.lots, "profits": profits}
 
     def result(self, played: Round, player: Player, market: int) -> View:
         trade = next(
             trade for trade in played.outcomes[market].trades if trade.player == player.number
         )
-        return {
-            "round": played.number,
-            "load": self.market.loads[trade.type_index],
-            "missing": trade.choice is None,
-            "refused": trade.refused,
-            "held": trade.held,
-            "users": trade.users,
-            "served": trade.served,
-            "profit": trade.profit,
-        }
+        offer = self.created.offers[played.deals[market].treatment.menu]
+        result = operator_result(
+            self, trade, offer.lots, offer.profits[trade.type_index], trade.choice
+        )
+        return result | {"round": played.number}
+
+    def treatments(self) -> list[str]:
+        deals = self.round.deals.values() if self.rounds else ()
+        return sorted({treatments.label(dealt.treatment) for dealt in deals})
+
+    def interlude(self, played: Round) -> Interlude | None:
+        """It names no load, option or menu, since all of them will come again."""
+        lost = [move.shortfall for move in tables.made(self) if move.round == played.number]
+        if not lost:
+            return None
+        ask = "Those who found a best option: how did you decide?"
+        if not any(lost):
+            ask = "Nobody gave anything up. Was any choice a close call?"
+        elif all(lost):
+            ask = "Nobody found a best option. How often is your last channel in use?"
+        bars = binned(lost, (1, 10, 50, 150), _LOSSES)
+        return Interlude("Choices, by expected profit against the best", bars, ask)
 
     def merits(self) -> dict[int, Merit]:
         """The expected profit given up a round, against the best option for the load.
 
-        One good choice is not a win: those who chose in under half of the rounds come last.
+        One good choice is not a win: those who chose in under half of the rounds come last. With a
+        table many give up nothing, so ties go to more rounds, fewer unconfirmed, and less time.
         """
-        shortfalls, rounds = defaultdict(list), len(self.settled_rounds)
-        for *_, offer, trade in tables.moves(self):
-            if trade.player and trade.choice is not None:
-                shortfalls[trade.player].append(offer.shortfalls(trade.type_index)[trade.choice])
-        scores = {player: (round(fmean(lost), 1), len(lost)) for player, lost in shortfalls.items()}
-        return {
-            player: Merit((2 * count < rounds, score, -count), score, count)
-            for player, (score, count) in scores.items()
-        }
+        by_player, merits = defaultdict(list), {}
+        for move in tables.made(self):
+            by_player[move.trade.player].append(move)
+        for player, made in by_player.items():
+            rounds = [self.rounds[move.round - 1] for move in made]
+            score, count = round(fmean(move.shortfall for move in made), 1), len(made)
+            unconfirmed = sum(player in played.unconfirmed for played in rounds)
+            times = [played.seconds[player] for played in rounds if player in played.seconds]
+            seconds = round(sum(times), 3) if times else None
+            order = (2 * count < len(self.settled_rounds), score, -count, unconfirmed, seconds or 0)
+            merits[player] = Merit(order, score, count, seconds)
+        return merits
 
     def choices_table(self) -> pd.DataFrame:
         return tables.choices_table(self)
@@ -126,7 +142,9 @@ class OperatorGame(Game):
         market, seat = player.place
         dealt = self.round.deals[market]
         offer = self.created.offers[dealt.treatment.menu]
-        return self.types[dealt.operators[seat]], offer, dealt.treatment
+        operator = dealt.operators[seat]
+        assert operator is not None
+        return self.types[operator], offer, dealt.treatment
 
 
 GAME = OperatorGame

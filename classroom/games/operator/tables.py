@@ -7,16 +7,16 @@ import pandas as pd
 
 from ...play.events import Outcome, Trade
 from ...play.game import Game
-from ...play.points import Offer
+from ...play.points import Offer, shortfalls
 from ...play.settings import Treatment
 from ...play.state import Round
-from ...results.tables import ACCOUNTS, WHO, Row, accounts, frame, who
+from ...results.tables import ACCOUNTS, HOW, WHO, Row, accounts, frame, who
 
 _CHOICES = (
     f"{WHO} menu table load channels price own_channels own_price match "
-    "expected_profit shortfall refused users served profit"
+    f"expected_profit shortfall refused users served profit {HOW}"
 )
-_MARKETS = f"game round market menu table students missing {ACCOUNTS}"
+_MARKETS = f"game round market menu table students missing {ACCOUNTS} unconfirmed"
 
 
 class Move(NamedTuple):
@@ -29,14 +29,20 @@ class Move(NamedTuple):
     trade: Trade
 
     @property
-    def match(self) -> Literal["own", "tie", "worse"] | None:
-        """How the choice stands to the option meant for this type."""
-        choice, t = self.trade.choice, self.trade.type_index
-        if choice is None:
-            return None
-        if choice == self.offer.own[t]:
+    def profits(self) -> tuple[float, ...]:
+        return self.offer.profits[self.trade.type_index]
+
+    @property
+    def shortfall(self) -> float:
+        assert self.trade.choice is not None
+        return shortfalls(self.profits)[self.trade.choice]
+
+    @property
+    def match(self) -> Literal["own", "tie", "worse"]:
+        """How a choice that was made stands to the option meant for this type."""
+        if self.trade.choice == self.offer.own[self.trade.type_index]:
             return "own"
-        return "worse" if self.offer.shortfalls(t)[choice] else "tie"
+        return "worse" if self.shortfall else "tie"
 
 
 def moves(game: Game) -> Iterator[Move]:
@@ -46,6 +52,11 @@ def moves(game: Game) -> Iterator[Move]:
             for trade in outcome.trades:
                 offer = game.created.offers[treatment.menu]
                 yield Move(played.number, market, treatment, offer, trade)
+
+
+def made(game: Game) -> list[Move]:
+    """Students' choices: neither the bots' in empty seats, nor those that are missing."""
+    return [move for move in moves(game) if move.trade.player and move.trade.choice is not None]
 
 
 def choices_table(game: Game) -> pd.DataFrame:
@@ -77,7 +88,7 @@ def _operator_row(game: Game, move: Move) -> Row:
         row |= offer.lots[trade.choice]._asdict() | {
             "match": move.match,
             "expected_profit": offer.profits[t][trade.choice],
-            "shortfall": offer.shortfalls(t)[trade.choice],
+            "shortfall": move.shortfall,
             "refused": trade.refused,
             "served": trade.served,
             "profit": trade.profit,
@@ -94,5 +105,6 @@ def _market_row(game: Game, played: Round, outcome: Outcome) -> Row:
         **treatment._asdict(),
         "students": sum(trade.player is not None for trade in outcome.trades),
         "missing": sum(trade.choice is None for trade in outcome.trades),
+        "unconfirmed": sum(trade.player in played.unconfirmed for trade in outcome.trades),
         **accounts(outcome, game.created.offers[treatment.menu].revenue),
     }

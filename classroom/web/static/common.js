@@ -6,6 +6,8 @@ export const setup = () => JSON.parse(byId("setup").textContent);
 export const number = (value) => (value || 0).toLocaleString("en-GB").replace("-", "−");
 export const signed = (value) => (value > 0 ? "+" : "") + number(value);
 export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
+export const describe = ([channels, price]) => `${counted(channels, "channel")} for ${number(price)}`;
+export const notice = (text, tone = "quiet") => h("p", { class: `notice ${tone}`, role: "status" }, text);
 
 const SLOW_MS = 600;
 const SVG_TAGS = new Set(["svg", "g", "rect", "circle", "line", "path", "text"]);

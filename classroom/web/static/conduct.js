@@ -4,7 +4,8 @@ import { byId, counted, request, setText, setup, showClock, showOffline, sleep }
 
 const { code } = setup();
 const api = `/api/teach/${code}`;
-const SETTLE_MS = 500;
+const SETTLE_MS = 1000;
+const SETTLE_TO_CLOSE_MS = 2500; // closing cannot be undone
 
 export const openDebrief = () => location.assign(`/teach/${code}/debrief`);
 
@@ -19,10 +20,10 @@ export function conduct(draw) {
     draw(view);
   }
 
-  async function command(action, number) {
+  async function command(action, number, stage) {
     setText(byId("problem"), "");
     try {
-      show(await request(api, { action, number }));
+      show(await request(api, { action, number, stage }));
     } catch (error) {
       setText(byId("problem"), error.message);
     }
@@ -48,26 +49,30 @@ export function conduct(draw) {
   return command;
 }
 
-/** The main button's label, action and number. */
-function nextStep({ phase, round, rounds }) {
+/** The main button's label, action, number and stage. */
+function nextStep({ phase, round, rounds, stage, closing }) {
   if (phase === "finished") return ["Show the debrief"];
-  if (phase === "choosing" || phase === "settling") return [`Close round ${round}`, "close", round];
+  if (phase === "choosing" || phase === "settling") return [closing || `Close round ${round}`, "close", round, stage];
   return round < rounds ? [`Start round ${round + 1}`, "open", round + 1] : ["Finish the game", "end"];
 }
 
-/** A click just after the button changes was meant for what it said before, so it is ignored. */
-function relabel(button, label) {
+let settling;
+
+/** A click soon after the button changes was meant for what it said before, so it is ignored. */
+function relabel(button, [label, action]) {
   if (button.textContent === label) return;
   button.textContent = label;
   button.setAttribute("aria-disabled", "true");
-  setTimeout(() => button.removeAttribute("aria-disabled"), SETTLE_MS);
+  clearTimeout(settling);
+  settling = setTimeout(() => button.removeAttribute("aria-disabled"), action === "close" ? SETTLE_TO_CLOSE_MS : SETTLE_MS);
 }
 
 function showState(view) {
-  const { phase, round, rounds, paused, players } = view;
+  const { phase, round, rounds, paused, players, doing } = view;
   const ready = players.filter((player) => player.ready).length;
-  const chosen = players.filter((player) => player.chosen).length;
-  const playing = [`Round ${round} of ${rounds}`, `${chosen} of ${ready} have chosen`];
+  const due = players.filter((player) => player.due);
+  const chosen = due.filter((player) => player.chosen).length;
+  const playing = [`Round ${round} of ${rounds}${doing && `: ${doing}`}`, `${chosen} of ${due.length} have chosen`];
   const [heading, count] = {
     lobby: ["Waiting for players", `${players.length} joined, ${ready} ready`],
     choosing: playing,
@@ -77,29 +82,11 @@ function showState(view) {
   }[phase];
   setText(byId("heading"), paused ? `${heading}: paused` : heading);
   setText(byId("count"), count);
-  const [value, max] = phase === "lobby" ? [ready, players.length] : [chosen, ready];
+  const [value, max] = phase === "lobby" ? [ready, players.length] : [chosen, due.length];
   Object.assign(byId("progress"), { max: max || 1, value, hidden: phase === "finished" });
-  relabel(byId("next"), nextStep(view)[0]);
+  relabel(byId("next"), nextStep(view));
   byId("next").disabled = phase === "lobby" && !ready;
   setText(byId("pause"), paused ? "Resume" : "Pause");
   byId("pause").hidden = phase === "finished" || (phase === "lobby" && !paused);
   showClock(view);
-}
-
-/** Keep one child of `list` for each player, changing only those that differ, so focus stays put. */
-export function showPlayers(list, players, make) {
-  const old = new Map([...list.children].map((child) => [Number(child.dataset.number), child]));
-  for (const player of players) {
-    const state = JSON.stringify(player);
-    const before = old.get(player.number);
-    old.delete(player.number);
-    if (before?.dataset.state === state) continue;
-    const child = make(player);
-    Object.assign(child.dataset, { number: player.number, state });
-    const hadFocus = before?.contains(document.activeElement);
-    if (before) before.replaceWith(child);
-    else list.append(child);
-    if (hadFocus) child.querySelector("button").focus();
-  }
-  for (const gone of old.values()) gone.remove();
 }

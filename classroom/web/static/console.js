@@ -1,12 +1,14 @@
 // The instructor's own page for one game.
 
 import { byId, counted, h, setText, setup } from "./common.js";
-import { conduct, showPlayers } from "./conduct.js";
+import { conduct } from "./conduct.js";
+import { showExplorer } from "./switch.js";
 
 const { shared } = setup(); // whether students share markets
 const badge = (text, tone) => h("td", {}, h("span", { class: `badge ${tone}` }, text));
 
-const command = conduct(({ phase, players, joining, markets, bots, treatments }) => {
+const command = conduct(({ phase, players, joining, markets, bots, treatments, explorer }) => {
+  showExplorer(explorer);
   setText(byId("treatments"), phase === "finished" ? "" : treatments.join(" · "));
   setText(byId("joining"), joining ? "Close joining" : "Open joining");
   byId("joining").onclick = () => command(joining ? "close_joining" : "open_joining");
@@ -17,15 +19,33 @@ const command = conduct(({ phase, players, joining, markets, bots, treatments })
   showPlayers(byId("players"), players.map((player) => ({ ...player, phase })), row);
 });
 
-function row({ number, nickname, market, connected, ready, chosen, phase }) {
+function row({ number, nickname, market, connected, ready, chosen, due, phase }) {
   const remove = () => confirm(`Remove ${nickname}? That browser cannot join this game again.`) && command("remove", number);
-  const waiting = { lobby: ["Ready", "good"], choosing: ["Choosing", ""] }[phase] ?? ["No choice", "quiet"];
+  const waiting = { lobby: ["Ready", "good"], choosing: due ? ["Choosing", ""] : ["Not their turn", "quiet"] }[phase] ?? ["No choice", "quiet"];
   return h("tr", {},
     h("td", {}, h("bdi", {}, nickname)),
     h("td", {}, String(market ?? "–")),
     connected ? badge("Connected", "quiet") : badge("Away", "bad"),
     badge(...(!ready ? ["Reading", ""] : chosen ? ["Chosen", "good"] : waiting)),
     h("td", {}, h("button", { class: "slight", "aria-label": `Remove ${nickname}`, onclick: remove }, "Remove")));
+}
+
+/** Keep one child of `list` for each player, changing only those that differ, so focus stays put. */
+function showPlayers(list, players, make) {
+  const old = new Map([...list.children].map((child) => [Number(child.dataset.number), child]));
+  for (const player of players) {
+    const state = JSON.stringify(player);
+    const before = old.get(player.number);
+    old.delete(player.number);
+    if (before?.dataset.state === state) continue;
+    const child = make(player);
+    Object.assign(child.dataset, { number: player.number, state });
+    const hadFocus = before?.contains(document.activeElement);
+    if (before) before.replaceWith(child);
+    else list.append(child);
+    if (hadFocus) child.querySelector("button").focus();
+  }
+  for (const gone of old.values()) gone.remove();
 }
 
 byId("end").addEventListener("click", () => {

@@ -1,10 +1,10 @@
 // A student's page. It draws whatever the server last said, so a reload or a second tab is the same.
 
-import { byId, h, onSubmit, request, setText, setup, showClock, showOffline, sleep, timeout } from "./common.js";
+import { byId, h, notice, onSubmit, request, setText, setup, showClock, showOffline, sleep, timeout } from "./common.js";
+import { drafter } from "./drafts.js";
 
 const { code, briefing } = setup();
 const api = `/api/play/${code}`;
-const notice = (text, tone = "quiet") => h("p", { class: `notice ${tone}`, role: "status" }, text);
 
 let game;
 let latest = { version: -1 };
@@ -14,18 +14,19 @@ let poll;
 function show(view) {
   if (view.version < latest.version) return;
   if (latest.paused && !view.paused) byId("stage").querySelector("[role=alert]")?.replaceChildren();
+  const stageBefore = latest.stage;
   latest = view;
   const [heading, stage] = screen(view);
   const section = heading ? "game" : view.status === "stranger" ? "join" : "read";
   for (const id of ["join", "read", "game"]) byId(id).hidden = id !== section;
   setText(byId("nickname"), view.nickname ?? "");
-  setText(byId("total"), view.history?.length ? game.total(view.history) : "");
+  setText(byId("total"), view.score == null ? "" : game.score(view.score));
   byId("closed").hidden = view.joining;
   byId("paused").hidden = !view.paused;
   showClock(view.status === "playing" ? view : { seconds: null });
 
   // Drawing the same screen again would wipe what the student is in the middle of.
-  const key = JSON.stringify([section, heading, view.turn?.choice, view.history?.length]);
+  const key = JSON.stringify([section, heading, view.stage, view.turn?.choice, view.history?.length]);
   if (key === drawn) return;
   drawn = key;
   if (heading) {
@@ -35,7 +36,7 @@ function show(view) {
     byId("history").replaceChildren(...past);
   }
   byId(section).querySelector(section === "join" ? "input" : "h1").focus({ preventScroll: true });
-  if (view.turn?.choice == null) scrollTo(0, 0);
+  if (view.turn?.choice == null || view.stage !== stageBefore) scrollTo(0, 0);
 }
 
 /** The heading and a function that draws the rest; nothing, for the join form and the check. */
@@ -46,20 +47,41 @@ function screen(view) {
   }
   if (phase === "finished") {
     const ending = notice("Thank you for playing. The debrief is on the screen.");
-    return ["The game is over", () => [standing && game.standing(standing), ending]];
+    return ["The game is over", () => [...(standing ? game.standing(standing, view.history.at(-1)) : []), ending]];
   }
   if (status !== "playing") return [];
-  if (view.turn) {
-    const sent = view.turn.choice !== null && notice("Saved. Waiting for the others…", "good");
-    return [`Round ${round} of ${rounds}`, () => game.turn(view, (choice) => choose(round, choice), sent)];
-  }
+  if (view.turn) return [`Round ${round} of ${rounds}`, () => game.turn(view, move(view))];
   const result = view.history.find((each) => each.round === round);
   if (!result) {
     return ["You are in", () => [notice("Keep this page open. The next round will appear here.", "good")]];
   }
   const next = notice(round < rounds ? "The next round will appear here." : "That was the last round.");
-  const missed = notice("No choice arrived in time, so you sat this round out.", "");
-  return [`Round ${round}: result`, () => [...(result.missing ? [missed] : game.result(result)), next]];
+  const remarks = [
+    result.missing && (game.missed ?? "No choice arrived in time, so you sat this round out."),
+    result.unconfirmed && "Time ran out before you confirmed, so what you had entered counted.",
+    result.refused && !result.missing && "The channels ran out before your turn, so you paid nothing.",
+  ];
+  const notices = () => remarks.map((text) => text && notice(text, ""));
+  return [`Round ${round}: result`, () => [...notices(), ...game.result(result), next]];
+}
+
+/** What a turn's form needs: ways to send and to draft a choice, and what to say of either. */
+function move({ round, turn }) {
+  const status = h("p", { class: "soft", id: "draft", role: "status" });
+  return {
+    key: `${api}/${round}`,
+    send: (choice) => choose(round, choice),
+    draft: drafter(`${api}/draft`, round, turn.draft, status),
+    status,
+    sent: turn.choice !== null && notice("Saved. Waiting for the others…", "good"),
+  };
+}
+
+export function placeCard({ rank, of }, text) {
+  return h("div", { class: "card" },
+    h("p", { class: "eyebrow" }, "Your place"),
+    h("p", { class: "big" }, String(rank), h("small", {}, ` of ${of}`)),
+    h("p", {}, text));
 }
 
 /** Sending a choice twice is harmless, so keep trying through a gap in the Wi-Fi. */
@@ -113,7 +135,7 @@ async function follow() {
   }
 }
 
-/** A game's script calls this. From the briefing, `screens` makes turn, result, total, history and standing. */
+/** A game's script calls this. From the briefing, `screens` makes turn, result, score, history and standing. */
 export function play(screens) {
   game = screens(briefing);
   document.addEventListener("visibilitychange", () => poll.abort("woken"));

@@ -3,7 +3,12 @@
 import { byId, request } from "./common.js";
 
 const box = byId("explorer-open");
-let [saved, turn] = [box.checked, Promise.resolve()];
+let [saved, turn, reported] = [box.checked, Promise.resolve(), box.checked];
+
+/** A game shuts the explorer by itself when its first student joins, and opens it as it ends. */
+export function showExplorer(open) {
+  if (open !== reported) box.checked = saved = reported = open;
+}
 
 async function save(open) {
   try {

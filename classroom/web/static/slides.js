@@ -1,4 +1,4 @@
-// Steps through the debrief with the buttons, the arrow keys or a presenter's clicker.
+// Steps through slides with the buttons, the arrow keys or a presenter's clicker.
 
 import { byId, setText } from "./common.js";
 

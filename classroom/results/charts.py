@@ -1,0 +1,81 @@
+"""Figures that more than one game's debrief shows."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ...analysis.figures.style import BLUE, GREY, ORANGE, RED, SKY, Plot, styled
+from ..play.points import Lot
+
+CHART_SIZE = (6.8, 4.6)  # small on paper, so that its type is large on a projector
+
+
+def grouped_bars(
+    axes: Axes,
+    groups: Sequence[str],
+    series: Sequence[tuple[str, str, Sequence[float | None]]],
+    pattern: str = "{:,.0f}",
+) -> None:
+    """A series is a label, a colour, and for each group a value, or None for too few choices."""
+    width = 0.84 / len(series)
+    for number, (label, colour, values) in enumerate(series):
+        places = np.arange(len(groups)) + (number - (len(series) - 1) / 2) * width
+        bars = axes.bar(places, [v or 0 for v in values], 0.94 * width, color=colour, label=label)
+        texts = ["too\nfew" if value is None else pattern.format(value) for value in values]
+        axes.bar_label(bars, texts, padding=2, size=11 if len(groups) <= 5 else 8)
+    axes.set_xticks(range(len(groups)), groups)
+    axes.margins(y=0.12)
+    axes.grid(False, axis="x")
+
+
+@styled()
+def worth_chart(worths: Mapping[str, Sequence[int]]) -> Figure:
+    figure = Plot(figsize=CHART_SIZE)
+    axes = figure.subplots()
+    for (name, worth), colour in zip(worths.items(), (ORANGE, BLUE), strict=True):
+        axes.plot(worth, "o-", color=colour)
+        end = (len(worth) - 1, worth[-1])
+        axes.annotate(name, end, (0, 10), textcoords="offset points", ha="right", size=14)
+    axes.set(xlabel="Channels", ylabel="What they are worth (points a round)")
+    axes.margins(y=0.12)
+    axes.set_ylim(bottom=0)
+    return figure
+
+
+@styled()
+def screening_chart(
+    loads: Sequence[float], ideal: Sequence[float], sizes: Sequence[int], rents: Sequence[int]
+) -> Figure:
+    figure = Plot(figsize=CHART_SIZE)
+    left, right = figure.subplots(1, 2, width_ratios=(3, 2))
+    names = [f"{load:g}" for load in loads]
+    grouped_bars(left, names, [("First best", GREY, ideal), ("The menu", BLUE, sizes)], "{:.3g}")
+    grouped_bars(right, names, [("", ORANGE, rents)])
+    left.set(title="Distortion", xlabel="Load", ylabel="Channels")
+    left.yaxis.set_major_locator(MaxNLocator(integer=True))
+    right.set(title="Information rent", xlabel="Load", ylabel="Points a round")
+    left.legend(loc="upper left")
+    return figure
+
+
+@styled()
+def menus_chart(optimal: Sequence[Lot], offered: Sequence[Lot], label: str) -> Figure:
+    """Prices are per channel, which shows differences that whole prices would hide in the slope."""
+    figure = Plot(figsize=CHART_SIZE)
+    axes = figure.subplots()
+    top = 1.25 * max(100, *(price / size for size, price in optimal))
+    counts = Counter((size, min(price / size, top)) for size, price in offered)
+    areas = [30 * count**0.5 for count in counts.values()]
+    axes.scatter(*np.transpose(list(counts)), s=areas, color=SKY, alpha=0.6, label=label)
+    sizes, unit_prices = np.transpose([(size, price / size) for size, price in optimal])
+    axes.plot(sizes, unit_prices, "D-", color=RED, ms=8, label="The optimal menu")
+    axes.set(xlabel="Channels", ylabel="Price for each channel (points)", xlim=(0, None))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    if any(unit_price == top for _, unit_price in counts):
+        axes.set_title(f"Prices above {top:.0f} are drawn at {top:.0f}", size=11)
+    figure.legend(loc="outside lower center", ncols=2)
+    return figure

@@ -1,0 +1,62 @@
+"""Parts of what a phone is told, for whoever plays an operator or a manager."""
+
+from collections.abc import Sequence
+
+from ..play.choices import best_options
+from ..play.events import Trade
+from ..play.game import Game, View
+from ..play.points import POINTS, Lot, as_shown, best_index, shortfalls, whole
+from ..play.state import Round
+
+
+def operator_turn(game: Game, type_index: int) -> View:
+    return {"load": game.market.loads[type_index], "chances": game.chances[type_index]}
+
+
+def operator_result(
+    game: Game, trade: Trade, lots: Sequence[Lot], profits: Sequence[float], choice: int | None
+) -> View:
+    """What came of a choice, and which options were best for this load: all of them, in a tie."""
+    shown = as_shown(profits)
+    return {
+        "load": game.market.loads[trade.type_index],
+        "missing": choice is None,
+        "refused": trade.refused,
+        "held": trade.held,
+        "users": trade.users,
+        "served": trade.served,
+        "profit": trade.profit,
+        "best": [lots[j] for j in best_options(profits)],
+        "best_profit": max(shown),
+        "expected": None if choice is None else shown[choice],
+        "shortfall": None if choice is None else round(shortfalls(profits)[choice], 1),
+    }
+
+
+def manager_briefing(game: Game) -> View:
+    """What a manager knows: the types, what channels are worth to each, and its own cost."""
+    market, worths = game.market, [whole(row) for row in game.worths]
+    return {
+        "types": [
+            {"load": load, "count": count, "worth": row}
+            for load, count, row in zip(market.loads, market.counts, worths, strict=True)
+        ],
+        "useful": max(1, worths[-1].index(worths[-1][-1])),
+        "costs": whole(market.costs * POINTS),
+        "optimum": round(game.created.optimum),
+    }
+
+
+def revealed_optimum(game: Game, played: Round) -> Sequence[Lot] | None:
+    """The optimal menu, with the last result: before then, it would end the game."""
+    is_last = played is game.round and (game.ended or played.number == game.settings.rounds)
+    return game.created.offers["paper"].lots[1:] if is_last else None
+
+
+def rational_revenue(game: Game, lots: Sequence[Lot]) -> float | None:
+    """If every operator takes its best option. None if their orders would not all fit."""
+    sold = paid = 0
+    for t, count in enumerate(game.market.counts):
+        channels, price = lots[best_index(game.profits(t, lots))]
+        sold, paid = sold + count * channels, paid + count * price
+    return paid - game.market.costs.item(sold) * POINTS if sold <= game.market.channels else None

@@ -1,0 +1,112 @@
+"""The slides that are the same for any class: the problem, and what theory makes of it.
+
+They bring in the course's terms, so a debrief shows them before it uses any.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...analysis.tables import Table
+from ...market.laws import Poisson
+from ...market.problem import Market
+from ..play.game import Game, Slide
+from ..play.points import POINTS, Offer, as_shown, whole
+from . import charts
+
+_EXAMPLES = {"A quiet operator": 2.5, "A busy operator": 7.5}  # made up, so as to tell nothing
+_EXAMPLE_CHANNELS = 12
+
+
+def problem_slide() -> Slide:
+    worths = {
+        name: whole(Poisson(load).utilities(_EXAMPLE_CHANNELS) * POINTS)
+        for name, load in _EXAMPLES.items()
+    }
+    rows = [(str(n), *map(str, row)) for n, row in enumerate(zip(*worths.values(), strict=True))]
+    return Slide(
+        "The problem",
+        "A base station's manager rents spare channels to the operators of drones. Each knows its "
+        "own load: how many users it has, on average. The manager does not. So it offers everyone "
+        "one menu of sizes and prices, and lets them sort themselves. That is screening.",
+        Table("", ("Channels", *worths), rows),
+        charts.worth_chart(worths),
+        "A channel earns only while a user is on it, so each further one adds less.",
+        "Why not just ask each operator for its load?",
+    )
+
+
+def own_cells(offer: Offer, t: int) -> tuple[str, str]:
+    """A type's own option, and the profit that it expects from it."""
+    channels, price = offer.lots[offer.own[t]]
+    profit = as_shown(offer.profits[t])[offer.own[t]]
+    return f"{channels} for {price:,}" if channels else "stay out", str(profit)
+
+
+def price_list_slide(game: Game) -> Slide:
+    offer = game.created.offers["paper"]
+    rows = [
+        (f"{load:g}", *own_cells(offer, t), _below(offer, t))
+        for t, load in enumerate(game.market.loads)
+    ]
+    return Slide(
+        "The optimal menu",
+        "The optimal menu earns the most from operators who always take their best option: "
+        f"{game.created.optimum:,.0f} points, the optimum. Each price is as high as it can be "
+        "before its buyer moves to the option below. That is a knife edge: the two tie.",
+        Table("", ("Load", "Channels and price", "Its profit", "From the option below"), rows),
+        note="Profit is what the channels are expected to earn, less their price. With its prices "
+        f"rounded down to whole points, this menu earns {offer.revenue:,.0f}.",
+        ask="What happens if the manager adds two points to the highest price?",
+    )
+
+
+def first_best(market: Market) -> tuple[np.ndarray, float]:
+    """Each type's mean channels, and the revenue in points, if the manager could see the loads."""
+    gains = market.gains()
+    types = np.repeat(np.arange(len(gains)), market.counts)
+    bids = gains[types].ravel()
+    order = np.argsort(-bids, kind="stable")[: market.channels]
+    order = order[bids[order] > np.diff(market.costs)[: len(order)]]
+    held = np.bincount(types[order // gains.shape[1]], minlength=len(gains))
+    return held / market.counts, float(bids[order].sum() - market.costs[len(order)]) * POINTS
+
+
+def screening_slide(game: Game, menu_name: str = "the optimal menu") -> Slide:
+    market, offer = game.market, game.created.offers["paper"]
+    ideal, surplus = first_best(market)
+    sizes = [offer.lots[own].channels for own in offer.own]
+    rents = [as_shown(profits)[own] for profits, own in zip(offer.profits, offer.own, strict=True)]
+    rent = round(sum(n * offer.profits[t][offer.own[t]] for t, n in enumerate(market.counts)))
+    total, revenue = round(surplus), round(offer.revenue)
+    waste = max(0, total - revenue - rent)
+    rows = [
+        (f"{load:g}", f"{best:.3g}", str(size), str(kept))
+        for load, best, size, kept in zip(market.loads, ideal, sizes, rents, strict=True)
+    ]
+    return Slide(
+        "What not knowing costs",
+        f"A manager who saw the loads could earn {total:,}: the first best. With {menu_name} it "
+        f"earns {revenue:,}. Operators keep {total - revenue - waste:,} as information rent: the "
+        f"profit that stops them posing as quieter. Another {waste:,} is lost to distortion: "
+        "sizes that differ from the first best.",
+        Table("", ("Load", "First-best channels", "Channels sold", "Information rent"), rows),
+        charts.screening_chart(market.loads, ideal.tolist(), sizes, rents),
+        "Shrinking a small option makes it less tempting to the busy, and so cuts their rent."
+        + " The channels that this frees can take the busiest past its first best."
+        * bool(sizes[-1] > ideal[-1]),
+        _distortion_question(market.loads, ideal.tolist(), sizes),
+    )
+
+
+def _distortion_question(
+    loads: Sequence[float], ideal: Sequence[float], sizes: Sequence[int]
+) -> str:
+    for load, best, size in zip(loads, ideal, sizes, strict=True):
+        if size <= best - 1:
+            return f"Load {load:g} could use {best:.3g} channels. Why is it sold {size or 'none'}?"
+    return "No load is sold much less than its first best here. When would that pay?"
+
+
+def _below(offer: Offer, t: int) -> str:
+    return str(as_shown(offer.profits[t])[offer.own[t] - 1]) if offer.own[t] else "–"
