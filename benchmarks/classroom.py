@@ -1,14 +1,17 @@
 """A whole class chooses at the same instant, against a real `uavmarket serve` on loopback.
 
-    python benchmarks/classroom.py [--students 300] [--rounds 3] [--game manager] [--downloading]
+    python benchmarks/classroom.py [--students 300] [--rounds 3] [--game manager]
+                                   [--drafts 2] [--downloading]
 
 Each student does what the page does: it holds a long poll on one connection, and sends its choice
-on another. The clients are bare sockets, since they share the processor with the server.
+on another. The clients are bare sockets, since they share the processor with the server. In a
+round of several stages, each has its line, which ends when all have seen the next.
 """
 
 import argparse
 import asyncio
 import json
+import math
 import re
 import subprocess
 import sys
@@ -21,6 +24,14 @@ from uavmarket.classroom.games import GAMES
 from uavmarket.classroom.web.server import allow_connections
 
 LONGEST_RUN_SECONDS = 300
+
+
+Moment = tuple[int, float]  # a round, and a stage of it
+
+
+def moment_of(view: dict[str, Any]) -> Moment:
+    is_open = view["phase"] in ("choosing", "settling")
+    return view["round"], view["stage"] if is_open else math.inf
 
 
 class Connection:
@@ -68,41 +79,61 @@ class Student:
             async with self.news:
                 self.news.notify_all()
 
-    async def sees(self, phase: str, number: int) -> float:
+    async def passes(self, moment: Moment) -> float:
+        """When this phone has first shown anything later."""
         async with self.news:
-            await self.news.wait_for(
-                lambda: (self.view["phase"], self.view["round"]) == (phase, number)
-            )
+            await self.news.wait_for(lambda: moment_of(self.view) > moment)
         return time.perf_counter()
 
-    async def choose(self, game: str, number: int) -> float:
+    def choice(self) -> Any:
+        """An option if it has a load, or else a menu; None if it is not this student's turn."""
+        turn = self.view["turn"]
+        if "load" in turn:
+            return self.number % len(turn["menu"]) if turn["menu"] else None
         menu = [[4, 300 + self.number % 70], [9, 600 + self.number]]
-        choice = menu if game == "manager" else self.number % 5
+        return menu if turn["choice"] is None else None
+
+    async def choose(self, number: int, drafts: int) -> float:
+        choice = self.choice()
+        for left in reversed(range(drafts)):  # each unlike the last, so that each is stored
+            draft = None if left % 2 else choice
+            await self.sender.ask(f"{self.api}/draft", {"round": number, "choice": draft})
         await self.sender.ask(f"{self.api}/choice", {"round": number, "choice": choice})
         return time.perf_counter()
+
+
+async def play_stage(
+    instructor: Connection, students: list[Student], moment: Moment, options: argparse.Namespace
+) -> None:
+    code, (number, stage) = students[0].code, moment
+    await asyncio.gather(*(student.passes((number, stage - 1)) for student in students))
+    await asyncio.sleep(0.5)  # to read the menu
+    report = f"/teach/{code}/report.html" if options.downloading else f"/api/teach/{code}"
+    meanwhile = asyncio.create_task(instructor.ask(report))
+    due = [student for student in students if student.choice() is not None]
+    if not due:  # a market's bot is its manager
+        await meanwhile
+        return
+    results = asyncio.gather(*(student.passes(moment) for student in students))
+    start = time.perf_counter()
+    acknowledged = sorted(await asyncio.gather(*(s.choose(number, options.drafts) for s in due)))
+    last_result = max(await results)
+    await meanwhile
+    # All choices are made at `start`, so both figures include the wait in the queue.
+    median, slow = (acknowledged[int(share * (len(due) - 1))] - start for share in (0.5, 0.95))
+    print(f"{number:5}{stage:7}{median:12.3f}{slow:12.3f}{last_result - start:14.3f}")
 
 
 async def play_round(
     instructor: Connection, students: list[Student], number: int, options: argparse.Namespace
 ) -> None:
-    code = students[0].code
-    await instructor.ask(f"/api/teach/{code}", {"action": "open", "number": number})
-    await asyncio.gather(*(student.sees("choosing", number) for student in students))
-    await asyncio.sleep(0.5)  # to read the menu
-    report = f"/teach/{code}/report.html" if options.downloading else f"/api/teach/{code}"
-    meanwhile = asyncio.create_task(instructor.ask(report))
-    results = asyncio.gather(*(student.sees("results", number) for student in students))
-    start = time.perf_counter()
-    acknowledged = sorted(await asyncio.gather(*(s.choose(options.game, number) for s in students)))
-    last_result = max(await results)
-    await meanwhile
+    await instructor.ask(f"/api/teach/{students[0].code}", {"action": "open", "number": number})
+    for stage in range(1, len(GAMES[options.game].stages) + 1):
+        await play_stage(instructor, students, (number, stage), options)
     if not all(len(s.view["history"]) == number for s in students) or any(
         s.view["history"][-1]["missing"] for s in students
     ):
         raise RuntimeError("an acknowledged choice is not in the results")
-    # All choices are made at `start`, so both figures include the wait in the queue.
-    median, slow = (acknowledged[int(share * (len(students) - 1))] - start for share in (0.5, 0.95))
-    print(f"{number:5}{median:12.3f}{slow:12.3f}{last_result - start:14.3f}")
 
 
 async def play(port: int, sign_in: str, options: argparse.Namespace) -> None:
@@ -112,8 +143,8 @@ async def play(port: int, sign_in: str, options: argparse.Namespace) -> None:
     code = (await instructor.ask("/api/teach", settings))["code"]
     students = [Student(port, code, number) for number in range(options.students)]
     await asyncio.gather(*(student.join(options.game) for student in students))
-    print(f"{options.students:,} students in the {options.game}'s game; seconds from their choices")
-    print("round  median ack    95% acks   all results")
+    print(f"{options.students:,} students in {GAMES[options.game].title!r}; seconds from choosing")
+    print("round  stage  median ack    95% acks   all results")
     async with asyncio.timeout(LONGEST_RUN_SECONDS), asyncio.TaskGroup() as phones:
         for student in students:
             phones.create_task(student.follow())
@@ -131,6 +162,7 @@ def main() -> None:
     parser.add_argument("--students", type=int, default=300, choices=range(1, 1201), metavar="N")
     parser.add_argument("--rounds", type=int, default=3, choices=range(2, 31), metavar="N")
     parser.add_argument("--game", choices=list(GAMES), default="operator")
+    parser.add_argument("--drafts", type=int, default=0, help="sent just before each choice")
     parser.add_argument("--downloading", action="store_true", help="draw a report in every rush")
     options = parser.parse_args()
     allow_connections()

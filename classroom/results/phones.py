@@ -1,5 +1,6 @@
 """Parts of what a phone is told, for whoever plays an operator or a manager."""
 
+import math
 from collections.abc import Sequence
 
 from ..play.choices import best_options
@@ -60,3 +61,23 @@ def rational_revenue(game: Game, lots: Sequence[Lot]) -> float | None:
         channels, price = lots[best_index(game.profits(t, lots))]
         sold, paid = sold + count * channels, paid + count * price
     return paid - game.market.costs.item(sold) * POINTS if sold <= game.market.channels else None
+
+
+def best_change(game: Game, lots: Sequence[Lot], revenue: float) -> View | None:
+    """The change to one price that earns most from rational operators, if it adds a point.
+
+    It teaches without telling the optimal menu. Between the prices at which some type switches,
+    revenue only rises with the price, so the best whole price is next to one of those.
+    """
+    best, advice = revenue + 1, None
+    for lot in lots[1:]:
+        others = [other for other in lots if other != lot]
+        limits = {
+            math.floor(worth[lot.channels] - max(game.profits(t, others)))
+            for t, worth in enumerate(game.worths)
+        }
+        for price in sorted({max(0, limit + step) for limit in limits for step in (-1, 0, 1)}):
+            earned = rational_revenue(game, sorted([*others, Lot(lot.channels, price)]))
+            if earned is not None and earned > best:
+                best, advice = earned, {"option": lot, "price": price, "revenue": round(earned)}
+    return advice

@@ -42,13 +42,14 @@ def menus_slide(game: Game, outcomes: Sequence[Outcome], which: str) -> Slide:
     headers += ("Median channels", "Median price", "Median profit")
     best = max(outcomes, key=lambda outcome: outcome.expected_revenue)
     listed = ", ".join(f"{channels} for {price:,}" for channels, price in best.lots[1:])
+    how = ", since not everyone took their best option" * (score(game, best) > 100)
     busiest, rent = rows[-1][0], int(rows[-1][2])
     ask = f"Load {busiest} kept no more than its rent. What else can cost a manager revenue?"
     if kept[-1] > rent:
         ask = f"Load {busiest} kept more than its rent. Which option would you change to cut that?"
     return Slide(
         "Your menus, beside the optimum",
-        f"The menu that earned most was {listed}: {score(game, best):.1f}% of the optimum. "
+        f"The menu that earned most was {listed}: {score(game, best):.1f}% of the optimum{how}. "
         f"At the median, load {busiest} was left a profit of {kept[-1]:,}; its information rent "
         f"in the optimal menu is {rent:,}.",
         Table("", headers, rows),

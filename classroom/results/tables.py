@@ -11,7 +11,6 @@ from ..play.leaderboard import Standing, leaderboard
 Row = dict[str, Any]
 WHO = "game round market player nickname kind removed check_attempts missing"
 ACCOUNTS = "channels_sold payments revenue expected_revenue predicted_revenue"
-HOW = "unconfirmed seconds"
 
 
 def score(game: Game, outcome: Outcome) -> float:
@@ -32,10 +31,9 @@ def frame(rows: list[Row], columns: str) -> pd.DataFrame:
 
 
 def who(game: Game, number: int, market: int, player_number: int | None, missing: bool) -> Row:
-    """The columns `WHO` and `HOW`."""
-    played = game.rounds[number - 1]
+    """The columns `WHO`, and `unconfirmed`."""
     row = {"game": game.code, "round": number, "market": market + 1, "missing": missing}
-    row["unconfirmed"] = player_number in played.unconfirmed
+    row["unconfirmed"] = player_number in game.rounds[number - 1].unconfirmed
     if player_number is None:
         return row | {"kind": "bot"}
     player = game.players[player_number]
@@ -45,7 +43,6 @@ def who(game: Game, number: int, market: int, player_number: int | None, missing
         "kind": "rehearsal" if player.simulated else "student",
         "removed": player.removed,
         "check_attempts": player.attempts,
-        "seconds": played.seconds.get(player.number),
     }
 
 

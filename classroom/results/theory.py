@@ -10,6 +10,7 @@ import numpy as np
 from ...analysis.tables import Table
 from ...market.laws import Poisson
 from ...market.problem import Market
+from ...scenarios.words import counted
 from ..play.game import Game, Slide
 from ..play.points import POINTS, Offer, as_shown, whole
 from . import charts
@@ -87,8 +88,9 @@ def screening_slide(game: Game, menu_name: str = "the optimal menu") -> Slide:
     return Slide(
         "What not knowing costs",
         f"A manager who saw the loads could earn {total:,}: the first best. With {menu_name} it "
-        f"earns {revenue:,}. Operators keep {total - revenue - waste:,} as information rent: the "
-        f"profit that stops them posing as quieter. Another {waste:,} is lost to distortion: "
+        f"earns {revenue:,}, at whole-point prices. Operators keep {total - revenue - waste:,} as "
+        "information rent: the profit that stops them posing as quieter. "
+        f"Another {waste:,} is lost to distortion: "
         "sizes that differ from the first best.",
         Table("", ("Load", "First-best channels", "Channels sold", "Information rent"), rows),
         charts.screening_chart(market.loads, ideal.tolist(), sizes, rents),
@@ -104,7 +106,8 @@ def _distortion_question(
 ) -> str:
     for load, best, size in zip(loads, ideal, sizes, strict=True):
         if size <= best - 1:
-            return f"Load {load:g} could use {best:.3g} channels. Why is it sold {size or 'none'}?"
+            ideally = f"In the first best, load {load:g} gets {best:.3g}."
+            return f"{ideally} Why sell it {counted(size, 'channel')}?"
     return "No load is sold much less than its first best here. When would that pay?"
 
 

@@ -37,8 +37,8 @@ def slides(game: Game) -> list[Slide]:
         shown += [_best_taken(tempted, len(made)), _refusals(tempted)]
     if revenue := _revenue(game, menus):
         shown.append(revenue)
-    note = "Luck plays no part. Equal scores go to more rounds played, then to fewer left "
-    note += "unconfirmed, then to fewer seconds taken."
+    note = "The users who came play no part. Equal scores go to more rounds played, then to fewer "
+    note += "left unconfirmed, then to fewer seconds taken."
     if len(rounds) % game.seats_a_market:
         note += (
             f" It takes {game.seats_a_market} rounds for everyone to play each part once, so these "
@@ -109,7 +109,7 @@ def _revenue(game: Game, menus: Sequence[Outcome]) -> Slide | None:
         ask = "People paid more than theory says. Could a manager count on that?"
     row = (str(len(pairs)), f"{promised}%", f"{earned}%")
     return Slide(
-        "What real people did to revenue",
+        "What your choices did to revenue",
         f"Had every operator taken its best option, your menus would have earned {promised}% of "
         f"the optimum, on average. They earned {earned}%.",
         Table("", ("Menus", "If all took their best", "Earned"), [row]),

@@ -133,6 +133,9 @@ class FaceToFaceGame(Game):
             "sold": outcome.channels_sold,
             "score": score(self, outcome),
             "rational": None if rational is None else round(rational),
+            "change": None
+            if rational is None
+            else phones.best_change(self, outcome.lots, rational),
         }
 
     def interlude(self, played: Round) -> Interlude | None:
@@ -142,7 +145,7 @@ class FaceToFaceGame(Game):
         refusals = sum(bought.choice == 0 for bought in tempted)
         ask = "No student refused a menu that would have paid. How little would you accept?"
         if refusals:
-            ask = f"{refusals} of {len(tempted)} refused a menu that would not have lost. Why?"
+            ask = f"{refusals} of {len(tempted)} refused a menu that offered a profit. Why?"
         return Interlude("Managers, by share of the best revenue", score_bars(self, menus), ask)
 
     def merits(self) -> dict[int, Merit]:

@@ -6,14 +6,14 @@ from ...play.events import Outcome
 from ...play.game import Game
 from ...play.points import shortfalls
 from ...play.state import Round
-from ...results.tables import ACCOUNTS, HOW, WHO, Row, accounts, frame, score, who
+from ...results.tables import ACCOUNTS, WHO, Row, accounts, frame, score, who
 from .parts import Purchase, manager_of, purchases
 
 _CHOICES = (
     f"{WHO} manager load channels price best_channels best_price match expected_profit "
-    f"best_profit lead shortfall refused users served profit points {HOW}"
+    f"best_profit lead shortfall refused users served profit points unconfirmed"
 )
-_MARKETS = f"{WHO} offered students refusals score {ACCOUNTS} points {HOW}"
+_MARKETS = f"{WHO} offered students refusals score {ACCOUNTS} points unconfirmed"
 
 
 def choices_table(game: Game) -> pd.DataFrame:

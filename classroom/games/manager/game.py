@@ -16,11 +16,10 @@ from ...play.points import Offer, as_shown
 from ...play.settings import MenuName, Settings
 from ...play.settlement import play_market, users_seed
 from ...play.state import Player, Round
-from ...results.phones import manager_briefing, revealed_optimum
+from ...results.phones import best_change, manager_briefing, revealed_optimum
 from ...results.slides import score_bars
 from ...results.tables import score
 from . import debrief, quiz, tables
-from .advice import best_change
 
 
 class ManagerGame(Game):
@@ -89,7 +88,7 @@ class ManagerGame(Game):
             "payments": outcome.payments,
             "sold": outcome.channels_sold,
             "revenue": outcome.revenue,
-            "change": best_change(self, outcome),
+            "change": best_change(self, outcome.lots, outcome.expected_revenue),
         }
 
     def interlude(self, played: Round) -> Interlude | None:

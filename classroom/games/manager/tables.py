@@ -7,13 +7,13 @@ import pandas as pd
 from ...play.events import Outcome
 from ...play.game import Game
 from ...play.points import NOTHING
-from ...results.tables import ACCOUNTS, HOW, WHO, Row, accounts, frame, score, who
+from ...results.tables import ACCOUNTS, WHO, Row, accounts, frame, score, who
 
 
 def choices_table(game: Game) -> pd.DataFrame:
     """A row for each option that a manager offered."""
     rows = [row for manager, outcome in _managers(game) for row in _option_rows(manager, outcome)]
-    return frame(rows, f"{WHO} option channels price buyers {HOW}")
+    return frame(rows, f"{WHO} option channels price buyers unconfirmed")
 
 
 def markets_table(game: Game) -> pd.DataFrame:
@@ -24,7 +24,7 @@ def markets_table(game: Game) -> pd.DataFrame:
         else manager
         for manager, outcome in _managers(game)
     ]
-    return frame(rows, f"{WHO} score {ACCOUNTS} {HOW}")
+    return frame(rows, f"{WHO} score {ACCOUNTS} unconfirmed")
 
 
 def _managers(game: Game) -> Iterator[tuple[Row, Outcome | None]]:

@@ -86,19 +86,20 @@ def _choices(game: Game, cells: Sequence[Cell]) -> Slide:
         counts = (str(shares[0].people), str(len(cell.moves)))
         rows.append((label(cell.treatment), *counts, *map(percent, shares)))
     missing = sum(bool(move.trade.player) for move in moves(game)) - len(made)
-    tied, worse = good.value - own.value, 1 - good.value
+    took, worse = round(100 * own.value), 100 - round(100 * good.value)
+    tied = 100 - took - worse
     ask = "Nearly everyone took their own option. What would make you take another?"
-    if max(tied, worse) >= 0.1:
+    if max(tied, worse) >= 10:
         ask = "Many took a worse option. What made it look good?"
         if tied > worse:
             ask = "Many took the other side of a tie, which cost them nothing. Whom did it cost?"
     return Slide(
         "Who chose what",
-        f"Theory says that everyone takes their own option. You did {own.value:.0%} of the time. "
-        f"You took one that tied with it {tied:.0%} of the time, and a worse one {worse:.0%}.",
+        f"Theory says that everyone takes their own option. You did {took}% of the time. "
+        f"You took one that tied with it {tied}% of the time, and a worse one {worse}%. "
+        "“The table” is the list of expected profits that a phone may show.",
         Table("", ("Treatment", "Students", "Choices", "Own option", "Own or tied"), rows),
         charts.choices_chart(cells),
-        "“Table” means that your phone listed each option's expected profit. "
         f"{counted(len(made), 'choice')} by {counted(own.people, 'student')}, who count equally. "
         f"Left out: the bots in empty seats, and {counted(missing, 'missing choice')}.",
         ask,
@@ -162,10 +163,11 @@ def _fit(models: Sequence[Model], cells: Sequence[Cell]) -> Slide:
         for menu, cell in model.condition.cells.items()
     ]
     verdicts = (f"{model.condition.label}, {_VERDICTS[model.verdict]}." for model in models)
-    precisions = ", and ".join(
-        f"{_precision(model.precision)} {model.condition.label.lower()}" for model in models
+    details = " ".join(
+        f"{model.condition.label}, it is {_precision(model.precision)}, and the model misplaces "
+        f"{model.fit.distance:.0%} of the choices."
+        for model in models
     )
-    misplaced = " and ".join(f"{model.fit.distance:.0%}" for model in models)
     return Slide(
         "Does a model describe you?",
         "The logit model says that people slip, but seldom when a slip costs much. "
@@ -174,10 +176,9 @@ def _fit(models: Sequence[Model], cells: Sequence[Cell]) -> Slide:
         charts.revenue_chart(
             cells, "The logit model", [r for model in models for r in model.revenues.values()]
         ),
-        "Its one number, the precision, runs from 0 (at random) to ∞ (never a slip). Yours, with "
-        f"its 95% interval, is {precisions}. It puts {misplaced} of your choices on the wrong "
-        f"option. To pass, it must match who took what, each revenue to {REVENUE_TOLERANCE:.0%}, "
-        "and which menu earned more.",
+        "Its one number, the precision, runs from 0 (at random) to ∞ (never a slip), and is given "
+        f"with its 95% interval. {details} To pass, it must match who took what, each revenue to "
+        f"{REVENUE_TOLERANCE:.0%}, and which menu earned more.",
     )
 
 

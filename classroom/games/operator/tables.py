@@ -10,11 +10,11 @@ from ...play.game import Game
 from ...play.points import Offer, shortfalls
 from ...play.settings import Treatment
 from ...play.state import Round
-from ...results.tables import ACCOUNTS, HOW, WHO, Row, accounts, frame, who
+from ...results.tables import ACCOUNTS, WHO, Row, accounts, frame, who
 
 _CHOICES = (
     f"{WHO} menu table load channels price own_channels own_price match "
-    f"expected_profit shortfall refused users served profit {HOW}"
+    f"expected_profit shortfall refused users served profit unconfirmed"
 )
 _MARKETS = f"game round market menu table students missing {ACCOUNTS} unconfirmed"
 

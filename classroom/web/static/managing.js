@@ -13,6 +13,12 @@ function wholeNumber(text) {
   return /^\d+$/.test(digits) ? Number(digits) : NaN;
 }
 
+export function bestChange(change) {
+  if (!change) return "No change to a single price would have earned more.";
+  const [channels, price] = change.option;
+  return `The best single change: ${describe([channels, change.price])}, in place of ${number(price)}, would have earned ${number(change.revenue)}.`;
+}
+
 export function managing({ types, useful, costs, optimum }) {
   const loads = types.map(({ load }) => `Load ${number(load)}`);
   const all = costs.length - 1;
@@ -34,7 +40,7 @@ export function managing({ types, useful, costs, optimum }) {
     const box = (row, column, label) =>
       h("input", {
         type: "text", inputmode: "numeric", autocomplete: "off", maxlength: 9, value: start[row]?.[column],
-        placeholder: label, "aria-label": `Option ${row + 1}: ${label}`,
+        "aria-label": `Option ${row + 1}: ${label}`,
       });
     const rows = types.map((_, row) => ({
       boxes: [box(row, 0, "channels"), box(row, 1, "price")],
@@ -48,7 +54,7 @@ export function managing({ types, useful, costs, optimum }) {
       const entries = typed().map(read);
       let sold = 0;
       for (const [row, { channels, fault, isUnfinished }] of entries.entries()) {
-        setText(rows[row].fault, fault && !isUnfinished ? fault : "");
+        setText(rows[row].fault, fault && !isUnfinished ? `${fault} Until then, this row does not count.` : "");
         rows[row].facts.replaceChildren(...(channels ? facts(channels, sold) : []));
         sold += channels ?? 0;
       }
@@ -66,8 +72,10 @@ export function managing({ types, useful, costs, optimum }) {
     const form = h("form", { class: "card stack", oninput },
       h("fieldset", { class: "editor", disabled: Boolean(move.sent) },
         h("legend", {}, "Your menu"),
-        rows.map(({ boxes, facts, fault }) =>
-          h("div", { class: "offer" }, boxes[0], h("span", {}, "for"), boxes[1], facts, fault))),
+        rows.map(({ boxes, facts, fault }, row) =>
+          h("div", { class: "offer" },
+            !row && ["Channels", "", "Price"].map((text) => h("small", { "aria-hidden": "true" }, text)),
+            boxes[0], h("span", {}, "for"), boxes[1], facts, fault))),
       total,
       h("p", { class: "problem", role: "alert" }),
       move.sent || [h("button", { class: "primary" }, "Post my menu"), move.status],

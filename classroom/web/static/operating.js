@@ -61,7 +61,8 @@ export function usersCard({ held: [channels, price], users, served, profit }) {
   const key = (kind, text) => h("span", {}, h("i", { class: kind }), text);
   return h("div", { class: "card stack" },
     h("p", { class: "eyebrow" }, `You held ${channels ? counted(channels, "channel") : "no channels"}`),
-    h("p", { class: "big", id: "profit" }, signed(profit), h("small", {}, " points this time, with luck")),
+    h("p", { class: "big", id: "profit" }, signed(profit), h("small", {}, " points this time")),
+    h("p", { class: "soft" }, "This depends on luck, so it does not count."),
     usersChart(users, channels),
     h("p", { class: "key soft" }, key("served", "served"), key("lost", "turned away"), key("idle", "idle channel")),
     table({ class: "sums" }, null, null, [

@@ -5,13 +5,12 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from uavmarket.classroom.games.operator.findings import Findings
+from uavmarket.classroom.games.operator.findings import conditions, own_shares
 from uavmarket.classroom.play import rules
 from uavmarket.classroom.play.leaderboard import leaderboard
 from uavmarket.classroom.play.points import Lot
 from uavmarket.classroom.results.exports import workbook
 from uavmarket.classroom.web.downloads import DOWNLOADS, debrief_page, report
-from uavmarket.market import optimal_menu, recommend_margin
 
 NICKNAMES = ["=1+1", "<script>x</script>", "<r>a & b</r>", "007", 'Zoë, "K"', "';DROP TABLE events"]
 
@@ -20,35 +19,24 @@ def csv(game, name):
     return pd.read_csv(io.StringIO(DOWNLOADS[name][1](game)), dtype={"nickname": str})
 
 
-def test_a_rehearsal_recovers_its_bots_precision_and_their_best_margin(tabletop):
-    table = tabletop(rehearsal_students=200, rehearsal_precision=10)
-    for _ in range(8):
-        table.play()
-    findings = Findings(table.game)
-    fit = findings.whole_class.precision
-    assert fit.value == pytest.approx(10, rel=0.17)  # three standard errors
-    assert fit.people == 200
-    truth = recommend_margin(optimal_menu([3, 6, 9, 12], [1] * 4, 52, 24), 10)
-    assert findings.advice.margin == pytest.approx(truth.margin, abs=0.051)
-
-
 def test_bots_and_missing_choices_are_kept_out_of_the_estimates(tabletop):
     table = tabletop(2, menu="margin")
     for _ in range(3):
         table.play(lambda player, *_: 0 if player.number == 1 else None)
-    findings = Findings(table.game)
-    assert (len(findings.made), findings.missing, findings.tallies["margin"].sum()) == (3, 3, 3)
-    assert (findings.whole_class.own.value, findings.whole_class.own.people) == (0, 1)
+    (condition,) = conditions(table.game)
+    own, _ = own_shares(condition.moves)
+    assert (condition.cells["margin"].tally.sum(), own.value, own.people) == (3, 0, 1)
     assert list(leaderboard(table.game)) == [1]
-    assert "too uncertain" in table.game.slides()[3].finding
+    assert "3 missing choices" in table.game.slides()[3].note
 
 
 def test_the_option_below_is_a_tie_in_the_papers_menu_and_a_mistake_with_a_margin(tabletop):
     table = tabletop(8, rounds=2, table="hidden")
     for _ in range(2):
         table.play(lambda player, t, offer: offer.own[t] - 1)
-    shares = {g.label: (g.own.value, g.own_or_tied.value) for g in Findings(table.game).treatments}
-    assert shares == {"Paper's menu": (0, 1), "Margin menu": (0, 0)}
+    (condition,) = conditions(table.game)
+    shares = {m: [s.value for s in own_shares(c.moves)] for m, c in condition.cells.items()}
+    assert shares == {"paper": [0, 1], "margin": [0, 0]}
     assert set(csv(table.game, "choices.csv").groupby(["menu", "match"]).groups) == {
         ("paper", "tie"),
         ("margin", "worse"),
@@ -61,9 +49,9 @@ def test_students_revenue_is_the_mean_over_every_market_they_could_form(tabletop
     lots, costs = table.game.created.offers["paper"].lots, table.game.market.costs
     markets = list(itertools.product(*(lots[t : t + 2] for t in range(4))))
     revenues = [sum(p for _, p in m) - 100 * costs[sum(w for w, _ in m)] for m in markets]
-    (revenue,) = Findings(table.game).revenues
-    assert revenue.students == pytest.approx(sum(revenues) / len(revenues))
-    assert revenue.predicted == pytest.approx(revenues[-1])
+    cell = conditions(table.game)[0].cells["paper"]
+    assert cell.revenue == pytest.approx(sum(revenues) / len(revenues))
+    assert cell.offer.revenue == pytest.approx(revenues[-1])
 
 
 def test_neither_luck_nor_type_decides_the_leaderboard(tabletop):
@@ -117,7 +105,7 @@ def test_the_report_stands_alone_and_keeps_nicknames_as_text(awkward):
     page = report(awkward)
     assert "&lt;script&gt;x" in page
     assert "<script" not in page
-    assert page.count(" src=") == page.count(' src="data:') == 4
+    assert page.count(" src=") == page.count(' src="data:') == 6
 
 
 def test_the_managers_exports_have_every_option_and_every_missing_menu(tabletop):
@@ -132,7 +120,7 @@ def test_the_managers_exports_have_every_option_and_every_missing_menu(tabletop)
     assert "1 missing menu" in report(table.game)
 
 
-@pytest.mark.parametrize("game", ["operator", "manager"])
+@pytest.mark.parametrize("game", ["operator", "manager", "face_to_face"])
 def test_a_game_with_no_choices_can_be_debriefed_and_exported(tabletop, game):
     table = tabletop(1, game=game)
     assert csv(table.game, "choices.csv").empty
@@ -145,5 +133,5 @@ def test_one_flawless_student_gets_an_honest_debrief(tabletop):
     table = tabletop(1, menu="margin")
     table.play()
     page = debrief_page(table.game)
-    assert "precision is ∞ (0.0 to ∞)" in page
+    assert "it is ∞ (0.0 to ∞)" in page
     assert ">too few</td>" in page

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 from scipy.stats import poisson
 
 from uavmarket.classroom.play.catalogue import playable_scenarios
-from uavmarket.classroom.play.points import whole_point_offer
+from uavmarket.classroom.play.points import shortfalls, whole_point_offer
 from uavmarket.market import InputError
 from uavmarket.market.problem import Market
 from uavmarket.market.solver import solve
@@ -50,10 +50,12 @@ def test_in_every_offered_scenario_a_near_tie_costs_nothing_and_a_margin_does(sc
     market = make_plan(scenario).markets[0]
     paper, margin = whole_point_offer(market, 0), whole_point_offer(market, 10)
     for t, own in enumerate(paper.own):
-        assert paper.shortfalls(t)[own] == 0
+        assert shortfalls(paper.profits[t])[own] == 0
         if own and own not in paper.own[:t]:
-            assert paper.shortfalls(t)[own - 1] == 0
-        assert [j for j, lost in enumerate(margin.shortfalls(t)) if lost < 10] == [margin.own[t]]
+            assert shortfalls(paper.profits[t])[own - 1] == 0
+        assert [j for j, lost in enumerate(shortfalls(margin.profits[t])) if lost < 10] == [
+            margin.own[t]
+        ]
 
 
 def test_the_classroom_scenario_gives_each_of_four_types_its_own_option(command):

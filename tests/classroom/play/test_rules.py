@@ -3,10 +3,10 @@ from statistics import fmean, stdev
 
 import pytest
 
-from uavmarket.classroom.games.manager.tables import score
 from uavmarket.classroom.play import rules
 from uavmarket.classroom.play.points import NOTHING, Lot
 from uavmarket.classroom.refusals import Refusal
+from uavmarket.classroom.results.tables import score
 
 SCARCE = {"mbs": {"channels": 12, "load": 1}, "types": [{"load": 3}, {"load": 9}]}
 
@@ -132,11 +132,32 @@ def test_a_manager_is_scored_against_the_optimum(tabletop):
 
 
 @pytest.mark.parametrize(
-    "nickname", ["", "  ", "x" * 21, "a\u202eb", "a\x00", "\u200d", "STUDENT  1"]
+    "nickname",
+    [
+        "",
+        "  ",
+        "x" * 21,
+        "a\u202eb",
+        "a\x00",
+        "\u200d",
+        "STUDENT  1",
+        "Student 1\u200f",
+        "\u200f",
+        "a\U000e0067",
+        "a" + "\u200f" * 200,
+    ],
 )
 def test_an_empty_long_hidden_or_taken_nickname_is_refused(tabletop, nickname):
     with pytest.raises(Refusal, match="nickname"):
         tabletop(1).join(nickname)
+
+
+SCOTLAND = "\U0001f3f4\U000e0067\U000e0062\U000e0073\U000e0063\U000e0074\U000e007f"
+
+
+@pytest.mark.parametrize("nickname", ["שלום\u200f", "\u061cنور", f"Wren {SCOTLAND * 3}", "🇮🇳" * 20])
+def test_a_nickname_may_have_marks_of_direction_and_flags(tabletop, nickname):
+    assert tabletop().join(f"\u202a{nickname}\u202c").nickname == nickname
 
 
 def test_the_number_of_players_is_limited(tabletop, monkeypatch):

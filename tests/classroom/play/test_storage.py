@@ -3,6 +3,7 @@ import contextlib
 import io
 import signal
 import sqlite3
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -12,6 +13,7 @@ import pandas as pd
 import pytest
 
 from uavmarket.classroom.games import GAMES
+from uavmarket.classroom.play import migrations
 from uavmarket.classroom.play.events import KINDS
 from uavmarket.classroom.play.host import Host
 from uavmarket.classroom.play.store import Store
@@ -25,6 +27,11 @@ def write_database(path, script):
     with contextlib.closing(sqlite3.connect(path)) as db:
         db.executescript(script)
     return path
+
+
+def version_of(path):
+    with contextlib.closing(sqlite3.connect(path)) as db:
+        return db.execute("PRAGMA user_version").fetchone()[0]
 
 
 def test_every_acknowledged_choice_survives_a_kill_with_the_same_seats_and_draws(launch, tmp_path):
@@ -99,8 +106,8 @@ def test_a_choice_that_cannot_be_saved_is_not_acknowledged_until_it_is(site, mon
 def test_a_version_1_file_opens_whole_and_gives_the_same_exports(tmp_path):
     script = (FIXTURES / "games.sql").read_text(encoding="utf-8")
     host = Host(write_database(tmp_path / "old.sqlite", script), GAMES)
-    with contextlib.closing(host.store):
-        assert {type(event).__name__ for _, event in host.store.events()} == set(KINDS)
+    host.store.close()
+    assert version_of(tmp_path / "old.sqlite") == migrations.VERSION
     assert host.secret == "samp-lese-cret-2345"
     assert not host.explorer_open
     games = {live.game.settings.game: live.game for live in host.games.values()}
@@ -109,8 +116,44 @@ def test_a_version_1_file_opens_whole_and_gives_the_same_exports(tmp_path):
     for kind, game in games.items():
         for name in ("choices.csv", "markets.csv"):
             exported = pd.read_csv(io.StringIO(DOWNLOADS[name][1](game)))
-            pd.testing.assert_frame_equal(exported, pd.read_csv(FIXTURES / f"{kind}-{name}"))
+            stored = pd.read_csv(FIXTURES / f"{kind}-{name}")
+            pd.testing.assert_frame_equal(exported.iloc[:, : stored.shape[1]], stored)
         assert "Leaderboard" in DOWNLOADS["report.html"][1](game)
+
+
+def test_a_version_2_file_has_every_kind_of_event_and_gives_the_same_exports(tmp_path):
+    sample = FIXTURES.with_name("classroom-format-2")
+    script = (sample / "games.sql").read_text(encoding="utf-8")
+    host = Host(write_database(tmp_path / "old.sqlite", script), GAMES)
+    with contextlib.closing(host.store):
+        assert {type(event).__name__ for _, event in host.store.events()} == set(KINDS)
+    game, ended = (live.game for live in host.games.values())
+    assert ended.phase == "finished"
+    assert (game.phase, game.round.stage, list(game.round.drafts.values())) == ("choosing", 1, [1])
+    for name in ("choices.csv", "markets.csv"):
+        exported = pd.read_csv(io.StringIO(DOWNLOADS[name][1](game)))
+        stored = pd.read_csv(sample / f"face_to_face-{name}")
+        pd.testing.assert_frame_equal(exported.iloc[:, : stored.shape[1]], stored)
+
+
+KILLED_MIGRATION = """
+import os, sqlite3, sys
+from uavmarket.classroom.play import migrations
+db = sqlite3.connect(sys.argv[1])
+db.execute("PRAGMA cache_size = 1")  # so that the changes reach the file before the kill
+migrations.STEPS[1] = ("UPDATE events SET data = hex(zeroblob(9000))",)
+migrations._replay = lambda db: os._exit(9)
+migrations.upgrade(db, sys.argv[1], 1)
+"""
+
+
+def test_a_migration_that_is_killed_before_its_end_has_changed_nothing(tmp_path):
+    script = (FIXTURES / "games.sql").read_text(encoding="utf-8")
+    path = write_database(tmp_path / "old.sqlite", script)
+    before = path.read_bytes()
+    assert subprocess.run([sys.executable, "-c", KILLED_MIGRATION, path]).returncode == 9
+    assert path.read_bytes() != before
+    assert (version_of(path), path.read_bytes()) == (1, before)
 
 
 def test_a_round_that_closed_just_before_a_crash_is_settled_on_resuming(tmp_path):
@@ -133,7 +176,7 @@ def test_a_later_foreign_or_damaged_file_is_refused_and_left_alone(tmp_path):
     sample = (FIXTURES / "games.sql").read_text(encoding="utf-8")
     (tmp_path / "text").write_text("These are my lecture notes. " * 20)
     for path, reason in {
-        write_database(tmp_path / "later", f"{sample} PRAGMA user_version = 2;"): "version 2",
+        write_database(tmp_path / "later", f"{sample} PRAGMA user_version = 9;"): "version 9",
         write_database(tmp_path / "foreign", "CREATE TABLE marks (x);"): "another program",
         write_database(tmp_path / "torn", f"{sample} DELETE FROM events WHERE id = 1;"): "damaged",
         write_database(tmp_path / "bad", f"{sample} UPDATE events SET data = '{{';"): "damaged",

@@ -7,13 +7,20 @@ SET_ASLEEP = """(value) => {
   document.dispatchEvent(new Event("visibilitychange"));
 }"""
 
+SLIDE_IS_WHOLE = """() => {
+  const slide = document.querySelector(".slide:not([hidden])");
+  return [...slide.querySelectorAll("img")].every((chart) => chart.naturalWidth > 0)
+    && [...slide.children].every((part) => part.scrollHeight <= part.clientHeight);
+}"""
+
 
 def create_game(new_page, site, audit, game, rounds):
     console = new_page(site.link)
-    console.get_by_label(f"Be the {game}").check()
+    console.get_by_label(GAMES[game].title).check()
     scenario = console.get_by_label("Scenario")
     assert (scenario.input_value() == "classroom") == (game == "operator")  # or it tells the answer
-    scenario.select_option("classroom")
+    if game == "manager":
+        scenario.select_option("classroom")
     console.get_by_label("Rounds", exact=True).fill(str(rounds))
     audit(console)
     console.get_by_role("button", name="Create the game").click()
@@ -55,7 +62,7 @@ def test_a_class_plays_the_operators_game(site, new_page, expect, audit):
     projector.get_by_role("button", name="Start round 1").click()
 
     expect(first.locator("#load")).to_be_visible()
-    expect(first.get_by_text("Expected profit")).to_have_count(0)
+    expect(first.locator("#stage").get_by_text("Expected profit")).to_have_count(0)
     tab = first.context.new_page()
     tab.goto(first.url)
     expect(tab.locator("#load")).to_have_text(first.locator("#load").inner_text())
@@ -70,18 +77,18 @@ def test_a_class_plays_the_operators_game(site, new_page, expect, audit):
 
     second.evaluate(SET_ASLEEP, True)
     console.get_by_role("button", name="Close round 1").click()
-    expect(late.locator("#profit")).to_have_text("0 points")
+    expect(late.locator("#profit")).to_have_text("0 points this time")
     served = first.locator("circle.served")
     expect(served.first).to_be_visible()
     profit = f"{10 * served.count() - 371:+}".replace("-", "−")
-    expect(first.locator("#profit")).to_have_text(f"{profit} points")
+    expect(first.locator("#profit")).to_have_text(f"{profit} points this time")
     audit(first)
     console.get_by_role("button", name="Start round 2").dblclick()
     expect(first.locator("#heading")).to_have_text("Round 2 of 2")
     expect(second.locator("#heading")).to_have_text("Round 1 of 2")
     second.evaluate(SET_ASLEEP, False)
     expect(second.locator("#history")).to_contain_text("missed")
-    expect(second.get_by_text("Expected profit", exact=True)).to_be_visible()
+    expect(second.locator("#stage").get_by_text("Expected profit", exact=True)).to_be_visible()
     audit(second)
     pick(first, "8 channels")
     pick(second, "1 channel")
@@ -90,9 +97,9 @@ def test_a_class_plays_the_operators_game(site, new_page, expect, audit):
 
     console.get_by_role("button", name="Finish the game").click()
     expect(first.get_by_text("Your place")).to_be_visible()
-    expect(projector.get_by_text("5 choices by 3 students")).to_be_visible()
-    for _ in range(4):
-        assert projector.locator("img:visible").evaluate("chart => chart.naturalWidth") > 0
+    expect(projector.get_by_text("5 choices by 3 students")).to_be_attached()
+    for _ in range(7):
+        assert projector.evaluate(SLIDE_IS_WHOLE)
         audit(projector)
         projector.keyboard.press("ArrowRight")
     expect(projector.get_by_role("cell", name="<i>Otter")).to_be_visible()
@@ -124,9 +131,42 @@ def test_a_class_plays_the_managers_game(site, new_page, expect, audit):
     audit(*phones.values())
 
     projector.get_by_role("button", name="Finish the game").click()
-    for _ in range(2):
+    for _ in range(5):
         projector.get_by_role("button", name="Next").click()
     expect(projector.locator(".winner")).to_contain_text("Exact")
+
+
+def test_a_class_plays_face_to_face(site, new_page, expect, audit):
+    code = site.create(game="face_to_face", scenario="classroom-face-to-face", rounds=1)
+    phones = [join(new_page, site, audit, code, name, "face_to_face") for name in ("Wren", "Ibis")]
+    projector = new_page(site.link)
+    projector.goto(f"{site.origin}/teach/{code}/projector")
+    projector.get_by_role("button", name="Start round 1").click()
+    projector.wait_for_timeout(750)
+    projector.locator("#next").dispatch_event("click")
+    for phone in phones:
+        expect(phone.locator("#heading")).to_have_text("Round 1 of 1")
+    manager, operator = sorted(phones, key=lambda phone: phone.locator("#load").count())
+    expect(operator.get_by_label("Meanwhile")).to_be_visible()
+
+    manager.get_by_label("Option 1: channels").fill("3")
+    expect(manager.locator(".facts").first).to_contain_text("Worth to load 4 265")
+    price = manager.get_by_label("Option 1: price")
+    price.press_sequentially("282,5\n")
+    expect(manager.get_by_role("alert")).to_contain_text("“282,5” is not a whole price")
+    audit(manager, operator)
+    with manager.expect_response(lambda reply: "[[3,250]]" in (reply.request.post_data or "")):
+        price.fill("250")
+    projector.get_by_role("button", name="Send the menus").click()
+    expect(manager.get_by_text("Your menu is out")).to_be_visible()
+    pick(operator, "Refuse")
+
+    expect(manager.get_by_text("what you had entered counted")).to_be_visible()
+    expect(manager.locator("#sales td")).to_have_text(["1", "2"])
+    expect(manager.locator("#total")).to_have_text("499.7 pts")  # six channels cost it 0.3
+    expect(operator.locator("#best")).to_contain_text("the best was 3 channels for 250")
+    expect(projector.locator("#interlude")).to_contain_text("1 of 1 refused")
+    audit(manager, operator, projector)
 
 
 def test_a_choice_made_while_the_server_is_down_arrives_when_it_is_back(

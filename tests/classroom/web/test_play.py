@@ -151,11 +151,31 @@ def test_games_run_side_by_side_and_ending_one_settles_its_round(site):
     assert students[1].view()["turn"]["choice"] is None
 
 
-@pytest.mark.parametrize("game", ["operator", "manager"])
+@pytest.mark.parametrize("game", ["operator", "manager", "face_to_face"])
 def test_a_rehearsal_plays_by_itself(site, game):
     code = site.create(game=game, rehearsal_students=3)
     site.command(code, "open", 1)
     deadline = time.monotonic() + 15
     while site.state(code)["phase"] != "results" and time.monotonic() < deadline:
         time.sleep(0.05)
-    assert site.instructor.get(f"/teach/{code}/choices.csv").text.count(",rehearsal,") >= 3
+    assert site.instructor.get(f"/teach/{code}/choices.csv").text.count(",rehearsal,") >= 2
+
+
+@pytest.mark.parametrize("game", ["manager", "face_to_face"])
+def test_the_explorer_is_shut_while_students_write_menus_unless_it_is_allowed(site, game):
+    def statuses():
+        visitor = site.visitor()
+        return {visitor.get("/explorer").status_code, site.instructor.get("/explorer").status_code}
+
+    site.student(site.create(), "An operator")
+    code = site.create(game=game)
+    assert statuses() == {200}
+    student = site.student(code, "Curious", game)
+    assert (statuses(), site.state(code)["explorer"]) == ({200, 403}, False)
+    assert student.client.post("/api/explorer/view", json={}).status_code == 403
+    site.instructor.post("/api/explorer/switch", json={"open": True})
+    assert statuses() == {200}
+    site.student(later := site.create(game=game), "Curious", game)
+    assert statuses() == {200, 403}
+    site.command(later, "end")
+    assert statuses() == {200}

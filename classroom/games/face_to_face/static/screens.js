@@ -1,7 +1,7 @@
 // The screens of "Face to face".
 
 import { counted, describe, h, notice, number, signed, table } from "../../common.js";
-import { managing } from "../../managing.js";
+import { bestChange, managing } from "../../managing.js";
 import { bestChoice, loadCard, optionForm, usersCard } from "../../operating.js";
 import { placeCard, play } from "../../play.js";
 
@@ -70,10 +70,10 @@ function screens(briefing) {
     ];
   }
 
-  function managerResult({ missing, menu, buyers, unfilled, bots, payments, sold, points, score, rational }) {
+  function managerResult({ missing, menu, buyers, unfilled, bots, payments, sold, points, score, rational, change }) {
     const sales = table({ id: "sales" }, missing ? "The menu that was posted" : "What your operators did", ["Option", "Operators"],
       menu.map((lot, index) => [index ? describe(lot) : "Refused", String(buyers[index])]));
-    const theory = rational === null ? "" : `Had each taken its best option, this menu would have made ${number(rational)}. `;
+    const theory = rational === null ? "" : `If each took its best option, this menu would earn ${number(rational)}. ${bestChange(change)} `;
     return [
       !missing && scored("As the manager", points,
         table({ class: "sums" }, null, null, [
@@ -83,7 +83,7 @@ function screens(briefing) {
         ])),
       h("div", { class: "card stack" }, sales,
         unfilled > 0 && notice(`The channels ran out, so ${counted(unfilled, "order")} paid nothing.`, ""),
-        h("p", {}, `${theory}The best menu would make ${number(briefing.optimum)}.`),
+        h("p", {}, `${theory}The best menu would earn ${number(briefing.optimum)}.`),
         bots > 0 && h("p", { class: "soft" }, `A bot chose for ${bots} of the operators.`)),
     ];
   }

@@ -1,7 +1,7 @@
 // The screens of "Be the manager".
 
 import { counted, describe, h, number, table } from "../../common.js";
-import { managing } from "../../managing.js";
+import { bestChange, managing } from "../../managing.js";
 import { placeCard, play } from "../../play.js";
 
 function screens(briefing) {
@@ -20,15 +20,13 @@ function screens(briefing) {
     return [
       h("div", { class: "card stack" },
         h("p", { class: "eyebrow" }, "Your score"),
-        h("p", { class: "big", id: "score" }, `${number(score)}%`, h("small", {}, " of the best revenue")),
+        h("p", { class: "big", id: "score" }, `${number(score)}%`, h("small", {}, " of the best")),
         table({ class: "sums" }, null, null, [
           ["Payments", number(payments)],
           [`Cost of ${counted(sold, "channel")}`, number(expected - payments)],
           ["Expected revenue", number(expected)],
         ]),
-        h("p", { id: "change" }, change
-          ? `Your best single change: ${describe([change.option[0], change.price])}, in place of ${number(change.option[1])}, would have earned ${number(change.revenue)}.`
-          : "No change to a single price would have earned more."),
+        h("p", { id: "change" }, bestChange(change)),
         h("p", { class: "soft" },
           `The best menu earns ${number(briefing.optimum)}. With the users who came this time, you earned ${number(revenue)}.`)),
       manager.optimal(outcome),
