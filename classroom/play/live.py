@@ -14,6 +14,7 @@ from . import events, rehearsal, rules
 from .events import Event
 from .game import Game
 from .leaderboard import Standing, leaderboard
+from .review import Review
 from .state import Player
 from .store import Store
 
@@ -42,15 +43,6 @@ class Clock:
 
     def set_running(self, running: bool) -> None:
         self._spent, self._since = self.spent, time.monotonic() if running else None
-
-
-class Review:
-    """What the settled rounds come to, worked out once for the whole class."""
-
-    def __init__(self, game: Game) -> None:
-        settled = game.settled_rounds
-        self.rounds, self.merits = len(settled), game.merits()
-        self.interlude = game.interlude(settled[-1]) if settled else None
 
 
 class LiveGame:
@@ -97,7 +89,7 @@ class LiveGame:
 
     @property
     def review(self) -> Review:
-        if not self._review or self._review.rounds != len(self.game.settled_rounds):
+        if not (self._review and self._review.is_current):
             self._review = Review(self.game)
         return self._review
 

@@ -18,14 +18,9 @@ def student_view(live: LiveGame, player: Player | None) -> View:
     if not player.attempts:
         return view | {"status": "reading"}
 
-    places = ((played, played.market_of(player)) for played in game.settled_rounds)
-    history = [
-        game.result(played, player, market) | {"unconfirmed": player.number in played.unconfirmed}
-        for played, market in places
-        if market is not None
-    ]
     merit = live.review.merits.get(player.number)
-    view |= {"status": "playing", "history": history, "score": merit.score if merit else None}
+    view |= {"status": "playing", "history": live.review.history(player)}
+    view["score"] = merit.score if merit else None
     is_settling = game.phase == "settling" and game.round.market_of(player) is not None
     if game.phase == "choosing" or is_settling:
         view["turn"] = game.turn(player) | {

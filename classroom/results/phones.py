@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from ...market.menu import TIE
 from ..play.choices import best_options
 from ..play.events import Trade
 from ..play.game import Game, View
@@ -56,11 +57,9 @@ def revealed_optimum(game: Game, played: Round) -> Sequence[Lot] | None:
 
 def rational_revenue(game: Game, lots: Sequence[Lot]) -> float | None:
     """If every operator takes its best option. None if their orders would not all fit."""
-    sold = paid = 0
-    for t, count in enumerate(game.market.counts):
-        channels, price = lots[best_index(game.profits(t, lots))]
-        sold, paid = sold + count * channels, paid + count * price
-    return paid - game.market.costs.item(sold) * POINTS if sold <= game.market.channels else None
+    return _revenue(
+        game, [lots[best_index(game.profits(t, lots))] for t in range(len(game.worths))]
+    )
 
 
 def best_change(game: Game, lots: Sequence[Lot], revenue: float) -> View | None:
@@ -72,12 +71,28 @@ def best_change(game: Game, lots: Sequence[Lot], revenue: float) -> View | None:
     best, advice = revenue + 1, None
     for lot in lots[1:]:
         others = [other for other in lots if other != lot]
-        limits = {
-            math.floor(worth[lot.channels] - max(game.profits(t, others)))
-            for t, worth in enumerate(game.worths)
-        }
-        for price in sorted({max(0, limit + step) for limit in limits for step in (-1, 0, 1)}):
-            earned = rational_revenue(game, sorted([*others, Lot(lot.channels, price)]))
+        fallbacks = [others[best_index(game.profits(t, others))] for t in range(len(game.worths))]
+        limits = [
+            _highest_price(worth, lot.channels, other)
+            for worth, other in zip(game.worths, fallbacks, strict=True)
+        ]
+        for price in sorted({max(0, limit + step) for limit in limits for step in (0, 1)}):
+            changed, pairs = Lot(lot.channels, price), zip(limits, fallbacks, strict=True)
+            earned = _revenue(game, [changed if price <= top else other for top, other in pairs])
             if earned is not None and earned > best:
                 best, advice = earned, {"option": lot, "price": price, "revenue": round(earned)}
     return advice
+
+
+def _highest_price(worth: Sequence[float], channels: int, rival: Lot) -> int:
+    """The whole price up to which so many channels are taken. A tie goes to the larger option."""
+    tie = TIE * POINTS if channels > rival.channels else -TIE * POINTS
+    return math.floor(rival.price + (worth[channels] - worth[rival.channels]) + tie)
+
+
+def _revenue(game: Game, taken: Sequence[Lot]) -> float | None:
+    """If each type takes its option in `taken`."""
+    sold = paid = 0
+    for (channels, price), count in zip(taken, game.market.counts, strict=True):
+        sold, paid = sold + count * channels, paid + count * price
+    return paid - game.market.costs.item(sold) * POINTS if sold <= game.market.channels else None

@@ -54,7 +54,7 @@ def price_list_slide(game: Game) -> Slide:
         "The optimal menu",
         "The optimal menu earns the most from operators who always take their best option: "
         f"{game.created.optimum:,.0f} points, the optimum. Each price is as high as it can be "
-        "before its buyer moves to the option below. That is a knife edge: the two tie.",
+        "before a buyer moves to the option below. That is a knife edge: the two tie.",
         Table("", ("Load", "Channels and price", "Its profit", "From the option below"), rows),
         note="Profit is what the channels are expected to earn, less their price. With its prices "
         f"rounded down to whole points, this menu earns {offer.revenue:,.0f}.",
