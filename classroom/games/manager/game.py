@@ -28,7 +28,7 @@ class ManagerGame(Game):
     title = "Be the manager"
     pitch = "Each student writes a menu for simulated operators. Who comes closest to the optimum?"
     # Its own scenario, since the menu that the operator's game shows would be the answer.
-    suggested: ClassVar = {"rounds": 4, "round_seconds": 180, "scenario": "classroom-manager"}
+    suggested: ClassVar = {"rounds": 3, "round_seconds": 120, "scenario": "classroom-manager"}
     questions = quiz.QUESTIONS
     hides_explorer = True
 

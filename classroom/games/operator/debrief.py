@@ -178,7 +178,8 @@ def _fit(models: Sequence[Model], cells: Sequence[Cell]) -> Slide:
         ),
         "Its one number, the precision, runs from 0 (at random) to ∞ (never a slip), and is given "
         f"with its 95% interval. {details} To pass, it must match who took what, each revenue to "
-        f"{REVENUE_TOLERANCE:.0%}, and which menu earned more.",
+        f"{REVENUE_TOLERANCE * cells[0].game.created.optimum:.0f} points, and "
+        "which menu earned more.",
     )
 
 
@@ -230,14 +231,15 @@ def _margin(models: Sequence[Model]) -> Slide:
 
 def _advice(model: Model) -> str:
     condition, margin = model.condition, model.best_margin
-    paper = f"{model.curve[0].revenue:,.0f}"
+    paper = f"{model.curve[0].revenue:,.0f} from the paper's menu"
+    if "paper" in condition.cells:
+        paper += f" (your choices gave {_points(condition.cells['paper'].revenue)})"
     if not margin:
-        return f"{condition.label}, the model expects no margin to beat the paper's menu ({paper})."
+        return f"{condition.label}, the model expects {paper}, and no margin to beat it."
     was_played = any(margin_of(condition, menu) == margin for menu in condition.cells)
     return (
         f"{condition.label}, the model expects most from a margin of {margin}"
-        f"{', which you played' * was_played}: {model.curve[margin].revenue:,.0f}, against {paper} "
-        "from the paper's menu."
+        f"{', which you played' * was_played}: {model.curve[margin].revenue:,.0f}, against {paper}."
     )
 
 
