@@ -131,7 +131,7 @@ def close_stage(game: Game, number: int, stage: int | None = None) -> Iterator[E
 
 
 def allow_explorer(game: Game) -> Iterator[Event]:
-    if game.hides_explorer and not (game.ended or game.explorer_allowed):
+    if shuts_explorer(game):
         yield events.ExplorerAllowed()
 
 

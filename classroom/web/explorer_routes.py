@@ -54,7 +54,7 @@ async def explorer() -> Response:
 
 @router.post("/api/explorer/switch", dependencies=[Depends(require_instructor)])
 async def switch(request: Request, body: Switch) -> Response:
-    """Turning it on overrules the games that there are now, but not later ones."""
+    """Turning it on overrules the games that shut it now, but none that is yet to be joined."""
     host = request.app.state.host
     if body.open:
         for live in list(host.games.values()):

@@ -168,14 +168,14 @@ def test_the_explorer_is_shut_while_students_write_menus_unless_it_is_allowed(si
         return {visitor.get("/explorer").status_code, site.instructor.get("/explorer").status_code}
 
     site.student(site.create(), "An operator")
-    code = site.create(game=game)
+    code, later = site.create(game=game), site.create(game=game)
     assert statuses() == {200}
     student = site.student(code, "Curious", game)
     assert (statuses(), site.state(code)["explorer"]) == ({200, 403}, False)
     assert student.client.post("/api/explorer/view", json={}).status_code == 403
     site.instructor.post("/api/explorer/switch", json={"open": True})
     assert statuses() == {200}
-    site.student(later := site.create(game=game), "Curious", game)
+    site.student(later, "Curious", game)
     assert statuses() == {200, 403}
     site.command(later, "end")
     assert statuses() == {200}
