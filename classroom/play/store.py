@@ -9,8 +9,8 @@ from pathlib import Path
 from ...market.errors import InputError
 from ..refusals import Unavailable
 from .events import KINDS, Event
+from .migrations import VERSION, upgrade
 
-VERSION = 1
 _APPLICATION = int.from_bytes(b"UAVm")
 _SCHEMA = f"""
 CREATE TABLE secrets (name TEXT PRIMARY KEY, value TEXT NOT NULL);
@@ -150,8 +150,4 @@ def _claim(db: sqlite3.Connection, path: Path) -> None:
         raise unusable(path, error) from None
     if application != _APPLICATION:
         raise InputError(f"{path} is another program's database; give --data another file")
-    if version != VERSION:
-        raise InputError(
-            f"{path} has schema version {version}, but this uavmarket reads version {VERSION}; "
-            "upgrade uavmarket, or give --data another file"
-        )
+    upgrade(db, path, version)
