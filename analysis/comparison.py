@@ -12,7 +12,7 @@ from ..market.solvers.posted import Sale
 from ..scenarios.loading import ScenarioSource, load_scenario
 from ..scenarios.plan import make_plan
 from .folders import output_folder, write_files
-from .inputs import wrong_law
+from .inputs import input_notes, wrong_law
 from .tables import Table
 
 FORMAT = 1
@@ -70,7 +70,9 @@ def compare(scenario: ScenarioSource = "light-load") -> Comparison:
     rounds = [by_market[market] for market in plan.markets]
     schemes = {name: _mean([each[name] for each in rounds]) for name in rounds[0]}
     first = solve(plan.markets[0], goal)
-    notes = [*plan.notes, *first.notes, wrong_law(plan.scenario).strip()]
+    notes = input_notes(plan, [first])
+    if not plan.scenario.demand.known:
+        notes.append(wrong_law(plan.scenario).strip())
     return Comparison(schemes, tuple(filter(None, notes)), tuple(plan.scenario.origin.files))
 
 

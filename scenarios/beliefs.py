@@ -16,12 +16,18 @@ from ..market.quotas import served_in_turn
 from ..market.solvers.advice import quota_notes
 from .schema import MenuRow, Scenario
 from .seats import Seat
+from .tables.traces import Trace
 from .words import listed
 
 
-def believed_markets(scenario: Scenario, seats: Sequence[Seat]) -> tuple[Market, ...]:
-    """The market of each round of the MBS's cycle; just one if its load is steady."""
-    demand, trace = scenario.demand, scenario.origin.trace
+def believed_markets(
+    scenario: Scenario, seats: Sequence[Seat], trace: Trace | None = None
+) -> tuple[Market, ...]:
+    """The market of each round of the MBS's cycle; just one if its load is steady.
+
+    `trace` is the part of a recording that the manager knows.
+    """
+    demand = scenario.demand
 
     def law(load: float, columns: list[str | None]) -> Law:
         if not demand.known:
@@ -41,7 +47,7 @@ def believed_markets(scenario: Scenario, seats: Sequence[Seat]) -> tuple[Market,
     if cycle is None:
         if not (trace and mbs_column):
             raise InputError('mbs.load is missing, and demand.file has no column named "mbs"')
-        cycle = float(trace.columns[mbs_column].mean())
+        cycle = trace.mean(mbs_column)
     if isinstance(cycle, tuple) and mbs_column:
         raise InputError('mbs.load is a list, but the "mbs" column of demand.file gives its users')
     cycle = cycle if isinstance(cycle, tuple) else (cycle,)

@@ -74,6 +74,11 @@ class Calls(DemandKind):
 @dataclass(frozen=True)
 class Recorded(DemandKind):
     file: str | None
+    columns: tuple[str, ...] | None
+    site_column: str | None
+    users_column: str | None
+    scale: float | None
+    holdout: float | None
     label = "trace"
     departure = "Demand is replayed from a trace"
     is_recorded = True

@@ -1,7 +1,6 @@
 """Reads a scenario, with the tables that it names and the settings that override it."""
 
 import os
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -11,18 +10,17 @@ from .catalogue import bundled_path
 from .complaints import sections, validated
 from .overrides import assign, plain
 from .schema import Origin, Scenario
+from .sites import read_sites
 from .tables.columns import read_table
 from .tables.text import read_text
-from .tables.traces import read_trace
+from .tables.traces import Selection, Trace, read_trace
+from .toml_text import ShapeError, parse_toml
 
 ScenarioSource = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 
-# The lists of rows that a CSV may stand in for, with the columns that it must have.
-_TABLES = {
-    "types": ("load",),
-    "uavs": ("x_m", "y_m", "density_per_km2"),
-    "menu": ("channels", "price"),
-}
+# The lists of rows that a table may stand in for, and the columns that it must then have.
+_TABLES = ("types", "uavs", "menu")
+_REQUIRED = {"types": ("load",), "menu": ("channels", "price")}
 
 
 def load_scenario(
@@ -34,7 +32,7 @@ def load_scenario(
     """
     if isinstance(source, Scenario) and not overrides:
         return source
-    name, data, files = _read(source)
+    name, data, files = _read(source, overrides or {})
     for key, value in (overrides or {}).items():
         assign(data, key, plain(value))
         files += _read_tables(data, Path())
@@ -42,15 +40,37 @@ def load_scenario(
 
     trace = None
     if scenario.demand.users.is_recorded and scenario.demand.file:
-        if isinstance(source, Scenario) and source.demand.file == scenario.demand.file:
-            trace = source.origin.trace
-        trace = trace or read_trace(Path(scenario.demand.file))
+        trace = _trace(scenario, source)
         files.append(Path(scenario.demand.file))
     scenario._origin = Origin(name, trace, tuple(dict.fromkeys(path.absolute() for path in files)))
     return scenario
 
 
-def _read(source: ScenarioSource) -> tuple[str, dict[str, Any], list[Path]]:
+def trace_source(scenario: Scenario) -> tuple[Path, Selection]:
+    """All that decides what is read of a trace. Its scale and its holdout apply afterwards."""
+    demand = scenario.demand
+    wanted = Selection(
+        columns=demand.columns or (),
+        needed=scenario.typed_columns,
+        mbs=scenario.mbs.load is None or not demand.columns,
+        site_column=demand.site_column,
+        users_column=demand.users_column,
+    )
+    return Path(demand.file or ""), wanted
+
+
+def _trace(scenario: Scenario, source: ScenarioSource) -> Trace:
+    whole = scenario.demand.scale is None
+    if isinstance(source, Scenario) and trace_source(source) == trace_source(scenario):
+        trace = source.origin.trace
+        if trace and (trace.is_whole or not whole):
+            return trace
+    return read_trace(*trace_source(scenario), whole)
+
+
+def _read(
+    source: ScenarioSource, overrides: Mapping[str, Any]
+) -> tuple[str, dict[str, Any], list[Path]]:
     """The source's name, its keys, and the files that they came from."""
     if isinstance(source, Scenario):
         return source.name, plain(source.model_dump()), list(source.origin.files)
@@ -61,6 +81,9 @@ def _read(source: ScenarioSource) -> tuple[str, dict[str, Any], list[Path]]:
         if name == path.stem and not os.path.isfile(path):  # noqa: PTH113 - never raises
             path = bundled_path(name)
         folder, data, files = path.parent, _parse(path), [path]
+    for key in _TABLES:  # a table that is replaced whole need not be readable
+        if next((each for each in overrides if each.partition(".")[0] == key), None) == key:
+            data.pop(key, None)
     files += _read_tables(data, folder)
     demand = data.get("demand")
     if isinstance(demand, dict) and isinstance(demand.get("file"), str):
@@ -71,22 +94,30 @@ def _read(source: ScenarioSource) -> tuple[str, dict[str, Any], list[Path]]:
 def _parse(path: Path) -> dict[str, Any]:
     text = read_text(path).replace("\xa0", " ")  # as pasted from a web page
     try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
+        return parse_toml(text)
+    except ShapeError as error:
+        raise InputError(f"{path}: this is no scenario, as it has {error}.") from None
+    except ValueError as error:
         hint = ' Use straight quotes (") in place of curly ones.' * any(q in text for q in "“”‘’")
         raise InputError(f"{path}: this is not valid TOML: {error}.{hint}") from None
 
 
 def _read_tables(data: dict[str, Any], folder: Path) -> list[Path]:
-    """Put the rows of each CSV in place of its name, and return the paths."""
+    """Put the rows of each table in place of its name, and return the paths."""
     paths = []
-    for key, required in _TABLES.items():
+    for key in _TABLES:
         if isinstance(data.get(key), str):
             path, kind = folder / data[key], sections()[key]
-            optional = [name for name in kind.model_fields if name not in (*required, "column")]
-            rows = read_table(path, required, optional, text=("behaviour",))
-            for row in rows:
-                validated(kind, row.values, f"{path}, row {row.line}")
-            data[key] = [dict(row.values) for row in rows]
+            rows = read_sites(path) if key == "uavs" else _rows(path, key)
+            for place, values in rows:
+                validated(kind, values, f"{path}, {place}")
+            data[key] = [values for _, values in rows]
             paths.append(path)
     return paths
+
+
+def _rows(path: Path, key: str) -> list[tuple[str, dict[str, Any]]]:
+    required = _REQUIRED[key]
+    optional = [name for name in sections()[key].model_fields if name not in (*required, "column")]
+    rows = read_table(path, required, optional, text=("behaviour",))
+    return [(f"row {row.line}", row.values) for row in rows]

@@ -2,11 +2,11 @@
 
 import contextlib
 import os
-import tomllib
 from collections.abc import Mapping
 from typing import Any
 
 from ..market.errors import InputError
+from .toml_text import MAX_DEPTH, parse_toml
 
 
 def parse_setting(text: str) -> tuple[str, Any]:
@@ -20,8 +20,8 @@ def parse_setting(text: str) -> tuple[str, Any]:
 def parse_value(text: str) -> Any:
     """A value as TOML reads it, except that text needs no quotes."""
     text = text.strip()
-    with contextlib.suppress(ValueError, RecursionError):
-        return tomllib.loads(f"value = {text}")["value"]
+    with contextlib.suppress(ValueError):
+        return parse_toml(f"value = {text}")["value"]
     with contextlib.suppress(ValueError):
         return float(text)
     return text
@@ -41,6 +41,8 @@ def plain(value: Any) -> Any:
 def assign(data: dict[str, Any], key: str, value: Any) -> None:
     """Set a dotted key, or with None return it to its default. Rows count from 1."""
     *path, last = key.split(".")
+    if len(path) >= MAX_DEPTH:
+        raise InputError(f"cannot set {key[:40]}...: no key has more than {MAX_DEPTH} parts")
     table: Any = data
     for depth, part in enumerate(path):
         if isinstance(table, dict):

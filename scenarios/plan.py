@@ -12,6 +12,9 @@ from ..market.problem import Market
 from ..market.solver import best_contract
 from .beliefs import believed_markets, given_contract
 from .demand import KINDS
+from .positions import densities, positions_m
+from .pressure import pressure_notes
+from .recording import Recording, make_recording
 from .run_settings import Criteria, Run
 from .schema import ContractGoal, Demand, Operators, Radio, Scenario
 from .seats import Seat, covered_seats, listed_seats, replayed_seats
@@ -27,7 +30,12 @@ class Plan:
     seats: tuple[Seat, ...]
     markets: tuple[Market, ...]
     coverage: Coverage | None
-    trace: Trace | None
+    recording: Recording | None
+
+    @property
+    def trace(self) -> Trace | None:
+        """The counts that a run replays."""
+        return self.recording.replayed if self.recording else None
 
     @property
     def notes(self) -> list[str]:
@@ -42,11 +50,14 @@ class Plan:
                     f"Out of the market, for covering no users at {self.coverage.height_m:.0f} m: "
                     f"UAV {listed(idle)}."
                 )
-        if self.trace:
-            seated = {seat.column for seat in self.seats} | {self.trace.find("mbs")}
-            notes += self.trace.notes
-            if idle := [name for name in self.trace.columns if name not in seated]:
+        if self.recording:
+            known = self.recording.known
+            seated = {seat.column for seat in self.seats} | {known.find("mbs")}
+            notes += self.recording.notes
+            if idle := [name for name in known.columns if name not in seated]:
                 notes.append(f"Columns with no users, or no type to replay them: {listed(idle)}.")
+        if self.coverage or self.recording:
+            notes += pressure_notes(self.scenario, self.markets)
         return notes
 
 
@@ -54,25 +65,27 @@ def make_plan(scenario: Scenario) -> Plan:
     """Work a scenario out. Whatever is wrong with it shows here at the latest."""
     try:
         coverage, trace = None, scenario.origin.trace
+        recording = make_recording(scenario, trace) if trace else None
+        known = recording.known if recording else None
         if scenario.uavs:
             # How the market is run has no bearing on the map, so replications share one search.
             coverage = _covered(
                 scenario.model_copy(update={"run": Run(), "validation": Criteria()})
             )
             seats = covered_seats(scenario, coverage)
-        elif trace:
-            seats = replayed_seats(scenario, trace)
+        elif known:
+            seats = replayed_seats(scenario, known)
         else:
             seats = listed_seats(scenario, list(scenario.types))
         seats.sort(key=lambda seat: (seat.load, seat.actual_load, seat.behaviour, seat.precision))
-        markets = believed_markets(scenario, seats)
+        markets = believed_markets(scenario, seats, known)
         loads = [seat.actual_load for seat in seats] + list({m.mbs.load for m in markets})
         scenario.demand.users.check_size(sum(loads))
         if scenario.menu:
             given_contract(markets[0], scenario.menu)
     except InputError as error:
         raise InputError(f"{scenario.name}: {error}") from None
-    return Plan(scenario, tuple(seats), markets, coverage, trace)
+    return Plan(scenario, tuple(seats), markets, coverage, recording)
 
 
 @lru_cache(maxsize=64)
@@ -86,8 +99,8 @@ def _covered(scenario: Scenario) -> Coverage:
             f"({terrain.eta_nlos_db:g}), but a line of sight loses less; are they swapped?"
         )
     layout = Layout(
-        tuple((uav.x_m, uav.y_m) for uav in scenario.uavs),
-        tuple(uav.density_per_km2 for uav in scenario.uavs),
+        positions_m(scenario),
+        densities(scenario),
         terrain,
         radio.mbs_power_w,
         radio.uav_power_w,

@@ -27,8 +27,9 @@ from ..market.problem import (
 from .demand import KINDS, DemandKind
 from .fields import Section, any_case, number, whole
 from .run_settings import MAX_ROUNDS, Criteria, Run
+from .sites import not_metres
 from .tables.traces import Trace
-from .words import suggestion
+from .words import listed, suggestion
 
 FORMAT = 1
 MAX_UAVS = 200
@@ -48,12 +49,37 @@ def _height(value: Any) -> float | str:
     return value if value == "best" else checked("", value, ABOVE_ZERO, 50_000)
 
 
+def _in_their_units(uavs: Any) -> Any:
+    rows = uavs if isinstance(uavs, list | tuple) else ()
+    if problem := not_metres([row for row in rows if isinstance(row, dict)]):
+        raise ValueError(f"have x_m and y_m that {problem}")
+    return uavs
+
+
 def _format(value: Any) -> int:
     if value != FORMAT or isinstance(value, bool):
         raise ValueError(
             f"is {value!r}, but this uavmarket reads format {FORMAT}; a later one needs an upgrade"
         )
     return FORMAT
+
+
+def _name(value: Any) -> Any:
+    """A site's ID may be given as the number that it is."""
+    return str(value) if type(value) in (int, float) else value
+
+
+def _names(value: Any) -> tuple[Any, ...]:
+    names = value if isinstance(value, list | tuple) else [value]
+    checked("is a list whose length", len(names), 1, MAX_TYPES + 1, whole=True)
+    return tuple(names)
+
+
+def _share(value: Any) -> float:
+    share = checked("", value, 0, 1)
+    if share == 1:
+        raise ValueError("must be below 1, to leave the manager a part of the trace to know")
+    return share
 
 
 def _kind(name: str) -> str:
@@ -65,6 +91,10 @@ def _kind(name: str) -> str:
 Load = Annotated[float, number(ABOVE_ZERO, MAX_LOAD)]
 Precision = Annotated[float, number(0, MAX_PRECISION)]
 Metres = Annotated[float, number(-100_000, 100_000)]
+Latitude = Annotated[float, number(-90, 90)]
+Longitude = Annotated[float, number(-180, 360)]
+Density = Annotated[float, number(0, 1_000_000)]
+ColumnName = Annotated[str, BeforeValidator(_name)]
 Watts = Annotated[float, number(1e-6, 10_000)]
 Decibels = Annotated[float, number(0, 100)]
 BehaviourName = Annotated[Literal["rational", "logit", "estimator", "bandit"], any_case()]
@@ -77,6 +107,8 @@ TerrainName = Annotated[
 class Mbs(Section):
     channels: Annotated[int, whole(1, MAX_CHANNELS)]
     load: Annotated[float | tuple[float, ...], BeforeValidator(_mbs_load)] | None = None
+    latitude: Latitude | None = None
+    longitude: Longitude | None = None
 
 
 class OperatorType(Section):
@@ -85,7 +117,7 @@ class OperatorType(Section):
     actual_load: Load | None = None
     behaviour: BehaviourName | None = None
     precision: Precision | None = None
-    column: str | None = None
+    column: ColumnName | None = None
 
 
 class Radio(Section):
@@ -98,12 +130,23 @@ class Radio(Section):
     uav_power_w: Watts = 0.1
     height_m: Annotated[float | Literal["best"], BeforeValidator(_height)] = "best"
     cell_radius_m: Annotated[float, number(1, 200_000)] | None = None
+    density_per_km2: Density | None = None
 
 
 class Uav(Section):
-    x_m: Metres
-    y_m: Metres
-    density_per_km2: Annotated[float, number(0, 1_000_000)]
+    x_m: Metres | None = None
+    y_m: Metres | None = None
+    latitude: Latitude | None = None
+    longitude: Longitude | None = None
+    density_per_km2: Density | None = None
+
+    @model_validator(mode="after")
+    def _has_one_position(self) -> Self:
+        given = list(self.model_dump(exclude={"density_per_km2"}, exclude_none=True))
+        if given not in (["x_m", "y_m"], ["latitude", "longitude"]):
+            found = listed(given) or "none"
+            raise ValueError(f"needs x_m and y_m, or else latitude and longitude; it has {found}")
+        return self
 
 
 class MenuRow(Section):
@@ -143,6 +186,11 @@ class Demand(Section):
     dispersion: Annotated[float, number(1, 1_000)] = 3.0
     holding_ticks: Annotated[float, number(0.1, 100_000)] = 5.0
     file: str | None = None
+    columns: Annotated[tuple[ColumnName, ...], BeforeValidator(_names)] | None = None
+    site_column: ColumnName | None = None
+    users_column: ColumnName | None = None
+    scale: Annotated[float, number(1e-15, 1e9)] | None = None
+    holdout: Annotated[float, BeforeValidator(_share)] | None = None
     known: Annotated[bool, Field(strict=True)] = False
 
     @property
@@ -154,7 +202,7 @@ class Demand(Section):
 
 @dataclass(frozen=True)
 class Origin:
-    """Where a scenario was read from, and the trace that it names. Equality ignores this."""
+    """Where a scenario was read from, and its trace, unscaled. Equality ignores this."""
 
     name: str = field(default="scenario", compare=False)
     trace: Trace | None = field(default=None, compare=False)
@@ -168,7 +216,7 @@ class Scenario(Section):
     mbs: Mbs
     types: tuple[OperatorType, ...] = ()
     radio: Radio | None = None
-    uavs: tuple[Uav, ...] = ()
+    uavs: Annotated[tuple[Uav, ...], BeforeValidator(_in_their_units)] = ()
     menu: tuple[MenuRow, ...] = ()
     contract: ContractGoal = ContractGoal()
     operators: Operators = Operators()
@@ -192,6 +240,11 @@ class Scenario(Section):
     def name(self) -> str:
         """The bundled name or the path that this was read from."""
         return self._origin.name
+
+    @property
+    def typed_columns(self) -> tuple[str, ...]:
+        """The columns of a trace that the types name."""
+        return tuple(dict.fromkeys(entry.column for entry in self.types if entry.column))
 
     def to_toml(self) -> str:
         """A scenario file with every setting spelt out, but for those left to adapt."""

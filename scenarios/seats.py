@@ -60,7 +60,7 @@ def replayed_seats(scenario: Scenario, trace: Trace) -> list[Seat]:
             raise InputError(
                 f"types.{i}.column {problem}; {suggestion(entry.column or '', columns)}"
             )
-        load = entry.load or float(trace.columns[column].mean())
+        load = entry.load or trace.mean(column)
         if load > 0:
             filled.append(entry.model_copy(update={"load": load, "column": column}))
     return listed_seats(scenario, filled)

@@ -8,6 +8,11 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
+def round_figure(value: float) -> float:
+    """To two significant digits, for a value that is only a suggestion."""
+    return float(f"{value:.2g}")
+
+
 def listed(names: Sequence[str], most: int = 20) -> str:
     """The names with commas between, cut short if there are very many."""
     more = f" and {len(names) - most:,} more" if len(names) > most else ""

@@ -1,10 +1,8 @@
 """What one cell of a table says: a name, a gap or a number."""
 
-import math
 import re
 import unicodedata
 from collections.abc import Iterable
-from functools import lru_cache
 
 BLANKS = frozenset({"", "-", "--", "–", "—", "−", ".", "na", "n/a", "n.a.", "<na>", "null", "none"})
 # Signs that a value was expected but could not be had.
@@ -20,6 +18,7 @@ _UNIT = re.compile(
     r"((mean|active)?(users|operators)|channels|count|λ|erlangs?|m|met(re|er)s|(users|1)?(per)?km2"
     r"|eur|usd|gbp|\W*[$€£¥]\W*)"
 )
+_LETTER = re.compile(r"[a-df-zA-DF-Z:/]")
 _PLAIN = re.compile(r"\d+([.,])(?!\d{3}$)\d+")
 _NUMBER = {
     mark: re.compile(
@@ -30,7 +29,6 @@ _NUMBER = {
 }
 
 
-@lru_cache(maxsize=2**16)  # equal cells then share one string, which keeps a long trace small
 def tidy(cell: str) -> str:
     """The cell without padding or invisible characters."""
     return (cell if cell.isascii() else cell.translate(_INVISIBLE)).strip()
@@ -44,6 +42,16 @@ def words(name: str) -> list[str]:
 def name_key(name: str) -> str:
     """What is left of a name when case, spacing and punctuation are ignored."""
     return "".join(words(name)) or name.strip()
+
+
+def column_key(name: str) -> str:
+    """Punctuation counts here, as A+ and A- or 1.5 and 15 may be different operators."""
+    return name_key(name) + re.sub(r"[\w\s]|(?<=\w)-(?=\w)", "", name)
+
+
+def name_parts(name: str) -> list[str]:
+    """The words of a name, where a capital may start one too, as in SensorID."""
+    return words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))
 
 
 def quoted(cell: str) -> str:
@@ -69,6 +77,8 @@ def readings(cell: str) -> dict[str, float]:
         return dict.fromkeys(".,", float(cell))
     if plain := _PLAIN.fullmatch(cell):  # a short cut for long columns
         return {plain[1]: float(cell.replace(",", "."))}
+    if _LETTER.search(cell):
+        return {}
     cell = _AS_TEXT.sub(r"\1\2", cell)
     cell = _OWED.sub(r"-\1\2", cell.translate(_SIGNS).strip())
     found = {}
@@ -78,27 +88,12 @@ def readings(cell: str) -> dict[str, float]:
     return found
 
 
-def decimal_marks(cells: Iterable[str]) -> set[str]:
-    """The decimal marks that these cells prove: 1,5 proves the comma, but 1,500 proves nothing."""
-    marked = (readings(cell) for cell in cells if not cell.isdecimal())
-    return {mark for found in marked if len(found) == 1 for mark in found}
-
-
-def number(cell: str, marks: set[str]) -> float:
-    """The cell's value, given the file's decimal marks. A ValueError says why it has none."""
-    found = readings(cell)
-    if not found:
-        raise ValueError(f"{quoted(cell)} is not a number")
-    values = set(found.values())
+def why_no_number(cell: str) -> str:
+    """What is wrong with a cell that has no one finite value."""
+    values = sorted(set(readings(cell).values()), key=abs)
     if len(values) > 1:
-        if len(marks) != 1:
-            raise ValueError(
-                f"{quoted(cell)} could be {min(values, key=abs):g} or {max(values, key=abs):g}, "
-                "and the file does not settle which. Write it without a thousands separator, "
-                f"or as {cell}0 if those are decimals"
-            )
-        values = {found[mark] for mark in marks}
-    value = values.pop()
-    if not math.isfinite(value):
-        raise ValueError(f"{quoted(cell)} is too large")
-    return value
+        return (
+            f"could be {values[0]:g} or {values[1]:g}, and the file does not settle which. "
+            f"Write it without a thousands separator, or as {cell}0 if those are decimals"
+        )
+    return "is too large" if values else "is not a number"

@@ -1,12 +1,13 @@
 """Tables with known columns: types, UAVs and menus."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from pathlib import Path
 
 from .cells import BLANKS, name_key, quoted, words
+from .grids import HeaderFinder
 from .sheets import Sheet, read_sheet, refuse_totals
 
 # Only units that leave the meaning alone: "Price (per channel)" is not a price.
@@ -29,39 +30,60 @@ class Row:
 def read_table(
     path: Path, required: Sequence[str], optional: Sequence[str] = (), text: Sequence[str] = ()
 ) -> list[Row]:
-    """Read the wanted columns of a CSV file: as numbers, except for those named in `text`."""
-    wanted = {_key(name): name for name in (*required, *optional)}
+    """Read the wanted columns of a table: as numbers, except for those named in `text`."""
+    sheet = read_sheet(path, header_finder(required, optional))
+    columns = locate(sheet, required, optional)
+    refuse_totals(sheet, range(len(sheet.columns)))
+    return rows_of(sheet, columns, required, text)
 
-    def find_header(rows: Sequence[list[str]]) -> int:
-        def likeness(row: list[str]) -> tuple[int, bool]:
-            near = any(_resembles(cell, name) for cell in row[:20] for name in required)
-            return len(wanted.keys() & map(_key, row)), near
 
-        return rows.index(max(rows, key=likeness))
+def header_finder(
+    required: Sequence[str], optional: Sequence[str], key: Callable[[str], str] | None = None
+) -> HeaderFinder:
+    """Finds the row that has most of these names, as `key` spells them."""
+    key = key or header_key
+    wanted = set(map(key, (*required, *optional)))
 
-    sheet = read_sheet(path, find_header)
-    columns = _locate(sheet, wanted, required)
-    refuse_totals(sheet)
-    numbers = sheet.numbers([at for name, at in columns.items() if name not in text], _is_blank)
-    rows = []
-    for index, line in enumerate(sheet.lines):
-        values: dict[str, int | float | str] = {}
-        for name, column in columns.items():
-            cell = sheet.columns[column][index]
-            if not _is_blank(cell):
-                values[name] = cell if name in text else _plain(numbers[column][cell])
+    def likeness(row: list[str]) -> tuple[int, bool]:
+        near = any(_resembles(cell, name) for cell in row[:20] for name in required)
+        return len(wanted.intersection(map(key, row))), near
+
+    return lambda rows: rows.index(max(rows, key=likeness))
+
+
+def rows_of(
+    sheet: Sheet, columns: dict[str, int], required: Sequence[str], text: Sequence[str] = ()
+) -> list[Row]:
+    # A row may stop before remarks or an empty column, but not before numbers: one may be missing.
+    needed = [
+        at
+        for at, column in enumerate(sheet.columns)
+        if at >= sheet.widths.min()
+        and (column.filled if at in columns.values() else column.numeric).any()
+    ]
+    advice = "Keep a separator for each empty cell, and delete any notes under the table"
+    sheet.refuse_widths(sheet.widths <= max(needed, default=-1), advice)
+    marks = sheet.marks(at for name, at in columns.items() if name not in text)
+    rows = [Row(line, {}) for line in sheet.lines.tolist()]
+    for name, at in columns.items():
+        column = sheet.columns[at]
+        given = ~column.test(_is_blank)
+        values = (column.cells if name in text else sheet.numbers(at, marks, given)).tolist()
+        for row, code in zip(rows, column.codes.tolist(), strict=True):
+            if given[code]:
+                row.values[name] = values[code] if name in text else _plain(values[code])
             elif name in required:
-                raise sheet.error(line, f"{name} has no value. Fill it in, or delete the row")
-        rows.append(Row(line, values))
+                raise sheet.error(row.line, f"{name} has no value. Fill it in, or delete the row")
     return rows
 
 
-def _locate(sheet: Sheet, wanted: dict[str, str], required: Sequence[str]) -> dict[str, int]:
+def locate(sheet: Sheet, required: Sequence[str], optional: Sequence[str]) -> dict[str, int]:
     """Where each wanted column is. A column that is ignored must not look like an absent one."""
+    wanted = {header_key(name): name for name in (*required, *optional)}
     columns: dict[str, int] = {}
     others = []
     for column, header in enumerate(sheet.header):
-        name = wanted.get(_key(header))
+        name = wanted.get(header_key(header))
         if name is None:
             others.append(header)
         elif columns.setdefault(name, column) != column:
@@ -84,17 +106,19 @@ def _locate(sheet: Sheet, wanted: dict[str, str], required: Sequence[str]) -> di
     return {name: columns[name] for name in wanted.values() if name in columns}
 
 
-def _key(header: str) -> str:
+def header_key(header: str) -> str:
     key = name_key(_HARMLESS_UNIT.sub("", header).replace("/", " per "))
     return key.replace("behavior", "behaviour")
 
 
 def _resembles(header: str, name: str) -> bool:
-    key, found, meant = _key(header), set(words(header)), set(words(name))
+    key, found, meant = header_key(header), set(words(header)), set(words(name))
     if not found or len(key) > 30 or key in _NOT_MISSPELLINGS:
         return False
     return (
-        found <= meant or meant <= found or SequenceMatcher(None, key, _key(name)).ratio() >= 0.75
+        found <= meant
+        or meant <= found
+        or SequenceMatcher(None, key, header_key(name)).ratio() >= 0.75
     )
 
 

@@ -1,14 +1,17 @@
 """A user's file as text, however it was saved."""
 
 import codecs
+import gzip
+import io
 import re
-from itertools import islice
+import zlib
 from pathlib import Path
 
 from ...market.errors import InputError
 
 MAX_MEGABYTES = 50
 _PIECE = 1 << 16
+_GZIP = b"\x1f\x8b"
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -22,11 +25,11 @@ _WORKBOOK = "a workbook or an archive (.xlsx, .xls, .ods, .zip); save the sheet 
 _SIGNATURES = {
     b"PK\x03\x04": _WORKBOOK,
     b"\xd0\xcf\x11\xe0": _WORKBOOK,
-    b"\x1f\x8b": "compressed; unpack it first",
+    _GZIP: "compressed; unpack it first",
     b"%PDF-": "a PDF; save the contents as plain text or CSV",
     b"{\\rtf": "rich text; save it as plain text",
 }
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_CONTROL = [chr(code) for code in (*range(9), *range(14, 27), *range(28, 32))]
 
 # The likeliest first. All agree on ASCII, so the choice can change a name but never a digit.
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp850", "mac-roman", "cp932", "gbk", "latin-1")
@@ -42,15 +45,14 @@ _GARBLED = re.compile(
 
 def read_text(path: Path) -> str:
     """The text of a file in any usual encoding, with "\\n" for its line ends."""
-    return read_text_and_guess(path)[0]
+    return decode(read_bytes(path), str(path))[0]
 
 
-def read_text_and_guess(path: Path) -> tuple[str, str | None]:
-    """The text of a file, and the code page it was read in if that had to be guessed."""
-    data = _read_bytes(path)
+def decode(data: bytes, name: str) -> tuple[str, str | None]:
+    """A file's text, and the code page it was read in if that had to be guessed."""
     for signature, kind in _SIGNATURES.items():
         if data.startswith(signature):
-            raise InputError(f"{path} is not plain text: it is {kind}.")
+            raise InputError(f"{name} is not plain text: it is {kind}.")
     encoding = _unicode_encoding(data)
     guess = None
     try:
@@ -60,39 +62,58 @@ def read_text_and_guess(path: Path) -> tuple[str, str | None]:
         if encoding:
             line = data[: error.start].decode(encoding).count("\n") + 1
             raise InputError(
-                f"{path}, line {line}: the file is {encoding.upper()}, but is damaged or changes "
+                f"{name}, line {line}: the file is {encoding.upper()}, but is damaged or changes "
                 "its encoding here. Save it again as UTF-8."
             ) from None
         guess = _code_page(data)
         text = data.decode(guess)
     # DOS programs end a file with Ctrl-Z; Python's csv module on Windows can double the CR.
     text = text.lstrip("\ufeff").rstrip("\x1a\x00")
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if _CONTROL.search(text):
-        raise InputError(f"{path} holds binary data, not text. Save it as plain text in UTF-8.")
-    if not text.strip():
-        raise InputError(f"{path} is empty.")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if any(character in text for character in _CONTROL):
+        raise InputError(f"{name} holds binary data, not text. Save it as plain text in UTF-8.")
+    if not text or text.isspace():
+        raise InputError(f"{name} is empty.")
     return text, guess
 
 
-def _read_bytes(path: Path) -> bytes:
-    limit = MAX_MEGABYTES * 1_000_000
+def read_bytes(path: Path) -> bytes:
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder; name a file in it.")
         if "\0" in str(path):
             raise FileNotFoundError
         with path.open("rb") as file:
-            # In pieces, since one read would set the whole limit aside for the smallest file.
-            pieces = iter(lambda: file.read(_PIECE), b"")
-            data = b"".join(islice(pieces, limit // _PIECE + 1))
+            return _within_limit(file, str(path))
     except FileNotFoundError:
         raise InputError(f"{path} does not exist.") from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}.") from None
-    if len(data) > limit:
-        raise InputError(f"{path} is larger than the limit of {MAX_MEGABYTES} MB.")
-    return data
+
+
+def unpacked(data: bytes, name: str) -> bytes:
+    """What a gzip file holds; any other file as it is."""
+    if not data.startswith(_GZIP):
+        return data
+    try:
+        return _within_limit(gzip.GzipFile(fileobj=io.BytesIO(data)), f"{name}, unpacked,")
+    except (OSError, EOFError, zlib.error):
+        raise InputError(f"{name} is compressed, but damaged or cut short.") from None
+
+
+def check_size(size: int, name: str) -> None:
+    if size > MAX_MEGABYTES * 1_000_000:
+        raise InputError(f"{name} is larger than the limit of {MAX_MEGABYTES} MB.")
+
+
+def _within_limit(file: io.BufferedIOBase, name: str) -> bytes:
+    # In pieces, since one read would set the whole limit aside for the smallest file.
+    data = io.BytesIO()
+    while piece := file.read(_PIECE):
+        data.write(piece)
+        check_size(data.tell(), name)
+    return data.getvalue()
 
 
 def _unicode_encoding(data: bytes) -> str | None:

@@ -1,0 +1,24 @@
+"""The part of a run's page that sets a trace against the paper's assumption."""
+
+from matplotlib.figure import Figure
+
+from ...scenarios.plan import Plan
+from ..figures.counts import MOST_PANELS, counts_figure
+
+
+def recording_figures(plan: Plan) -> list[tuple[str, str, Figure]]:
+    """Each figure, with its heading and what to look for in it."""
+    if not plan.recording:
+        return []
+    caption = (
+        "The paper assumes that the counts follow the black curve. Where they spread wider, a "
+        "site's first channels serve fewer users than it predicts, and further ones more."
+    )
+    if len(plan.recording.known.columns) > MOST_PANELS:
+        caption += f" {MOST_PANELS} columns are shown, from the quietest to the busiest."
+    if not plan.scenario.demand.holdout:
+        caption += (
+            " This menu was designed and tested on the same counts; demand.holdout = 0.5 tests it "
+            "on counts that the manager never saw."
+        )
+    return [("The counts against the Poisson law", caption, counts_figure(plan.recording))]

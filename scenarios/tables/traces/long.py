@@ -1,0 +1,120 @@
+"""A long table, with a row for each time and site: a column for each of its sites."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ...words import counted, listed
+from ..cells import column_key, name_key, quoted
+from ..sheets import TOTALS, Sheet, refuse_totals
+from .clocks import plain_order, sort_keys
+from .source import Series, Source
+from .stacking import FEW_REPEATS, Stacking, find_users, groups_of
+
+MAX_PIVOTED = 10_000_000  # ticks × sites
+
+
+def long_series(table: Source, stacking: Stacking, times: list[int]) -> Iterator[Series]:
+    if name := table.wanted.users_column:
+        (users,) = table.pick(table.sheet.header, [name], "demand.users_column", "column")
+    else:
+        users = find_users(table.sheet, stacking, times)
+    if users == stacking.site:
+        raise table.error(f"column {table.sheet.label(users)} cannot be both site and count")
+    stacking = replace(stacking, times=[at for at in stacking.times if at != users])
+    refuse_totals(table.sheet, stacking.times)
+    table.drop_short_rows([stacking.site, users])
+    site, *clocks = (table.sheet.columns[at] for at in (stacking.site, *stacking.times))
+    timed = np.any([(clock.cells != "")[clock.codes] for clock in clocks] or [True], axis=0)
+    table.set_aside((site.cells == "")[site.codes] | ~timed, "without a site or a time")
+
+    names, sites = _choose_sites(table, stacking.site)
+    sheet = table.sheet
+    ticks, notes = _ticks(sheet, stacking, sites)
+    length = int(ticks.max()) + 1
+    if length * len(names) > MAX_PIVOTED:
+        raise table.error(
+            f"{len(names):,} sites at {length:,} times are more than the limit of "
+            f"{MAX_PIVOTED:,} cells. Choose some sites with demand.columns"
+        )
+    table.notes += [
+        f"This long table was pivoted: {sheet.label(users)} is the count at each "
+        f"{sheet.label(stacking.site)}, which gives {counted(len(names), 'column')} of "
+        f"{counted(length, 'tick')}. demand.site_column and demand.users_column choose others.",
+        *notes,
+    ]
+    values = np.full((len(names), length), np.nan)
+    values[sites, ticks] = table.counts(users, sheet.marks([users]), table.whole)
+    lines = np.zeros(values.shape, np.int32)
+    lines[sites, ticks] = sheet.lines
+    for name, series, where in zip(names, values, lines, strict=True):
+        if not np.isnan(series).all():
+            yield name, series, where
+        elif table.names:
+            raise table.error(f"site {quoted(name)} has no numbers")
+        else:
+            table.notes.append(f"Site {quoted(name)} is empty, and was set aside.")
+
+
+def _choose_sites(table: Source, at: int) -> tuple[list[str], np.ndarray]:
+    """The sites to use, and for each row that is left its place among them."""
+    column, spellings = table.sheet.columns[at], {}
+    for cell in column.cells[_first_rows(column.codes).argsort()]:
+        spellings.setdefault(column_key(cell), cell)  # case and spacing make no new site
+    names = list(spellings.values())
+    asked = table.asked(names, "site")
+    parts = [names[at] for at in asked] or [name for name in names if name_key(name) not in TOTALS]
+    places = {column_key(name): place for place, name in enumerate(parts or names)}
+    sites = np.array([places.get(column_key(cell), -1) for cell in column.cells])[column.codes]
+    if idle := [quoted(name) for key, name in spellings.items() if key not in places]:
+        why = "were not asked for" if asked else "are totals"
+        table.notes.append(f"Sites that {why}, and were set aside: {listed(idle, 8)}.")
+        table.sheet = table.sheet.take(sites >= 0)
+    return parts or names, sites[sites >= 0]
+
+
+def _ticks(sheet: Sheet, stacking: Stacking, sites: np.ndarray) -> tuple[np.ndarray, list[str]]:
+    """Each row's tick, in order of time, and a note on times that a site has twice."""
+    if not stacking.times:
+        return _repeats(sites), ["There is no time column, so each site's rows are its ticks."]
+    clocks = [(sheet.header[at], sheet.columns[at]) for at in stacking.times]
+    times = groups_of([column.codes for _, column in clocks])
+    first_row = _first_rows(times)
+    keys = sort_keys(clocks)
+    if not keys:
+        keys = [each for _, column in clocks if (each := plain_order(column)) is not None]
+        by_time = np.count_nonzero(np.diff(times)) == times.max()
+        if len(keys) < len(clocks) or (by_time and not (np.diff(keys[0]) <= 0).all()):
+            keys = []  # the file's order is the better guide, as these may pass midnight
+    repeats, notes = _repeats(groups_of([times, sites])), []
+    if repeats.any():
+        row = int(np.flatnonzero(repeats)[0])
+        twin = int(((times == times[row]) & (sites == sites[row])).argmax())
+        clash = (
+            f"rows {sheet.lines[twin]} and {sheet.lines[row]} are both for "
+            f"{quoted(sheet.columns[stacking.site][row])} at {quoted(clocks[0][1][row])}"
+        )
+        if np.count_nonzero(repeats) > FEW_REPEATS * len(repeats):
+            cause = f"{clash}. A long table needs one row for each time and site"
+            raise sheet.error(sheet.lines[row], cause)
+        again = counted(int(np.count_nonzero(repeats)), "row")
+        notes.append(f"A site's time comes again in {again}, kept as further ticks: {clash}.")
+    ranks = np.lexsort([first_row, *(key[first_row] for key in reversed(keys))]).argsort()
+    return groups_of([ranks[times], repeats]), notes
+
+
+def _first_rows(groups: np.ndarray) -> np.ndarray:
+    first = np.full(int(groups.max()) + 1, len(groups))
+    np.minimum.at(first, groups, np.arange(len(groups)))
+    return first
+
+
+def _repeats(groups: np.ndarray) -> np.ndarray:
+    """For each row, how many above it are of its group."""
+    if groups.max() + 1 == len(groups):
+        return np.zeros_like(groups)
+    order, sizes = groups.argsort(kind="stable"), np.bincount(groups)
+    repeats = np.empty_like(order)
+    repeats[order] = np.arange(len(groups)) - np.repeat(sizes.cumsum() - sizes, sizes)
+    return repeats

@@ -1,0 +1,153 @@
+"""A trace's table while it is read: what is asked of it, the rows still in it, and the notes."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from ....market.errors import InputError
+from ...words import counted, listed, round_figure, suggestion
+from ..cells import column_key, quoted, readings
+from ..grids import Column
+from ..sheets import read_sheet
+from .counts import MAX_USERS, unescaped
+from .headers import find_header, is_header
+
+Series = tuple[str, np.ndarray, np.ndarray]
+"""A column's name; and in each tick its value or NaN, and the line that gave it."""
+
+
+@dataclass(frozen=True)
+class Selection:
+    """What is wanted of a table. A name is a header, or in a long table a site."""
+
+    columns: tuple[str, ...] = ()  # these and no others
+    needed: tuple[str, ...] = ()  # these; and others, if they hold counts
+    mbs: bool = True  # whether a column of that name is wanted beside `columns`
+    site_column: str | None = None
+    users_column: str | None = None
+
+
+class Source:
+    def __init__(self, path: Path, wanted: Selection, whole: bool) -> None:
+        self.wanted, self.whole = wanted, whole
+        self.names = {column_key(name) for name in (*wanted.columns, *wanted.needed)}
+        self.long_names = [name for name in (wanted.site_column, wanted.users_column) if name]
+        self.sheet = sheet = read_sheet(path, self._find_header)
+        if not (self.has_names(sheet.header) or is_header(sheet)):
+            raise self.error(
+                "this looks like data, not a header. Add a row above it that names each column, "
+                "such as time,north,south"
+            )
+        self.notes = list(sheet.notes)
+        if sheet.header_line > 1 or any(map(readings, sheet.header)):
+            self.notes.append(f"Row {sheet.header_line} was taken as the header.")
+        self.time_order: np.ndarray | None = None
+        self.set_aside(self._footnotes(), "of one cell, which is no number")
+
+    def error(self, cause: str) -> InputError:
+        return self.sheet.error(self.sheet.header_line, cause)
+
+    def has_names(self, row: list[str]) -> bool:
+        names = set(map(column_key, self.long_names)) or self.names
+        return bool(names) and names <= {column_key(unescaped(cell)) for cell in row}
+
+    def _find_header(self, rows: Sequence[list[str]]) -> int:
+        guess = find_header(rows)
+        # Lower down, the names may be a long table's sites.
+        tried = [*range(guess, -1, -1), *range(guess, len(rows) * bool(self.long_names))]
+        return next((at for at in tried if self.has_names(rows[at])), guess)
+
+    def _footnotes(self) -> np.ndarray:
+        """Rows of one cell that is no number or time, in a table of several columns."""
+        sheet, first = self.sheet, self.sheet.columns[0]
+        rows = (sheet.widths == 1) & (sheet.named > 1)
+        rows[rows] = [not readings(cell) for cell in first.cells[first.codes[rows]]]
+        return rows
+
+    def set_aside(self, rows: np.ndarray, why: str) -> None:
+        if rows.all():
+            raise self.error(f"there are only rows {why} under this header")
+        if rows.any():
+            lines = self.sheet.lines[rows]
+            self.notes.append(
+                f"Set aside {counted(len(lines), 'row')} {why}: {listed([*map(str, lines)], 5)}."
+            )
+            self.sheet = self.sheet.take(~rows)
+
+    def drop_short_rows(self, used: Iterable[int]) -> None:
+        """A few short rows are damage. Many show a writer that leaves out blanks at the end."""
+        short = self.sheet.widths <= max(used, default=-1)
+        if short.sum() > max(2, len(short) / 10):
+            self.notes.append(f"The cells that {short.sum():,} short rows lack were taken as gaps.")
+        else:
+            self.set_aside(short, "with too few cells, whose counts may be cut short or shifted")
+
+    def pick(self, names: Sequence[str], asked: Iterable[str], key: str, what: str) -> list[int]:
+        """Where each asked name is among `names`."""
+        keys, found = [column_key(unescaped(name)) for name in names], []
+        for name in asked:
+            places = [at for at, each in enumerate(keys) if each == column_key(name)]
+            if not places:
+                advice = suggestion(name, filter(None, names))
+                raise self.error(f"{key} names {quoted(name)}, which is no {what} here; {advice}")
+            if len(places) > 1:
+                raise self.twice(places[0], places[1])
+            found += places
+        return list(dict.fromkeys(found))
+
+    def twice(self, first: int, second: int) -> InputError:
+        name = self.sheet.label(second)
+        return self.error(f"columns {first + 1} and {second + 1} are both {name}. Rename one")
+
+    def asked(self, names: Sequence[str], what: str) -> list[int]:
+        """The columns or sites that must be read, in the order asked for."""
+        wanted = self.wanted
+        has_mbs = "mbs" in map(column_key, names)
+        mbs = ["mbs"] * (has_mbs and bool(self.names) and (wanted.mbs or not wanted.columns))
+        asked = self.pick(names, [*wanted.columns, *mbs], "demand.columns", what)
+        return list(dict.fromkeys(asked + self.pick(names, wanted.needed, "types.column", what)))
+
+    def counts(self, at: int, marks: set[str], whole: bool) -> np.ndarray:
+        """A column's value in each row, or NaN."""
+        sheet, column = self.sheet, self.sheet.columns[at]
+        if not marks and (example := _grouped_example(column, sheet.separator)):
+            marks = {"." if "," in example else ","}
+            value = readings(example)[min(marks)]
+            self.notes.append(
+                f"In column {sheet.label(at)}, {quoted(example)} was read as {value:g}."
+            )
+        values = sheet.numbers(at, marks, column.filled)
+        faults = {"is never negative. Leave the cell blank if the count is unknown": values < 0}
+        if whole:
+            advice = "1 rounds them"
+            if (values > MAX_USERS).any():
+                scale = round_figure(10 / np.nanmedian(values[values > 0]))
+                advice = f"{scale:g} would bring this column near 10"
+            faults[
+                f"is a whole number from 0 to {MAX_USERS:,}. To use averaged or huge counts, set "
+                f"demand.scale, which multiplies them: {advice}"
+            ] = (values > MAX_USERS) | (values % 1 > 0)
+        for rule, wrong in faults.items():
+            sheet.refuse_cells(at, wrong, f"is not a count of users, which {rule}")
+        return values[column.codes]
+
+
+def _grouped_example(column: Column, separator: str) -> str | None:
+    """A cell such as 1,204, if those in this column of counts evidently group thousands."""
+    point, comma = column.readings
+    unsettled = (point != comma) & ~np.isnan(point + comma)
+    if not unsettled.any():
+        return None
+    example, decimals = column.cells[unsettled][0], np.minimum(point, comma)[unsettled]
+    if len({"," in cell for cell in column.cells[unsettled]}) > 1:
+        return None
+    plain = point[point == comma]
+    if plain.max(initial=0) > 30 * decimals.min():  # the other counts are nearer the thousands
+        return example
+    if separator == ";":
+        usual = "." in example and not len(plain)
+    else:
+        usual = "," in example and (separator == "," or not len(plain))
+    return example if usual and (decimals % 1).any() else None
