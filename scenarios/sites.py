@@ -189,7 +189,9 @@ def _feature(path: Path, number: int, feature: Any) -> Row:
         } if {type(x), type(y)} <= {int, float}:
             row = Row(number, {"latitude": y, "longitude": x})
         case _:
-            raise InputError(f"{path}, feature {number}: its geometry must be one Point.")
+            raise InputError(
+                f"{path}, feature {number}: its geometry must be one Point of two numbers."
+            )
     properties = feature.get("properties")
     for name, value in properties.items() if isinstance(properties, dict) else ():
         if header_key(name) == header_key(DENSITY) and value not in (None, ""):

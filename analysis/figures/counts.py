@@ -8,7 +8,7 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from scipy.special import pdtr
 
 from ...scenarios.recording import Recording
-from .style import BLUE, INK, ORANGE, SKY, Plot, some_of, styled
+from .style import INK, ORANGE, SKY, Plot, some_of, styled
 
 MOST_PANELS = 12
 _MOST_BARS = 40
@@ -45,7 +45,7 @@ def _panel(axes: Axes, name: str, counts: np.ndarray, later: np.ndarray | None) 
         return np.histogram(users, edges)[0] / len(users)
 
     label = "counted" if later is None else "counted, earlier part"
-    axes.stairs(shares(counts), edges, fill=True, facecolor=SKY, edgecolor=BLUE, label=label)
+    axes.stairs(shares(counts), edges, fill=True, color=SKY, label=label)
     if later is not None:
         axes.stairs(shares(later), edges, color=ORANGE, linewidth=2, label="counted, later part")
     poisson = np.diff(np.where(edges < 0, 0, pdtr(np.maximum(edges - 0.5, 0), mean)))

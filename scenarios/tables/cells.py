@@ -16,7 +16,7 @@ _OWED = re.compile(r"^\((.*)\)$|^(.*)-$")
 # Only units that leave a number's meaning alone: not km, and not cents.
 _UNIT = re.compile(
     r"((mean|active)?(users|operators)|channels|count|λ|erlangs?|m|met(re|er)s|(users|1)?(per)?km2"
-    r"|eur|usd|gbp|\W*[$€£¥]\W*)"
+    r"|(decimal)?deg(rees)?[ne]?|\W*°\W*|eur|usd|gbp|\W*[$€£¥]\W*)"
 )
 _LETTER = re.compile(r"[a-df-zA-DF-Z:/]")
 _PLAIN = re.compile(r"\d+([.,])(?!\d{3}$)\d+")

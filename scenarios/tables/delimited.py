@@ -88,16 +88,21 @@ def _fit(rows: list[list[str]], find_header: HeaderFinder) -> tuple:
 
 
 class _Marked(io.TextIOBase):
-    """The text with one more cell on each line: pandas pads short rows, and this shows where."""
+    """The text with a mark after each line, which shows where pandas has padded a short row.
 
-    def __init__(self, text: str, separator: str) -> None:
+    A first line of marks sets the width, and keeps pandas from taking any column for numbers.
+    """
+
+    def __init__(self, text: str, separator: str, width: int) -> None:
         self._text, self._end, self._at = text, f"{separator}{_END}\n", 0
+        self._first = separator.join(_END * width) + "\n"
 
     def read(self, size: int | None = -1) -> str:
         piece = self._text[self._at : self._at + (size if size and size > 0 else LARGE)]
         self._at += len(piece)
         if piece and self._at == len(self._text) and not piece.endswith("\n"):
             piece += "\n"
+        piece, self._first = self._first + piece, ""
         return piece.replace("\n", self._end)
 
 
@@ -111,7 +116,7 @@ def _split_in_bulk(text: str, separator: str, sample: list[list[str]], length: i
         at for row in sample[-10:] for at, cell in enumerate(row) if sum(map(str.isdigit, cell)) > 4
     }
     kinds: Any = {at: object if at in varied else "category" for at in range(width + 1)}
-    source: Any = _Marked(text, separator)
+    source: Any = _Marked(text, separator, width)
     try:
         frame = pd.read_csv(
             source,
@@ -124,7 +129,7 @@ def _split_in_bulk(text: str, separator: str, sample: list[list[str]], length: i
         )
     except ValueError:
         return None
-    if len(frame) != length or not isinstance(frame.index, pd.RangeIndex):
+    if len(frame) != length + 1:
         return None
 
     columns, widths, filled = [], np.zeros(length, np.int32), np.zeros(length, bool)
@@ -134,17 +139,18 @@ def _split_in_bulk(text: str, separator: str, sample: list[list[str]], length: i
             codes, found = pd.factorize(series.to_numpy())
         else:
             codes, found = series.cat.codes.to_numpy(), series.cat.categories
-        raw = found.tolist()
+        raw, codes = found.tolist(), codes[1:]
         cells = list(map(str.strip if text.isascii() else tidy, raw))
-        if _END in cells:
-            widths[codes == cells.index(_END)] = at
-            cells[cells.index(_END)] = ""
+        mark = raw.index(_END)
+        widths[codes == mark] = at
+        merges = cells != raw or "" in cells
+        cells[mark] = ""
         distinct = np.array(cells, object)
-        if cells != raw:
+        if merges:
             merged, distinct = pd.factorize(distinct)
             codes = merged[codes]
         columns.append(Column(np.asarray(distinct), codes))
-        filled |= codes != (np.flatnonzero(distinct == "").tolist() or [-1])[0]
+        filled |= codes != (distinct == "").argmax()
     rows = slice(None) if filled.all() else filled
     kept = [column.take(rows) for column in columns[:width]]
     return Grid(kept, np.flatnonzero(filled) + 1, widths[rows])

@@ -1,7 +1,7 @@
 """From a file to a grid of cells, and from that to a header with the rows that belong under it."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
@@ -23,11 +23,19 @@ TOTALS = frozenset(
 _AVERAGES = frozenset({"average", "avg", "mean", "median", "mittelwert", "moyenne"})
 
 
-def read_grid(data: bytes, name: str, find_header: HeaderFinder = lambda rows: 0) -> Grid:
-    """The cells of a CSV, .csv.gz or .xlsx file, as text. `name` is for messages."""
+def read_grid(
+    data: bytes,
+    name: str,
+    find_header: HeaderFinder = lambda rows: 0,
+    suits: Callable[[Grid], bool] = lambda grid: True,
+) -> Grid:
+    """The cells of a CSV, .csv.gz or .xlsx file, as text. `name` is for messages.
+
+    `find_header` helps to tell a CSV's separator, and `suits` to choose a workbook's sheet.
+    """
     data = unpacked(data, name)
     if data.startswith(SIGNATURE):
-        grid = split_workbook(data, name)
+        grid = split_workbook(data, name, suits)
     else:
         text, guess = decode(data, name)
         del data  # which may be large
@@ -53,7 +61,7 @@ class Sheet(Grid):
         return quoted(self.header[column]) if self.header[column] else str(column + 1)
 
     def error(self, line: int, cause: str) -> InputError:
-        return InputError(f"{self.path}, row {line}: {cause}.")
+        return InputError(" ".join([f"{self.path}, row {line}: {cause}.", *self.notes]))
 
     def refuse_cells(self, column: int, wrong: np.ndarray, fault: str = "") -> None:
         """Refuse the first row whose cell is one of the column's `wrong` different cells.
@@ -100,7 +108,7 @@ class Sheet(Grid):
 
 def read_sheet(path: Path, find_header: HeaderFinder) -> Sheet:
     """Split a file into cells, and refuse a row that has too many."""
-    grid = read_grid(read_bytes(path), str(path), find_header)
+    grid = read_grid(read_bytes(path), str(path), find_header, _is_of_numbers)
     start = find_header(grid.head())
     body = np.arange(len(grid.lines)) > start
     first = grid.columns[0]
@@ -115,6 +123,12 @@ def read_sheet(path: Path, find_header: HeaderFinder) -> Sheet:
     advice = "Name every column, and put quotes round a cell that holds the separator"
     sheet.refuse_widths(_spilt(sheet), advice)
     return replace(sheet, columns=sheet.columns[: len(header)])
+
+
+def _is_of_numbers(grid: Grid) -> bool:
+    """Whether it is more than a workbook's cover sheet."""
+    rows = grid.head()
+    return sum(any(map(readings, row)) for row in rows) >= len(rows) / 2
 
 
 def _spilt(sheet: Sheet) -> np.ndarray:

@@ -1,10 +1,10 @@
-"""An .xlsx workbook as a grid: the cells of its first sheet, as text."""
+"""An .xlsx workbook as a grid: the cells of one sheet, as text."""
 
 import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from typing import Any
@@ -20,7 +20,8 @@ SIGNATURE = b"PK\x03\x04"
 _FORMULA_WITHOUT_VALUE = re.compile(rb"</f>(<v ?/>|<v></v>)?</c>")
 
 
-def split_workbook(data: bytes, name: str) -> Grid:
+def split_workbook(data: bytes, name: str, suits: Callable[[Grid], bool]) -> Grid:
+    """The first sheet that is shown and `suits`; failing that, the first that has cells."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             # zipfile never unpacks more than these declared sizes.
@@ -28,7 +29,12 @@ def split_workbook(data: bytes, name: str) -> Grid:
             sheets = (part for part in archive.namelist() if "worksheets/" in part)
             unworked = any(_FORMULA_WITHOUT_VALUE.search(archive.read(part)) for part in sheets)
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions that it drops
-            return _first_sheet(data, name, unworked)
+            first = None
+            for grid in _sheets(data, name, unworked):
+                if suits(grid):
+                    return grid
+                first = first or grid
+            return first or Grid.of(name, [])
     except InputError:
         raise
     except Exception:  # a damaged file fails anywhere in zipfile, the XML parser or openpyxl
@@ -38,8 +44,8 @@ def split_workbook(data: bytes, name: str) -> Grid:
         ) from None
 
 
-def _first_sheet(data: bytes, name: str, unworked: bool) -> Grid:
-    """The first that is shown and has cells. If `unworked`, some formula has no stored value."""
+def _sheets(data: bytes, name: str, unworked: bool) -> Iterator[Grid]:
+    """Those that are shown and have cells. If `unworked`, some formula has no stored value."""
     from openpyxl import load_workbook
 
     def book(values: bool) -> Any:
@@ -56,8 +62,7 @@ def _first_sheet(data: bytes, name: str, unworked: bool) -> Grid:
             if grid.columns:
                 note = f"Of the workbook's {len(shown)} sheets, {quoted(sheet.title)} was read."
                 widths = np.full_like(grid.widths, len(grid.columns))
-                return replace(grid, widths=widths, notes=(note,) * (len(shown) > 1))
-    return Grid.of(name, [])
+                yield replace(grid, widths=widths, notes=(note,) * (len(shown) > 1))
 
 
 def _rows(sheet: Any, name: str) -> Iterator[list[str]]:

@@ -159,3 +159,26 @@ def test_a_new_kind_of_demand_is_one_class_and_one_line(monkeypatch):
     model, users = played_with_users("light-load", settings, rounds=2, ticks=5)
     assert users.tolist() == [[120, *range(1, 11)]] * 10
     assert rows_of(model).revenue.tolist() == pytest.approx([model.manager.contract.revenue] * 2)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ".".join(["q"] * 50_000) + " = 1",
+        "[" + " . ".join(['"#"'] * 50_000) + "]",
+        "a = {" + ".".join(["'q'"] * 50_000) + " = 1}",
+        "a = " + "[" * 50_000,
+        "".join(f'["t{i}"]\n' for i in range(1_000)),
+        "a = [" + "1," * 2_100_000 + "]",
+    ],
+    ids=range(6),
+)
+def test_a_file_of_pathological_shape_is_refused_unparsed(text, written, monkeypatch):
+    monkeypatch.delattr("tomllib.loads")
+    with pytest.raises(InputError, match=r"mine\.toml: this is no scenario"):
+        load_scenario(written(text))
+
+
+def test_dots_and_brackets_in_comments_and_text_are_harmless(written):
+    odd = "[a." * 50
+    assert load_scenario(written(f"# it's {odd}\n{SMALL}column = '{odd}'")).types[1].column == odd

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -73,9 +74,11 @@ class Trace:
 
     def find(self, name: str) -> str | None:
         """The header that matches a name, ignoring case and spacing."""
-        if name in self.columns:
-            return name
-        return next((each for each in self.columns if column_key(each) == column_key(name)), None)
+        return self._headers.get(column_key(name))
+
+    @cached_property
+    def _headers(self) -> dict[str, str]:
+        return {column_key(name): name for name in self.columns}
 
     def mean(self, name: str) -> float:
         return self.means.get(name) or float(self.columns[name].mean())

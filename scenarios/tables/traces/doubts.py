@@ -37,11 +37,12 @@ def doubt_of_name(name: str) -> str | None:
 
 def doubts_of(trace: Trace) -> dict[str, str]:
     """What each doubtful column looks like. A site's name says nothing of what was counted."""
-    doubts = {}
+    # Among sites that seldom have a user, only 0 and 1 is no sign of a flag.
+    doubts, quiet = {}, all(counts.mean() < 1 for counts in trace.columns.values())
     for name, counts in trace.columns.items():
         if name == trace.find("mbs"):
             continue
-        if not trace.pivoted and (doubt := doubt_of_name(name) or _doubt_of_values(counts)):
+        if not trace.pivoted and (doubt := doubt_of_name(name) or _doubt_of_values(counts, quiet)):
             doubts[name] = doubt
     doubts |= _sums(trace, doubts)
     for name in trace.columns:
@@ -50,11 +51,11 @@ def doubts_of(trace: Trace) -> dict[str, str]:
     return {name: doubts[name] for name in trace.columns if name in doubts}
 
 
-def _doubt_of_values(counts: np.ndarray) -> str | None:
+def _doubt_of_values(counts: np.ndarray, quiet: bool) -> str | None:
     low, high, steps = counts.min(), counts.max(), np.diff(counts[:_SAMPLE])
     if len(steps) < 3 or not high:
         return None
-    if high == 1 and np.isin(counts[:_SAMPLE], (0, 1)).all():
+    if high == 1 and not quiet and np.isin(counts[:_SAMPLE], (0, 1)).all():
         return "a flag (it is only ever 0 or 1)"
     if low == high:
         return f"an ID or a setting (it is always {low:g})"

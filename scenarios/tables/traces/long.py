@@ -1,5 +1,6 @@
 """A long table, with a row for each time and site: a column for each of its sites."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -60,13 +61,15 @@ def long_series(table: Source, stacking: Stacking, times: list[int]) -> Iterator
 def _choose_sites(table: Source, at: int) -> tuple[list[str], np.ndarray]:
     """The sites to use, and for each row that is left its place among them."""
     column, spellings = table.sheet.columns[at], {}
-    for cell in column.cells[_first_rows(column.codes).argsort()]:
+    # A column of IDs with one gap in it is often saved as 41.0, 57.0.
+    cells = np.array([re.sub(r"^(\d+)[.,]0$", r"\1", cell) for cell in column.cells], object)
+    for cell in cells[_first_rows(column.codes).argsort()]:
         spellings.setdefault(column_key(cell), cell)  # case and spacing make no new site
     names = list(spellings.values())
     asked = table.asked(names, "site")
     parts = [names[at] for at in asked] or [name for name in names if name_key(name) not in TOTALS]
     places = {column_key(name): place for place, name in enumerate(parts or names)}
-    sites = np.array([places.get(column_key(cell), -1) for cell in column.cells])[column.codes]
+    sites = np.array([places.get(column_key(cell), -1) for cell in cells])[column.codes]
     if idle := [quoted(name) for key, name in spellings.items() if key not in places]:
         why = "were not asked for" if asked else "are totals"
         table.notes.append(f"Sites that {why}, and were set aside: {listed(idle, 8)}.")

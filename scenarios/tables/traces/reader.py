@@ -39,7 +39,9 @@ def read_trace(path: Path, wanted: Selection | None = None, whole: bool = True) 
         watched(long_series(table, stacking, times) if stacking else wide_series(table, clocks))
     )
     if not trace.columns:
-        raise table.error(" ".join(["no column counts users.", *table.notes])[:-1])
+        raise table.error(
+            " ".join(["no column counts users.", *table.notes[len(sheet.notes) :]])[:-1]
+        )
     gaps = [
         f"Column {quoted(name)} has {counted(gaps, 'gap')}, skipped and not read as zero."
         for name, gaps in trace.gaps.items()

@@ -14,6 +14,8 @@ from ..sheets import read_sheet
 from .counts import MAX_USERS, unescaped
 from .headers import find_header, is_header
 
+_LARGEST = 1e15
+
 Series = tuple[str, np.ndarray, np.ndarray]
 """A column's name; and in each tick its value or NaN, and the line that gave it."""
 
@@ -120,6 +122,7 @@ class Source:
             )
         values = sheet.numbers(at, marks, column.filled)
         faults = {"is never negative. Leave the cell blank if the count is unknown": values < 0}
+        faults[f"is at most {_LARGEST:g}, even with a scale"] = values > _LARGEST
         if whole:
             advice = "1 rounds them"
             if (values > MAX_USERS).any():
@@ -137,10 +140,10 @@ class Source:
 def _grouped_example(column: Column, separator: str) -> str | None:
     """A cell such as 1,204, if those in this column of counts evidently group thousands."""
     point, comma = column.readings
-    unsettled = (point != comma) & ~np.isnan(point + comma)
+    unsettled = (point != comma) & ~np.isnan(np.minimum(point, comma))
     if not unsettled.any():
         return None
-    example, decimals = column.cells[unsettled][0], np.minimum(point, comma)[unsettled]
+    example, decimals = min(column.cells[unsettled]), np.minimum(point, comma)[unsettled]
     if len({"," in cell for cell in column.cells[unsettled]}) > 1:
         return None
     plain = point[point == comma]

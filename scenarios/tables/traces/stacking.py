@@ -1,5 +1,6 @@
 """Whether a table has a row for each time and site, and which columns then say what."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -18,6 +19,7 @@ _SITE_WORDS = frozenset(
     | {"ap", "gate", "junction", "standort", "id", "name", "code"}
 )
 _SITE_SUFFIXES = frozenset({"id", "name", "code", "no", "nr", "number", "key"})
+_EPOCH = re.compile(r"[12]\d{9}(\d{3}|\.\d+)?")
 FEW_REPEATS = 0.02  # of the rows: a clock that is put back repeats an hour
 
 
@@ -30,26 +32,28 @@ class Stacking:
 
 
 def is_site_name(name: str) -> bool:
-    parts = name_parts(name) or [""]
-    joined = any(name_key(name).removesuffix(end) in _SITE_WORDS for end in _SITE_SUFFIXES)
-    return joined or (len(parts) > 1 and parts[-1] in _SITE_SUFFIXES - {"no", "nr", "number"})
+    return name_key(name) in _SITE_WORDS or _is_id_name(name)
+
+
+def _is_id_name(name: str) -> bool:
+    """Station may be a place whose users are counted, but station_id is surely no count."""
+    joined = any(name_key(name) == word + end for word in _SITE_WORDS for end in _SITE_SUFFIXES)
+    return joined or name_parts(name)[-1:] in (["id"], ["name"], ["code"])
 
 
 def time_columns(sheet: Sheet, clocks: Collection[int]) -> list[int]:
     """Those that may tell the time, though each time comes round once a site."""
 
     def tells_time(at: int, name: str, column: Column) -> bool:
-        if is_site_name(name):
-            return False
-        epoch = all(
-            cell.isdecimal() and cell[0] in "12" and len(cell) in (10, 13)
-            for cell in column.head(20)
-        )
         named = calendar_part(name) is not None or name_key(name) in ("t", "ts")
-        return at in clocks or named or epoch
+        return not is_site_name(name) and (at in clocks or named or _has_moments(column))
 
     pairs = enumerate(zip(sheet.header, sheet.columns, strict=True))
     return [at for at, (name, column) in pairs if tells_time(at, name, column)]
+
+
+def _has_moments(column: Column) -> bool:
+    return has_stamps(column) or all(map(_EPOCH.fullmatch, column.head(20)))
 
 
 def stacking_by(sheet: Sheet, times: list[int], site: int) -> Stacking:
@@ -59,7 +63,7 @@ def stacking_by(sheet: Sheet, times: list[int], site: int) -> Stacking:
     def tells_time(at: int) -> bool:
         column = sheet.columns[at]
         if len(column.cells) == rows:
-            return has_stamps(column) or (len(times) == 1 and is_clock_name(sheet.header[at]))
+            return _has_moments(column) or (len(times) == 1 and is_clock_name(sheet.header[at]))
         return at != site and (len(times) == 1 or not _follows(column, sites))
 
     return Stacking([at for at in times if at != site and tells_time(at)], site)
@@ -69,25 +73,29 @@ def find_stacking(sheet: Sheet, times: list[int], names: Collection[str]) -> Sta
     """How the table is long, if it is. Of two ways to name the sites, that which has `names`."""
     rows = len(sheet.lines)
     numbering = [at for at in times if len(sheet.columns[at].cells) == rows]
-    if any(has_stamps(sheet.columns[at]) for at in numbering) or numbering == times:
+    if any(_has_moments(sheet.columns[at]) for at in numbering) or numbering == times:
         return None
     ticks = groups_of([sheet.columns[at].codes for at in times if at not in numbering])
     length, ranked = ticks.max() + 1, {}
     if length == rows:
         return None
+    has_count = any(COUNT_WORDS.intersection(name_parts(name)) for name in sheet.header)
     for at, (name, column) in enumerate(zip(sheet.header, sheet.columns, strict=True)):
-        sites, named = len(column.cells), is_site_name(name)
-        if at in times or sites < 2 or (sites == rows and not (named and length == 1)):
+        sites = len(column.cells)
+        if at in times or not 2 <= sites <= rows - (length > 1):
             continue
-        once = groups_of([ticks, column.codes]).max() + 1
-        text, full = not column.numeric.any(), once / (length * sites)
-        # Numbers may be counts that happen to differ, unless the same few come at each time.
-        repeated = length <= rows * 2 / 3 or full > 0.5
-        evident = repeated and (text or (full >= 0.75 and length >= 3 and rows >= 8))
-        unique = once >= rows * (1 - FEW_REPEATS)
-        if (named and once > length and full > 0.5) or (
-            unique and (named or (evident and not numbering))
-        ):
+        pairs = groups_of([ticks, column.codes]).max() + 1
+        unique, full = pairs >= rows * (1 - FEW_REPEATS), pairs / (length * sites)
+        named, text = is_site_name(name), not column.numeric.any()
+        if _is_id_name(name) or (named and (text or has_count)):
+            found = unique or (pairs > length and full > 0.5)
+        elif text:
+            found = unique and not numbering and 1 < length <= rows * 2 / 3
+        elif named:  # numbers may be counts that happen to differ, unless the same few recur
+            found = 1 < length < pairs and pairs >= 0.8 * rows and full >= (0.7 if unique else 0.9)
+        else:
+            found = unique and not numbering and full >= 0.75 and length >= 3 and rows >= 6
+        if found:
             has_names = bool(names) and set(names) <= set(map(column_key, column.cells))
             ranked[at] = (unique, named or text, has_names, named, text)
     others = [at for at in range(len(sheet.columns)) if at not in times]

@@ -1,0 +1,116 @@
+import json
+import math
+
+import pytest
+
+from uavmarket.market import InputError
+from uavmarket.scenarios import load_scenario
+from uavmarket.scenarios.plan import make_plan
+from uavmarket.scenarios.positions import positions_m
+
+MBS = {"channels": 60, "load": 30, "latitude": 55.61, "longitude": -12.44}
+RADIO = {"height_m": 300, "density_per_km2": 12}
+SITES = [(55.612, -12.425), (55.62, -12.463)]
+
+
+def points(*coordinates, kind="Point"):
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"name": "a"},
+            "geometry": {"type": kind, "coordinates": c},
+        }
+        for c in coordinates
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": features})
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(text, mbs=MBS, radio=RADIO):
+        path = tmp_path / ("sites.geojson" if text.startswith("{") else "sites.csv")
+        path.write_text(text, encoding="utf-8")
+        return load_scenario({"mbs": mbs, "radio": radio, "uavs": path})
+
+    return load
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,latitude,longitude\nTotal,55.612,-12.425\npark,55.62,-12.463",
+        "Stops\n\nstop_lon;stop_lat;height\n-12,425;55,612;n/a\n-12,463;55,62;3",
+        "X,Y,Long name\n-12.425,55.612,a\n-12.463,55.62,b",
+        "X,Y,Lat (°),Lng (°)\n1,2,55°36′43.2″N,12.425 W\n3,4,N55°37.2',-12.463",
+        points([-12.425, 55.612, 4], [-12.463, 55.62]),
+    ],
+)
+def test_degrees_are_read_under_their_usual_headers(load, text):
+    found = [(uav.latitude, uav.longitude) for uav in load(text).uavs]
+    assert found == [pytest.approx(site, abs=1e-9) for site in SITES]
+
+
+@pytest.mark.parametrize(("latitude", "longitude"), [(0, 10), (55.61, 12.44), (-70, 179.999)])
+def test_short_steps_follow_the_ellipsoids_radii_of_curvature(latitude, longitude):
+    a, e2, step = 6_378_137, 0.00669437999014, 0.002
+    w = math.sqrt(1 - e2 * math.sin(math.radians(latitude)) ** 2)
+    north = math.radians(step) * a * (1 - e2) / w**3
+    east = math.radians(step) * a / w * math.cos(math.radians(latitude))
+    uavs = [
+        {"latitude": latitude + step, "longitude": longitude},
+        {"latitude": latitude, "longitude": (longitude + step + 180) % 360 - 180},
+    ]
+    mbs = MBS | {"latitude": latitude, "longitude": longitude}
+    found = positions_m(load_scenario({"mbs": mbs, "uavs": uavs}))
+    assert found == (pytest.approx((0, north), abs=0.01), pytest.approx((east, 0), abs=0.01))
+
+
+def test_a_map_in_degrees_is_the_map_in_metres_and_is_saved_as_given(load, tmp_path):
+    scenario = load("lat,lon,density_per_km2\n55.612,-12.425,5\n55.62,-12.463,")
+    pairs = zip(positions_m(scenario), (5, 12), strict=True)
+    uavs = [{"x_m": x, "y_m": y, "density_per_km2": density} for (x, y), density in pairs]
+    in_metres = load_scenario({"mbs": MBS, "radio": {"height_m": 300}, "uavs": uavs})
+    assert make_plan(scenario).coverage == make_plan(in_metres).coverage
+    (tmp_path / "saved.toml").write_text(scenario.to_toml())
+    assert load_scenario(tmp_path / "saved.toml") == scenario
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("x_m,y_m\n12.441,55.612\n12.463,55.6215", r"look like degrees.*mbs\.latitude"),
+        ("x_m,y_m\n-73.98,40.75", "look like degrees"),
+        ("x_m,y_m\n12.441,55.612\n2.352,48.857", "look like degrees"),
+        ("x_m,y_m\n347000,6165000\n346000,6166000", "UTM"),
+        ("Easting,Northing\n347000,6165000\n346000,6166000", "UTM"),
+        (points([347000, 6165000]), "UTM"),
+        ("lat,lon\n55.6,-12.4\n55.7,-12.4\n\n55.60,-12.40", "rows 2 and 5 are on the same spot"),
+        ("x_m,y_m\n900,0\n900.0,0", "rows 2 and 3 are on the same spot"),
+        (points([-12.4, 55.6], [-12.4, 55.6]), "features 1 and 2 are on the same spot"),
+        ("lat,lon\n-12.425,55.612", "swapped"),
+        ("lat,lon\n95,-12.4", "row 2: latitude must be"),
+        ("lat,lon\n55.6 E,-12.4", "row 2: '55.6 E' is not a latitude"),
+        ("lat,name\n55.6,a", "none named longitude"),
+        (points([[0, 1], [1, 1]], kind="LineString"), "feature 1.*one Point"),
+        ('{"features": [', "not valid JSON"),
+    ],
+)
+def test_what_is_no_position_is_refused_with_the_cause(load, text, message):
+    with pytest.raises(InputError, match=message):
+        make_plan(load(text))
+
+
+def test_what_a_list_of_sites_lacks_is_asked_for(load):
+    with pytest.raises(InputError, match=r"mbs\.latitude and mbs\.longitude"):
+        make_plan(load("lat,lon\n55.6,-12.4", mbs={"channels": 60, "load": 30}))
+    with pytest.raises(InputError, match=r"radio\.density_per_km2"):
+        make_plan(load("lat,lon\n55.6,-12.4", radio={}))
+
+
+def test_degrees_are_not_taken_for_metres_in_the_scenario_itself():
+    with pytest.raises(InputError, match="look like degrees"):
+        load_scenario({"mbs": MBS, "uavs": [{"x_m": x, "y_m": y} for y, x in SITES]})
+
+
+def test_a_small_map_in_metres_is_still_one(load):
+    assert len(load("x_m,y_m\n86.603,50.001\n-86.603,50.001\n0,-100").uavs) == 3
