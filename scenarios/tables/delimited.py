@@ -133,8 +133,7 @@ def _split_in_bulk(text: str, separator: str, sample: list[list[str]], length: i
         return None
 
     columns, widths, filled = [], np.zeros(length, np.int32), np.zeros(length, bool)
-    for at in kinds:
-        series = frame.pop(at)
+    for at, (_, series) in enumerate(frame.items()):
         if at in varied:
             codes, found = pd.factorize(series.to_numpy())
         else:

@@ -15,8 +15,8 @@ from ..cells import column_key
 MAX_USERS = 100_000
 
 # An apostrophe keeps a spreadsheet from running a cell, wherever its locale splits the line.
-_FORMULA_START = re.compile(r"(^|[;\t\n])(?=['=+\-@])")
-_ESCAPED_START = re.compile(r"(^|[;\t\n])'(?=['=+\-@])")
+_FORMULA_START = re.compile(r"""(^|[;\t\r\n])(?='|[" ]*=|"*[+\-@])""")
+_ESCAPED_START = re.compile(r"""(^|[;\t\r\n])'(?='|[" ]*=|"*[+\-@])""")
 
 
 def unescaped(name: str) -> str:

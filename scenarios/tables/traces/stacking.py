@@ -18,7 +18,9 @@ _SITE_WORDS = frozenset(
     | {"zone", "area", "place", "room", "building", "square", "sector", "tower", "detector", "uav"}
     | {"ap", "gate", "junction", "standort", "id", "name", "code"}
 )
-_SITE_SUFFIXES = frozenset({"id", "name", "code", "no", "nr", "number", "key"})
+_ID_NAMES = {
+    w + end for w in _SITE_WORDS for end in ("id", "name", "code", "no", "nr", "number", "key")
+}
 _EPOCH = re.compile(r"[12]\d{9}(\d{3}|\.\d+)?")
 FEW_REPEATS = 0.02  # of the rows: a clock that is put back repeats an hour
 
@@ -37,8 +39,7 @@ def is_site_name(name: str) -> bool:
 
 def _is_id_name(name: str) -> bool:
     """Station may be a place whose users are counted, but station_id is surely no count."""
-    joined = any(name_key(name) == word + end for word in _SITE_WORDS for end in _SITE_SUFFIXES)
-    return joined or name_parts(name)[-1:] in (["id"], ["name"], ["code"])
+    return name_key(name) in _ID_NAMES or name_parts(name)[-1:] in (["id"], ["name"], ["code"])
 
 
 def time_columns(sheet: Sheet, clocks: Collection[int]) -> list[int]:
@@ -95,7 +96,7 @@ def find_stacking(sheet: Sheet, times: list[int], names: Collection[str]) -> Sta
             found = 1 < length < pairs and pairs >= 0.8 * rows and full >= (0.7 if unique else 0.9)
         else:
             found = unique and not numbering and full >= 0.75 and length >= 3 and rows >= 6
-        if found:
+        if found and (rows >= 4 or _is_id_name(name) or (named and text)):
             has_names = bool(names) and set(names) <= set(map(column_key, column.cells))
             ranked[at] = (unique, named or text, has_names, named, text)
     others = [at for at in range(len(sheet.columns)) if at not in times]
