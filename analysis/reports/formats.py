@@ -2,9 +2,10 @@
 
 import json
 import re
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
+if TYPE_CHECKING:  # `solve --json` has no other need of it, and it is slow to import
+    import pandas as pd
 
 # A spreadsheet that splits at semicolons or tabs starts a cell after each, and after a line end,
 # whatever our quotes say. It may then drop quotes and spaces from the front of that cell.
@@ -16,7 +17,7 @@ def json_text(data: Any) -> str:
     return json.dumps(data, indent=2, allow_nan=False) + "\n"
 
 
-def csv_text(frame: pd.DataFrame) -> str:
+def csv_text(frame: "pd.DataFrame") -> str:
     """A tidy CSV at full precision, in which no text can run as a spreadsheet formula."""
     safe = frame.copy()
     for name in frame.select_dtypes(exclude=["number", "bool"]):

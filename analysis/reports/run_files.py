@@ -3,6 +3,7 @@
 import pandas as pd
 
 from ...agents.model import SpectrumMarket
+from ...scenarios.recording import saved_copy
 from ..validation.notes import own_behaviours
 from ..validation.results import Validation
 from .formats import csv_text, json_text
@@ -25,10 +26,8 @@ def run_files(model: SpectrumMarket, result: Validation) -> dict[str, str]:
     from .run_page import report_html  # Matplotlib is slow to import
 
     scenario, trace = model.config, {}
-    if model.plan.trace:  # with its own copy of the trace, the folder repeats the run anywhere
-        trace = {"replayed.csv": model.plan.trace.to_csv()}
-        demand = scenario.demand.model_copy(update={"file": "replayed.csv"})
-        scenario = scenario.model_copy(update={"demand": demand})
+    if model.plan.recording:  # with its own copy of the trace, the folder repeats the run anywhere
+        scenario, trace["replayed.csv"] = saved_copy(scenario, model.plan.recording, "replayed.csv")
     return trace | {
         "scenario.toml": "".join(f"# {n}\n" for n in own_behaviours(model)) + scenario.to_toml(),
         "summary.json": json_text(result.to_dict() | {"versions": library_versions()}),

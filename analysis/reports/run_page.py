@@ -10,6 +10,7 @@ from ..tables import Table
 from ..validation.causes import all_rational
 from ..validation.results import Validation
 from .pages import render_page
+from .recording_section import recording_figures
 from .versions import library_versions
 
 
@@ -39,7 +40,7 @@ def _quota_tables(model: SpectrumMarket) -> list[Table]:
 
 def _figures(model: SpectrumMarket) -> list[tuple[str, str, Figure]]:
     """Each figure, with its heading and what to look for in it."""
-    shown = []
+    shown = recording_figures(model.plan)
     if model.plan.coverage:
         caption = "Each point on the ground goes to the transmitter with the best signal there."
         shown.append(("The map", caption, coverage_map(model.plan.coverage)))

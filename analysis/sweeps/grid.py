@@ -12,7 +12,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ...market.errors import InputError
-from ...scenarios.loading import ScenarioSource, load_scenario
+from ...scenarios.loading import ScenarioSource, load_scenario, trace_source
 from ...scenarios.plan import Plan, make_plan
 from ...scenarios.schema import Origin, Scenario
 from .values import MAX_POINTS, cell, values_of
@@ -92,8 +92,7 @@ def make_grid(
                     "ask for replications instead, or set one run.seed to get other ones"
                 )
             digest.update(json.dumps(described(plan.scenario), sort_keys=True).encode())
-            if plan.trace and plan.scenario.demand.file not in shared:
-                digest.update(plan.trace.to_csv().encode())
+            digest.update(_unseen_counts(plan, shared))
             scenarios.append(_stored(plan, shared))
             notes.update(plan.notes)
             advance(1)
@@ -120,6 +119,18 @@ def adaptive_keys(scenario: Scenario) -> list[str]:
     """What is left to adapt to the market. `described` cannot tell that from a stated default."""
     sections = {"length": scenario.run, "tolerance": scenario.validation}
     return [name for name, section in sections.items() if not section.is_stated]
+
+
+def _unseen_counts(plan: Plan, shared: dict[Any, Any]) -> bytes:
+    """The counts that were read, unless an earlier point had the same from the same file."""
+    trace, source = plan.scenario.origin.trace, trace_source(plan.scenario)
+    timed = bool(plan.scenario.demand.holdout)  # only then does it matter where the gaps are
+    if not trace or (source, timed) in shared:
+        return b""
+    shared[source, timed] = shared.setdefault(source, trace)
+    counts = (trace.in_time_order() if timed else trace).to_csv(gaps_last=not timed).encode()
+    seen = plan.scenario.demand.file, hashlib.sha256(counts).digest()
+    return counts if shared.setdefault(seen, source) is source else b""
 
 
 def _refuse_clashes(vary: Mapping[str, Any], settings: Mapping[str, Any]) -> None:
@@ -159,5 +170,5 @@ def _stored(plan: Plan, shared: dict[Any, Any]) -> Scenario:
     parts = {name: shared.setdefault((part, adaptive), part) for name, part in parts.items()}
     stored = scenario.model_copy(update=parts)
     if plan.trace:
-        stored._origin = Origin(scenario.name, shared.setdefault(scenario.demand.file, plan.trace))
+        stored._origin = Origin(scenario.name, shared[trace_source(scenario)])
     return stored

@@ -128,7 +128,9 @@ def test_a_run_saved_in_format_1_still_repeats(command):
     saved = json.loads((SAMPLE / "summary.json").read_text())
     again = json.loads(command("run", SAMPLE / "scenario.toml", "--json").out)
     assert saved.keys() - {"versions"} <= again.keys()
-    assert again["realised"] == pytest.approx(saved["realised"])
+    assert {key: again["realised"][key] for key in saved["realised"]} == pytest.approx(
+        saved["realised"]
+    )
     assert command("run", SAMPLE / "scenario.toml", "--menu", SAMPLE / "menu.csv").status == 0
 
 
