@@ -1,0 +1,122 @@
+"""What the best auctions earn from drawn operators, by selling channels to the highest bids.
+
+If N(v) bids are above v, and the MBS has S(v) channels that cost it less than v, the bids that win
+exceed their channels' cost by the integral of min(N(v), S(v)) over v. N(v) is a sum over independent
+operators, so its law is a convolution. With true values for bids this is the welfare under complete
+information. With ironed virtual values it is the most that a truthful mechanism earns (Myerson 1981).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .contract import OpenMarket
+
+_WORK = 6_000_000  # levels of v × the length of a Fourier transform
+_NUDGE = 1e-6
+_NO_BID = 1e-9
+
+
+class Allocation(NamedTuple):
+    """Means a round: the winning bids less their cost, the welfare, and the channels sold."""
+
+    surplus: float
+    welfare: float
+    channels_sold: float
+
+
+def virtual_values(shares: np.ndarray, gains: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each type's ironed virtual value of each channel, and the mean gain of those ironed alike."""
+    from scipy.optimize import isotonic_regression  # slow to import
+
+    takings = shares[::-1].cumsum()[::-1, None] * gains
+    raw = -np.diff(takings, axis=0, append=0.0) / shares[:, None]
+    values, pooled = np.empty(gains.shape), np.empty(gains.shape)
+    for k in range(gains.shape[1]):
+        fit = isotonic_regression(raw[:, k], weights=shares)
+        means = np.add.reduceat(shares * gains[:, k], fit.blocks[:-1]) / fit.weights
+        values[:, k], pooled[:, k] = fit.x, means.repeat(np.diff(fit.blocks))
+    return values.clip(0, 1), pooled
+
+
+def surplus(market: OpenMarket, shares: np.ndarray, bids: np.ndarray, operators: int) -> float:
+    """The mean of the winning bids less their cost, with a row of `bids` for each type.
+
+    It is exact unless there are thousands of distinct bids. Then each is split between the two
+    nearest levels, which can only raise the result, and does so in second order.
+    """
+    costs = np.diff(market.costs)
+    return _surplus(shares, bids, costs, operators, _levels(bids, costs, market.operators))
+
+
+def allocation(
+    market: OpenMarket, shares: np.ndarray, bids: np.ndarray, gains: np.ndarray
+) -> Allocation:
+    """By the envelope theorem, the winners' gains and their number are slopes of the surplus."""
+    costs, operators = np.diff(market.costs), market.operators
+    whole = surplus(market, shares, bids, operators)
+
+    def slope(more_bid: np.ndarray | float, more_cost: np.ndarray | float) -> float:
+        nudged, dearer = bids + _NUDGE * more_bid, costs + _NUDGE * more_cost
+        levels = _levels(nudged, dearer, operators, like=(bids, costs))
+        return (_surplus(shares, nudged, dearer, operators, levels) - whole) / _NUDGE
+
+    return Allocation(whole, slope(gains * (bids > _NO_BID), costs), max(0.0, -slope(0.0, 1.0)))
+
+
+def _levels(
+    bids: np.ndarray,
+    costs: np.ndarray,
+    operators: int,
+    like: tuple[np.ndarray, np.ndarray] | None = None,
+) -> np.ndarray:
+    """Every bid and cost if there are few of them, or few `like` them; else an even grid."""
+    most = int(np.clip(_WORK // _span(operators, bids.shape[1]), 64, 2048))
+    distinct = np.unique(np.append(*(like or (bids, costs))))
+    top = 1 + 2 * _NUDGE
+    if len(distinct) > most:
+        return np.append(np.linspace(0, 1, most) ** 1.5, top)
+    return np.unique(np.concatenate((bids.ravel(), costs, [0.0, top])))
+
+
+def _span(operators: int, width: int) -> int:
+    """A power of two that holds all but 1e-13 of N(v), by Bernstein's inequality."""
+    return 1 << int(width * min(operators, 8 * operators**0.5 + 40)).bit_length()
+
+
+def _surplus(
+    shares: np.ndarray, bids: np.ndarray, costs: np.ndarray, operators: int, levels: np.ndarray
+) -> float:
+    width = bids.shape[1]
+    wanting = _above(np.sort(bids)[:, ::-1], shares, levels)  # P(an operator has k bids above v)
+    supply = len(costs) - _above(costs[:, None], np.ones(len(costs)), levels)[:, 0]
+    mean = wanting.sum(axis=1)
+    variance = (wanting @ (2 * np.arange(width) + 1) - mean**2).clip(min=0)
+    traded = np.minimum(operators * mean, supply)
+    most = (wanting > 0).sum(axis=1)
+    reach = 8 * np.sqrt(operators * variance) + 20 * most
+    in_doubt = (abs(operators * mean - supply) < reach) & (operators * most > supply) & (supply > 0)
+    if in_doubt.any():
+        size = _span(operators, most[in_doubt].max())
+        one = -np.diff(wanting[in_doubt], axis=1, prepend=1.0, append=0.0)
+        chances = np.fft.irfft(np.fft.rfft(one, size) ** operators, size)
+        # The transform wraps round, so each total is taken to be the one nearest the mean.
+        least = (operators * mean[in_doubt] - size / 2).astype(int)
+        least = np.minimum(least, operators * most[in_doubt] + 1 - size).clip(min=0)[:, None]
+        totals = least + (np.arange(size) - least) % size
+        traded[in_doubt] = (chances * np.minimum(totals, supply[in_doubt, None])).sum(axis=1)
+    return float(traded @ np.diff(levels))
+
+
+def _above(values: np.ndarray, weights: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    """For each column, the weight of the values above v: its mean from each level to the next."""
+    count, width = len(levels) - 1, values.shape[1]
+    cell = (levels.searchsorted(values, "right") - 1).clip(0, count - 1)
+    part = (values - levels[cell]) / np.diff(levels)[cell]
+    places = (cell * width + np.arange(width)).ravel()
+    whole, partly = (
+        np.bincount(places, (weights[:, None] * each).ravel(), count * width).reshape(count, width)
+        for each in (np.ones(values.shape), part)
+    )
+    partly[:-1] += whole[:0:-1].cumsum(axis=0)[::-1]
+    return partly

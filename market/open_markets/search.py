@@ -1,0 +1,185 @@
+"""The search for the best steps, judged by their exact expected objective.
+
+The MBS's cost and the refusals tie the operators together. But given what the others buy, one more
+order has a cost that depends on its size alone, and for such costs `Steps.best` is exact. The search
+alternates the two, and then tries small changes to the plan.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..menu import TIE
+from .sales import sales
+from .steps import Steps
+
+_BETTER = 1e-10  # users a tick
+
+
+class Search:
+    """Keeps the best plan that it has tried. Stops improving it once `work` is used up."""
+
+    def __init__(self, steps: Steps, operators: int, costs: np.ndarray, work: float) -> None:
+        self.steps, self.operators, self.costs, self.work = steps, operators, costs, work
+        self.plan, self.value = np.zeros(len(steps.shares), dtype=np.int64), 0.0
+        self._tried = {self.plan.tobytes(): 0.0}
+
+    def offer(self, plan: np.ndarray) -> bool:
+        """Whether this plan is better than the best so far, which it then replaces."""
+        value = self._worth(plan)
+        is_better = value > self.value + _BETTER
+        if is_better:
+            self.plan, self.value = plan, value
+        return is_better
+
+    def _worth(self, plan: np.ndarray) -> float:
+        key, steps = plan.tobytes(), self.steps
+        self.work -= 1_000
+        if key not in self._tried:
+            self._tried[key] = -np.inf
+            if steps.allows(plan):
+                _, columns, prices = steps.options(plan)
+                price = np.zeros(len(steps.sizes))
+                price[columns] = prices
+                self._tried[key] = self._expected(plan, price)
+                if steps.continuous and steps.goal.margin:
+                    # The plan is what cautious operators do; rational ones step up sooner.
+                    offered = np.append(0, columns)[::-1]
+                    profits = steps.served[:, offered] - price[offered]
+                    best = (profits >= profits.max(axis=1, keepdims=True) - TIE).argmax(axis=1)
+                    self._tried[key] = min(self._tried[key], self._expected(offered[best], price))
+        return self._tried[key]
+
+    def _gross(self, plan: np.ndarray, price: np.ndarray) -> np.ndarray:
+        """What a met order of each row adds to the objective, before the MBS's cost."""
+        if self.steps.goal.objective == "revenue":
+            return price[plan]
+        return self.steps.served[np.arange(len(plan)), plan]
+
+    def _expected(self, plan: np.ndarray, price: np.ndarray) -> float:
+        sizes, shares = self.steps.sizes[plan], self.steps.shares
+        sold, filled, work = sales(sizes, shares, self.operators, len(self.costs) - 1)
+        self.work -= work
+        gross = self.operators * (shares * filled[sizes]) @ self._gross(plan, price)
+        return float(gross - sold @ self.costs)
+
+    def ordered(self, plan: np.ndarray) -> float:
+        """The mean of the channels ordered."""
+        return self.operators * float(self.steps.shares @ self.steps.sizes[plan])
+
+    def propose(self, costs: np.ndarray, shadow: float) -> np.ndarray:
+        """Try the best plan for these costs a column, and `shadow` more for each channel."""
+        plan, _, work = self.steps.best(costs + shadow * self.steps.sizes)
+        self.work -= work
+        self.offer(plan)
+        return plan
+
+    def start(self, halvings: int) -> float:
+        """Try the plans for one cost a channel, closing in on the cost that clears the market."""
+        low, high, none = 0.0, 1.0, np.zeros(len(self.steps.sizes))
+        marginal = np.append(np.diff(self.costs), np.inf)
+        for _ in range(halvings):
+            shadow = (low + high) / 2
+            ordered = self.ordered(self.propose(none, shadow))
+            is_short = marginal[min(int(ordered), len(marginal) - 1)] > shadow
+            low, high = (shadow, high) if is_short else (low, shadow)
+        return high
+
+    def option_costs(self) -> np.ndarray:
+        """What one more order of each size costs, beside the others' under the best plan."""
+        steps, channels = self.steps, len(self.costs) - 1
+        sizes = steps.sizes[self.plan]
+        sold = sales(sizes, steps.shares, self.operators - 1, channels).sold
+        _, columns, prices = steps.options(self.plan)
+        price = np.zeros(len(steps.sizes))
+        price[columns] = prices
+        gross = steps.shares @ self._gross(self.plan, price)
+        return order_costs(sold, self.costs, gross / (steps.shares @ sizes or 1.0), steps.sizes)
+
+    def respond(self, halvings: int) -> None:
+        """Try the best response to the others' orders, and ones that change the total less."""
+        costs, aim = self.option_costs(), self.ordered(self.plan)
+        plan = self.propose(costs, 0.0)
+        if plan is self.plan:
+            return
+        side = 1.0 if self.ordered(plan) > aim else -1.0
+        near, far = 0.0, 0.25
+        for _ in range(halvings):
+            if self.work < 0:
+                return
+            shadow = (near + far) / 2 if near else far / 4
+            is_short = side * (self.ordered(self.propose(costs, side * shadow)) - aim) > 0
+            near, far = (shadow, far) if is_short else (near, shadow)
+
+    def settle(self, halvings: int) -> None:
+        """Respond for as long as that helps."""
+        value = -np.inf
+        while self.value > value + 1e-7 * self.value and self.work > 0:
+            value = self.value
+            self.respond(halvings)
+
+    def polish(self, pairs: bool) -> None:
+        """Make every small change that helps; with `pairs`, then also two at a time."""
+        while self.work > 0:
+            if self._sweep():
+                continue
+            changes = sorted(_neighbours(self.plan, self.steps), key=self._worth, reverse=True)
+            twice = (plan for first in changes[:12] for plan in _neighbours(first, self.steps))
+            if not (pairs and any(self.offer(plan) for plan in twice if self.work > 0)):
+                return
+
+    def _sweep(self) -> bool:
+        value = self.value
+        for change in _changes(self.plan, self.steps):
+            if self.work > 0:
+                self.offer(_changed(self.plan, *change))
+        return self.value > value
+
+    def try_single_options(self) -> None:
+        """Where few orders fit, a size that divides the channels well may beat all others."""
+        steps, channels = self.steps, len(self.costs) - 1
+        rows = np.arange(len(steps.shares))
+        wholes = np.unique(channels // np.arange(1, min(self.operators, 12) + 1))
+        columns = np.unique(steps.sizes.searchsorted(wholes, "right") - 1)
+        for column in columns[columns > 0].tolist():
+            for first in rows[:: 1 + len(rows) // 16].tolist():
+                if self.work > 0:
+                    self.offer(column * (rows >= first))
+
+
+def order_costs(sold: np.ndarray, costs: np.ndarray, displaced: float, sizes: np.ndarray) -> np.ndarray:
+    """The mean cost of `sizes` more channels. One beyond the last displaces another's order."""
+    beyond = costs[-1] + displaced * np.arange(1, sizes[-1] + 1)
+    totals = np.flatnonzero(sold > 1e-12)
+    means = np.append(costs, beyond)[sizes[:, None] + totals] @ sold[totals]
+    return means - means[0]
+
+
+def _changes(plan: np.ndarray, steps: Steps) -> Iterator[tuple[int, int, int]]:
+    """(first row, end row, column): small changes to each run of rows that share a column."""
+    count, width = steps.utilities.shape
+    firsts = np.flatnonzero(np.diff(plan, prepend=-1)).tolist()
+    for first, end in zip(firsts, [*firsts[1:], count], strict=True):
+        own = plan.item(first)
+        below, above = plan.item(first - 1) if first else 0, plan.item(min(end, count - 1))
+        for rows in sorted({min(end - first, 3**power) for power in range(6)}):
+            for column in sorted({below, max(own - 1, 0)} - {own}):
+                yield first, first + rows, column
+            for column in sorted({above, min(own + 1, width - 1)} - {own}):
+                yield end - rows, end, column
+        for jump in (-2, 2, -8, 8):
+            if 0 < own + jump < width and abs(jump) <= max(2, own // 4):
+                yield first, end, own + jump
+                yield first, count, own + jump
+        if end < count:
+            yield from ((first, count, own + shift) for shift in (-1, 0) if own + shift > 0)
+
+
+def _changed(plan: np.ndarray, first: int, end: int, column: int) -> np.ndarray:
+    """With those rows on that column, and others moved as far as keeps the plan rising."""
+    middle = np.full(end - first, column)
+    return np.concatenate((plan[:first].clip(max=column), middle, plan[end:].clip(min=column)))
+
+
+def _neighbours(plan: np.ndarray, steps: Steps) -> list[np.ndarray]:
+    return [_changed(plan, *change) for change in _changes(plan, steps)]

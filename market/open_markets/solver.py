@@ -1,0 +1,123 @@
+"""The informed manager's menu: the best expected objective, and a bound that no menu beats.
+
+Why refusals break no bound. An operator orders as if it were sure to be served, so a menu is not a
+truthful mechanism. But take any cost for each option, and show each operator only the options that
+still fit and that cover their cost. Whoever was served at a profit orders as before, and nobody else
+causes a loss. Backwards from the last operator, that earns at least as much, and it is truthful.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import InputError
+from ..laws import running_total
+from ..menu import Menu
+from ..problem import Goal
+from . import any_demand
+from .advice import notes
+from .contract import OpenContract, OpenMarket
+from .exhaustive import best_of_all
+from .mechanisms import surplus, virtual_values
+from .populations import Types
+from .search import Search
+from .steps import Steps
+from .tables import Table, cut_at, finely, quantiles
+
+WORK = 60_000_000  # for each search; in entries of a table, or the like
+_ROWS = 200
+_MOST_FOR_A_BOUND = 20_000_000  # entries of the table
+
+
+def solve(market: OpenMarket, goal: Goal = Goal()) -> OpenContract:  # noqa: B008 - it is frozen
+    """The best contract found, with its bound and its notes."""
+    contract = best_contract(market, goal)
+    return contract.saying(notes=notes(contract))
+
+
+def best_contract(market: OpenMarket, goal: Goal) -> OpenContract:
+    """`solve` without the notes."""
+    if goal.rationing:
+        raise InputError(
+            "contract.rationing needs a fixed cast: its quotas are set for known numbers of each "
+            "type. In an open market, orders that no longer fit are refused instead"
+        )
+    table = finely(market, rounded_up=True)
+    if isinstance(market.population, Types):
+        utilities = running_total(table.gains)
+        if menu := best_of_all(market, table.shares, utilities, goal, table.is_rising):
+            contract = OpenContract(market, menu, goal)
+            return contract.under(contract.value)
+        if not table.is_rising:
+            return _for_any_demand(market, table, goal)
+        search = _searched(market, Steps.of(*table, goal, continuous=False))
+        menu = search.steps.menu(search.plan)
+    else:
+        menu = _for_continuous_loads(market, goal)
+    contract = OpenContract(market, menu, goal)
+    if contract.value < 0:  # the slices of a continuous law promised a little, and were wrong
+        contract = OpenContract(market, Menu([]), goal)
+    return contract.under(_bound(market, table, goal))
+
+
+def _searched(market: OpenMarket, steps: Steps) -> Search:
+    """The best of a search from the plans that clear the market, and one from a single option."""
+    search = Search(steps, market.operators, market.costs, WORK)
+    search.start(halvings=12)
+    search.settle(halvings=8)
+    search.polish(pairs=not steps.continuous)
+    other = Search(steps, market.operators, market.costs, WORK / 3)
+    other.try_single_options()
+    if other.value > 0.8 * search.value:
+        other.polish(pairs=not steps.continuous)
+        search.offer(other.plan)
+    return search
+
+
+def _for_continuous_loads(market: OpenMarket, goal: Goal) -> Menu:
+    """Search on a coarse list of cut-offs, and then on a finer one around those that it chose."""
+    coarse = quantiles(market, _ROWS, 0.03)
+    coarse[-1] = coarse[-2] / 100
+    first = _searched(market, Steps.of(*cut_at(market, coarse), goal, continuous=True))
+    rows = first.steps.options(first.plan)[0]
+    near = rows[:, None] + np.linspace(-1.5, 1.5, 3 + 6 * min(8, 40 // max(1, len(rows))) - 2)
+    places = np.unique(np.append(near, np.arange(_ROWS)).round(6).clip(0, _ROWS - 1))
+    fine = np.interp(places, np.arange(_ROWS), coarse)
+    steps = Steps.of(*cut_at(market, fine), goal, continuous=True)
+    second = Search(steps, market.operators, market.costs, WORK / 2)
+    is_kept = second.offer(first.plan[places.astype(int)])
+    second.settle(halvings=6)
+    second.polish(pairs=False)
+    best = second if is_kept or second.value > first.value else first
+    return best.steps.menu(best.plan)
+
+
+def _for_any_demand(market: OpenMarket, table: Table, goal: Goal) -> OpenContract:
+    relaxation = any_demand.relaxation(market, table.gains, goal)
+    menu = any_demand.best_found(market, table.gains, goal, relaxation)
+    bound = surplus(market, *table, market.operators)
+    if relaxation and goal.objective == "revenue":
+        bound = min(bound, relaxation.bound)
+    return OpenContract(market, menu, goal).under(bound)
+
+
+def _bound(market: OpenMarket, table: Table, goal: Goal) -> float:
+    """The best mechanism's value; or less, where a margin or few options hold a menu back."""
+    shares, gains = table
+    bids = virtual_values(shares, gains)[0] if goal.objective == "revenue" else gains
+    bound = surplus(market, shares, bids, market.operators)
+    is_types = isinstance(market.population, Types)
+    goal = goal if is_types else replace(goal, margin=0.0)
+    cells = gains.size * (1 + (goal.max_options or 0))
+    if not (goal.margin or goal.max_options) or cells > _MOST_FOR_A_BOUND:
+        return bound
+    # At any one cost a channel, the operators' part and the MBS's can be maximised apart.
+    steps = Steps(shares, np.arange(gains.shape[1] + 1), running_total(gains), goal)
+    low, high, marginal = 0.0, 1.0, np.diff(market.costs)
+    for _ in range(int(np.clip(_MOST_FOR_A_BOUND // (cells + 500 * len(shares)), 8, 30))):
+        shadow = (low + high) / 2
+        plan, value, _ = steps.best(shadow * steps.sizes, parted=bool(goal.margin))
+        bound = min(bound, market.operators * value + (shadow - marginal).clip(min=0).sum())
+        is_short = market.operators * shares @ plan > (marginal < shadow).sum()
+        low, high = (shadow, high) if is_short else (low, shadow)
+    return float(bound)

@@ -1,0 +1,148 @@
+"""Menus as steps up a rising list of loads, and the best of them at a given cost for each option.
+
+With increasing preference a menu is a set of steps: from the load of row t up, operators hold l
+channels rather than k, and pay U(λ_t, l) - U(λ_t, k) - ε more, as in equation (17). If a share Q_t
+has that load or more, and an option of w channels costs the seller c(w), the step earns
+
+    A_t(l) - A_t(k) - ε Q_t,   where   A_t(w) = Q_t (U(λ_t, w) - c(w)),
+
+an operator. For welfare, A_t sums the utilities of those loads, and ε costs nothing. So the best
+that the rows up to t can earn, if they end on l channels, is
+
+    V_t(l) = max(V_(t-1)(l),  A_t(l) - ε Q_t + max over allowed k of V_(t-1)(k) - A_t(k)).
+
+A plan gives each row a column, which stands for a number of channels.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from ..laws import running_total
+from ..menu import TIE, Menu
+from ..problem import Goal
+
+_WORTH_A_STEP = 1e-12  # users a tick
+
+
+@dataclass(frozen=True)
+class Steps:
+    """The rows at which a menu may step up, and the sizes to which it may.
+
+    If `continuous`, a row stands for all loads up to the next, and the last row only ends the list.
+    """
+
+    shares: np.ndarray
+    sizes: np.ndarray
+    utilities: np.ndarray  # U(λ_t, sizes[j])
+    goal: Goal
+    continuous: bool = False
+
+    @classmethod
+    def of(cls, shares: np.ndarray, gains: np.ndarray, goal: Goal, continuous: bool) -> Self:
+        sizes = spaced_sizes(gains.shape[1], 200)
+        return cls(shares, sizes, running_total(gains)[:, sizes], goal, continuous)
+
+    @cached_property
+    def above(self) -> np.ndarray:
+        return self.shares[::-1].cumsum()[::-1]
+
+    @cached_property
+    def served(self) -> np.ndarray:
+        """The mean utility of the loads that each row stands for."""
+        if not self.continuous:
+            return self.utilities
+        return (self.utilities + np.vstack((self.utilities[1:], self.utilities[-1:]))) / 2
+
+    @cached_property
+    def _gross(self) -> np.ndarray:
+        if self.goal.objective == "revenue":
+            return self.above[:, None] * self.utilities
+        return (self.shares[:, None] * self.served)[::-1].cumsum(axis=0)[::-1]
+
+    @cached_property
+    def _largest_from(self) -> np.ndarray:
+        """For each row and column, the largest column from which it may step there, or -1.
+
+        The type below a step must stay behind by the margin, and at least by more than a tie.
+        """
+        margin = self.goal.margin
+        need = 2 * TIE if self.continuous else margin + max(margin, 2 * TIE)
+        leads = np.diff(self.utilities, axis=0, prepend=0.0)
+        # Leads rise with the size in theory; their upper envelope does so in floating point too.
+        highest = np.maximum.accumulate(leads, axis=1)
+        needs = [max(margin, TIE), *[need] * (len(leads) - 1)]
+        found = [h.searchsorted(a - n, "right") for h, a, n in zip(highest, leads, needs, strict=True)]
+        return np.array(found) - 1
+
+    def allows(self, plan: np.ndarray) -> bool:
+        rows, smaller, larger = _steps(plan)
+        if len(rows) > (self.goal.max_options or len(rows)):
+            return False
+        return bool((smaller <= self._largest_from[rows, larger]).all())
+
+    def options(self, plan: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The first row, the column and the price of each option."""
+        rows, smaller, larger = _steps(plan)
+        worth = self.utilities[rows, larger] - self.utilities[rows, smaller]
+        return rows, larger, (worth - self.goal.margin).clip(min=0).cumsum()
+
+    def menu(self, plan: np.ndarray) -> Menu:
+        _, columns, prices = self.options(plan)
+        return Menu(zip(self.sizes[columns].tolist(), prices.tolist(), strict=True))
+
+    def best(self, costs: np.ndarray, parted: bool = True) -> tuple[np.ndarray, float, int]:
+        """The best plan at `costs` for each column; what it earns an operator; and the work done.
+
+        Unless `parted`, any step is allowed, which gives a bound.
+        """
+        plan, value, work = self._best(costs, None, parted)
+        most = self.goal.max_options
+        if most and len(_steps(plan)[0]) > most:
+            plan, value, more = self._best(costs, most, parted)
+            work += more
+        return plan, value, work
+
+    def _best(
+        self, costs: np.ndarray, most: int | None, parted: bool
+    ) -> tuple[np.ndarray, float, int]:
+        worth = self._gross - self.above[:, None] * costs
+        count, width = worth.shape
+        tolls = self.above * self.goal.margin * (self.goal.objective == "revenue") + _WORTH_A_STEP
+        arriving = worth - tolls[:, None]
+        limits = self._largest_from if parted else np.tile(np.arange(width) - 1, (count, 1))
+        arriving[limits < 0] = -np.inf
+        # With a limit, layer d has taken at most d steps. Without, one layer feeds itself.
+        values = np.full((count + 1, (most or 0) + 1, width), -np.inf)
+        values[:, :, 0] = 0.0
+        spent = int(most is not None)
+        source, target = values[:, : most or 1], values[:, spent:]
+        for t in range(count):
+            leaving = np.maximum.accumulate(source[t] - worth[t], axis=1)
+            np.maximum(target[t], leaving.take(limits[t], axis=1) + arriving[t], out=target[t + 1])
+
+        plan, end, depth = np.zeros(count, dtype=np.int64), count, most or 0
+        value = values[end, depth].max()
+        column = int(values[end, depth].argmax())
+        while column:
+            t = int(values[: end + 1, depth, column].argmax()) - 1
+            plan[t:end], end, depth = column, t, depth - spent
+            column = int((values[t, depth] - worth[t])[: limits[t, column] + 1].argmax())
+        return plan, float(value), 500 * count + values.size
+
+
+def spaced_sizes(most: int, fineness: int) -> np.ndarray:
+    """The sizes 0 ... `most`: all up to 2 × `fineness`, and then ever fewer."""
+    sizes = [0]
+    while sizes[-1] < most:
+        sizes.append(min(most, sizes[-1] + max(1, sizes[-1] // fineness)))
+    return np.array(sizes)
+
+
+def _steps(plan: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The rows at which a plan changes, with the columns before and after."""
+    before = np.concatenate(([0], plan[:-1]))
+    rows = np.flatnonzero(plan != before)
+    return rows, before[rows], plan[rows]
