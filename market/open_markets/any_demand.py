@@ -24,7 +24,9 @@ def relaxation(market: OpenMarket, gains: np.ndarray, goal: Goal) -> Relaxation 
     """The linear programme for a cast with just the expected number of each type."""
     loads, shares = market.population.nodes()
     counts = (market.operators * shares).tolist()
-    return relaxed(Rows(market.one_of_each(loads), range(len(loads)), counts, running_total(gains)), goal)
+    return relaxed(
+        Rows(market.one_of_each(loads), range(len(loads)), counts, running_total(gains)), goal
+    )
 
 
 def best_found(market: OpenMarket, gains: np.ndarray, goal: Goal, hint: Relaxation | None) -> Menu:

@@ -75,3 +75,7 @@ class Cast:
             low, end = np.repeat(rising, [ranges[each] for each in rising], axis=0).T
             self.low, self.end = np.maximum(self.low, low), np.minimum(self.end, end)
             self.rounds, self.holds = self.rounds + 1, bool((self.low < self.end).all())
+
+    def draw(self, rng: np.random.Generator) -> np.ndarray:
+        """A place for each operator. Those whom no order has parted stay together."""
+        return self.low + (rng.random() * (self.end - self.low)).astype(np.int64)

@@ -15,7 +15,7 @@ from .contract import OpenContract, OpenMarket
 from .mechanisms import allocation, surplus, virtual_values
 from .sales import sales
 from .solver import best_contract
-from .tables import Table, finely
+from .tables import finely
 
 _MOST_TYPES = 200  # in the cast that stands for a population
 _PRICES = 60  # tried in each pass
@@ -28,18 +28,24 @@ def compare_schemes(market: OpenMarket, goal: Goal) -> dict[str, Sale]:
     welfare, sold = efficient.surplus, efficient.channels_sold
     # In Vickrey, Clarke and Groves's auction, each operator keeps what it adds to the welfare.
     kept = market.operators * (welfare - surplus(market, *table, market.operators - 1))
-    single = best_contract(market, Goal(max_options=1))
+    single, linear = best_contract(market, Goal(max_options=1)), linear_price(market)
     schemes = {
         "papers_menu": _sale(papers_menu(market, plain), "the best menu for a typical fixed cast"),
         "optimal": _menu(market, plain),
         "best_mechanism": best_mechanism(market),
         "social": _menu(market, replace(plain, objective="welfare")),
-        "complete_information": Sale(welfare, welfare, sold, "each operator pays all that it gains"),
-        "linear_price": _linear_price(market, table),
+        "complete_information": Sale(
+            welfare, welfare, sold, "each operator pays all that it gains"
+        ),
+        "linear_price": _sale(linear, f"{linear.menu.prices[:2].max():.3f} a channel"),
         "single_option": _sale(single, str(single.menu[-1])),
-        "auction": Sale(welfare - kept, welfare, sold, "each winner pays the bids that it displaces"),
+        "auction": Sale(
+            welfare - kept, welfare, sold, "each winner pays the bids that it displaces"
+        ),
     }
-    return {name: sale if sale.channels_sold > PROVED else NO_SALE for name, sale in schemes.items()}
+    return {
+        name: sale if sale.channels_sold > PROVED else NO_SALE for name, sale in schemes.items()
+    }
 
 
 def papers_menu(market: OpenMarket, goal: Goal) -> OpenContract:
@@ -72,9 +78,9 @@ def best_mechanism(market: OpenMarket) -> Sale:
     return Sale(*best, "a bound, which no mechanism need reach: no menu earns more")
 
 
-def _linear_price(market: OpenMarket, table: Table) -> Sale:
+def linear_price(market: OpenMarket) -> OpenContract:
     """One price a channel: the best of a scan of the bids, narrowed three times."""
-    shares, gains = table
+    shares, gains = finely(market)
 
     def revenue(price: float) -> float:
         sizes = (gains >= price - TIE).sum(axis=1)
@@ -83,7 +89,7 @@ def _linear_price(market: OpenMarket, table: Table) -> Sale:
 
     bids, price = np.unique(gains[gains > PROVED]), 0.0
     if not len(bids):
-        return NO_SALE
+        return OpenContract(market, Menu([]))
     places = np.unique(bids.searchsorted(np.linspace(0, bids[-1], _PRICES)))
     for _ in range(3):
         best = int(np.argmax([revenue(bid) for bid in bids[places].tolist()]))
@@ -92,12 +98,14 @@ def _linear_price(market: OpenMarket, table: Table) -> Sale:
         places = np.unique(np.append(np.linspace(low, high, _PRICES).astype(int), places[best]))
     most = int((gains >= price - TIE).sum(axis=1).max())
     contract = OpenContract(market, Menu((size, size * price) for size in range(most + 1)))
-    return _sale(contract, f"{price:.3f} a channel") if contract.revenue > 0 else NO_SALE
+    return contract if contract.revenue > 0 else OpenContract(market, Menu([]))
 
 
 def _menu(market: OpenMarket, goal: Goal) -> Sale:
     contract = best_contract(market, goal)
-    return _sale(contract, f"the best menu {'' if contract.optimal else 'found '}for {goal.objective}")
+    return _sale(
+        contract, f"the best menu {'' if contract.optimal else 'found '}for {goal.objective}"
+    )
 
 
 def _sale(contract: OpenContract, terms: str) -> Sale:

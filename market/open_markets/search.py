@@ -9,9 +9,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..menu import TIE
 from .sales import sales
-from .steps import Steps
+from .steps import Steps, favourites
 
 _BETTER = 1e-10  # users a tick
 
@@ -38,16 +37,13 @@ class Search:
         if key not in self._tried:
             self._tried[key] = -np.inf
             if steps.allows(plan):
-                _, columns, prices = steps.options(plan)
-                price = np.zeros(len(steps.sizes))
-                price[columns] = prices
+                price = steps.prices(plan)
                 self._tried[key] = self._expected(plan, price)
                 if steps.continuous and steps.goal.margin:
                     # The plan is what cautious operators do; rational ones step up sooner.
-                    offered = np.append(0, columns)[::-1]
-                    profits = steps.served[:, offered] - price[offered]
-                    best = (profits >= profits.max(axis=1, keepdims=True) - TIE).argmax(axis=1)
-                    self._tried[key] = min(self._tried[key], self._expected(offered[best], price))
+                    offered = np.union1d(0, plan)
+                    taken = offered[favourites(steps.served[:, offered] - price[offered])]
+                    self._tried[key] = min(self._tried[key], self._expected(taken, price))
         return self._tried[key]
 
     def _gross(self, plan: np.ndarray, price: np.ndarray) -> np.ndarray:
@@ -74,7 +70,7 @@ class Search:
         self.offer(plan)
         return plan
 
-    def start(self, halvings: int) -> float:
+    def start(self, halvings: int) -> None:
         """Try the plans for one cost a channel, closing in on the cost that clears the market."""
         low, high, none = 0.0, 1.0, np.zeros(len(self.steps.sizes))
         marginal = np.append(np.diff(self.costs), np.inf)
@@ -83,17 +79,13 @@ class Search:
             ordered = self.ordered(self.propose(none, shadow))
             is_short = marginal[min(int(ordered), len(marginal) - 1)] > shadow
             low, high = (shadow, high) if is_short else (low, shadow)
-        return high
 
     def option_costs(self) -> np.ndarray:
         """What one more order of each size costs, beside the others' under the best plan."""
         steps, channels = self.steps, len(self.costs) - 1
         sizes = steps.sizes[self.plan]
         sold = sales(sizes, steps.shares, self.operators - 1, channels).sold
-        _, columns, prices = steps.options(self.plan)
-        price = np.zeros(len(steps.sizes))
-        price[columns] = prices
-        gross = steps.shares @ self._gross(self.plan, price)
+        gross = steps.shares @ self._gross(self.plan, steps.prices(self.plan))
         return order_costs(sold, self.costs, gross / (steps.shares @ sizes or 1.0), steps.sizes)
 
     def respond(self, halvings: int) -> None:
@@ -147,7 +139,9 @@ class Search:
                     self.offer(column * (rows >= first))
 
 
-def order_costs(sold: np.ndarray, costs: np.ndarray, displaced: float, sizes: np.ndarray) -> np.ndarray:
+def order_costs(
+    sold: np.ndarray, costs: np.ndarray, displaced: float, sizes: np.ndarray
+) -> np.ndarray:
     """The mean cost of `sizes` more channels. One beyond the last displaces another's order."""
     beyond = costs[-1] + displaced * np.arange(1, sizes[-1] + 1)
     totals = np.flatnonzero(sold > 1e-12)

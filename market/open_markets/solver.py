@@ -37,11 +37,7 @@ def solve(market: OpenMarket, goal: Goal = Goal()) -> OpenContract:  # noqa: B00
 
 def best_contract(market: OpenMarket, goal: Goal) -> OpenContract:
     """`solve` without the notes."""
-    if goal.rationing:
-        raise InputError(
-            "contract.rationing needs a fixed cast: its quotas are set for known numbers of each "
-            "type. In an open market, orders that no longer fit are refused instead"
-        )
+    refuse_rationing(goal)
     table = finely(market, rounded_up=True)
     if isinstance(market.population, Types):
         utilities = running_total(table.gains)
@@ -58,6 +54,14 @@ def best_contract(market: OpenMarket, goal: Goal) -> OpenContract:
     if contract.value < 0:  # the slices of a continuous law promised a little, and were wrong
         contract = OpenContract(market, Menu([]), goal)
     return contract.under(_bound(market, table, goal))
+
+
+def refuse_rationing(goal: Goal) -> None:
+    if goal.rationing:
+        raise InputError(
+            "contract.rationing sets quotas for known numbers of each type, so it needs a fixed "
+            "cast and an informed manager. Leave it out: orders that no longer fit are refused"
+        )
 
 
 def _searched(market: OpenMarket, steps: Steps) -> Search:
@@ -80,7 +84,7 @@ def _for_continuous_loads(market: OpenMarket, goal: Goal) -> Menu:
     coarse[-1] = coarse[-2] / 100
     first = _searched(market, Steps.of(*cut_at(market, coarse), goal, continuous=True))
     rows = first.steps.options(first.plan)[0]
-    near = rows[:, None] + np.linspace(-1.5, 1.5, 3 + 6 * min(8, 40 // max(1, len(rows))) - 2)
+    near = rows[:, None] + np.linspace(-1.5, 1.5, 1 + 6 * min(8, 40 // max(1, len(rows))))
     places = np.unique(np.append(near, np.arange(_ROWS)).round(6).clip(0, _ROWS - 1))
     fine = np.interp(places, np.arange(_ROWS), coarse)
     steps = Steps.of(*cut_at(market, fine), goal, continuous=True)
@@ -112,7 +116,8 @@ def _bound(market: OpenMarket, table: Table, goal: Goal) -> float:
     if not (goal.margin or goal.max_options) or cells > _MOST_FOR_A_BOUND:
         return bound
     # At any one cost a channel, the operators' part and the MBS's can be maximised apart.
-    steps = Steps(shares, np.arange(gains.shape[1] + 1), running_total(gains), goal)
+    utilities = running_total(gains)
+    steps = Steps(shares, np.arange(utilities.shape[1]), utilities, utilities, goal)
     low, high, marginal = 0.0, 1.0, np.diff(market.costs)
     for _ in range(int(np.clip(_MOST_FOR_A_BOUND // (cells + 500 * len(shares)), 8, 30))):
         shadow = (low + high) / 2

@@ -31,30 +31,28 @@ _WORTH_A_STEP = 1e-12  # users a tick
 class Steps:
     """The rows at which a menu may step up, and the sizes to which it may.
 
-    If `continuous`, a row stands for all loads up to the next, and the last row only ends the list.
+    Where loads are `continuous`, no margin can part a row from the one below, and none is asked.
     """
 
     shares: np.ndarray
     sizes: np.ndarray
     utilities: np.ndarray  # U(λ_t, sizes[j])
+    served: np.ndarray  # the same, as a mean over the loads that the row stands for
     goal: Goal
     continuous: bool = False
 
     @classmethod
     def of(cls, shares: np.ndarray, gains: np.ndarray, goal: Goal, continuous: bool) -> Self:
+        """If `continuous`, each row stands for all loads up to the next."""
         sizes = spaced_sizes(gains.shape[1], 200)
-        return cls(shares, sizes, running_total(gains)[:, sizes], goal, continuous)
+        served = utilities = running_total(gains)[:, sizes]
+        if continuous:
+            served = (utilities + np.vstack((utilities[1:], utilities[-1:]))) / 2
+        return cls(shares, sizes, utilities, served, goal, continuous)
 
     @cached_property
     def above(self) -> np.ndarray:
         return self.shares[::-1].cumsum()[::-1]
-
-    @cached_property
-    def served(self) -> np.ndarray:
-        """The mean utility of the loads that each row stands for."""
-        if not self.continuous:
-            return self.utilities
-        return (self.utilities + np.vstack((self.utilities[1:], self.utilities[-1:]))) / 2
 
     @cached_property
     def _gross(self) -> np.ndarray:
@@ -74,7 +72,9 @@ class Steps:
         # Leads rise with the size in theory; their upper envelope does so in floating point too.
         highest = np.maximum.accumulate(leads, axis=1)
         needs = [max(margin, TIE), *[need] * (len(leads) - 1)]
-        found = [h.searchsorted(a - n, "right") for h, a, n in zip(highest, leads, needs, strict=True)]
+        found = [
+            h.searchsorted(a - n, "right") for h, a, n in zip(highest, leads, needs, strict=True)
+        ]
         return np.array(found) - 1
 
     def allows(self, plan: np.ndarray) -> bool:
@@ -87,7 +87,12 @@ class Steps:
         """The first row, the column and the price of each option."""
         rows, smaller, larger = _steps(plan)
         worth = self.utilities[rows, larger] - self.utilities[rows, smaller]
-        return rows, larger, (worth - self.goal.margin).clip(min=0).cumsum()
+        return rows, larger, np.maximum(worth - self.goal.margin, 0).cumsum()
+
+    def prices(self, plan: np.ndarray) -> np.ndarray:
+        """The price of each column that the plan sells."""
+        _, columns, prices = self.options(plan)
+        return np.bincount(columns, prices, len(self.sizes))
 
     def menu(self, plan: np.ndarray) -> Menu:
         _, columns, prices = self.options(plan)
@@ -131,6 +136,12 @@ class Steps:
             plan[t:end], end, depth = column, t, depth - spent
             column = int((values[t, depth] - worth[t])[: limits[t, column] + 1].argmax())
         return plan, float(value), 500 * count + values.size
+
+
+def favourites(profits: np.ndarray) -> np.ndarray:
+    """In each row, the last of the options that tie for the highest profit."""
+    ties = profits >= profits.max(axis=1, keepdims=True) - TIE
+    return profits.shape[1] - 1 - ties[:, ::-1].argmax(axis=1)
 
 
 def spaced_sizes(most: int, fineness: int) -> np.ndarray:

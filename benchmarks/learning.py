@@ -1,0 +1,163 @@
+"""The learning manager beside simpler rules: python benchmarks/learning.py [markets of each kind]
+
+Markets are drawn at random. Each rule meets the same operators, and is scored by the exact expected
+value of the menus that it posts, as a share of the informed manager's.
+"""
+
+import sys
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from uavmarket.market import Law, Menu, Option, Overdispersed, Poisson
+from uavmarket.market import solver as fixed
+from uavmarket.market.open_markets.contract import OpenContract, OpenMarket
+from uavmarket.market.open_markets.learner import Learner
+from uavmarket.market.open_markets.populations import Gamma, Population, Types, Uniform
+from uavmarket.market.open_markets.schemes import linear_price
+from uavmarket.market.open_markets.solver import best_contract
+from uavmarket.market.problem import Goal
+
+ROUNDS, OPERATORS, EXPLORING = 200, 10, 20
+
+
+class FixedPrice:
+    """The best price a channel if loads were uniform up to `max_load`."""
+
+    def __init__(self, guess: OpenMarket, goal: Goal, rng: np.random.Generator) -> None:
+        self.menu = linear_price(guess).menu
+
+    def post(self, mbs: Law) -> Menu:
+        return self.menu
+
+    def learn(self, orders: Mapping[Option, int]) -> None:
+        pass
+
+
+class ExploreThenCommit:
+    """At half a user a channel, an order tells its load to within one. Then it solves, once."""
+
+    def __init__(self, guess: OpenMarket, goal: Goal, rng: np.random.Generator) -> None:
+        most = 1 + int(guess.population.load_at(0.0))
+        self.menu = Menu((size, size / 2) for size in range(most + 1))
+        self._guess, self._goal, self._rounds = guess, goal, 0
+        self._orders = Counter[Option]()
+
+    def post(self, mbs: Law) -> Menu:
+        return self.menu
+
+    def learn(self, orders: Mapping[Option, int]) -> None:
+        self._orders.update(orders)
+        self._rounds += 1
+        if self._rounds == EXPLORING:
+            ranges = OpenContract(self._guess, self.menu).types
+            loads = [np.linspace(each.low, each.high, 17)[1::2] for each in ranges]
+            counts = np.repeat([self._orders[each.option] for each in ranges], 8)
+            laws = self._guess.one_of_each(np.ravel(loads)[counts > 0]).laws
+            seen = replace(self._guess, population=Types.of(laws, counts[counts > 0].tolist()))
+            self.menu = best_contract(seen, replace(self._goal, margin=0.0)).menu
+
+
+def learner(guess: OpenMarket, goal: Goal, rng: np.random.Generator) -> Learner:
+    top = guess.population.law(float(guess.population.load_at(0.0)))
+    return Learner(top.load, guess.operators, guess.channels, goal, rng, top)
+
+
+def menus(manager: Any, mbs: Law, casts: list[list[Law]]) -> Iterator[Menu]:
+    for cast in casts:
+        yield (menu := manager.post(mbs))
+        manager.learn(Counter(map(menu.best, cast)))
+
+
+def uniform(rng: np.random.Generator, mean: float, family: Law) -> Population:
+    half = mean * rng.uniform(0.2, 1)
+    return Uniform(mean - half, mean + half, family=family)
+
+
+def gamma(rng: np.random.Generator, mean: float, family: Law) -> Population:
+    return Gamma(mean, mean * rng.uniform(0.2, 1), family=family)
+
+
+def types(rng: np.random.Generator, mean: float, family: Law) -> Population:
+    loads = mean * rng.uniform(0.1, 2, rng.integers(2, 7))
+    return Types.of(list(map(family.at, loads)), rng.integers(1, 6, len(loads)).tolist())
+
+
+def random_market(rng: np.random.Generator, shape: Callable[..., Population]) -> tuple[Any, Any]:
+    """The market, and the one that a manager would guess from `max_load` alone."""
+    mean = float(np.exp(rng.uniform(np.log(2), np.log(20))))
+    family = Overdispersed(1, 2) if rng.random() < 0.2 else Poisson(1)
+    population = shape(rng, mean, family)
+    channels = int(OPERATORS * mean * rng.uniform(0.6, 4))
+    market = OpenMarket(
+        population, OPERATORS, channels, family.at(channels * rng.uniform(0.2, 0.9))
+    )
+    max_load = float(population.load_at(0.001)) * rng.uniform(1, 5)
+    return market, replace(market, population=Uniform(0, max_load, family=family))
+
+
+def value_to_a_cast(market: OpenMarket, cast: list[Law], menu: Menu, rng: Any) -> float:
+    """The revenue from these operators, in a random order."""
+    sold, paid = 0, 0.0
+    for size, price in rng.permutation([menu.best(law) for law in cast]):
+        if sold + size <= market.channels:
+            sold, paid = sold + int(size), paid + price
+    return paid - market.costs[sold]
+
+
+def trial(
+    seed: int, shape: Callable[..., Population], goal: Goal, stay: float, rules: list[Any]
+) -> Any:
+    """For each rule: its share in rounds 101 to 200, in all rounds, and its seconds."""
+    rng = np.random.default_rng([seed, len(shape.__name__), ord(shape.__name__[0])])
+    market, guess = random_market(rng, shape)
+    casts = [[market.population.draw(rng) for _ in range(OPERATORS)]]
+    while len(casts) < ROUNDS:
+        casts.append(
+            [market.population.draw(rng) if rng.random() < 1 / stay else law for law in casts[-1]]
+        )
+    if stay == np.inf:
+        counts = Counter(sorted(law.load for law in casts[0]))
+        known = replace(market.one_of_each(list(counts)), counts=tuple(counts.values()))
+        informed = fixed.best_contract(known, goal).value
+    else:
+        informed = best_contract(market, goal).value
+    scores = []
+    for rule in rules:
+        start = time.process_time()
+        posted = list(menus(rule(guess, goal, rng), market.mbs, casts))
+        seconds = time.process_time() - start
+        if stay == np.inf:
+            values = [value_to_a_cast(market, casts[0], menu, rng) for menu in posted]
+        else:
+            worth = {menu: OpenContract(market, menu, goal).value for menu in set(posted)}
+            values = [worth[menu] for menu in posted]
+        scores.append((np.mean(values[100:]) / informed, np.mean(values) / informed, seconds))
+    return scores
+
+
+def main(count: int) -> None:
+    shapes, everyone = (uniform, gamma, types), [learner, ExploreThenCommit, FixedPrice]
+    rows = [(shape.__name__, [shape] * count, Goal(), 1, everyone) for shape in shapes]
+    mixed = [shapes[i % 3] for i in range(count // 2)]
+    rows += [
+        ("a fixed cast", mixed, Goal(), np.inf, everyone),
+        ("stays of 10 rounds", mixed, Goal(), 10, everyone),
+        ("welfare", mixed, Goal("welfare"), 1, [learner]),
+        ("a margin of 0.05", mixed, Goal(margin=0.05), 1, [learner]),
+        ("3 options", mixed, Goal(max_options=3), 1, [learner]),
+    ]
+    print(f"{'':40}{'rounds 101-200':>16}{'worst':>8}{'all rounds':>12}{'seconds':>9}")
+    for name, each, goal, stay, rules in rows:
+        scores = np.array([trial(i, shape, goal, stay, rules) for i, shape in enumerate(each)])
+        for rule, (late, whole, seconds) in zip(rules, scores.transpose(1, 2, 0), strict=True):
+            shares = f"{late.mean():16.1%}{late.min():8.1%}{whole.mean():12.1%}"
+            print(f"{name:20}{rule.__name__:20}{shares}{seconds.mean():9.1f}", flush=True)
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if sys.argv[1:] else 24)
