@@ -45,9 +45,9 @@ def _margin_notes(contract: OpenContract) -> list[str]:
     close = weights @ (profits[:, -1] - profits[:, -2] < contract.margin)
     return [
         f"With continuous loads some operators are always close to a tie: about {close:.0%} here "
-        f"prefer their option by less than the margin of {contract.margin:g}. So the menu is chosen "
-        "for the worse of two cases: operators are rational, or take a larger option only if it "
-        "gains them the margin. The figures given are for rational ones."
+        f"prefer their option by less than the margin of {contract.margin:g}. So the menu is "
+        "chosen for the worse of two cases: operators are rational, or take a larger option only "
+        "if it gains them the margin. The figures given are for rational ones."
     ]
 
 

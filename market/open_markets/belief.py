@@ -1,16 +1,20 @@
 """What orders reveal of the loads. Each shows only that some load lies between two cut-offs.
 
-The prior is a Dirichlet process, cut down to a few dozen point masses, each at any of a list of
-places. It can be a few types as well as a smooth law. A Gibbs sampler keeps one draw from the
-posterior: each sweep draws every mass's place given the others, and then all their weights.
+The loads are taken to be a mixture, with Dirichlet weights, of point masses that may each be at any
+of a list of places, and of fixed, overlapping bumps. So they can be a few types, a smooth law, or
+both. A Gibbs sampler keeps one draw from the posterior: each sweep draws every mass's place given
+the others, and then all the weights.
 """
 
 from collections import Counter, deque
 
 import numpy as np
 
-MASSES = 40
-_CONCENTRATION = 4.0
+from ..laws import running_total
+
+_MASSES = 24
+_WIDTHS = (40, 160)  # places from a bump's peak to its foot
+_PRIOR = 2.0, 10.0  # the weight of the masses and of the bumps, in operators
 _SLIP = 1e-4  # the chance of an order that fits no load, so that none is fatal
 _REMEMBERED = 4_000  # ranges; the oldest rounds are forgotten first
 
@@ -25,8 +29,14 @@ class Posterior:
         self._rounds: deque[Ranges] = deque()
         self._seen = Counter[tuple[int, int]]()
         self._held = 0
-        self._at = rng.integers(places, size=MASSES)
-        self._weights = np.full(MASSES, 1 / MASSES)
+        self._at = rng.integers(places, size=_MASSES)
+        peaks = [(peak, width) for width in _WIDTHS for peak in range(0, places + width - 1, width)]
+        bumps = np.array([(w - abs(np.arange(places) - peak)).clip(min=0) for peak, w in peaks])
+        self._bumps = bumps / bumps.sum(axis=1, keepdims=True)
+        self._below = running_total(self._bumps)
+        kinds = np.array([_MASSES, len(bumps)])
+        self._prior = np.repeat(_PRIOR / kinds, kinds)
+        self._weights = self._prior / self._prior.sum()
 
     def learn(self, ranges: Ranges) -> None:
         self._rounds.append(ranges)
@@ -42,9 +52,10 @@ class Posterior:
         low, end = np.array(list(self._seen), dtype=np.int64).reshape(-1, 2).T
         counts = np.array(list(self._seen.values()), dtype=np.int64)
         at, weights, rng = self._at, self._weights, self._rng
-        inside = weights[:, None] * ((low <= at[:, None]) & (at[:, None] < end))
+        masses = (low <= at[:, None]) & (at[:, None] < end)
+        inside = weights[:, None] * np.vstack((masses, self._below[:, end] - self._below[:, low]))
         chances, size = inside.sum(axis=0) + _SLIP, self._places + 1
-        for mass, luck in enumerate(rng.random(MASSES).tolist()):
+        for mass, luck in enumerate(rng.random(_MASSES).tolist()):
             chances -= inside[mass]
             gains = counts * np.log1p(weights[mass] / chances)
             fit = (np.bincount(low, gains, size) - np.bincount(end, gains, size))[:-1].cumsum()
@@ -54,8 +65,8 @@ class Posterior:
             chances += inside[mass]
         causes = np.vstack((inside, np.full(len(low), _SLIP))).T
         explained = rng.multinomial(counts, causes / causes.sum(axis=1, keepdims=True)).sum(axis=0)
-        self._weights = rng.dirichlet(explained[:-1] + _CONCENTRATION / MASSES)
-        return np.bincount(at, self._weights, self._places)
+        self._weights = weights = rng.dirichlet(explained[:-1] + self._prior)
+        return np.bincount(at, weights[:_MASSES], self._places) + weights[_MASSES:] @ self._bumps
 
 
 class Cast:
@@ -66,7 +77,7 @@ class Cast:
 
     def __init__(self, operators: int, places: int) -> None:
         self.low, self.end = np.zeros(operators, dtype=np.int64), np.full(operators, places)
-        self.rounds, self.holds = 0, True
+        self.holds = True
 
     def learn(self, ranges: Ranges) -> None:
         self.holds &= sum(ranges.values()) == len(self.low)
@@ -74,7 +85,7 @@ class Cast:
             rising = sorted(ranges)
             low, end = np.repeat(rising, [ranges[each] for each in rising], axis=0).T
             self.low, self.end = np.maximum(self.low, low), np.minimum(self.end, end)
-            self.rounds, self.holds = self.rounds + 1, bool((self.low < self.end).all())
+            self.holds = bool((self.low < self.end).all())
 
     def draw(self, rng: np.random.Generator) -> np.ndarray:
         """A place for each operator. Those whom no order has parted stay together."""

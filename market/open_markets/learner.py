@@ -3,6 +3,10 @@
 Each round it posts the best menu for the mean of a few draws from its posterior. Draws differ where
 it knows little, so it tries prices there, and ever less as the orders come in. For as long as one
 fixed cast would explain every order, it draws that cast instead.
+
+Two things would stay hidden: where the loads of those who stay out lie, and, with a margin, just
+where any load lies. So now and then it probes. It drops the margin, and prices as if all who
+stayed out had one load, drawn at random.
 """
 
 from collections import deque
@@ -24,9 +28,12 @@ from .steps import Steps, favourites, spaced_sizes
 
 _SPACING = 0.004  # between the loads that it tells apart, as a share of 1 + the load
 _DRAWS = 8  # in the mean that it acts on
+_SLICES = 150  # of equal share, into which it cuts its belief
 _SURE_OF_A_CAST = 5  # rounds
 _MOST_IN_A_CAST = 50  # distinct loads; with more, the spread of sales hardly matters
-_WORK = 300_000  # a round
+_CROWD = 50  # operators; with more, the menu that clears the market on average is good enough
+_PROBES = 10  # × the logarithm of the rounds are experiments
+_WORK = 500_000  # for small changes to the menu, each round
 
 
 class Learner:
@@ -57,38 +64,51 @@ class Learner:
         self._draws = deque((self._posterior.draw() for _ in range(_DRAWS)), maxlen=_DRAWS)
         self._shares: np.ndarray = np.mean(self._draws, axis=0)
         self._plan = np.zeros(count, dtype=np.int64)
-        self._menu = Menu([])
+        self._menu, self._rounds, self._first_buyer = Menu([]), 0, 0
 
     @property
     def belief(self) -> Types:
-        """The population for which it will price its next menu."""
-        rows = self._likely_rows()
-        shares = self._shares[rows] / self._shares[rows].sum()
+        """What it now takes the population to be."""
+        rows, shares = self._rows(self._shares)
         return Types(tuple(self._laws[row] for row in rows), tuple(shares.tolist()))
 
     @property
     def believes_in_a_cast(self) -> bool:
-        return self._cast.holds and self._cast.rounds >= _SURE_OF_A_CAST
+        return self._cast.holds and self._rounds >= _SURE_OF_A_CAST
+
+    @property
+    def is_probing(self) -> bool:
+        """Whether this round's menu is an experiment, as ever fewer are."""
+        return int(_PROBES * np.log1p(self._rounds + 1)) > int(_PROBES * np.log1p(self._rounds))
+
+    @property
+    def goal(self) -> Goal:
+        """What this round's menu is chosen for."""
+        return replace(self._goal, margin=0.0) if self.is_probing else self._goal
 
     def post(self, mbs: Law) -> Menu:
         """The round's menu, when the MBS's own demand is `mbs`."""
-        rows = self._likely_rows()
-        shares, utilities = self._shares[rows], self._utilities[rows]
+        rows, shares = self._rows(self._probed() if self.is_probing else self._shares)
+        utilities = self._utilities[rows]
         market = Market((), (), self._channels, mbs)
-        steps = Steps(shares, self._sizes, utilities, utilities, self._goal, continuous=True)
-        search = Search(steps, self._operators, market.costs, _WORK)
-        if not search.offer(self._plan[rows]):
-            search.start(halvings=6)
+        goal = self.goal
+        steps = Steps(shares, self._sizes, utilities, utilities, goal, continuous=True)
+        search = Search(steps, self._operators, market.costs, np.inf)
+        if self._operators > _CROWD:
+            search.start(halvings=9, tried=3)
+        else:
+            if not search.offer(self._plan[rows]) or self._rounds % 10 == 0:
+                search.start(halvings=5, tried=5)
+            search.respond(halvings=2)
             search.work = _WORK
-        search.settle(halvings=2)
-        search.polish(pairs=False)
+            search.polish(pairs=False)
         self._plan = np.append(0, search.plan)[rows.searchsorted(range(len(self._laws)), "right")]
         self._menu = steps.menu(search.plan)
         if self.believes_in_a_cast and len(rows) <= _MOST_IN_A_CAST:
             every = (self._sizes == np.arange(len(self._sizes))).sum()  # none is skipped
             counts = (shares * self._operators).round().astype(int).tolist()
             market = replace(market, laws=self.belief.laws, counts=tuple(counts))
-            contract, _ = best_rising(market, np.diff(utilities[:, :every]), self._goal)
+            contract, _ = best_rising(market, np.diff(utilities[:, :every]), goal)
             if contract.value >= search.value:  # in a crowd, refusing some orders may earn more
                 self._menu = contract.menu
         return self._menu
@@ -105,6 +125,7 @@ class Learner:
         edges = chosen.searchsorted(range(len(menu) + 1)).tolist()
         seen = zip(edges[:-1], edges[1:], counts, strict=True)
         ranges = {(low, end): count for low, end, count in seen if low < end and count > 0}
+        self._rounds, self._first_buyer = self._rounds + 1, edges[1]
         self._cast.learn(ranges)
         self._posterior.learn(ranges)
         self._draws.append(self._posterior.draw())
@@ -114,5 +135,18 @@ class Learner:
         else:
             self._shares = np.mean(self._draws, axis=0)
 
-    def _likely_rows(self) -> np.ndarray:
-        return np.flatnonzero(self._shares > 1e-3 / self._operators)
+    def _probed(self) -> np.ndarray:
+        shares, out = self._shares.copy(), slice(self._first_buyer)
+        odds = shares[out] * np.arange(self._first_buyer)
+        if odds.sum() > 0 and not self.believes_in_a_cast:
+            shares[out] = shares[out].sum() * self._rng.multinomial(1, odds / odds.sum())
+        return shares
+
+    def _rows(self, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The places worth a cut-off, and the share from each to the next. Fewer are quicker."""
+        above = shares[::-1].cumsum()[::-1]
+        # Slices are thinner among the highest loads, which buy most, and in a crowd buy alone.
+        slices = np.floor(_SLICES * above + 4 * np.log1p(100 * self._operators * above))
+        is_last = np.diff(slices, append=0) < 0
+        rows = np.flatnonzero(shares > 0 if self.believes_in_a_cast else is_last)
+        return rows, -np.diff(np.append(1.0, above[rows[1:]]), append=0.0)

@@ -1,9 +1,10 @@
 """What the best auctions earn from drawn operators, by selling channels to the highest bids.
 
 If N(v) bids are above v, and the MBS has S(v) channels that cost it less than v, the bids that win
-exceed their channels' cost by the integral of min(N(v), S(v)) over v. N(v) is a sum over independent
-operators, so its law is a convolution. With true values for bids this is the welfare under complete
-information. With ironed virtual values it is the most that a truthful mechanism earns (Myerson 1981).
+exceed their channels' cost by the integral of min(N(v), S(v)) over v. N(v) is a sum over
+independent operators, so its law is a convolution. With true values for bids this is the welfare
+under complete information. With ironed virtual values it is the most that a truthful mechanism
+earns (Myerson 1981).
 """
 
 from typing import NamedTuple

@@ -1,8 +1,8 @@
 """The search for the best steps, judged by their exact expected objective.
 
 The MBS's cost and the refusals tie the operators together. But given what the others buy, one more
-order has a cost that depends on its size alone, and for such costs `Steps.best` is exact. The search
-alternates the two, and then tries small changes to the plan.
+order has a cost that depends on its size alone, and for such costs `Steps.best` is exact. The
+search alternates the two, and then tries small changes to the plan.
 """
 
 from collections.abc import Iterator
@@ -63,22 +63,23 @@ class Search:
         """The mean of the channels ordered."""
         return self.operators * float(self.steps.shares @ self.steps.sizes[plan])
 
-    def propose(self, costs: np.ndarray, shadow: float) -> np.ndarray:
-        """Try the best plan for these costs a column, and `shadow` more for each channel."""
-        plan, _, work = self.steps.best(costs + shadow * self.steps.sizes)
+    def _best_at(self, costs: np.ndarray) -> np.ndarray:
+        plan, _, work = self.steps.best(costs)
         self.work -= work
-        self.offer(plan)
         return plan
 
-    def start(self, halvings: int) -> None:
-        """Try the plans for one cost a channel, closing in on the cost that clears the market."""
-        low, high, none = 0.0, 1.0, np.zeros(len(self.steps.sizes))
+    def start(self, halvings: int, tried: int) -> None:
+        """Close in on the one cost a channel that clears the market, and try the last plans."""
+        low, high, plans = 0.0, 1.0, []
         marginal = np.append(np.diff(self.costs), np.inf)
         for _ in range(halvings):
             shadow = (low + high) / 2
-            ordered = self.ordered(self.propose(none, shadow))
+            plans.append(self._best_at(shadow * self.steps.sizes))
+            ordered = self.ordered(plans[-1])
             is_short = marginal[min(int(ordered), len(marginal) - 1)] > shadow
             low, high = (shadow, high) if is_short else (low, shadow)
+        for plan in plans[-tried:]:
+            self.offer(plan)
 
     def option_costs(self) -> np.ndarray:
         """What one more order of each size costs, beside the others' under the best plan."""
@@ -91,8 +92,7 @@ class Search:
     def respond(self, halvings: int) -> None:
         """Try the best response to the others' orders, and ones that change the total less."""
         costs, aim = self.option_costs(), self.ordered(self.plan)
-        plan = self.propose(costs, 0.0)
-        if plan is self.plan:
+        if self.offer(plan := self._best_at(costs)):
             return
         side = 1.0 if self.ordered(plan) > aim else -1.0
         near, far = 0.0, 0.25
@@ -100,7 +100,8 @@ class Search:
             if self.work < 0:
                 return
             shadow = (near + far) / 2 if near else far / 4
-            is_short = side * (self.ordered(self.propose(costs, side * shadow)) - aim) > 0
+            self.offer(plan := self._best_at(costs + side * shadow * self.steps.sizes))
+            is_short = side * (self.ordered(plan) - aim) > 0
             near, far = (shadow, far) if is_short else (near, shadow)
 
     def settle(self, halvings: int) -> None:
@@ -113,18 +114,22 @@ class Search:
     def polish(self, pairs: bool) -> None:
         """Make every small change that helps; with `pairs`, then also two at a time."""
         while self.work > 0:
-            if self._sweep():
-                continue
-            changes = sorted(_neighbours(self.plan, self.steps), key=self._worth, reverse=True)
-            twice = (plan for first in changes[:12] for plan in _neighbours(first, self.steps))
-            if not (pairs and any(self.offer(plan) for plan in twice if self.work > 0)):
+            if not (self._sweep() or (pairs and self._change_twice())):
                 return
+
+    def _change_twice(self) -> bool:
+        once = _neighbours(self.plan, self.steps) if self.work > 0 else []  # the sweep tried these
+        for first in sorted(once, key=self._worth, reverse=True)[:12]:
+            if any(self.offer(plan) for plan in _neighbours(first, self.steps) if self.work > 0):
+                return True
+        return False
 
     def _sweep(self) -> bool:
         value = self.value
         for change in _changes(self.plan, self.steps):
-            if self.work > 0:
-                self.offer(_changed(self.plan, *change))
+            if self.work <= 0:
+                break
+            self.offer(_changed(self.plan, *change))
         return self.value > value
 
     def try_single_options(self) -> None:

@@ -2,8 +2,8 @@
 
 Why refusals break no bound. An operator orders as if it were sure to be served, so a menu is not a
 truthful mechanism. But take any cost for each option, and show each operator only the options that
-still fit and that cover their cost. Whoever was served at a profit orders as before, and nobody else
-causes a loss. Backwards from the last operator, that earns at least as much, and it is truthful.
+still fit and that cover their cost. Whoever was served at a profit orders as before, and nobody
+else causes a loss. Backwards from the last operator, that earns at least as much, and is truthful.
 """
 
 from dataclasses import replace
@@ -67,7 +67,7 @@ def refuse_rationing(goal: Goal) -> None:
 def _searched(market: OpenMarket, steps: Steps) -> Search:
     """The best of a search from the plans that clear the market, and one from a single option."""
     search = Search(steps, market.operators, market.costs, WORK)
-    search.start(halvings=12)
+    search.start(halvings=12, tried=12)
     search.settle(halvings=8)
     search.polish(pairs=not steps.continuous)
     other = Search(steps, market.operators, market.costs, WORK / 3)
