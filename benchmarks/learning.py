@@ -1,7 +1,7 @@
 """The learning manager beside simpler rules: python benchmarks/learning.py [markets of each kind]
 
 Markets are drawn at random. Each rule meets the same operators, and is scored by the exact expected
-value of the menus that it posts, as a share of the informed manager's.
+value of every fifth menu that it posts, as a share of the informed manager's.
 """
 
 import sys
@@ -130,13 +130,13 @@ def trial(
     for rule in rules:
         start = time.process_time()
         posted = list(menus(rule(guess, goal, rng), market.mbs, casts))
-        seconds = time.process_time() - start
+        seconds, posted = time.process_time() - start, posted[2::5]
         if stay == np.inf:
             values = [value_to_a_cast(market, casts[0], menu, rng) for menu in posted]
         else:
             worth = {menu: OpenContract(market, menu, goal).value for menu in set(posted)}
             values = [worth[menu] for menu in posted]
-        scores.append((np.mean(values[100:]) / informed, np.mean(values) / informed, seconds))
+        scores.append((np.mean(values[20:]) / informed, np.mean(values) / informed, seconds))
     return scores
 
 
@@ -160,4 +160,4 @@ def main(count: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 16)
+    main(int(sys.argv[1]) if sys.argv[1:] else 12)

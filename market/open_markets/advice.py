@@ -20,8 +20,7 @@ def notes(contract: OpenContract) -> tuple[str, ...]:
         said.append(
             f"This is the best menu found, and is not proved optimal. No menu has an expected "
             f"{contract.objective} above {contract.bound:.4f}, so at most {gap:.3g}{share} is left "
-            "to gain. The bound also covers a seller who adapts to each round's orders, so the "
-            "best menu is usually well short of it."
+            "to gain. The bound is generous: it would allow a seller to adapt to each round."
         )
     return tuple(said)
 

@@ -60,7 +60,7 @@ class _Search:
                 each = [p.option.price if is_revenue else p.utility for p in contract.parts]
                 gross = self._shares * each
                 sold, filled, work = sales(sizes, self._shares, market.operators, market.channels)
-                value = market.operators * gross @ filled[sizes] - sold @ market.costs
+                value = float(market.operators * gross @ filled[sizes] - sold @ market.costs)
                 self._tried[key] = value, contract.menu, gross.sum() / (self._shares @ sizes or 1)
                 self._work -= work
         return self._tried[key]

@@ -260,8 +260,8 @@ def _cut_offs(population: Population, menu: Menu) -> tuple[list[float], list[Opt
             continue
         while options and lead(starts[-1], option, options[-1]) >= 0:
             del starts[-1], options[-1]
-        start: Any = lowest
-        if options:
+        start: Any = highest if options else lowest
+        if options and lead(highest, option, options[-1]) > 0:  # but for rounding error, it is
             start = brentq(lead, starts[-1], highest, (option, options[-1]), xtol=1e-14, disp=False)
         starts.append(start)
         options.append(option)

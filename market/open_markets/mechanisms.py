@@ -53,16 +53,17 @@ def surplus(market: OpenMarket, shares: np.ndarray, bids: np.ndarray, operators:
 def allocation(
     market: OpenMarket, shares: np.ndarray, bids: np.ndarray, gains: np.ndarray
 ) -> Allocation:
-    """By the envelope theorem, the winners' gains and their number are slopes of the surplus."""
+    """By the envelope theorem, the winners' rents and their number are slopes of the surplus."""
     costs, operators = np.diff(market.costs), market.operators
     whole = surplus(market, shares, bids, operators)
 
-    def slope(more_bid: np.ndarray | float, more_cost: np.ndarray | float) -> float:
-        nudged, dearer = bids + _NUDGE * more_bid, costs + _NUDGE * more_cost
+    def slope(more_bid: np.ndarray | float, more_cost: float) -> float:
+        nudged, dearer = bids + _NUDGE * more_bid, (costs + _NUDGE * more_cost).clip(max=1)
         levels = _levels(nudged, dearer, operators, like=(bids, costs))
         return (_surplus(shares, nudged, dearer, operators, levels) - whole) / _NUDGE
 
-    return Allocation(whole, slope(gains * (bids > _NO_BID), costs), max(0.0, -slope(0.0, 1.0)))
+    rents = slope((gains - bids) * (bids > _NO_BID), 0.0)
+    return Allocation(whole, whole + rents, max(0.0, -slope(0.0, 1.0)))
 
 
 def _levels(
@@ -71,13 +72,12 @@ def _levels(
     operators: int,
     like: tuple[np.ndarray, np.ndarray] | None = None,
 ) -> np.ndarray:
-    """Every bid and cost if there are few of them, or few `like` them; else an even grid."""
+    """Every bid and cost if there are few of them, or few `like` them; else a grid."""
     most = int(np.clip(_WORK // _span(operators, bids.shape[1]), 64, 2048))
     distinct = np.unique(np.append(*(like or (bids, costs))))
-    top = 1 + 2 * _NUDGE
     if len(distinct) > most:
-        return np.append(np.linspace(0, 1, most) ** 1.5, top)
-    return np.unique(np.concatenate((bids.ravel(), costs, [0.0, top])))
+        return np.linspace(0, 1, most) ** 1.5 * max(1.0, distinct[-1])
+    return np.unique(np.concatenate((bids.ravel(), costs, [0.0, 1.0])))
 
 
 def _span(operators: int, width: int) -> int:

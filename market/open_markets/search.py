@@ -87,7 +87,9 @@ class Search:
         sizes = steps.sizes[self.plan]
         sold = sales(sizes, steps.shares, self.operators - 1, channels).sold
         gross = steps.shares @ self._gross(self.plan, steps.prices(self.plan))
-        return order_costs(sold, self.costs, gross / (steps.shares @ sizes or 1.0), steps.sizes)
+        return order_costs(
+            sold, self.costs, float(gross / (steps.shares @ sizes or 1.0)), steps.sizes
+        )
 
     def respond(self, halvings: int) -> None:
         """Try the best response to the others' orders, and ones that change the total less."""

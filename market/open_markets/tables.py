@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..laws import gains_table
 from ..menu import TIE
 from .contract import OpenMarket
 from .populations import Types
@@ -33,7 +34,7 @@ def quantiles(market: OpenMarket, count: int, rarest: float) -> np.ndarray:
 def cut_at(market: OpenMarket, above: np.ndarray) -> Table:
     """Rows that start at the loads which these falling shares of the operators reach."""
     loads = market.population.load_at(above)
-    return Table(-np.diff(above, append=0.0), market.one_of_each(loads).gains())
+    return Table(-np.diff(above, append=0.0), _gains(market, loads))
 
 
 def finely(market: OpenMarket, rounded_up: bool = False) -> Table:
@@ -41,7 +42,13 @@ def finely(market: OpenMarket, rounded_up: bool = False) -> Table:
     population = market.population
     if isinstance(population, Types):
         return Table(np.array(population.shares), market.one_of_each(population.loads).gains())
-    width = market.one_of_each([float(population.load_at(0.0))]).gains().shape[1]
-    edges = quantiles(market, int(np.clip(_FINE_CELLS // width, 300, 8_000)), 1e-4)
+    width = _gains(market, population.load_at(np.zeros(1))).shape[1]
+    edges = quantiles(market, int(np.clip(_FINE_CELLS // width, 300, 5_000)), 1e-4)
     loads = population.load_at(edges[1:] if rounded_up else (edges[1:] + edges[:-1]) / 2)
-    return Table(-np.diff(edges), market.one_of_each(loads).gains())
+    return Table(-np.diff(edges), _gains(market, loads))
+
+
+def _gains(market: OpenMarket, loads: np.ndarray) -> np.ndarray:
+    """Within one family of laws, the highest load gains longest."""
+    width = market.one_of_each(loads[-1:]).gains().shape[1]
+    return gains_table(market.one_of_each(loads).laws, width)

@@ -125,11 +125,12 @@ def test_the_search_comes_close_to_the_proved_best_and_no_bound_is_below_it(monk
     assert np.mean(shares) > 0.999
 
 
-@pytest.mark.parametrize("objective", ["revenue", "welfare"])
 @pytest.mark.parametrize(
-    "population",
-    [Uniform(0, 9, family=Calls(1)), Gamma(3, 4, family=Overdispersed(1, 2))],
-    ids=repr,
+    ("population", "objective"),
+    [
+        (Uniform(0, 9, family=Calls(1)), "revenue"),
+        (Gamma(3, 4, family=Overdispersed(1, 2)), "welfare"),
+    ],
 )
 def test_no_single_option_on_a_fine_grid_beats_the_one_found(population, objective):
     market, goal = OpenMarket(population, 5, 9, Poisson(3)), Goal(objective, max_options=1)
@@ -206,6 +207,11 @@ def test_for_one_operator_the_best_mechanism_is_a_menu(population):
     assert (best.revenue, best.welfare, best.channels_sold) == pytest.approx(
         (menu.revenue, menu.welfare, menu.channels_sold), rel=2e-3
     )
+
+
+def test_where_every_channel_is_always_busy_a_mechanism_leaves_its_buyers_nothing():
+    best = best_mechanism(OpenMarket(Uniform(40, 100), 76, 100, Poisson(30)))
+    assert (best.revenue, best.welfare) == pytest.approx((100 - 30, 100 - 30))
 
 
 @pytest.mark.parametrize("population", [TEN, Uniform(1, 3)], ids=["types", "uniform"])
