@@ -113,7 +113,7 @@ def trial(
     seed: int, shape: Callable[..., Population], goal: Goal, stay: float, rules: list[Any]
 ) -> Any:
     """For each rule: its share in rounds 101 to 200, in all rounds, and its seconds."""
-    rng = np.random.default_rng([seed, len(shape.__name__), ord(shape.__name__[0])])
+    rng = np.random.default_rng([seed, *shape.__name__.encode()])
     market, guess = random_market(rng, shape)
     casts = [[market.population.draw(rng) for _ in range(OPERATORS)]]
     while len(casts) < ROUNDS:

@@ -15,6 +15,7 @@ from ..laws import running_total
 _MASSES = 24
 _WIDTHS = (40, 160)  # places from a bump's peak to its foot
 _PRIOR = 2.0, 10.0  # the weight of the masses and of the bumps, in operators
+_TRADES = 40  # of weight, tried in each sweep
 _SLIP = 1e-4  # the chance of an order that fits no load, so that none is fatal
 _REMEMBERED = 4_000  # ranges; the oldest rounds are forgotten first
 
@@ -53,7 +54,9 @@ class Posterior:
         counts = np.array(list(self._seen.values()), dtype=np.int64)
         at, weights, rng = self._at, self._weights, self._rng
         masses = (low <= at[:, None]) & (at[:, None] < end)
-        inside = weights[:, None] * np.vstack((masses, self._below[:, end] - self._below[:, low]))
+        parts = np.vstack((masses, self._below[:, end] - self._below[:, low]))
+        self._trade_weights(parts, counts)
+        inside = weights[:, None] * parts
         chances, size = inside.sum(axis=0) + _SLIP, self._places + 1
         for mass, luck in enumerate(rng.random(_MASSES).tolist()):
             chances -= inside[mass]
@@ -67,6 +70,27 @@ class Posterior:
         explained = rng.multinomial(counts, causes / causes.sum(axis=1, keepdims=True)).sum(axis=0)
         self._weights = weights = rng.dirichlet(explained[:-1] + self._prior)
         return np.bincount(at, weights[:_MASSES], self._places) + weights[_MASSES:] @ self._bumps
+
+    def _trade_weights(self, parts: np.ndarray, counts: np.ndarray) -> None:
+        """Metropolis moves that share out two parts' weight afresh.
+
+        Gibbs's steps shift a large weight only slowly, even between parts that fit equally well.
+        """
+        weights, rng = self._weights, self._rng
+        chances = weights @ parts + _SLIP
+        for luck, other, bar in zip(
+            rng.random(_TRADES).tolist(),
+            rng.integers(len(weights), size=_TRADES).tolist(),
+            rng.exponential(size=_TRADES).tolist(),
+            strict=True,
+        ):
+            one = int(weights.cumsum()[:-1].searchsorted(luck))
+            kept = rng.beta(self._prior[one], self._prior[other]) * (weights[one] + weights[other])
+            moved = max(weights[one] - kept, -weights[other])
+            change = moved * (parts[other] - parts[one])
+            if one != other and counts @ np.log1p(change / chances) > -bar:
+                weights[one], weights[other] = weights[one] - moved, weights[other] + moved
+                chances += change
 
 
 class Cast:

@@ -51,8 +51,11 @@ def test_it_closes_on_the_informed_manager(population, goal, least):
     assert np.mean(values) >= least * solve(market, Goal(**goal)).value
     assert max(map(len, menus)) - 1 <= goal.get("max_options", 99)
     assert not manager.believes_in_a_cast
-    loads = np.array([3.5, 7, 12])
-    assert manager.belief.share_from(loads) == pytest.approx(population.share_from(loads), abs=0.06)
+    if "max_options" not in goal:  # two cut-offs say nothing of the loads between them
+        loads = np.array([3.5, 7, 12])
+        assert manager.belief.share_from(loads) == pytest.approx(
+            population.share_from(loads), abs=0.06
+        )
 
 
 @pytest.mark.parametrize("margin", [0, 0.05])
