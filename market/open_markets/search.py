@@ -1,0 +1,186 @@
+"""The search for the best steps, judged by their exact expected objective.
+
+The MBS's cost and the refusals tie the operators together. But given what the others buy, one more
+order has a cost that depends on its size alone, and for such costs `Steps.best` is exact. The
+search alternates the two, and then tries small changes to the plan.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .sales import sales
+from .steps import Steps, favourites
+
+_BETTER = 1e-10  # users a tick
+
+
+class Search:
+    """Keeps the best plan that it has tried. Stops improving it once `work` is used up."""
+
+    def __init__(self, steps: Steps, operators: int, costs: np.ndarray, work: float) -> None:
+        self.steps, self.operators, self.costs, self.work = steps, operators, costs, work
+        self.plan, self.value = np.zeros(len(steps.shares), dtype=np.int64), 0.0
+        self._tried = {self.plan.tobytes(): 0.0}
+
+    def offer(self, plan: np.ndarray) -> bool:
+        """Whether this plan is better than the best so far, which it then replaces."""
+        value = self._worth(plan)
+        is_better = value > self.value + _BETTER
+        if is_better:
+            self.plan, self.value = plan, value
+        return is_better
+
+    def _worth(self, plan: np.ndarray) -> float:
+        key, steps = plan.tobytes(), self.steps
+        self.work -= 1_000
+        if key not in self._tried:
+            self._tried[key] = -np.inf
+            if steps.allows(plan):
+                price = steps.prices(plan)
+                self._tried[key] = self._expected(plan, price)
+                if steps.continuous and steps.goal.margin:
+                    # The plan is what cautious operators do; rational ones step up sooner.
+                    offered = np.union1d(0, plan)
+                    taken = offered[favourites(steps.served[:, offered] - price[offered])]
+                    self._tried[key] = min(self._tried[key], self._expected(taken, price))
+        return self._tried[key]
+
+    def _gross(self, plan: np.ndarray, price: np.ndarray) -> np.ndarray:
+        """What a met order of each row adds to the objective, before the MBS's cost."""
+        if self.steps.goal.objective == "revenue":
+            return price[plan]
+        return self.steps.served[np.arange(len(plan)), plan]
+
+    def _expected(self, plan: np.ndarray, price: np.ndarray) -> float:
+        sizes, shares = self.steps.sizes[plan], self.steps.shares
+        sold, filled, work = sales(sizes, shares, self.operators, len(self.costs) - 1)
+        self.work -= work
+        gross = self.operators * (shares * filled[sizes]) @ self._gross(plan, price)
+        return float(gross - sold @ self.costs)
+
+    def ordered(self, plan: np.ndarray) -> float:
+        """The mean of the channels ordered."""
+        return self.operators * float(self.steps.shares @ self.steps.sizes[plan])
+
+    def _best_at(self, costs: np.ndarray) -> np.ndarray:
+        plan, _, work = self.steps.best(costs)
+        self.work -= work
+        return plan
+
+    def start(self, halvings: int, tried: int) -> None:
+        """Close in on the one cost a channel that clears the market, and try the last plans."""
+        low, high, plans = 0.0, 1.0, []
+        marginal = np.append(np.diff(self.costs), np.inf)
+        for _ in range(halvings):
+            shadow = (low + high) / 2
+            plans.append(self._best_at(shadow * self.steps.sizes))
+            ordered = self.ordered(plans[-1])
+            is_short = marginal[min(int(ordered), len(marginal) - 1)] > shadow
+            low, high = (shadow, high) if is_short else (low, shadow)
+        for plan in plans[-tried:]:
+            self.offer(plan)
+
+    def option_costs(self) -> np.ndarray:
+        """What one more order of each size costs, beside the others' under the best plan."""
+        steps, channels = self.steps, len(self.costs) - 1
+        sizes = steps.sizes[self.plan]
+        sold = sales(sizes, steps.shares, self.operators - 1, channels).sold
+        gross = steps.shares @ self._gross(self.plan, steps.prices(self.plan))
+        return order_costs(
+            sold, self.costs, float(gross / (steps.shares @ sizes or 1.0)), steps.sizes
+        )
+
+    def respond(self, halvings: int) -> None:
+        """Try the best response to the others' orders, and ones that change the total less."""
+        costs, aim = self.option_costs(), self.ordered(self.plan)
+        if self.offer(plan := self._best_at(costs)):
+            return
+        side = 1.0 if self.ordered(plan) > aim else -1.0
+        near, far = 0.0, 0.25
+        for _ in range(halvings):
+            if self.work < 0:
+                return
+            shadow = (near + far) / 2 if near else far / 4
+            self.offer(plan := self._best_at(costs + side * shadow * self.steps.sizes))
+            is_short = side * (self.ordered(plan) - aim) > 0
+            near, far = (shadow, far) if is_short else (near, shadow)
+
+    def settle(self, halvings: int) -> None:
+        """Respond for as long as that helps."""
+        value = -np.inf
+        while self.value > value + 1e-7 * self.value and self.work > 0:
+            value = self.value
+            self.respond(halvings)
+
+    def polish(self, pairs: bool) -> None:
+        """Make every small change that helps; with `pairs`, then also two at a time."""
+        while self.work > 0:
+            if not (self._sweep() or (pairs and self._change_twice())):
+                return
+
+    def _change_twice(self) -> bool:
+        once = _neighbours(self.plan, self.steps) if self.work > 0 else []  # the sweep tried these
+        for first in sorted(once, key=self._worth, reverse=True)[:12]:
+            if any(self.offer(plan) for plan in _neighbours(first, self.steps) if self.work > 0):
+                return True
+        return False
+
+    def _sweep(self) -> bool:
+        value = self.value
+        for change in _changes(self.plan, self.steps):
+            if self.work <= 0:
+                break
+            self.offer(_changed(self.plan, *change))
+        return self.value > value
+
+    def try_single_options(self) -> None:
+        """Where few orders fit, a size that divides the channels well may beat all others."""
+        steps, channels = self.steps, len(self.costs) - 1
+        rows = np.arange(len(steps.shares))
+        wholes = np.unique(channels // np.arange(1, min(self.operators, 12) + 1))
+        columns = np.unique(steps.sizes.searchsorted(wholes, "right") - 1)
+        for column in columns[columns > 0].tolist():
+            for first in rows[:: 1 + len(rows) // 16].tolist():
+                if self.work > 0:
+                    self.offer(column * (rows >= first))
+
+
+def order_costs(
+    sold: np.ndarray, costs: np.ndarray, displaced: float, sizes: np.ndarray
+) -> np.ndarray:
+    """The mean cost of `sizes` more channels. One beyond the last displaces another's order."""
+    beyond = costs[-1] + displaced * np.arange(1, sizes[-1] + 1)
+    totals = np.flatnonzero(sold > 1e-12)
+    means = np.append(costs, beyond)[sizes[:, None] + totals] @ sold[totals]
+    return means - means[0]
+
+
+def _changes(plan: np.ndarray, steps: Steps) -> Iterator[tuple[int, int, int]]:
+    """(first row, end row, column): small changes to each run of rows that share a column."""
+    count, width = steps.utilities.shape
+    firsts = np.flatnonzero(np.diff(plan, prepend=-1)).tolist()
+    for first, end in zip(firsts, [*firsts[1:], count], strict=True):
+        own = plan.item(first)
+        below, above = plan.item(first - 1) if first else 0, plan.item(min(end, count - 1))
+        for rows in sorted({min(end - first, 3**power) for power in range(6)}):
+            for column in sorted({below, max(own - 1, 0)} - {own}):
+                yield first, first + rows, column
+            for column in sorted({above, min(own + 1, width - 1)} - {own}):
+                yield end - rows, end, column
+        for jump in (-2, 2, -8, 8):
+            if 0 < own + jump < width and abs(jump) <= max(2, own // 4):
+                yield first, end, own + jump
+                yield first, count, own + jump
+        if end < count:
+            yield from ((first, count, own + shift) for shift in (-1, 0) if own + shift > 0)
+
+
+def _changed(plan: np.ndarray, first: int, end: int, column: int) -> np.ndarray:
+    """With those rows on that column, and others moved as far as keeps the plan rising."""
+    middle = np.full(end - first, column)
+    return np.concatenate((plan[:first].clip(max=column), middle, plan[end:].clip(min=column)))
+
+
+def _neighbours(plan: np.ndarray, steps: Steps) -> list[np.ndarray]:
+    return [_changed(plan, *change) for change in _changes(plan, steps)]
