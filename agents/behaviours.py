@@ -1,7 +1,8 @@
 """How operators choose. A behaviour is made from a `Briefing`, and then follows `Behaviour`."""
 
 import math
-from collections import Counter, defaultdict, deque
+from bisect import bisect_right
+from collections import defaultdict, deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -9,7 +10,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..market.laws import Law
+from ..market.laws import Law, Observed
 from ..market.logit import choice_shares
 from ..market.menu import STAY_OUT, Menu, Option
 
@@ -34,8 +35,8 @@ class Outcome(NamedTuple):
 
     @property
     def profit(self) -> float:
-        """Users served less the price, a tick."""
-        return self.served / self.ticks - self.option.price
+        """Users served less the price, a tick. Before the first round, it is zero."""
+        return self.served / self.ticks - self.option.price if self.ticks else 0.0
 
 
 class Behaviour(Protocol):
@@ -54,7 +55,17 @@ BehaviourFactory = Callable[[Briefing], Behaviour]
 
 # Operators of one type would all work out the same answer, round after round.
 _best = lru_cache(maxsize=4096)(Menu.best)
-_shares = lru_cache(maxsize=4096)(choice_shares)
+
+
+@lru_cache(maxsize=4096)
+def _thresholds(menu: Menu, law: Law, precision: float) -> tuple[float, ...]:
+    return tuple(choice_shares(menu, law, precision).cumsum()[:-1].tolist())
+
+
+@lru_cache(maxsize=256)
+def _known_ranges(menu: Menu, kind: Law) -> dict[Option, tuple[float, float]]:
+    """The least and the greatest load for which each option has been found the best, so far."""
+    return {}
 
 
 class Rational(Behaviour):
@@ -62,9 +73,12 @@ class Rational(Behaviour):
 
     def __init__(self, briefing: Briefing) -> None:
         self.law = briefing.law
+        self._menu = self._law = None
 
     def choose(self, menu: Menu) -> Option:
-        return _best(menu, self.law)
+        if menu is not self._menu or self.law is not self._law:
+            self._menu, self._law, self._choice = menu, self.law, _best(menu, self.law)
+        return self._choice
 
 
 class Logit(Behaviour):
@@ -72,10 +86,13 @@ class Logit(Behaviour):
 
     def __init__(self, briefing: Briefing) -> None:
         self._briefing = briefing
+        self._menu = None
 
     def choose(self, menu: Menu) -> Option:
-        shares = _shares(menu, self._briefing.law, self._briefing.precision)
-        return menu[int(shares.cumsum()[:-1].searchsorted(self._briefing.rng.random(), "right"))]
+        briefing = self._briefing
+        if menu is not self._menu:
+            self._menu, self._thresholds = menu, _thresholds(menu, briefing.law, briefing.precision)
+        return menu.options[bisect_right(self._thresholds, briefing.rng.random())]
 
 
 class Estimator(Behaviour):
@@ -86,9 +103,30 @@ class Estimator(Behaviour):
         self.memory = briefing.memory_rounds
         self._remembered: deque[Outcome] = deque()
         self._users = self._ticks = 0
+        # A recording has its own law at its own load, which stands apart from those at others.
+        self._odd_load = briefing.law.load if isinstance(briefing.law, Observed) else None
+        self._kind, self._menu, self._range = briefing.law.at(1.0), None, (0.0, 0.0)
 
     def choose(self, menu: Menu) -> Option:
-        return menu.best(self.law_at(self._users / self._ticks)) if self._users else STAY_OUT
+        if not self._users:
+            return STAY_OUT
+        load = self._users / self._ticks
+        if load == self._odd_load:
+            return menu.best(self.law_at(load))
+        if menu is not self._menu or not self._range[0] <= load <= self._range[1]:
+            self._menu, (self._choice, self._range) = menu, self._look_up(menu, load)
+        return self._choice
+
+    def _look_up(self, menu: Menu, load: float) -> tuple[Option, tuple[float, float]]:
+        """A higher load never takes a smaller option, so one that is best at two is best between."""
+        ranges = _known_ranges(menu, self._kind)
+        for option, (low, high) in ranges.copy().items():  # another thread may be adding to it
+            if low <= load <= high:
+                return option, (low, high)
+        option = menu.best(self.law_at(load))
+        low, high = ranges.get(option, (load, load))
+        ranges[option] = min(low, load), max(high, load)
+        return option, ranges[option]
 
     def learn(self, outcome: Outcome) -> None:
         self._users += outcome.users
@@ -101,6 +139,16 @@ class Estimator(Behaviour):
                 self._ticks -= forgotten.ticks
 
 
+class _Arm:
+    """What a bandit has earned from one number of channels."""
+
+    __slots__ = ("error", "mean", "surprises", "tries")
+
+    def __init__(self) -> None:
+        self.tries = 0
+        self.mean = self.error = self.surprises = 0.0  # the surprises are squared, and summed
+
+
 class Bandit(Behaviour):
     """Knows no formula. It tries each option, then takes the highest upper confidence bound.
 
@@ -110,33 +158,36 @@ class Bandit(Behaviour):
 
     def __init__(self, briefing: Briefing) -> None:
         self._rng = briefing.rng
-        self._tries: Counter[int] = Counter()
-        self._means: defaultdict[int, float] = defaultdict(float)
-        self._surprises: defaultdict[int, float] = defaultdict(float)  # squared, and summed
+        self._arms: defaultdict[int, _Arm] = defaultdict(_Arm)
+        self._rounds, self._menu = 0, None
 
     def choose(self, menu: Menu) -> Option:
-        if untried := [o for o in menu if o.channels and not self._tries[o.channels]]:
-            return untried[self._rng.integers(len(untried))]
-        boldness = math.sqrt(2 * math.log1p(self._tries.total()))
-
-        def hope(option: Option) -> float:
-            size = option.channels
-            if not size:
-                return 0.0
-            error = math.sqrt(self._surprises[size]) / self._tries[size]
-            return self._means[size] - option.price + boldness * error
-
-        return max(reversed(menu.options), key=hope)
+        if menu is not self._menu:
+            self._menu, self._untried = menu, [o for o in menu if o.channels]
+            self._offers = [(self._arms[o.channels], o.price, o) for o in self._untried]
+        if self._untried:
+            self._untried = untried = [o for arm, _, o in self._offers if not arm.tries]
+            if untried:
+                return untried[self._rng.integers(len(untried))]
+        boldness = math.sqrt(2 * math.log1p(self._rounds))
+        best, most = STAY_OUT, 0.0
+        for arm, price, option in self._offers:
+            if (hope := arm.mean - price + boldness * arm.error) >= most:
+                best, most = option, hope
+        return best
 
     def learn(self, outcome: Outcome) -> None:
-        size, takings = outcome.option.channels, outcome.profit + outcome.option.price
-        self._tries[size] += 1
-        surprise = takings - self._means[size]
-        self._means[size] += surprise / self._tries[size]
-        if self._tries[size] == 1:  # one round shows no noise, so it starts from a generous guess
-            self._surprises[size] = (1 + takings) / outcome.ticks
+        channels, price = outcome.option
+        arm, takings = self._arms[channels], outcome.profit + price
+        self._rounds += 1
+        arm.tries += 1
+        surprise = takings - arm.mean
+        arm.mean += surprise / arm.tries
+        if arm.tries == 1:  # one round shows no noise, so it starts from a generous guess
+            arm.surprises = (1 + takings) / outcome.ticks
         else:
-            self._surprises[size] += surprise * (takings - self._means[size])
+            arm.surprises += surprise * (takings - arm.mean)
+        arm.error = math.sqrt(arm.surprises) / arm.tries
 
 
 BEHAVIOURS: dict[str, BehaviourFactory] = {
@@ -145,3 +196,5 @@ BEHAVIOURS: dict[str, BehaviourFactory] = {
     "estimator": Estimator,
     "bandit": Bandit,
 }
+# These draw no random numbers, and so are spared the time that it takes to seed a stream.
+NEVER_DRAW: tuple[BehaviourFactory, ...] = (Rational, Estimator)

@@ -2,16 +2,19 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from ..market.arrivals.blocks import Block
+from ..market.arrivals.stations import Stations
 from ..market.contract import Contract
 from ..market.menu import Option
 from ..scenarios.plan import Plan
-from .traders import Manager, Meter, Operator
+from .accounts import Account, Books, Comparison
+from .sales import Cast, Sales, for_those_present
+from .traders import Manager, Operator
 
 _MOST_BATCHES = 128
 
@@ -33,51 +36,7 @@ class RoundTotals(NamedTuple):
     predicted_welfare: float
 
 
-@dataclass
-class Comparison:
-    """Users served beside the number predicted, summed over ticks."""
-
-    ticks: int = 0
-    served: int = 0
-    predicted: float = 0.0
-    squared_errors: float = 0.0
-    widest: int = 0  # the most channels, and so the most that one tick can serve
-
-    def add(self, meter: Meter, predicted: float, channels: int) -> None:
-        self.ticks += meter.ticks
-        self.served += meter.served
-        self.predicted += meter.ticks * predicted
-        self.squared_errors += meter.squares + predicted * (
-            meter.ticks * predicted - 2 * meter.served
-        )
-        self.widest = max(self.widest, channels)
-
-    def __add__(self, other: "Comparison") -> "Comparison":
-        return Comparison(
-            self.ticks + other.ticks,
-            self.served + other.served,
-            self.predicted + other.predicted,
-            self.squared_errors + other.squared_errors,
-            max(self.widest, other.widest),
-        )
-
-
-@dataclass
-class Account:
-    """One operator's totals after the warm-up."""
-
-    type_index: int
-    choices: Counter[Option] = field(default_factory=Counter)
-    own_choices: int = 0
-    refused: int = 0
-    users: int = 0
-    users_squared: int = 0  # each round's total, squared
-    served: int = 0
-    served_squared: int = 0  # tick by tick
-    paid: float = 0.0  # a tick, summed over the rounds
-
-
-@dataclass
+@dataclass(frozen=True)
 class Group:
     """The operators of one type that meet the same kind of demand: usually, the whole type.
 
@@ -86,9 +45,10 @@ class Group:
 
     type_index: int
     busy: np.ndarray
-    members: list[int] = field(default_factory=list)
-    own: Comparison = field(default_factory=Comparison)
-    own_held: int = 0  # choices of its own option that were not refused
+    members: list[int]
+    own: Comparison
+    own_held: int  # choices of its own option that were not refused
+    choices: int  # its members' rounds in the market
 
 
 class Snapshot(NamedTuple):
@@ -96,7 +56,8 @@ class Snapshot(NamedTuple):
 
     round: int
     own: list[Comparison]  # by group, since the warm-up
-    own_shares: np.ndarray  # by type, since the snapshot before
+    own_choices: np.ndarray  # by type, since the snapshot before
+    choices: np.ndarray
 
 
 class Subtotal(NamedTuple):
@@ -109,32 +70,82 @@ class Subtotal(NamedTuple):
 
 
 class Ledger:
-    def __init__(self, plan: Plan) -> None:
-        market = plan.markets[0]
-        places = {load: t for t, load in enumerate(market.loads)}
-        self._warmup, self._counts = plan.scenario.run.warmup_rounds, np.array(market.counts)
-        self.accounts = [Account(places[seat.load]) for seat in plan.seats]
-        groups: dict[tuple[float, float, str | None], Group] = {}
-        self._group_of: list[Group] = []
-        for number, seat in enumerate(plan.seats):
-            key = (seat.load, seat.actual_load, seat.column)
-            if key not in groups:
-                groups[key] = Group(places[seat.load], np.zeros(market.channels, dtype=np.int64))
-            groups[key].members.append(number)
-            self._group_of.append(groups[key])
-        self.groups = list(groups.values())
+    """`operators` are all who have been in the market, by number, and `cast` those who still are."""
+
+    def __init__(self, plan: Plan, operators: Sequence[Operator]) -> None:
+        market, run = plan.markets[0], plan.scenario.run
+        self._warmup, self._ticks, self._kinds = run.warmup_rounds, run.ticks, len(market.laws)
+        self.operators = list(operators)
+        places, groups = {load: t for t, load in enumerate(market.loads)}, {}
+        self._type_of = [places[seat.load] for seat in plan.seats]
+        self._group_of: list[int] = [
+            groups.setdefault((seat.load, seat.actual_load, seat.column), len(groups))
+            for seat in plan.seats
+        ]
+        self.stations = Stations(run.ticks, len(groups), market.channels)
+        self._books = Books(self._type_of, len(groups), run.ticks)
+        self._own_held = np.zeros(len(groups), dtype=np.int64)
+        self._lately = np.zeros((2, self._kinds), dtype=np.int64)  # own choices and all, by type
+        self._read: tuple[list[Account], list[Group]] | None = None
         self.mbs_cost = Comparison()
-        self.contracts: dict[float, Contract] = {}  # by the MBS's load, as posted after the warm-up
-        self.rounds_at: Counter[float] = Counter()
+        self.posted: dict[float, Contract] = {}  # by the MBS's load, after the warm-up
+        # What was expected of those present, by the MBS's load and the number of the cast.
+        self.contracts: dict[tuple[float, int], Contract] = {}
+        self.rounds_at: Counter[tuple[float, int]] = Counter()
         # For each option of a lottery, the sales that were planned, and those of them not made.
         self.planned_sales, self.missed_sales = Counter[Option](), Counter[Option]()
+        self.history: list[RoundTotals] = []
         self.snapshots: list[Snapshot] = []
         # Equal batches since the warm-up, which double in length whenever there are too many.
         self.batch_rounds = 1
         self.subtotals = [Subtotal(0.0, 0.0, [0] * len(groups), Counter())]
-        self.rounds = 0
+        self.rounds = self._casts = self._last_snapshot = 0
         self.revenue = self.welfare = 0.0  # a tick, summed over the rounds after the warm-up
-        self._own_lately = [0] * len(market.laws)
+        self.seat(operators)
+
+    def seat(self, operators: Sequence[Operator]) -> None:
+        """Say who is in the market from the next round on."""
+        numbers = [operator.number for operator in operators]
+        types, groups = ([each[n] for n in numbers] for each in (self._type_of, self._group_of))
+        self.cast, self._casts = Cast(numbers, types, groups, self._kinds), self._casts + 1
+        self.stations.seat([operator.arrivals for operator in operators], groups)
+        self._latest: dict[float, tuple[Contract, Sales]] = {}  # by the MBS's load
+
+    def sales(self, posted: Contract, orders: list[Option], held: list[Option]) -> Sales:
+        """The trades of the round that is being played."""
+        load = posted.market.mbs.load
+        before, sales = self._latest.get(load, (None, None))
+        if not sales or before is not posted:
+            expected = for_those_present(posted, self.cast.counts.tolist())
+        elif orders == sales.orders and held == sales.held:
+            return sales
+        else:
+            expected = sales.contract
+        sales = Sales(expected, self.cast, len(self._own_held), orders, held)
+        self._latest[load] = posted, sales
+        return sales
+
+    @property
+    def accounts(self) -> list[Account]:
+        """By the operator's number."""
+        return self._records()[0]
+
+    @property
+    def groups(self) -> list[Group]:
+        return self._records()[1]
+
+    @property
+    def choices(self) -> int:
+        """The operators' rounds in the market since the warm-up."""
+        return sum(group.choices for group in self.groups)
+
+    @property
+    def departed(self) -> list[int]:
+        """The numbers of the operators who were removed before the last round that was played."""
+        return [n for n, each in enumerate(self.accounts) if each.rounds < self.counted_rounds]
+
+    def by_round(self) -> pd.DataFrame:
+        return pd.DataFrame(self.history, columns=list(RoundTotals._fields))
 
     @property
     def counted_rounds(self) -> int:
@@ -143,87 +154,70 @@ class Ledger:
     def predicted(self, name: str) -> float:
         """A contract's `revenue`, `welfare` or `cost`, as a mean over the counted rounds."""
         rounds, posted = self.counted_rounds, self.rounds_at.items()
-        return sum(getattr(self.contracts[load], name) * (n / rounds) for load, n in posted)
+        return sum(getattr(self.contracts[key], name) * (n / rounds) for key, n in posted)
 
-    @property
-    def _counting(self) -> bool:
-        return self.rounds >= self._warmup
-
-    def observe(self, number: int, block: Block) -> None:
-        """Add the users that an operator has just met to its group's tally."""
-        if self._counting:
-            busy = self._group_of[number].busy
-            busy[: len(block.busy)] += block.busy[: len(busy)]
-
-    def close_round(self, manager: Manager, operators: Sequence[Operator]) -> RoundTotals:
-        contract, ticks = manager.contract, manager.meter.ticks
-        on_own = 0
-        for operator, account, group in zip(operators, self.accounts, self._group_of, strict=True):
-            took_own = operator.choice in contract.meant_for[account.type_index]
-            self._own_lately[account.type_index] += took_own
-            on_own += took_own
-            if self._counting:
-                self._post(operator, account, group, contract)
-
-        payments = sum(operator.held.price for operator in operators)
-        served = sum(operator.meter.served for operator in operators) / ticks
-        cost, load = manager.meter.served / ticks, contract.market.mbs.load
-        if self._counting:
-            sold = manager.channels_sold
+    def close_round(self, manager: Manager, sales: Sales, meters: np.ndarray, served: int) -> None:
+        """`meters` are the operators' stations', and `served` is the sum of those they served."""
+        contract, sold, payments = sales.contract, manager.channels_sold, sales.payments
+        load = contract.market.mbs.load
+        cost, utility = manager.meter.served / self._ticks, served / self._ticks
+        self._read = None
+        self._lately += sales.choices_by_type
+        if self.rounds >= self._warmup:
+            self._books.post(sales, meters)
+            self._own_held += sales.own_held_by_group
             self.mbs_cost.add(manager.meter, contract.market.costs.item(sold), sold)
-            self._count_sales(contract, operators)
-            self.contracts[load] = contract
-            self.rounds_at[load] += 1
+            for planned, missed in sales.lotteries:
+                self.planned_sales += planned
+                self.missed_sales += missed
+            key = load, self._casts
+            self.posted[load], self.contracts[key] = manager.contract, contract
+            self.rounds_at[key] += 1
             self.revenue += payments - cost
-            self.welfare += served - cost
+            self.welfare += utility - cost
         self.rounds += 1
-        self._close_batch()
-        self._take_snapshot()
-        return RoundTotals(
-            round=self.rounds,
-            mbs_load=load,
-            channels_sold=manager.channels_sold,
-            orders_refused=sum(operator.held != operator.choice for operator in operators),
-            own_option_share=on_own / len(operators) if operators else 1.0,
-            payments=payments,
-            cost=cost,
-            users_served=served,
-            revenue=payments - cost,
-            welfare=served - cost,
-            predicted_revenue=contract.revenue,
-            predicted_welfare=contract.welfare,
+        row = (
+            self.rounds,
+            load,
+            sold,
+            sales.orders_refused,
+            sales.own_share,
+            payments,
+            cost,
+            utility,
         )
+        totals = payments - cost, utility - cost, contract.revenue, contract.welfare
+        self.history.append(RoundTotals._make(row + totals))
+        if self.rounds == self._warmup:
+            self.stations.forget_busy()
+        if self.rounds > self._warmup and not (self.rounds - self._warmup) % self.batch_rounds:
+            self._close_batch()
+        self._take_snapshot()
 
-    def _post(self, operator: Operator, account: Account, group: Group, contract: Contract) -> None:
-        own = contract.meant_for[account.type_index]
-        account.choices[operator.choice] += 1
-        account.own_choices += operator.choice in own
-        account.refused += operator.held != operator.choice
-        account.users += operator.meter.users
-        account.users_squared += operator.meter.users**2
-        account.served += operator.meter.served
-        account.served_squared += operator.meter.squares
-        account.paid += operator.held.price
-        if operator.held in own:
-            group.own_held += 1
-            group.own.add(operator.meter, own[operator.held], operator.held.channels)
+    def _records(self) -> tuple[list[Account], list[Group]]:
+        if self._read is None:
+            accounts, members = self._books.accounts(), [[] for _ in self._own_held]
+            for number, group in enumerate(self._group_of):
+                members[group].append(number)
+            types = [self._type_of[each[0]] for each in members]
+            choices = [sum(accounts[number].rounds for number in each) for each in members]
+            own = self._books.on_own_option(), self._own_held.tolist()
+            self._read = (
+                accounts,
+                [*map(Group, types, self.stations.busy(), members, *own, choices)],
+            )
+        return self._read
 
-    def _count_sales(self, contract: Contract, operators: Sequence[Operator]) -> None:
-        for lottery in contract.lotteries:
-            planned = lottery.sales
-            sold = Counter(operator.held for operator in operators)
-            self.planned_sales += planned
-            self.missed_sales += planned - sold
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"_read": None}
 
     def _close_batch(self) -> None:
         rounds = self.counted_rounds
-        if not rounds or rounds % self.batch_rounds:
-            return
         self.subtotals.append(
             Subtotal(
                 self.revenue - rounds * self.predicted("revenue"),
                 self.welfare - rounds * self.predicted("welfare"),
-                [group.own_held for group in self.groups],
+                self._own_held.tolist(),
                 self.missed_sales.copy(),
             )
         )
@@ -237,13 +231,11 @@ class Ledger:
 
     def _take_snapshot(self) -> None:
         """Ever more rarely, so that a million rounds leave a hundred or two."""
-        last = self.snapshots[-1].round if self.snapshots else 0
         start = self._warmup if self.rounds > self._warmup else 0
-        if self.rounds - start >= (last - start) * 1.12 or self.rounds == self._warmup:
+        is_due = self.rounds - start >= (self._last_snapshot - start) * 1.12
+        if is_due or self.rounds == self._warmup:
             self.snapshots.append(self._snapshot())
-            self._own_lately = [0] * len(self._counts)
+            self._last_snapshot, self._lately = self.rounds, np.zeros_like(self._lately)
 
     def _snapshot(self) -> Snapshot:
-        last = self.snapshots[-1].round if self.snapshots else 0
-        shares = self._own_lately / (self._counts * (self.rounds - last))
-        return Snapshot(self.rounds, [replace(group.own) for group in self.groups], shares)
+        return Snapshot(self.rounds, self._books.on_own_option(), *self._lately.copy())

@@ -1,19 +1,25 @@
 """The market as a Mesa model. One step is one trading round."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
-from functools import partial
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, NoReturn
 
 import mesa
 import numpy as np
 
+from ..market.arrivals.stations import Stations
 from ..market.errors import InputError
-from ..market.menu import Menu
+from ..market.menu import Menu, Option
 from ..scenarios.loading import ScenarioSource, load_scenario
-from ..scenarios.plan import make_plan
-from .behaviours import BEHAVIOURS, BehaviourFactory, Briefing
-from .ledger import Ledger, RoundTotals
+from ..scenarios.plan import Plan, make_plan
+from ..scenarios.schema import Scenario
+from .behaviours import BEHAVIOURS, NEVER_DRAW, BehaviourFactory, Briefing
+from .collector import RoundCollector
+from .handling import Portable, ResumableModel, read_only
+from .interrupts import let_through, shielded
+from .ledger import Ledger
+from .sales import Sales
+from .seeds import Seed, with_seed
 from .sizing import rounds_to_decide
 from .streams import Purpose, Streams
 from .traders import Manager, Operator
@@ -21,64 +27,208 @@ from .traders import Manager, Operator
 # Ticks are drawn in blocks, which bounds the memory and has no effect on any result.
 BLOCK_TICKS = 1 << 15
 _BLOCK_CELLS = 1 << 22  # ticks × stations, where they must all be held at once
+_REBUILD = 'build another model, as in SpectrumMarket(model.config, **{"mbs.load": 50})'
+_RESEED = (
+    "the market's streams are seeded when it is built, and do not come from model.rng; "
+    "for other numbers, build SpectrumMarket(model.config, rng=seed)"
+)
+_RECAST = (
+    "call an operator's remove() to take it out; "
+    "for more operators, build a model whose scenario has more types or higher counts"
+)
 
 
-class SpectrumMarket(mesa.Model):
+@dataclass(slots=True)
+class _Round:
+    """A round whose trades are made. It can wait between two blocks of its ticks."""
+
+    sales: Sales
+    mbs: Stations
+    ticks_done: int = 0
+    is_waiting: bool = False
+
+
+class SpectrumMarket(ResumableModel):
     """A manager and its operators, trading round after round.
 
     Args:
         config: a scenario, or anything that `load_scenario` reads. The attribute `config` is that
             scenario with its length stated: if it had none, enough rounds to reach a verdict.
-        rng: the seed, in place of the scenario's own.
+        rng: the seed, in place of the scenario's own: a number, or a NumPy Generator to draw it from.
         behaviour: your own behaviour class for all operators, or a dict of them by type's load.
         on_users: called with each block of arrivals: an array with a row a tick, and a column for
             the MBS and then for each operator.
+        kwargs: keys of the scenario to override, such as `**{"mbs.load": 50}`.
     """
+
+    config: Scenario = read_only("config", _REBUILD)
+    plan: Plan = read_only("plan", _REBUILD)
+    manager: Manager = read_only("manager", _REBUILD)
+    operators: list[Operator] = read_only("operators", _RECAST)
 
     def __init__(
         self,
         config: ScenarioSource = "light-load",
-        rng: int | None = None,
+        rng: Seed | None = None,
         *,
         behaviour: BehaviourFactory | Mapping[float, BehaviourFactory] | None = None,
         on_users: Callable[[np.ndarray], object] | None = None,
+        **kwargs: Any,  # SolaraViz knows them by this name
     ) -> None:
-        scenario = load_scenario(config, None if rng is None else {"run.seed": rng})
-        super().__init__(rng=scenario.run.seed)
-        self.config, self.plan = scenario, make_plan(scenario)
-        streams = Streams(self.plan, scenario.run.seed)
-        self.manager = Manager(
-            self, self.plan.markets, scenario.contract, scenario.menu, streams.mbs_users()
-        )
-        self.operators = self._seat_operators(streams, behaviour)
-        # Mesa 3.3 numbers agents in a global dict, which would keep every model of a sweep alive.
-        getattr(mesa.Agent, "_ids", {}).pop(self, None)
-        self.ledger = Ledger(self.plan)
+        scenario = load_scenario(config, with_seed(rng, kwargs))
+        super().__init__(scenario.run.seed)
+        self._config, self._plan = scenario, make_plan(scenario)
+        streams, self._is_seating = Streams(self.plan, scenario.run.seed), True
+        terms = self.plan.markets, scenario.contract, scenario.menu
+        self._manager = Manager(self, *terms, streams.mbs_users(), scenario.run.ticks)
+        self._operators = self._seat_operators(streams, behaviour)
+        self._is_seating = False
+        self._present = self._cast = self._operators.copy()  # now, and in the latest round
+        self.ledger = Ledger(self.plan, self._cast)
         self._state_length()
-        self.datacollector = mesa.DataCollector(
-            {name: partial(_latest, name) for name in RoundTotals._fields}
-        )
-        self._queue = streams.generator(Purpose.QUEUE)
+        self.datacollector: mesa.DataCollector = RoundCollector()
+        self._queue, self._mesa_rng = streams.generator(Purpose.QUEUE), self.rng
         self._on_users = on_users
         self._after_block: Callable[[int], object] | None = None
+        self._round: _Round | None = None
+        self._trouble = ""  # why no more rounds can be played
+        self.has_whole_records = True
 
     def step(self) -> None:
-        menu = self.manager.post_menu(self.ledger.rounds)
-        self._trade(menu)
-        self._meet_users(self.config.run.ticks)
-        for operator in self.operators:
-            operator.settle()
-
-        self._totals = self.ledger.close_round(self.manager, self.operators)
-        self.datacollector.collect(self)
-        self.running = self.ledger.rounds < self.config.run.rounds
+        self._check_handling()
+        try:
+            if self._round is None:  # or else an interrupted round goes on
+                menu = self._manager.post_menu(self.ledger.rounds)
+                self._round = self._open(*self._trade(menu))
+            self._meet_users(self._round)
+            self._settle(self._round)
+            self.datacollector.collect(self)
+        except BaseException as error:
+            self._note_failure(error)
+            raise
 
     def run_model(self, progress: Callable[[int], object] | None = None) -> None:
         """Play the remaining rounds. `progress` is told the length of each block of ticks."""
         self._after_block = progress
-        while self.running:
-            self.step()
-        self._after_block = None
+        try:
+            shielded(super().run_model)
+        finally:
+            self._after_block = None
+
+    def as_played(self) -> Scenario:
+        """The scenario, with as many rounds as have been played."""
+        run = self.config.run.model_copy(update={"rounds": self.ledger.rounds})
+        return self.config.model_copy(update={"run": run})
+
+    def _trade(self, menu: Menu) -> tuple[list[Option], list[Option]]:
+        """What each ordered and got. The queue matters only with quotas or too few channels."""
+        manager = self._manager
+        if menu.stock:
+            for operator in self._shuffled():
+                operator.choose(menu, manager.on_offer)
+                operator.buy_from(manager)
+        else:
+            orders = [operator.choose(menu, menu) for operator in self._cast]
+            if manager.sell_all(orders):
+                return orders, orders
+            for operator in self._shuffled():
+                operator.buy_from(manager)
+        return [each.choice for each in self._cast], [each.held for each in self._cast]
+
+    def _shuffled(self) -> list[Operator]:
+        return [self._cast[i] for i in self._queue.permutation(len(self._cast)).tolist()]
+
+    def _open(self, orders: list[Option], held: list[Option]) -> _Round:
+        ledger = self.ledger
+        sales = ledger.sales(self._manager.contract, orders, held)
+        # Past its stated length, a model may be stepped for as long again.
+        left = max(self._config.run.rounds - ledger.rounds, 0) or ledger.rounds
+        ledger.stations.open(sales.band, left)
+        return _Round(sales, self._manager.open_station(left))
+
+    def _meet_users(self, now: _Round) -> None:
+        ticks, stride, on_users = self._config.run.ticks, BLOCK_TICKS, self._on_users
+        if keep := on_users is not None:
+            stride = min(stride, _BLOCK_CELLS // (len(self._cast) + 1))
+        while (start := now.ticks_done) < ticks:
+            now.is_waiting, stop = False, min(start + stride, ticks)
+            at_mbs = now.mbs.advance(start, stop, keep)
+            at_uavs = self.ledger.stations.advance(start, stop, keep)
+            now.is_waiting, now.ticks_done = True, stop
+            if on_users is not None:
+                assert at_mbs is not None and at_uavs is not None
+                on_users(np.hstack((at_mbs, at_uavs), dtype=np.int64))
+            if self._after_block:
+                self._after_block(stop - start)
+            if stop < ticks:
+                let_through()
+        now.is_waiting = False
+
+    def _settle(self, now: _Round) -> None:
+        meters, ticks = self.ledger.stations.close(), now.ticks_done
+        users, served = meters[:2].tolist()
+        self._manager.settle(now.mbs.close())
+        self.ledger.close_round(self._manager, now.sales, meters, sum(served))
+        self._round = None
+        for operator, met, carried in zip(self._cast, users, served, strict=True):
+            operator.settle(ticks, met, carried)
+        if self.ledger.rounds >= self._config.run.rounds:
+            self.running = False
+
+    def _check_handling(self) -> None:
+        """Heed what the user has done to the model since the last round, or say why not."""
+        if self._trouble:
+            raise InputError(self._trouble)
+        if self._operators != self._present:
+            self._operators = self._present.copy()
+            raise InputError(f"the list model.operators was changed, and is put back: {_RECAST}")
+        if self.rng is not self._mesa_rng:
+            self._mesa_rng = self.rng
+            raise InputError(f"model.rng was replaced, but {_RESEED}")
+        if self._cast is not self._present and self._round is None:
+            self._cast = self._present
+            self.ledger.seat(self._cast)
+
+    def _note_failure(self, error: BaseException) -> None:
+        if self._round and self._round.is_waiting:
+            return
+        self.has_whole_records = self._round is None and isinstance(error, Exception)
+        self._trouble = (
+            f"round {self.steps} was cut short by {error!r} and cannot be made whole, so this "
+            "model cannot go on; build a new one, or go on from a copy.deepcopy made earlier"
+        )
+        self.running = True  # so that run_model() says so too
+
+    def _steps_finished(self) -> int:
+        return self.ledger.rounds
+
+    def register_agent(self, agent: mesa.Agent) -> None:
+        if isinstance(agent, Operator | Manager) and not self._is_seating:
+            raise InputError(f"no trader can join a market that has been built: {_RECAST}")
+        super().register_agent(agent)
+
+    def deregister_agent(self, agent: mesa.Agent) -> None:
+        """An operator that is removed in mid-round finishes that round."""
+        super().deregister_agent(agent)
+        if agent is self._manager:
+            self._trouble = "the manager was removed, so nothing can be sold; build a new model"
+        elif isinstance(agent, Operator):
+            self._present = self._present.copy()  # the user may be looping over the old list
+            self._present.remove(agent)
+            self._operators = self._present.copy()
+
+    def reset_rng(self, rng: object = None) -> NoReturn:
+        raise InputError(_RESEED)
+
+    def reset_randomizer(self, seed: object = None) -> NoReturn:
+        raise InputError(_RESEED)
+
+    def __getstate__(self) -> dict[str, Any]:
+        theirs = {name: Portable(vars(self)[name]) for name in ("_on_users", "datacollector")}
+        return vars(self) | theirs | {"_after_block": None}
+
+    def __copy__(self) -> NoReturn:
+        raise InputError("a shallow copy would play the original's rounds; use copy.deepcopy")
 
     def _state_length(self) -> None:
         run = self.config.run
@@ -86,41 +236,8 @@ class SpectrumMarket(mesa.Model):
         if not run.is_stated:
             rounds = rounds_to_decide(self.plan, self.manager, self.operators, self.ledger.groups)
         run = run.model_copy(update={"rounds": rounds, "ticks": run.ticks})
-        self.config = self.config.model_copy(update={"run": run})
-        self.plan = replace(self.plan, scenario=self.config)
-
-    def _trade(self, menu: Menu) -> None:
-        """The order matters only with quotas or too few channels, and then it is random."""
-        if menu.stock:
-            for operator in self._shuffled():
-                operator.choose(menu, self.manager.on_offer)
-                operator.buy_from(self.manager)
-            return
-        for operator in self.operators:
-            operator.choose(menu, menu)
-        fits = sum(each.choice.channels for each in self.operators) <= self.config.mbs.channels
-        for operator in self.operators if fits else self._shuffled():
-            operator.buy_from(self.manager)
-
-    def _shuffled(self) -> list[Operator]:
-        return [self.operators[i] for i in self._queue.permutation(len(self.operators))]
-
-    def _meet_users(self, ticks: int) -> None:
-        stride = BLOCK_TICKS
-        if self._on_users:
-            stride = min(stride, _BLOCK_CELLS // (len(self.operators) + 1))
-        for done in range(0, ticks, stride):
-            length = min(stride, ticks - done)
-            users = [self.manager.meet_users(length).users]
-            for number, operator in enumerate(self.operators):
-                block = operator.meet_users(length)
-                self.ledger.observe(number, block)
-                if self._on_users:
-                    users.append(block.users)
-            if self._on_users:
-                self._on_users(np.column_stack(users).astype(np.int64))
-            if self._after_block:
-                self._after_block(length)
+        self._config = self.config.model_copy(update={"run": run})
+        self._plan = replace(self.plan, scenario=self.config)
 
     def _seat_operators(
         self,
@@ -133,18 +250,15 @@ class SpectrumMarket(mesa.Model):
             raise InputError(f"behaviour names load {strangers[0]!r}; the types are {list(laws)}")
         if not all(make is None or callable(make) for make in custom.values()):
             raise InputError("behaviour takes a class; a name goes in the key operators.behaviour")
-        operators = []
+        operators, unused = [], self.rng
         for number, seat in enumerate(self.plan.seats):
+            make, law = custom.get(seat.load) or BEHAVIOURS[seat.behaviour], laws[seat.load]
             briefing = Briefing(
-                laws[seat.load].at(seat.actual_load),
-                streams.generator(Purpose.CHOICES, number),
+                law if seat.actual_load == law.load else law.at(seat.actual_load),
+                unused if make in NEVER_DRAW else streams.generator(Purpose.CHOICES, number),
                 seat.precision,
                 self.config.operators.memory_rounds,
             )
-            make = custom.get(seat.load) or BEHAVIOURS[seat.behaviour]
-            operators.append(Operator(self, make(briefing), streams.operator_users(number)))
+            users = streams.operator_users(number)
+            operators.append(Operator(self, make(briefing), users, seat.actual_load, number))
         return operators
-
-
-def _latest(name: str, model: SpectrumMarket) -> Any:
-    return getattr(model._totals, name)

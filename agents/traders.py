@@ -1,11 +1,15 @@
 """The agents: one manager, and an operator for each UAV."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from functools import lru_cache
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 import mesa
+import numpy as np
 
-from ..market.arrivals.blocks import Arrivals, Block
+from ..market.arrivals.blocks import Arrivals
+from ..market.arrivals.stations import Band, Stations
 from ..market.contract import Contract
 from ..market.errors import InputError
 from ..market.menu import STAY_OUT, Menu, Option
@@ -14,10 +18,15 @@ from ..market.solver import solve
 from ..scenarios.beliefs import given_contract
 from ..scenarios.schema import ContractGoal, MenuRow
 from .behaviours import Behaviour, Outcome
+from .handling import Portable, read_only
+
+_LEARNS_NOTHING = Behaviour.learn
+_new = tuple.__new__  # a named tuple, without the Python call that its own constructor makes
+_channels_of = itemgetter(0)
+_without = lru_cache(maxsize=1024)(Menu.without)  # the same options sell out round after round
 
 
-@dataclass
-class Meter:
+class Meter(NamedTuple):
     """A round's totals at one station. They are integers, so no order of adding can change them."""
 
     ticks: int = 0
@@ -25,16 +34,13 @@ class Meter:
     served: int = 0
     squares: int = 0
 
-    def add(self, block: Block) -> Block:
-        self.ticks += len(block.users)
-        self.users += int(block.busy.sum())
-        self.served += block.served
-        self.squares += block.squares
-        return block
-
 
 class Manager(mesa.Agent):
     """Runs the MBS. It knows the types and their counts, but not which operator is which."""
+
+    contract: Contract = read_only(
+        "contract", "to post a menu of your own, build a model whose scenario has the key menu"
+    )
 
     def __init__(
         self,
@@ -43,10 +49,14 @@ class Manager(mesa.Agent):
         goal: ContractGoal,
         given_menu: Sequence[MenuRow],
         arrivals: Mapping[float, Arrivals],
+        ticks: int,
     ) -> None:
         super().__init__(model)
         self._markets, self._goal, self._given_menu = markets, goal, given_menu
-        self._arrivals = arrivals
+        self._arrivals, self._ticks = arrivals, ticks
+        self._stations: dict[float, Stations] = {}  # each load of its cycle has users of its own
+        self._bands: dict[int, Band] = {}  # by the channels sold
+        self.meter = Meter()
         self._solved: dict[float, Contract] = {}
         self.post_menu(0)
 
@@ -64,10 +74,17 @@ class Manager(mesa.Agent):
     def post_menu(self, rounds_done: int) -> Menu:
         """Open a round with the menu for the MBS's present load."""
         market = self._markets[rounds_done % len(self._markets)]
-        self.contract, self.arrivals = self.contract_for(market), self._arrivals[market.mbs.load]
-        self.channels_sold, self.meter = 0, Meter()
-        self.on_offer, self._stock = self.contract.menu, dict(self.contract.stock)
+        self._contract, self.arrivals = self.contract_for(market), self._arrivals[market.mbs.load]
+        self.channels_sold = 0
+        self.on_offer, self._stock = self._contract.menu, dict(self._contract.stock)
         return self.on_offer
+
+    def sell_all(self, orders: Sequence[Option]) -> bool:
+        """Fill every order from a menu without quotas, if the channels suffice; or else none."""
+        wanted = sum(map(_channels_of, orders))
+        if fits := wanted <= self._contract.market.channels:
+            self.channels_sold = wanted
+        return fits
 
     def sell(self, option: Option) -> bool:
         """Hand the channels over, if that many are left and the option is not sold out."""
@@ -78,47 +95,105 @@ class Manager(mesa.Agent):
         if option in self._stock:
             self._stock[option] -= 1
             if not self._stock[option]:
-                self.on_offer = self.on_offer.without(option)
+                self.on_offer = _without(self.on_offer, option)
         return True
 
-    def meet_users(self, ticks: int) -> Block:
+    def open_station(self, rounds_left: int) -> Stations:
         """Its meter counts the users that the channels it sold would have served: its cost."""
-        channels = self.contract.market.channels
-        block = self.arrivals.next_block(ticks, channels - self.channels_sold, channels)
-        return self.meter.add(block)
+        market, sold = self._contract.market, self.channels_sold
+        if (station := self._stations.get(market.mbs.load)) is None:
+            station = self._stations[market.mbs.load] = Stations(self._ticks)
+            station.seat([self.arrivals])
+        if (band := self._bands.get(sold)) is None:
+            band = Band(np.array([market.channels]), np.array([market.channels - sold]))
+            self._bands[sold] = band
+        station.open(band, -(-rounds_left // len(self._arrivals)))
+        return station
+
+    def settle(self, meters: np.ndarray) -> None:
+        (users,), (served,), (squares,) = meters.tolist()
+        self.meter = _new(Meter, (self._ticks, users, served, squares))
 
 
 class Operator(mesa.Agent):
-    """Flies one UAV. It sees the menu and its own users, and nothing else."""
+    """Flies one UAV. Its behaviour sees the menu and its own users, and nothing else."""
 
-    def __init__(self, model: mesa.Model, behaviour: Behaviour, arrivals: Arrivals) -> None:
+    load: float = read_only("load", "build a model whose types have the actual_load that you want")
+    arrivals: Arrivals = read_only("arrivals", "build a model with the demand that you want")
+
+    def __init__(
+        self,
+        model: mesa.Model,
+        behaviour: Behaviour,
+        arrivals: Arrivals,
+        load: float = 0.0,
+        number: int = 0,
+    ) -> None:
         super().__init__(model)
-        self.behaviour, self.arrivals = behaviour, arrivals
+        self._arrivals, self._load, self.number = arrivals, load, number
+        self.behaviour = behaviour
+        self.was_swapped = False
         self.choice = self.held = STAY_OUT
-        self.meter = Meter()
+        self._menu: Menu | None = None
+        self._settled = (STAY_OUT, 0, 0, 0)
 
-    def choose(self, menu: Menu, on_offer: Menu) -> None:
-        """It is shown what is still `on_offer` of the round's `menu`."""
-        choice = self.behaviour.choose(on_offer)
-        if not isinstance(choice, tuple) or choice not in menu.places:
-            raise InputError(
-                f"{type(self.behaviour).__name__}.choose returned {choice!r}; "
-                "it must return one of the menu's options, or STAY_OUT"
-            )
-        self.choice, self.held, self.meter = menu[menu.places[choice]], STAY_OUT, Meter()
+    @property
+    def behaviour(self) -> Behaviour:
+        return self._behaviour
+
+    @behaviour.setter
+    def behaviour(self, behaviour: Behaviour) -> None:
+        if isinstance(behaviour, type) or not hasattr(behaviour, "choose"):
+            raise InputError(f"a behaviour is an object with a method choose, not {behaviour!r}")
+        self._behaviour, self.was_swapped = behaviour, True
+
+    def choose(self, menu: Menu, on_offer: Menu) -> Option:
+        """Order one of what is still `on_offer` of the round's `menu`. It holds it unless refused."""
+        choice = self._behaviour.choose(on_offer)
+        if choice is not self.choice or menu is not self._menu:
+            if not isinstance(choice, tuple) or (place := menu.places.get(choice)) is None:
+                raise InputError(
+                    f"{type(self._behaviour).__name__}.choose returned {choice!r}; "
+                    "it must return one of the menu's options, or STAY_OUT"
+                )
+            self._menu, self.choice = menu, menu.options[place]
+        self.held = self.choice
+        return self.choice
 
     def buy_from(self, manager: Manager) -> None:
         """An order that is refused gets nothing and pays nothing."""
-        if manager.sell(self.choice):
-            self.held = self.choice
+        if not manager.sell(self.choice):
+            self.held = STAY_OUT
 
-    def meet_users(self, ticks: int) -> Block:
-        return self.meter.add(self.arrivals.next_block(ticks, 0, self.held.channels))
+    def settle(self, ticks: int, users: int, served: int) -> None:
+        self._settled = settled = (self.held, ticks, users, served)
+        learn = self._behaviour.learn
+        if getattr(learn, "__func__", None) is not _LEARNS_NOTHING:
+            learn(_new(Outcome, settled))
 
     @property
     def outcome(self) -> Outcome:
         """How the latest round went."""
-        return Outcome(self.held, self.meter.ticks, self.meter.users, self.meter.served)
+        return Outcome(*self._settled)
 
-    def settle(self) -> None:
-        self.behaviour.learn(self.outcome)
+    @property
+    def channels(self) -> int:
+        return self.outcome.option.channels
+
+    @property
+    def users(self) -> int:
+        return self.outcome.users
+
+    @property
+    def served(self) -> int:
+        return self.outcome.served
+
+    @property
+    def profit(self) -> float:
+        return self.outcome.profit
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_behaviour": Portable(self._behaviour)}
+
+    def __copy__(self) -> "Operator":
+        raise InputError("an operator cannot be copied alone; use copy.deepcopy on its model")

@@ -94,13 +94,17 @@ class PlainOperator(mesa.Agent):
 
 
 class PlainMarket(mesa.Model):
-    """The obvious Mesa model: a step a tick, a draw an agent, a DataCollector row for each."""
+    """The obvious Mesa model: a step a tick, a draw an agent, and DataCollector rows for the
+    model and for each agent."""
 
     def __init__(self, loads: list[float], channels: list[int], rng: int) -> None:
         super().__init__(rng=rng)
         for load, size in zip(loads, channels, strict=True):
             PlainOperator(self, load, size)
-        self.datacollector = mesa.DataCollector(agent_reporters={"served": "served"})
+        self.datacollector = mesa.DataCollector(
+            {"users_served": lambda model: sum(agent.served for agent in model.agents)},
+            {"served": "served"},
+        )
 
     def step(self) -> None:
         self.agents.do("step")

@@ -16,8 +16,9 @@ def profit_figure(model: SpectrumMarket) -> Plot:
     types = validate(model).types
     figure, panels = type_panels([each.verdict for each in types])
     for t, axes in panels:
-        predicted, realised = menu.profits(contract.market.laws[t]), evidence[t].profits(menu)
-        own = [menu.places[option] for option in contract.meant_for[t]]
+        index = evidence[t].index
+        predicted, realised = menu.profits(contract.market.laws[index]), evidence[t].profits(menu)
+        own = [menu.places[option] for option in contract.meant_for[index]]
         axes.axhline(0, color=INK, linewidth=0.8)
         axes.plot(menu.channels, predicted, color=BLUE, label="predicted")
         axes.plot(menu.channels, realised, "o", color=INK, markersize=4, label="realised")
@@ -47,7 +48,7 @@ def choice_figure(model: SpectrumMarket) -> Plot:
     for account in ledger.accounts:
         for option, times in account.choices.items():
             shares[account.type_index, column[option.channels]] += times
-    shares *= 100 / shares.sum(axis=1, keepdims=True)
+    shares *= 100 / np.maximum(shares.sum(axis=1, keepdims=True), 1)
 
     figure = Plot(figsize=(10, min(6.0, 2.6 + 0.27 * len(loads))))
     axes = figure.subplots()
@@ -57,8 +58,8 @@ def choice_figure(model: SpectrumMarket) -> Plot:
         for t, j in np.argwhere(shares >= 0.5):
             colour = "white" if shares[t, j] > 55 else INK
             axes.text(j, t, f"{shares[t, j]:.0f}", ha="center", va="center", color=colour)
-        if len(ledger.contracts) == 1:
-            (contract,) = ledger.contracts.values()
+        contract, *later = ledger.contracts.values()
+        if all(each.meant_for == contract.meant_for for each in later):
             frame = {"fill": False, "edgecolor": ORANGE, "linewidth": 2.5, "clip_on": False}
             for t, own in enumerate(contract.meant_for):
                 axes.bar([column[o.channels] for o in own], 1, 1, t - 0.5, zorder=3, **frame)

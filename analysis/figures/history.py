@@ -38,7 +38,7 @@ def convergence_figure(model: SpectrumMarket) -> Plot:
     figure, panels = type_panels([finding.verdict for finding in findings])
     for place, axes in panels:
         group, finding = evidence[place], findings[place]
-        records = [each.own[place] for each in snapshots]
+        records = [each.own[group.places[0]] for each in snapshots]
         errors, widths = np.full((2, len(records)), np.nan)
         for i, own in enumerate(records):
             if own.ticks:
@@ -96,13 +96,12 @@ def learning_figure(model: SpectrumMarket) -> Plot:
     figure = Plot(figsize=(10, 4.2))
     together, apart = figure.subplots(1, 2, sharey=True)
     ends = np.array([each.round for each in snapshots])
-    shares = np.array([each.own_shares for each in snapshots])
-    everyone = np.average(shares, axis=1, weights=model.plan.markets[0].counts)
-    together.plot(ends, 100 * everyone, ".-", color=BLUE)
+    own, choices = np.array([(each.own_choices, each.choices) for each in snapshots]).swapaxes(0, 1)
+    together.plot(ends, _percent(own.sum(axis=1), choices.sum(axis=1)), ".-", color=BLUE)
     together.set(title="All operators", ylabel="Took its own option (%)", ylim=(-3, 103))
     # The mean so far is steadier than a single operator's round, which is all or nothing.
-    taken = shares * np.diff(ends, prepend=0)[:, None]
-    _lines_by_type(apart, model, ends.tolist(), 100 * taken.cumsum(axis=0) / ends[:, None])
+    so_far = _percent(own.cumsum(axis=0), choices.cumsum(axis=0))
+    _lines_by_type(apart, model, ends.tolist(), np.where(choices, so_far, np.nan))
     apart.set_title("By type, over all rounds so far")
     for axes in (together, apart):
         _round_axis(axes, model)
@@ -111,9 +110,13 @@ def learning_figure(model: SpectrumMarket) -> Plot:
     return figure
 
 
+def _percent(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
+    return 100 * part / np.where(whole, whole, np.nan)
+
+
 def _by_round(model: SpectrumMarket) -> pd.DataFrame:
-    """The DataCollector's rows, averaged in groups if there are too many to draw."""
-    rounds = model.datacollector.get_model_vars_dataframe()
+    """The ledger's rows, averaged in groups if there are too many to draw."""
+    rounds = model.ledger.by_round()
     return pd.DataFrame(
         rounds.groupby(np.arange(len(rounds)) // -(-len(rounds) // _MOST_POINTS)).mean()
     )

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ...agents.model import SpectrumMarket
-from ..validation.notes import own_behaviours
+from ..validation.notes import unrepeatable
 from ..validation.results import Validation
 from .formats import csv_text, json_text
 from .versions import library_versions
@@ -24,23 +24,23 @@ def run_files(model: SpectrumMarket, result: Validation) -> dict[str, str]:
     """The text of each file, by name."""
     from .run_page import report_html  # Matplotlib is slow to import
 
-    scenario, trace = model.config, {}
+    scenario, trace = model.as_played(), {}
     if model.plan.trace:  # with its own copy of the trace, the folder repeats the run anywhere
         trace = {"replayed.csv": model.plan.trace.to_csv()}
         demand = scenario.demand.model_copy(update={"file": "replayed.csv"})
         scenario = scenario.model_copy(update={"demand": demand})
     return trace | {
-        "scenario.toml": "".join(f"# {n}\n" for n in own_behaviours(model)) + scenario.to_toml(),
+        "scenario.toml": "".join(f"# {n}\n" for n in unrepeatable(model)) + scenario.to_toml(),
         "summary.json": json_text(result.to_dict() | {"versions": library_versions()}),
         "menu.csv": csv_text(_menu_table(model)),
-        "rounds.csv": csv_text(model.datacollector.get_model_vars_dataframe()),
+        "rounds.csv": csv_text(model.ledger.by_round()),
         "operators.csv": csv_text(_operator_table(model)),
         "report.html": report_html(model, result),
     }
 
 
 def _menu_table(model: SpectrumMarket) -> pd.DataFrame:
-    contracts = model.ledger.contracts
+    contracts = model.ledger.posted
     rows = [(load, *row) for load, contract in contracts.items() for row in contract.menu_rows]
     table = pd.DataFrame(rows, columns=["mbs_load", "load", "channels", "price", "quota"])
     table = table.astype({"quota": "Int64"})
@@ -50,11 +50,14 @@ def _menu_table(model: SpectrumMarket) -> pd.DataFrame:
 
 
 def _operator_table(model: SpectrumMarket) -> pd.DataFrame:
-    """A row an operator, with its means a tick after the warm-up."""
-    rounds = model.ledger.counted_rounds
-    ticks, rows = rounds * model.config.run.ticks, []
-    everyone = zip(model.operators, model.plan.seats, model.ledger.accounts, strict=True)
+    """A row an operator that traded after the warm-up, with its means a tick since then."""
+    ledger, rows = model.ledger, []
+    everyone = zip(ledger.operators, model.plan.seats, ledger.accounts, strict=True)
+    some_left = bool(ledger.departed)
     for number, (operator, seat, account) in enumerate(everyone, 1):
+        if not (rounds := account.rounds):
+            continue
+        ticks = rounds * model.config.run.ticks
         usual = account.choices.most_common(1)[0][0]
         rows.append(
             {
@@ -72,6 +75,7 @@ def _operator_table(model: SpectrumMarket) -> pd.DataFrame:
                 "users_served": account.served / ticks,
                 "paid": account.paid / rounds,
                 "profit": account.served / ticks - account.paid / rounds,
+                **({"rounds": rounds} if some_left else {}),
             }
         )
     return pd.DataFrame(rows) if rows else pd.DataFrame(columns=["operator", "load"])

@@ -17,8 +17,8 @@ def report_html(model: SpectrumMarket, result: Validation) -> str:
     return render_page(
         "run.html",
         result=result,
-        scenario=model.config,
-        operators=len(model.operators),
+        scenario=model.as_played(),
+        operators=sum(each.count for each in result.types),
         setting=[*_quota_tables(model), *input_tables(model.plan)],
         figures=_figures(model),
         versions=library_versions(),
@@ -26,7 +26,7 @@ def report_html(model: SpectrumMarket, result: Validation) -> str:
 
 
 def _quota_tables(model: SpectrumMarket) -> list[Table]:
-    first = next(iter(model.ledger.contracts.values()))
+    first = next(iter(model.ledger.posted.values()))
     rows = [
         [str(o.channels), f"{o.price:.3f}", str(quota or "-"), str(first.planned[o])]
         for o, quota in zip(first.menu.options[1:], first.menu.quotas[1:], strict=True)
@@ -43,9 +43,9 @@ def _figures(model: SpectrumMarket) -> list[tuple[str, str, Figure]]:
     if model.plan.coverage:
         caption = "Each point on the ground goes to the transmitter with the best signal there."
         shown.append(("The map", caption, coverage_map(model.plan.coverage)))
-    if all(len(contract.menu) == 1 for contract in model.ledger.contracts.values()):
+    if not model.ledger.choices or all(len(c.menu) == 1 for c in model.ledger.posted.values()):
         return shown
-    first, *later = model.ledger.contracts.values()
+    first, *later = model.ledger.posted.values()
     which = f" This is the menu for an MBS load of {first.market.mbs.load:g}." * bool(later)
     some = " Ten of the types are shown." * (len(first.types) > 10)
     worst = " Ten are shown; any that did not pass come first." * (len(first.types) > 10)
@@ -82,7 +82,7 @@ def _figures(model: SpectrumMarket) -> list[tuple[str, str, Figure]]:
             figures.choice_figure(model),
         ),
     ]
-    if not all_rational(model.operators):
+    if not all_rational(model.ledger.operators):
         caption = f"How often operators found the option meant for them, as rounds went by.{some}"
         shown.append(("Learning curves", caption, figures.learning_figure(model)))
     return shown

@@ -1,4 +1,4 @@
-"""Every combination of the varied values, as a scenario that is known to be sound."""
+"""Every combination of the varied values, or each listed point, as a scenario that is known to be sound."""
 
 import hashlib
 import itertools
@@ -15,7 +15,7 @@ from ...market.errors import InputError
 from ...scenarios.loading import ScenarioSource, load_scenario
 from ...scenarios.plan import Plan, make_plan
 from ...scenarios.schema import Origin, Scenario
-from .values import MAX_POINTS, cell, values_of
+from .values import HOW_TO_VARY, MAX_POINTS, Varied, cell, columns_of, values_of
 
 MAX_RUNS = 1_000_000
 _MOST_NOTES = 5
@@ -44,10 +44,11 @@ class Grid:
     scenarios: tuple[Scenario, ...]
     digest: str
     notes: tuple[str, ...]
+    is_sampled: bool = False  # the points are listed, and `varied` has a value for each of them
 
     @cached_property
     def points(self) -> list[tuple[float | str, ...]]:
-        return list(itertools.product(*self.varied.values()))
+        return list(_points(self.varied, self.is_sampled))
 
     @property
     def size(self) -> int:
@@ -68,20 +69,26 @@ class Grid:
 def make_grid(
     source: ScenarioSource,
     settings: Mapping[str, Any],
-    vary: Mapping[str, Any],
+    vary: Varied,
     replications: int,
     progress: Progress,
 ) -> Grid:
     """Work out every point, so that whatever is wrong with one shows before the first run."""
-    _refuse_clashes(vary, settings)
-    varied = {key: values_of(key, given) for key, given in vary.items()}
-    size = math.prod(map(len, varied.values()))
+    is_sampled = not isinstance(vary, Mapping)
+    if isinstance(vary, Mapping):
+        _refuse_clashes(vary, settings)
+        varied = {key: values_of(key, given) for key, given in vary.items()}
+        size = math.prod(map(len, varied.values()))
+    else:
+        varied = columns_of(vary)
+        _refuse_clashes(varied, settings)
+        size = len(vary)
     if size > MAX_POINTS or size * replications > MAX_RUNS:
         raise InputError(
             f"this sweep has {size:,} points and {size * replications:,} runs; "
             f"the limits are {MAX_POINTS:,} and {MAX_RUNS:,}"
         )
-    plans = _plans(source, settings, varied)
+    plans = _plans(source, settings, list(varied), _points(varied, is_sampled))
     first, scenarios = next(plans), []
     digest, notes, shared = hashlib.sha256(), Counter[str](), {}
     with progress("Checking the grid", size) as advance:
@@ -108,7 +115,12 @@ def make_grid(
             note if count == size else f"At {count:,} of {size:,} points: {note}"
             for note, count in notes.most_common(_MOST_NOTES)
         ),
+        is_sampled=is_sampled,
     )
+
+
+def _points(varied: Mapping[str, tuple[Any, ...]], is_sampled: bool) -> Iterator[tuple[Any, ...]]:
+    return zip(*varied.values(), strict=True) if is_sampled else itertools.product(*varied.values())
 
 
 def described(scenario: Scenario) -> dict[str, Any]:
@@ -123,8 +135,8 @@ def adaptive_keys(scenario: Scenario) -> list[str]:
 
 
 def _refuse_clashes(vary: Mapping[str, Any], settings: Mapping[str, Any]) -> None:
-    if not (isinstance(vary, Mapping) and all(isinstance(key, str) for key in vary)):
-        raise InputError('vary must map keys to their values, as in {"mbs.load": [100, 120]}')
+    if not all(isinstance(key, str) for key in vary):
+        raise InputError(HOW_TO_VARY)
     earlier = list(settings)
     for key in vary:
         if key in earlier:
@@ -135,13 +147,16 @@ def _refuse_clashes(vary: Mapping[str, Any], settings: Mapping[str, Any]) -> Non
 
 
 def _plans(
-    source: ScenarioSource, settings: Mapping[str, Any], varied: Mapping[str, tuple[Any, ...]]
+    source: ScenarioSource,
+    settings: Mapping[str, Any],
+    keys: list[str],
+    points: Iterator[tuple[Any, ...]],
 ) -> Iterator[Plan]:
     # Read the files just once, unless the scenario is whole only with a varied key (a demand.file).
     with suppress(InputError):
         source, settings = load_scenario(source, settings), {}
-    for values in itertools.product(*varied.values()):
-        point = dict(zip(varied, values, strict=True))
+    for values in points:
+        point = dict(zip(keys, values, strict=True))
         try:
             yield make_plan(load_scenario(source, {**settings, **point}))
         except InputError as error:

@@ -37,7 +37,7 @@ def report_html(summary: Summary) -> str:
 def _figures(summary: Summary) -> list[tuple[str, str, Figure]]:
     """Each figure, with its heading and what to look for in it."""
     keys, points = summary.keys, summary.points
-    if not keys:
+    if not keys or summary.grid.is_sampled:  # scattered points make no curve and no heat map
         return []
     if len(keys) == 1:
         caption = f"Means over the replications. Bars are {CONFIDENCE:.0%} intervals."

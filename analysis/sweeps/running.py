@@ -20,13 +20,14 @@ from .jobs import job_for
 from .local import run_locally, usable_cores
 from .rows import results_frame
 from .summary import Summary
+from .values import Varied
 
 MAX_JOBS = 1_024
 
 
 def sweep(
     scenario: ScenarioSource = "light-load",
-    vary: Mapping[str, Any] | None = None,
+    vary: Varied | None = None,
     *,
     replications: int = 1,
     out: str | os.PathLike[str] | None = None,
@@ -38,6 +39,7 @@ def sweep(
     Args:
         scenario: a scenario, or anything that `load_scenario` reads.
         vary: the values of each dotted key, as a sequence or as text such as "0:0.3:0.05".
+            Or the points themselves, as a list of dicts or a DataFrame with a column a key.
         replications: how many runs each point gets. Points share their seeds.
         out: a folder in which runs are stored as they finish, and from which the same call resumes.
         jobs: how many processes to use; by default, one a core.
@@ -59,7 +61,7 @@ def sweep(
 def run_sweep(
     scenario: ScenarioSource,
     settings: Mapping[str, Any],
-    vary: Mapping[str, Any],
+    vary: Varied,
     *,
     replications: int,
     out: Path | None,

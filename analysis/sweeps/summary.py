@@ -38,7 +38,7 @@ class Summary:
     @property
     def keys(self) -> list[str]:
         """The keys that have more than one value."""
-        return [key for key, values in self.grid.varied.items() if len(values) > 1]
+        return [key for key, values in self.grid.varied.items() if len(set(values)) > 1]
 
     @cached_property
     def points(self) -> pd.DataFrame:
@@ -101,7 +101,7 @@ class Summary:
         Points share their seeds, so a gain is taken replication by replication. The best value was
         picked after looking, so its interval is one of a set that holds for all the values at once.
         """
-        if not self.keys:
+        if not self.keys or self.grid.is_sampled:
             return None
         key, *others = self.keys
         values = self.grid.varied[key]

@@ -2,14 +2,22 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
+
+import pandas as pd
 
 from ...market.errors import InputError
 from ...scenarios.overrides import parse_value, plain
 
 MAX_POINTS = 100_000
+HOW_TO_VARY = (
+    'vary must map keys to their values, as in {"mbs.load": [100, 120]}, '
+    'or list the points, as in [{"mbs.load": 100}, {"mbs.load": 120}]'
+)
+
+Varied = Mapping[str, Any] | Sequence[Mapping[str, Any]] | pd.DataFrame
 
 _NUMBER = r"\s*([+-]?(?:\d+(?:_\d+)*\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?)\s*"
 _RANGE = re.compile(f"{_NUMBER}:{_NUMBER}(?::{_NUMBER})?")
@@ -44,6 +52,18 @@ def values_of(key: str, given: Any) -> tuple[Any, ...]:
             raise InputError(f"{key} has the value {cell(value)} twice; give each value once")
         seen.add(cell(value))
     return tuple(values)
+
+
+def columns_of(points: Any) -> dict[str, tuple[Any, ...]]:
+    """Each key's value at each of the listed points. None, or a blank, is the default."""
+    rows = plain(points)
+    if not (isinstance(rows, list) and all(isinstance(row, dict) for row in rows) and any(rows)):
+        raise InputError(HOW_TO_VARY)
+    keys = dict.fromkeys(key for row in rows for key in row)
+    for number, point in enumerate(points if isinstance(points, Sequence) else (), 1):
+        if lacking := [key for key in keys if key not in point]:
+            raise InputError(f"point {number} of vary lacks {lacking[0]}; give each the same keys")
+    return {key: tuple(row.get(key) for row in rows) for key in keys}
 
 
 def cell(value: Any) -> float | str:

@@ -47,7 +47,7 @@ def trace_limit(model: SpectrumMarket, findings: Sequence[Finding]) -> str:
     still_open = [each for each in findings if each.verdict == "inconclusive" and each.more_ticks]
     if played < rows or not still_open:
         return ""
-    streams = (each.arrivals.dependence for each in (model.manager, *model.operators))
+    streams = (each.arrivals.dependence for each in (model.manager, *model.ledger.operators))
     worth = min(each.independent_ticks(played) for each in streams)
     amount = f"about {rounded_up(worth):,.0f}" if worth >= 2 else "at most 2"
     limit = (

@@ -121,7 +121,7 @@ def rounded_prices(model: SpectrumMarket, contract: Contract) -> str:
     sizes, prices = [o.channels for o in contract.options], [o.price for o in contract.options]
     if not model.config.menu or contract.stock or contract.feasible or sizes != sorted(sizes):
         return ""
-    is_all = as_believed(model) and all_rational(model.operators)
+    is_all = as_believed(model) and all_rational(model.ledger.operators)
     lead = "The menu fails only because its" if is_all else "Besides, the menu's"
     unrounded = [
         highest_prices(contract.market, sizes, m) for m in (0, model.config.contract.margin)

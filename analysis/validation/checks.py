@@ -1,6 +1,6 @@
 """The checks of the menu against the users who came. Each gives one finding a type."""
 
-from ...agents.ledger import Comparison
+from ...agents.accounts import Comparison
 from ...agents.model import SpectrumMarket
 from ...agents.standards import Standards
 from ...market.contract import Contract
@@ -15,8 +15,18 @@ from .intervals import Estimates
 class Examiner:
     def __init__(self, model: SpectrumMarket) -> None:
         self._model, ledger = model, model.ledger
-        self.contracts = list({(c.parts, c.menu): c for c in ledger.contracts.values()}.values())
+        # Contracts that differ only in how many operators are present need checking just once.
+        self.contracts = list(
+            {
+                (tuple(part._replace(count=min(part.count, 1)) for part in c.parts), c.menu): c
+                for c in ledger.contracts.values()
+            }.values()
+        )
         self.standards = Standards.of(model.config.validation, ledger.groups, self.contracts)
+
+    def contracts_of(self, evidence: TypeEvidence) -> list[Contract]:
+        """Those under which some operator of that type was in the market."""
+        return [each for each in self.contracts if each.market.counts[evidence.index]]
 
     def utility(self, evidence: TypeEvidence) -> Finding:
         own = evidence.own
@@ -30,8 +40,8 @@ class Examiner:
         ledger = self._model.ledger
         ticks = self._model.manager.arrivals.dependence.independent_ticks(ledger.mbs_cost.ticks)
         tolerance = sum(
-            self.standards.cost_tolerance(ledger.contracts[load]) * (n / ledger.counted_rounds)
-            for load, n in ledger.rounds_at.items()
+            self.standards.cost_tolerance(ledger.contracts[key]) * (n / ledger.counted_rounds)
+            for key, n in ledger.rounds_at.items()
         )
         return self._as_predicted("the MBS lost", ledger.mbs_cost, ticks, tolerance)
 
@@ -65,7 +75,7 @@ class Examiner:
         return gravest(
             [
                 self._deviation(evidence, contract, part.option, _rivals(contract, part))
-                for contract in self.contracts
+                for contract in self.contracts_of(evidence)
                 for part in contract.parts
                 if part.type == evidence.index
             ]
@@ -75,7 +85,7 @@ class Examiner:
         return gravest(
             [
                 self._deviation(evidence, contract, own, None)
-                for contract in self.contracts
+                for contract in self.contracts_of(evidence)
                 for own in contract.meant_for[evidence.index]
             ]
         )

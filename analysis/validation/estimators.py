@@ -24,11 +24,13 @@ _NEARLY_NORMAL = 10  # standard deviations between zero and a round's mean, and 
 
 
 def estimator_interval(model: SpectrumMarket, evidence: TypeEvidence, z: float) -> Interval | None:
-    """None where the method does not apply: other behaviours, quotas, a trace, few users."""
+    """None where the method does not apply: other behaviours, quotas, a trace, few users,
+    or operators who left."""
     ledger, run, first = model.ledger, model.config.run, evidence.operators[0]
     if (
         not isinstance(first.behaviour, Estimator)
         or any(type(operator.behaviour) is not Estimator for operator in evidence.operators)
+        or evidence.choices < evidence.rounds * len(evidence.operators)
         or model.plan.trace
         or ledger.planned_sales
         or evidence.rounds < _FEWEST_ROUNDS
@@ -49,8 +51,8 @@ def estimator_interval(model: SpectrumMarket, evidence: TypeEvidence, z: float) 
     )
     seen, times = np.unique(remembered[remembered > 0], return_counts=True)
     errors, shares = spreads / np.sqrt(seen), np.zeros((len(loads), len(spreads)))
-    for load, rounds in ledger.rounds_at.items():
-        contract = ledger.contracts[load]
+    for key, rounds in ledger.rounds_at.items():
+        contract = ledger.contracts[key]
         own, law = contract.options[evidence.index], first.behaviour.law_at(evidence.load)
         if contract.menu.best(law) != own:
             return None

@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from ...agents.ledger import Account, Comparison
+from ...agents.accounts import Account, Comparison
 from ...agents.model import SpectrumMarket
 from ...agents.traders import Operator
 from ...market.arrivals.blocks import band_moments
@@ -27,13 +27,10 @@ class TypeEvidence:
     accounts: list[Account]
     actual_loads: list[float]
     rounds: int
-    ticks: int  # summed over its operators
+    choices: int  # rounds, summed over its operators while they were in the market
+    ticks: int  # likewise
     busy: np.ndarray
     own: Comparison
-
-    @property
-    def choices(self) -> int:
-        return self.rounds * len(self.accounts)
 
     @property
     def own_option_share(self) -> float:
@@ -73,25 +70,29 @@ def evidence_by_group(model: SpectrumMarket) -> list[TypeEvidence]:
 
 
 def _places_by_type(model: SpectrumMarket) -> list[list[int]]:
-    types = [group.type_index for group in model.ledger.groups]
-    return [list(run) for _, run in groupby(range(len(types)), types.__getitem__)]
+    """Of the groups that have traded since the warm-up."""
+    groups = model.ledger.groups
+    places = [place for place, group in enumerate(groups) if group.choices]
+    return [list(run) for _, run in groupby(places, lambda place: groups[place].type_index)]
 
 
 def _evidence(model: SpectrumMarket, places: list[int], part: str = "") -> TypeEvidence:
     ledger = model.ledger
     groups = [ledger.groups[place] for place in places]
-    members = [number for group in groups for number in group.members]
+    accounts, choices = ledger.accounts, sum(group.choices for group in groups)
+    members = [number for group in groups for number in group.members if accounts[number].rounds]
     seats = [model.plan.seats[number] for number in members]
     return TypeEvidence(
         name=f"type {seats[0].load:.6g}{part}",
         index=groups[0].type_index,
         places=places,
         load=seats[0].load,
-        operators=[model.operators[number] for number in members],
-        accounts=[ledger.accounts[number] for number in members],
+        operators=[ledger.operators[number] for number in members],
+        accounts=[accounts[number] for number in members],
         actual_loads=sorted({seat.actual_load for seat in seats}),
         rounds=ledger.counted_rounds,
-        ticks=len(members) * ledger.counted_rounds * model.config.run.ticks,
+        choices=choices,
+        ticks=choices * model.config.run.ticks,
         busy=np.sum([group.busy for group in groups], axis=0),
         own=sum((group.own for group in groups), Comparison()),
     )
@@ -112,5 +113,7 @@ def prediction_error(record: Comparison, independent_ticks: float, z: float) -> 
 
 def recorded_ticks(model: SpectrumMarket) -> float:
     """How many ticks the longest recording has; infinite if users are drawn."""
-    lengths = (each.arrivals.dependence.distinct for each in (model.manager, *model.operators))
+    lengths = (
+        each.arrivals.dependence.distinct for each in (model.manager, *model.ledger.operators)
+    )
     return max((length for length in lengths if math.isfinite(length)), default=math.inf)

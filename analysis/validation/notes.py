@@ -22,10 +22,10 @@ def run_notes(model: SpectrumMarket, types: Sequence[TypeResult], refused: int) 
             f"type{'s' * (len(tied) > 1)} {listed(tied)}. "
             "A contract.margin makes such choices strict."
         )
-    contracts = model.ledger.contracts.values()
+    contracts, loads = model.ledger.contracts.values(), model.plan.markets[0].loads
     if drawn := sorted({t for c in contracts for lottery in c.lotteries for t in lottery.types}):
         notes.append(
-            f"For type{'s' * (len(drawn) > 1)} {listed([f'{types[t].load:.6g}' for t in drawn])}, "
+            f"For type{'s' * (len(drawn) > 1)} {listed([f'{loads[t]:.6g}' for t in drawn])}, "
             "any option that the lottery may leave it counts as its own, and the channels, price "
             "and utility shown are means over what it took."
         )
@@ -35,21 +35,34 @@ def run_notes(model: SpectrumMarket, types: Sequence[TypeResult], refused: int) 
             f"More than {more} asked for, and the manager "
             f"refused {counted(refused, 'order')}. A refused operator gets and pays nothing."
         )
-    if len(model.ledger.contracts) > 1:
+    if len(model.ledger.posted) > 1:
         notes.append(
-            f"The MBS had {len(model.ledger.contracts)} different loads. Each menu was checked; "
+            f"The MBS had {len(model.ledger.posted)} different loads. Each menu was checked; "
             "the channels, prices and utilities shown are means over the rounds."
         )
-    return [*notes, *_logit_theory(model), *own_behaviours(model)]
+    return [*notes, *_logit_theory(model), *unrepeatable(model)]
 
 
-def own_behaviours(model: SpectrumMarket) -> list[str]:
-    """A warning, if the scenario alone would not repeat this run."""
-    pairs = zip(model.operators, model.plan.seats, strict=True)
-    kinds = {(type(operator.behaviour), seat.behaviour) for operator, seat in pairs}
-    names = sorted({kind.__name__ for kind, named in kinds if kind is not BEHAVIOURS[named]})
-    note = f"Behaviour given in Python, which the scenario alone will not repeat: {listed(names)}."
-    return [note] if names else []
+def unrepeatable(model: SpectrumMarket) -> list[str]:
+    """A warning for each thing done from Python, without which the scenario gives another run."""
+    ledger, notes = model.ledger, []
+    names = {
+        type(operator.behaviour).__name__
+        for operator, seat in zip(ledger.operators, model.plan.seats, strict=True)
+        if operator.was_swapped or type(operator.behaviour) is not BEHAVIOURS[seat.behaviour]
+    }
+    if names:
+        notes.append(
+            "Behaviour given in Python, which the scenario alone will not repeat: "
+            f"{listed(sorted(names))}."
+        )
+    if gone := [str(number + 1) for number in ledger.departed]:
+        notes.append(
+            f"Removed in Python, which the scenario alone will not repeat: "
+            f"operator{'s' * (len(gone) > 1)} {listed(gone)}. "
+            "The menu stayed as posted, and each round's prediction is for those who were present."
+        )
+    return notes
 
 
 def _logit_theory(model: SpectrumMarket) -> list[str]:
@@ -58,10 +71,11 @@ def _logit_theory(model: SpectrumMarket) -> list[str]:
     seats = model.plan.seats
     if (
         others
+        or model.ledger.departed
         or len(seats) > _MOST_FOR_LOGIT_THEORY
         or len({seat.precision for seat in seats}) != 1
         or not as_believed(model)
-        or not all(isinstance(operator.behaviour, Logit) for operator in model.operators)
+        or not all(isinstance(operator.behaviour, Logit) for operator in model.ledger.operators)
     ):
         return []
     expected = _logit_outcome(contract, seats[0].precision)

@@ -28,7 +28,7 @@ def self_selection(model: SpectrumMarket, examiner: Examiner, evidence: TypeEvid
     interval = estimator_interval(model, evidence, z) or interval_of(share)
     text = f"{evidence.name} took its own option in {_percent(share, interval)} of its rounds"
     if interval[1] < least:
-        text += why_it_strayed(evidence, examiner.contracts)
+        text += why_it_strayed(evidence, examiner.contracts_of(evidence))
     judged = interval
     if interval[1] >= least and (held := ledger.groups[place].own_held / evidence.choices) < share:
         share, judged = held, interval_of(held)
@@ -45,7 +45,7 @@ def sales(model: SpectrumMarket, examiner: Examiner) -> list[Finding]:
     for option, planned in sorted(ledger.planned_sales.items()):
         share = 1 - ledger.missed_sales[option] / planned
         sums = [each.missed_sales[option] for each in ledger.subtotals]
-        interval = _interval(model, model.operators, share, planned, sums, z)
+        interval = _interval(model, ledger.operators, share, planned, sums, z)
         text = f"the option of {option} made {_percent(share, interval)} of its planned sales"
         findings.append(_finding(text, share, interval, model.config.validation.min_own_share))
     return findings

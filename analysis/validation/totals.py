@@ -37,7 +37,7 @@ def total(model: SpectrumMarket, name: str, evidence: list[TypeEvidence], z: flo
 
     channels = model.config.mbs.channels
     dearest = max(float(contract.menu.prices.max()) for contract in ledger.contracts.values())
-    most = channels if name == "welfare" else dearest * len(model.operators)
+    most = channels if name == "welfare" else dearest * len(ledger.operators)
     low, high = max(realised - width, -float(channels)), min(realised + width, float(most))
     verdict: Verdict = "inconclusive"
     if error + width <= tolerance:
@@ -71,7 +71,7 @@ def _mbs_noise(model: SpectrumMarket) -> Noise:
 
 
 def _group_noise(evidence: TypeEvidence) -> Noise:
-    size, ticks = len(evidence.accounts), evidence.independent_ticks(evidence.ticks)
+    size, ticks = evidence.choices / evidence.rounds, evidence.independent_ticks(evidence.ticks)
     mean = sum(account.served for account in evidence.accounts) / evidence.ticks
     variance = sum(account.served_squared for account in evidence.accounts) / evidence.ticks
     widest = max(option.channels for account in evidence.accounts for option in account.choices)
@@ -100,12 +100,12 @@ def _width_by_round(model: SpectrumMarket, name: str, z: float) -> float:
     if name == "welfare":
         reach = max(float(lottery_stakes(contract).max(initial=0)) for contract in contracts)
     refused = any(account.refused for account in ledger.accounts)
-    if refused or not (is_as_planned and all_rational(model.operators)):
+    if refused or not (is_as_planned and all_rational(ledger.operators)):
         reach = max(reach, *map(largest_step, contracts))
     if reach <= _ALIKE:
         return 0.0
     sums, rounds = [getattr(each, name) for each in ledger.subtotals], ledger.counted_rounds
     if math.isinf(critical := student(z, len(sums) - 1)):
         return math.inf
-    variance = batch_variance(sums, may_learn(model.operators)) / ledger.batch_rounds
+    variance = batch_variance(sums, may_learn(ledger.operators)) / ledger.batch_rounds
     return float(half_width(variance / rounds, reach / rounds, critical))

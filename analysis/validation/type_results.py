@@ -27,12 +27,12 @@ def type_result(
 ) -> TypeResult:
     """The figures are for the type as a whole; the gain and the verdict are its worst group's."""
     ledger, own = model.ledger, evidence.own
-    posted = [(ledger.contracts[load], n) for load, n in ledger.rounds_at.items()]
+    posted = [(ledger.contracts[key], n) for key, n in ledger.rounds_at.items()]
     terms = [
         ((*part.option, part.utility), n * part.count)
         for contract, n in posted
         for part in contract.parts
-        if part.type == evidence.index
+        if part.type == evidence.index and part.count
     ]
     is_drawn = any(len(contract.meant_for[evidence.index]) > 1 for contract, _ in posted)
     channels, price, expected = _means(terms)
@@ -41,7 +41,7 @@ def type_result(
 
     utility = examiner.utility(evidence)
     shares = [
-        (group.selection.interval or (0.0, 1.0), len(ledger.groups[place].members))
+        (group.selection.interval or (0.0, 1.0), ledger.groups[place].choices)
         for group, place in zip(groups, evidence.places, strict=True)
     ]
     low, high = _means(shares)
@@ -61,7 +61,7 @@ def type_result(
         tolerance=examiner.standards.utility_tolerance(predicted),
         realised_profit=takings - paid,
         best_deviation_gain=max(group.incentives.value or 0.0 for group in groups),
-        decided_by_tie=decided_by_tie(evidence, examiner.contracts),
+        decided_by_tie=decided_by_tie(evidence, examiner.contracts_of(evidence)),
         verdict=worst(finding.verdict for group in groups for finding in group),
     )
 

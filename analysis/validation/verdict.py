@@ -24,6 +24,8 @@ from .type_results import Findings, type_result
 def validate(model: SpectrumMarket) -> Validation:
     """Judge the rounds that the model has played since its warm-up."""
     ledger = model.ledger
+    if not model.has_whole_records:
+        raise InputError("a round was cut short while it was being recorded; run a new model")
     if not ledger.counted_rounds:
         raise InputError("no round has been played since the warm-up: call run_model() first")
     examiner, evidence = Examiner(model), evidence_by_group(model)
@@ -41,9 +43,8 @@ def validate(model: SpectrumMarket) -> Validation:
         type_result(model, examiner, whole, findings[whole.index])
         for whole in evidence_by_type(model)
     )
-    share = (
-        sum(t.own_option_share * t.count for t in types) / len(model.operators) if types else 1.0
-    )
+    own_choices = sum(account.own_choices for account in ledger.accounts)
+    share = own_choices / ledger.choices if types else 1.0
 
     # Those who buy nothing serve nothing, so only the buyers' tolerances are worth stating.
     within = tolerance_in_words([each for each in utility if each.value] or utility)
@@ -73,10 +74,11 @@ def validate(model: SpectrumMarket) -> Validation:
         _check(model, "revenue and welfare", [revenue, welfare], f"As predicted: {totals}."),
     ]
 
+    posted = list({(c.parts, c.menu): c for c in ledger.posted.values()}.values())
     # Each cause is given once, with the first of the checks that it may explain.
     strayed = [e for e, found in zip(evidence, selection, strict=True) if found.verdict == "fail"]
     for cause, verdict, places in (
-        (rounded_prices(model, examiner.contracts[0]) or thin_margin(model, strayed), "fail", [0]),
+        (rounded_prices(model, posted[0]) or thin_margin(model, strayed), "fail", [0]),
         (wrong_law(model.config), "fail", [3, 2, 1, 4]),
         (
             trace_limit(model, [*utility, cost, *incentives, *rationality]),
@@ -102,14 +104,14 @@ def validate(model: SpectrumMarket) -> Validation:
         own_option_share=share,
         orders_refused=refused,
         types=types,
-        notes=(*run_notes(model, types, refused), *input_notes(model.plan, examiner.contracts)),
+        notes=(*run_notes(model, types, refused), *input_notes(model.plan, posted)),
         setting=input_facts(model.plan),
         sentence=_headline(model, checks, share, f"utilities to within {within}, and {totals}"),
     )
 
 
 def _check(model: SpectrumMarket, name: str, findings: Sequence[Finding], if_passed: str) -> Check:
-    if not model.operators:
+    if not model.ledger.choices:
         return Check(name, "inconclusive", "There is no operator in the market to test.")
     verdict = worst(finding.verdict for finding in findings)
     if verdict == "inconclusive":
@@ -119,7 +121,7 @@ def _check(model: SpectrumMarket, name: str, findings: Sequence[Finding], if_pas
 
 def _selected(model: SpectrumMarket) -> str:
     ledger = model.ledger
-    shares = (g.own_held / (len(g.members) * ledger.counted_rounds) for g in ledger.groups)
+    shares = (g.own_held / g.choices for g in ledger.groups if g.choices)
     share = min(shares, default=1.0)
     how_often = "every round" if share == 1 else f"at least {share:.1%} of its rounds"
     if not ledger.planned_sales:

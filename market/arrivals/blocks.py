@@ -5,13 +5,15 @@ can be judged on the same users without keeping the ticks.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple, Protocol
+from functools import partial
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 
 from ..geography.crowd import Crowd
 from ..laws import running_total, ticks_busy
 from .dependence import Dependence, recorded_dependence
+from .windows import HeadcountWindow, Window
 
 
 class Block(NamedTuple):
@@ -24,7 +26,13 @@ class Block(NamedTuple):
 
 
 class Arrivals(Protocol):
+    window: ClassVar[type[Window]]
     dependence: Dependence
+    cells_a_tick: int  # about how many numbers a tick takes in a window
+
+    def next_piece(self, ticks: int) -> np.ndarray:
+        """The next ticks, as its kind of window takes them."""
+        ...
 
     def next_block(self, ticks: int, low: int, high: int) -> Block:
         """The next ticks, with the users served by the channels above `low` and up to `high`."""
@@ -34,11 +42,17 @@ class Arrivals(Protocol):
 class Headcounts:
     """Users who are there for one tick: a station with w channels serves min(users, w)."""
 
+    window: ClassVar[type[Window]] = HeadcountWindow
+    cells_a_tick = 1
+
     def __init__(
         self, draw: Callable[[int], np.ndarray], dependence: Dependence | None = None
     ) -> None:
         self._draw = draw
         self.dependence = dependence or Dependence()
+
+    def next_piece(self, ticks: int) -> np.ndarray:
+        return self._draw(ticks)
 
     def next_block(self, ticks: int, low: int, high: int) -> Block:
         users = self._draw(ticks)
@@ -51,14 +65,16 @@ class Headcounts:
 
 def replay(users: np.ndarray) -> Headcounts:
     """A recording, played in order and then again from its start."""
-    position = 0
+    return Headcounts(_Playback(users).draw, recorded_dependence(users))
 
-    def draw(ticks: int) -> np.ndarray:
-        nonlocal position
-        start, position = position, (position + ticks) % len(users)
-        return users[np.arange(start, start + ticks) % len(users)]
 
-    return Headcounts(draw, recorded_dependence(users))
+class _Playback:
+    def __init__(self, users: np.ndarray) -> None:
+        self._users, self._position = users, 0
+
+    def draw(self, ticks: int) -> np.ndarray:
+        start, self._position = self._position, (self._position + ticks) % len(self._users)
+        return self._users[np.arange(start, start + ticks) % len(self._users)]
 
 
 def band_moments(
@@ -82,17 +98,14 @@ class SharedCrowd:
 
     def __init__(self, crowd: Crowd) -> None:
         self._crowd = crowd
-        self._drops = 0
         self._latest = np.empty((0, 0))
+        self._have_read: set[int] | None = None
 
     def around(self, uav: int) -> Headcounts:
-        read = 0
+        return Headcounts(partial(self._read, uav))
 
-        def draw(ticks: int) -> np.ndarray:
-            nonlocal read
-            read += 1
-            if read > self._drops:
-                self._drops, self._latest = read, self._crowd.draw(ticks)
-            return self._latest[:, uav]
-
-        return Headcounts(draw)
+    def _read(self, uav: int, ticks: int) -> np.ndarray:
+        if self._have_read is None or uav in self._have_read:
+            self._have_read, self._latest = set(), self._crowd.draw(ticks)
+        self._have_read.add(uav)
+        return self._latest[:, uav]

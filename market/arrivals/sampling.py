@@ -6,7 +6,7 @@ drawn. Nothing is approximated, and the usual draw costs a quarter of a random w
 """
 
 import sys
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -42,10 +42,17 @@ class Sampler:
 
     def __init__(self, law: Law, seed: np.random.SeedSequence) -> None:
         self._inversion = _inversion(law)
-        coarse, fine = seed.spawn(2)
-        self._coarse = np.random.PCG64(coarse)
-        self._fine = np.random.Generator(np.random.PCG64(fine))
+        self._seed = seed
+        self._coarse = np.random.PCG64(self._child(0))
         self._spare = np.empty(0, dtype="<u2")
+
+    def _child(self, number: int) -> np.random.SeedSequence:
+        return np.random.SeedSequence(self._seed.entropy, spawn_key=(*self._seed.spawn_key, number))
+
+    @cached_property
+    def _fine(self) -> np.random.Generator:
+        """Seeding a stream takes as long as thousands of draws, and a short run may need none."""
+        return np.random.default_rng(self._child(1))
 
     def draw(self, ticks: int) -> np.ndarray:
         words = self._coarse.random_raw((ticks - len(self._spare) + 3) // 4)

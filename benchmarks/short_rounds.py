@@ -1,0 +1,113 @@
+"""Speed in short rounds, and against the release: python benchmarks/short_rounds.py
+
+Times are CPU seconds, from building a model to its last round: the best of a few turns each.
+"""
+
+import gc
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+from baselines import PlainMarket
+from released import RELEASE, Player, player
+
+from uavmarket.agents import SpectrumMarket
+from uavmarket.scenarios import load_scenario
+
+
+def in_turns(*works: Callable[[], float], turns: int) -> list[float]:
+    tries = [[work() for work in works] for _ in range(turns)]
+    return [min(each) for each in zip(*tries, strict=True)]
+
+
+def show(work: str, rival: str, ours: float, theirs: float) -> None:
+    print(f"{work:52}{ours:7.3f} s; {rival} {theirs:.3f} s: {theirs / ours:.2f}x", flush=True)
+
+
+def market(operators: int, rounds: int, ticks: int) -> dict[str, Any]:
+    """The paper's ten types, with channels enough for many of them to buy."""
+    channels = min(20 * operators, 10_000)
+    return {
+        "types": [{"load": load, "count": operators // 10} for load in range(1, 11)],
+        "mbs.channels": channels,
+        "mbs.load": 120 if operators == 10 else 100,
+        "run.rounds": rounds,
+        "run.ticks": ticks,
+    }
+
+
+def against_plain_mesa(operators: int, rounds: int, turns: int) -> None:
+    scenario = load_scenario("light-load", market(operators, rounds, 1))
+    types = SpectrumMarket(scenario).manager.contract.types
+    loads, channels = ([t[k] for t in types for _ in range(t.count)] for k in (0, 2))
+    served: dict[str, np.ndarray] = {}
+
+    def timed(build: Callable[[], Any]) -> float:
+        gc.collect()
+        start = time.process_time()
+        model = build()
+        for _ in range(rounds):
+            model.step()
+        seconds = time.process_time() - start
+        served[type(model).__name__] = np.array(model.datacollector.model_vars["users_served"])
+        return seconds
+
+    builds = partial(SpectrumMarket, scenario), partial(PlainMarket, loads, channels, 1)
+    times = in_turns(*(partial(timed, build) for build in builds), turns=turns)
+    ours, theirs = served.values()
+    if abs(ours.mean() - theirs.mean()) > 5 * np.sqrt((ours.var() + theirs.var()) / rounds):
+        raise SystemExit("the results differ")
+    show(f"{operators:,} operators, {rounds:,} rounds of one tick", "plain Mesa", *times)
+
+
+def against_release(
+    players: list[Player], work: str, scenario: str, settings: dict[str, Any], turns: int = 2
+) -> None:
+    figures = []
+
+    def timed(play: Player) -> float:
+        seconds, rows = play(scenario, settings)
+        figures.append(rows)
+        return seconds
+
+    times = in_turns(*(partial(timed, play) for play in players), turns=turns)
+    ours, theirs = figures[:2]
+    if not all(np.allclose(ours[name], theirs[name], rtol=1e-12, atol=1e-9) for name in theirs):
+        raise SystemExit(f"{work}: the results differ")
+    length = f"{settings['run.rounds']:,} rounds of {settings['run.ticks']:,}"
+    show(f"{work}, {length}", "the release", *times)
+
+
+def saving(turns: int = 3) -> None:
+    """Whole processes, so their time includes starting Python."""
+
+    def timed(*options: str) -> float:
+        start = sum(os.times()[2:4])
+        program = "from uavmarket.cli.main import main; main()"
+        subprocess.run([sys.executable, "-c", program, "run", *options], check=True, capture_output=True)
+        return sum(os.times()[2:4]) - start
+
+    with tempfile.TemporaryDirectory() as folder:
+        bare, saved = in_turns(timed, partial(timed, "--out", folder, "--overwrite"), turns=turns)
+    print(f"{'run --out':52}{saved:7.3f} s; run {bare:.3f} s: {saved / bare:.2f}x as long")
+
+
+if __name__ == "__main__":
+    against_plain_mesa(10, 10_000, turns=5)
+    against_plain_mesa(1000, 300, turns=3)
+    against_plain_mesa(10_000, 100, turns=2)
+    with player() as now, player(RELEASE) as then:
+        compare = partial(against_release, [now, then])
+        for name in "logit", "estimator", "bandit":
+            settings = market(1000, 50, 10) | {"operators.behaviour": name}
+            compare(f"1,000 {name} operators", "light-load", settings)
+        for rounds, ticks in (1000, 1), (500, 10), (20, 5000):
+            compare("calls", "calls", {"run.rounds": rounds, "run.ticks": ticks})
+        compare("10 operators", "light-load", {"run.rounds": 100, "run.ticks": 10_000}, turns=9)
+    saving()
