@@ -1,8 +1,9 @@
 """How operators choose. A behaviour is made from a `Briefing`, and then follows `Behaviour`."""
 
 import math
+from array import array
 from bisect import bisect_right
-from collections import defaultdict, deque
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -118,7 +119,7 @@ class Estimator(Behaviour):
         return self._choice
 
     def _look_up(self, menu: Menu, load: float) -> tuple[Option, tuple[float, float]]:
-        """A higher load never takes a smaller option, so one that is best at two is best between."""
+        """A higher load never takes less, so an option that is best at two is best between."""
         ranges = _known_ranges(menu, self._kind)
         for option, (low, high) in ranges.copy().items():  # another thread may be adding to it
             if low <= load <= high:
@@ -139,14 +140,14 @@ class Estimator(Behaviour):
                 self._ticks -= forgotten.ticks
 
 
-class _Arm:
-    """What a bandit has earned from one number of channels."""
-
-    __slots__ = ("error", "mean", "surprises", "tries")
-
-    def __init__(self) -> None:
-        self.tries = 0
-        self.mean = self.error = self.surprises = 0.0  # the surprises are squared, and summed
+@lru_cache(maxsize=256)
+def _places_by_size(menu: Menu) -> dict[int, list[int]]:
+    """Staying out is left out: there is nothing to learn of it."""
+    places: dict[int, list[int]] = {}
+    for place, option in enumerate(menu):
+        if option.channels:
+            places.setdefault(option.channels, []).append(place)
+    return places
 
 
 class Bandit(Behaviour):
@@ -158,36 +159,52 @@ class Bandit(Behaviour):
 
     def __init__(self, briefing: Briefing) -> None:
         self._rng = briefing.rng
-        self._arms: defaultdict[int, _Arm] = defaultdict(_Arm)
-        self._rounds, self._menu = 0, None
+        # By channels: the tries, their mean, and the sum of its squared surprises.
+        self._tried: dict[int, tuple[int, float, float]] = {}
+        self._rounds, self._menu, self._places = 0, None, {}
 
     def choose(self, menu: Menu) -> Option:
         if menu is not self._menu:
-            self._menu, self._untried = menu, [o for o in menu if o.channels]
-            self._offers = [(self._arms[o.channels], o.price, o) for o in self._untried]
+            self._read(menu)
         if self._untried:
-            self._untried = untried = [o for arm, _, o in self._offers if not arm.tries]
-            if untried:
-                return untried[self._rng.integers(len(untried))]
+            return self._untried[self._rng.integers(len(self._untried))]
         boldness = math.sqrt(2 * math.log1p(self._rounds))
-        best, most = STAY_OUT, 0.0
-        for arm, price, option in self._offers:
-            if (hope := arm.mean - price + boldness * arm.error) >= most:
-                best, most = option, hope
-        return best
+        best, most, errors = 0, 0.0, self._errors
+        for place, profit in enumerate(self._profits):
+            if (hope := profit + boldness * errors[place]) >= most:
+                best, most = place, hope
+        return menu.options[best]
 
     def learn(self, outcome: Outcome) -> None:
-        channels, price = outcome.option
-        arm, takings = self._arms[channels], outcome.profit + price
+        size, price = outcome.option
+        takings = outcome.profit + price
+        tries, mean, surprises = self._tried.get(size, (0, 0.0, 0.0))
+        surprise = takings - mean
+        mean += surprise / (tries + 1)
+        if tries:
+            surprises += surprise * (takings - mean)
+        else:  # one round shows no noise, so it starts from a generous guess
+            surprises = (1 + takings) / outcome.ticks
+        self._tried[size] = tries + 1, mean, surprises
         self._rounds += 1
-        arm.tries += 1
-        surprise = takings - arm.mean
-        arm.mean += surprise / arm.tries
-        if arm.tries == 1:  # one round shows no noise, so it starts from a generous guess
-            arm.surprises = (1 + takings) / outcome.ticks
-        else:
-            arm.surprises += surprise * (takings - arm.mean)
-        arm.error = math.sqrt(arm.surprises) / arm.tries
+        if size in self._places:
+            self._rate(size)
+            if not tries:
+                self._untried = [option for option in self._untried if option.channels != size]
+
+    def _read(self, menu: Menu) -> None:
+        """Lay out what it knows in the menu's order, in which it is quick to go through."""
+        self._menu, self._options, self._places = menu, menu.options, _places_by_size(menu)
+        self._untried = [o for o in menu if o.channels and o.channels not in self._tried]
+        self._profits, self._errors = (array("d", [0.0]) * len(menu) for _ in range(2))
+        for size in self._places.keys() & self._tried.keys():
+            self._rate(size)
+
+    def _rate(self, size: int) -> None:
+        tries, mean, surprises = self._tried[size]
+        for place in self._places[size]:
+            self._profits[place] = mean - self._options[place].price
+            self._errors[place] = math.sqrt(surprises) / tries
 
 
 BEHAVIOURS: dict[str, BehaviourFactory] = {
@@ -198,3 +215,5 @@ BEHAVIOURS: dict[str, BehaviourFactory] = {
 }
 # These draw no random numbers, and so are spared the time that it takes to seed a stream.
 NEVER_DRAW: tuple[BehaviourFactory, ...] = (Rational, Estimator)
+# These need not be told how a round went.
+NEVER_LEARN = (Rational, Logit)

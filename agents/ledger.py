@@ -70,7 +70,7 @@ class Subtotal(NamedTuple):
 
 
 class Ledger:
-    """`operators` are all who have been in the market, by number, and `cast` those who still are."""
+    """`operators` are all who have been in the market, by number, and `cast` those who remain."""
 
     def __init__(self, plan: Plan, operators: Sequence[Operator]) -> None:
         market, run = plan.markets[0], plan.scenario.run
@@ -156,11 +156,11 @@ class Ledger:
         rounds, posted = self.counted_rounds, self.rounds_at.items()
         return sum(getattr(self.contracts[key], name) * (n / rounds) for key, n in posted)
 
-    def close_round(self, manager: Manager, sales: Sales, meters: np.ndarray, served: int) -> None:
-        """`meters` are the operators' stations', and `served` is the sum of those they served."""
+    def close_round(self, manager: Manager, sales: Sales, meters: np.ndarray) -> None:
+        """`meters` are those of the operators' stations."""
         contract, sold, payments = sales.contract, manager.channels_sold, sales.payments
         load = contract.market.mbs.load
-        cost, utility = manager.meter.served / self._ticks, served / self._ticks
+        cost, utility = manager.meter.served / self._ticks, sum(meters[1].tolist()) / self._ticks
         self._read = None
         self._lately += sales.choices_by_type
         if self.rounds >= self._warmup:

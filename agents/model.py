@@ -22,7 +22,7 @@ from .sales import Sales
 from .seeds import Seed, with_seed
 from .sizing import rounds_to_decide
 from .streams import Purpose, Streams
-from .traders import Manager, Operator
+from .traders import Manager, Operator, Receipts
 
 # Ticks are drawn in blocks, which bounds the memory and has no effect on any result.
 BLOCK_TICKS = 1 << 15
@@ -54,7 +54,7 @@ class SpectrumMarket(ResumableModel):
     Args:
         config: a scenario, or anything that `load_scenario` reads. The attribute `config` is that
             scenario with its length stated: if it had none, enough rounds to reach a verdict.
-        rng: the seed, in place of the scenario's own: a number, or a NumPy Generator to draw it from.
+        rng: the seed, in place of the scenario's own; or a NumPy Generator to draw one from.
         behaviour: your own behaviour class for all operators, or a dict of them by type's load.
         on_users: called with each block of arrivals: an array with a row a tick, and a column for
             the MBS and then for each operator.
@@ -91,6 +91,7 @@ class SpectrumMarket(ResumableModel):
         self._on_users = on_users
         self._after_block: Callable[[int], object] | None = None
         self._round: _Round | None = None
+        self._receipts: Receipts | None = None
         self._trouble = ""  # why no more rounds can be played
         self.has_whole_records = True
 
@@ -165,13 +166,13 @@ class SpectrumMarket(ResumableModel):
         now.is_waiting = False
 
     def _settle(self, now: _Round) -> None:
-        meters, ticks = self.ledger.stations.close(), now.ticks_done
-        users, served = meters[:2].tolist()
+        meters = self.ledger.stations.close()
         self._manager.settle(now.mbs.close())
-        self.ledger.close_round(self._manager, now.sales, meters, sum(served))
+        self.ledger.close_round(self._manager, now.sales, meters)
         self._round = None
-        for operator, met, carried in zip(self._cast, users, served, strict=True):
-            operator.settle(ticks, met, carried)
+        if not self._receipts or self._receipts.operators is not self._cast:
+            self._receipts = Receipts(self._cast)
+        self._receipts.hand_out(now.sales.held, now.ticks_done, meters)
         if self.ledger.rounds >= self._config.run.rounds:
             self.running = False
 

@@ -5,6 +5,7 @@ from enum import IntEnum
 import numpy as np
 
 from ..market.arrivals.blocks import Arrivals, SharedCrowd, replay
+from ..market.arrivals.sampling import StreamName, StreamSeed
 from ..market.geography.crowd import Crowd
 from ..scenarios.plan import Plan
 
@@ -35,7 +36,7 @@ class Streams:
         seat = self._plan.seats[number]
         if self._crowd and seat.uav is not None:
             return self._crowd.around(seat.uav)
-        seed = self._named(Purpose.OPERATOR_USERS, number)
+        seed = StreamName(self._seed, (Purpose.OPERATOR_USERS, number))
         return self._users(seat.actual_load, seat.column, seed)
 
     def mbs_users(self) -> dict[float, Arrivals]:
@@ -47,7 +48,7 @@ class Streams:
             for number, load in enumerate(loads)
         }
 
-    def _users(self, load: float, column: str | None, seed: np.random.SeedSequence) -> Arrivals:
+    def _users(self, load: float, column: str | None, seed: StreamSeed) -> Arrivals:
         # A station with no load and no recorded user is known to be idle, and needs no evidence.
         if self._plan.trace and column and (load or self._plan.trace.columns[column].any()):
             return replay(self._plan.trace.columns[column])

@@ -17,10 +17,9 @@ from ..market.problem import Market
 from ..market.solver import solve
 from ..scenarios.beliefs import given_contract
 from ..scenarios.schema import ContractGoal, MenuRow
-from .behaviours import Behaviour, Outcome
+from .behaviours import NEVER_LEARN, Behaviour, Outcome
 from .handling import Portable, read_only
 
-_LEARNS_NOTHING = Behaviour.learn
 _new = tuple.__new__  # a named tuple, without the Python call that its own constructor makes
 _channels_of = itemgetter(0)
 _without = lru_cache(maxsize=1024)(Menu.without)  # the same options sell out round after round
@@ -33,6 +32,28 @@ class Meter(NamedTuple):
     users: int = 0
     served: int = 0
     squares: int = 0
+
+
+class Receipts:
+    """How the latest round went for a cast of operators, each of whom reads only its own place."""
+
+    def __init__(self, operators: Sequence["Operator"]) -> None:
+        self.operators = operators
+        self.held, self.ticks, self.meters = [], 0, np.empty(0)
+        self.learners: list[tuple[Operator, int]] | None = None
+        for place, operator in enumerate(operators):
+            operator.receipts, operator.place = self, place
+
+    def hand_out(self, held: list[Option], ticks: int, meters: np.ndarray) -> None:
+        """Each operator whose behaviour may learn from its outcome is given that."""
+        self.held, self.ticks, self.meters = held, ticks, meters
+        if self.learners is None:
+            learning = (each for each in self.operators if type(each.behaviour) not in NEVER_LEARN)
+            self.learners = [(operator, operator.place) for operator in learning]
+        if self.learners:
+            users, served = meters[:2].tolist()
+            for operator, i in self.learners:
+                operator._behaviour.learn(_new(Outcome, (held[i], ticks, users[i], served[i])))
 
 
 class Manager(mesa.Agent):
@@ -131,11 +152,12 @@ class Operator(mesa.Agent):
     ) -> None:
         super().__init__(model)
         self._arrivals, self._load, self.number = arrivals, load, number
-        self.behaviour = behaviour
+        self.receipts: Receipts | None = None
+        self.behaviour, self.place = behaviour, 0
         self.was_swapped = False
         self.choice = self.held = STAY_OUT
         self._menu: Menu | None = None
-        self._settled = (STAY_OUT, 0, 0, 0)
+        self._answer: object = None
 
     @property
     def behaviour(self) -> Behaviour:
@@ -146,17 +168,19 @@ class Operator(mesa.Agent):
         if isinstance(behaviour, type) or not hasattr(behaviour, "choose"):
             raise InputError(f"a behaviour is an object with a method choose, not {behaviour!r}")
         self._behaviour, self.was_swapped = behaviour, True
+        if self.receipts:
+            self.receipts.learners = None
 
     def choose(self, menu: Menu, on_offer: Menu) -> Option:
-        """Order one of what is still `on_offer` of the round's `menu`. It holds it unless refused."""
+        """Order from what is `on_offer` of the round's `menu`; and hold it, unless refused."""
         choice = self._behaviour.choose(on_offer)
-        if choice is not self.choice or menu is not self._menu:
+        if choice is not self._answer or menu is not self._menu:
             if not isinstance(choice, tuple) or (place := menu.places.get(choice)) is None:
                 raise InputError(
                     f"{type(self._behaviour).__name__}.choose returned {choice!r}; "
                     "it must return one of the menu's options, or STAY_OUT"
                 )
-            self._menu, self.choice = menu, menu.options[place]
+            self._menu, self._answer, self.choice = menu, choice, menu.options[place]
         self.held = self.choice
         return self.choice
 
@@ -165,16 +189,13 @@ class Operator(mesa.Agent):
         if not manager.sell(self.choice):
             self.held = STAY_OUT
 
-    def settle(self, ticks: int, users: int, served: int) -> None:
-        self._settled = settled = (self.held, ticks, users, served)
-        learn = self._behaviour.learn
-        if getattr(learn, "__func__", None) is not _LEARNS_NOTHING:
-            learn(_new(Outcome, settled))
-
     @property
     def outcome(self) -> Outcome:
         """How the latest round went."""
-        return Outcome(*self._settled)
+        if not (receipts := self.receipts):
+            return Outcome(STAY_OUT, 0, 0, 0)
+        meters, i = receipts.meters, self.place
+        return Outcome(receipts.held[i], receipts.ticks, meters.item(0, i), meters.item(1, i))
 
     @property
     def channels(self) -> int:

@@ -90,7 +90,9 @@ def saving(turns: int = 3) -> None:
     def timed(*options: str) -> float:
         start = sum(os.times()[2:4])
         program = "from uavmarket.cli.main import main; main()"
-        subprocess.run([sys.executable, "-c", program, "run", *options], check=True, capture_output=True)
+        subprocess.run(
+            [sys.executable, "-c", program, "run", *options], check=True, capture_output=True
+        )
         return sum(os.times()[2:4]) - start
 
     with tempfile.TemporaryDirectory() as folder:
@@ -100,12 +102,12 @@ def saving(turns: int = 3) -> None:
 
 if __name__ == "__main__":
     against_plain_mesa(10, 10_000, turns=5)
-    against_plain_mesa(1000, 300, turns=3)
-    against_plain_mesa(10_000, 100, turns=2)
+    against_plain_mesa(1000, 500, turns=3)
+    against_plain_mesa(10_000, 200, turns=2)
     with player() as now, player(RELEASE) as then:
         compare = partial(against_release, [now, then])
         for name in "logit", "estimator", "bandit":
-            settings = market(1000, 50, 10) | {"operators.behaviour": name}
+            settings = market(1000, 100, 10) | {"operators.behaviour": name}
             compare(f"1,000 {name} operators", "light-load", settings)
         for rounds, ticks in (1000, 1), (500, 10), (20, 5000):
             compare("calls", "calls", {"run.rounds": rounds, "run.ticks": ticks})

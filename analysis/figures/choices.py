@@ -5,7 +5,18 @@ import numpy as np
 from ...agents.model import SpectrumMarket
 from ..validation.evidence import evidence_by_type
 from ..validation.verdict import validate
-from .style import BLUE, INK, ORANGE, Plot, label_types, some_of, styled, type_panels
+from .style import (
+    BLUE,
+    INK,
+    ORANGE,
+    Margins,
+    Plot,
+    label_types,
+    laid_out,
+    some_of,
+    styled,
+    type_panels,
+)
 
 
 @styled()
@@ -34,7 +45,7 @@ def profit_figure(model: SpectrumMarket) -> Plot:
         axes.locator_params(axis="x", integer=True, nbins=4 if widest < 100 else 2)
     figure.supxlabel("Channels in the option", fontsize=12)
     figure.supylabel("Profit (users a tick)", fontsize=12)
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="upper center", ncols=3)
     return figure
 
 
@@ -50,10 +61,10 @@ def choice_figure(model: SpectrumMarket) -> Plot:
             shares[account.type_index, column[option.channels]] += times
     shares *= 100 / np.maximum(shares.sum(axis=1, keepdims=True), 1)
 
-    figure = Plot(figsize=(10, min(6.0, 2.6 + 0.27 * len(loads))))
-    axes = figure.subplots()
+    size = 10, min(6.0, 2.6 + 0.27 * len(loads))
+    figure, (axes,) = laid_out(size, Margins(left=1.1, right=0.4, top=0.2), 1, 1)
     image = axes.imshow(shares, cmap="Blues", vmin=0, vmax=100, aspect="auto", origin="lower")
-    figure.colorbar(image, label="% of its rounds")
+    figure.colorbar(image, label="% of its rounds", fraction=0.05, pad=0.03)
     if max(shares.shape) <= 20:
         for t, j in np.argwhere(shares >= 0.5):
             colour = "white" if shares[t, j] > 55 else INK

@@ -18,7 +18,9 @@ from .style import (
     INK,
     ORANGE,
     RED,
+    Margins,
     Plot,
+    laid_out,
     some_of,
     styled,
     type_colours,
@@ -35,7 +37,7 @@ def convergence_figure(model: SpectrumMarket) -> Plot:
     findings = [examiner.utility(each) for each in evidence]
     snapshots = [s for s in model.ledger.snapshots_so_far() if s.round > run.warmup_rounds]
     ticks = np.array([(each.round - run.warmup_rounds) * run.ticks for each in snapshots])
-    figure, panels = type_panels([finding.verdict for finding in findings])
+    figure, panels = type_panels([finding.verdict for finding in findings], title_lines=2)
     for place, axes in panels:
         group, finding = evidence[place], findings[place]
         records = [each.own[group.places[0]] for each in snapshots]
@@ -61,7 +63,7 @@ def convergence_figure(model: SpectrumMarket) -> Plot:
         axes.xaxis.set_major_formatter(EngFormatter(sep=""))
     figure.supxlabel("Ticks so far", fontsize=12)
     figure.supylabel("Users a tick", fontsize=12)
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="upper center", ncols=3)
     return figure
 
 
@@ -69,10 +71,8 @@ def convergence_figure(model: SpectrumMarket) -> Plot:
 def accounts_figure(model: SpectrumMarket) -> Plot:
     """Revenue and welfare by round, with what the menu predicts."""
     rounds = _by_round(model)
-    figure = Plot(figsize=(10, 3.8))
-    for axes, name, colour in zip(
-        figure.subplots(1, 2), ("revenue", "welfare"), (BLUE, ORANGE), strict=True
-    ):
+    figure, panels = laid_out((10, 3.8), Margins(left=1.15, bottom=0.95, across=1.2), 2, 2)
+    for axes, name, colour in zip(panels, ("revenue", "welfare"), (BLUE, ORANGE), strict=True):
         axes.plot(rounds["round"], rounds[name], ".-", color=colour, linewidth=1, label="realised")
         axes.plot(rounds["round"], rounds[f"predicted_{name}"], "--", color=INK, label="predicted")
         # The band also keeps the scale from closing in on the rounding error of a steady figure.
@@ -84,7 +84,7 @@ def accounts_figure(model: SpectrumMarket) -> Plot:
         axes.ticklabel_format(axis="y", useOffset=False)
         _round_axis(axes, model)
         axes.legend(
-            loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=4, fontsize=9, columnspacing=1
+            loc="upper center", bbox_to_anchor=(0.45, -0.22), ncols=4, fontsize=9, columnspacing=1
         )
     return figure
 
@@ -137,7 +137,7 @@ def _logarithmic(axes: Axes, first: float, last: float) -> None:
     axes.set_xticks(10.0 ** np.arange(low, high + 1, 1 + (high - low) // 4))
     axes.set_xlim(10.0**low / 1.3, 1.4 * max(last, 10.0**high))
     axes.xaxis.set_major_formatter("{x:,.0f}")
-    axes.xaxis.set_minor_formatter("")
+    axes.minorticks_off()
 
 
 def _lines_by_type(axes: Axes, model: SpectrumMarket, x: list[int], values: np.ndarray) -> None:

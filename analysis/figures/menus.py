@@ -6,7 +6,7 @@ import numpy as np
 
 from ...market.contract import Contract
 from ...market.solvers.posted import Sale
-from .style import BLUE, GREEN, ORANGE, SKY, Plot, label_types, styled
+from .style import BLUE, GREEN, ORANGE, SKY, Margins, Plot, label_types, laid_out, styled
 
 
 class Schemes(Protocol):
@@ -21,8 +21,7 @@ class Schemes(Protocol):
 @styled()
 def menu_figure(contract: Contract) -> Plot:
     """Each type's channels, and how what they serve is split between price and profit."""
-    figure = Plot(figsize=(10, 3.8))
-    left, right = figure.subplots(1, 2)
+    figure, (left, right) = laid_out((10, 3.8), Margins(), 2, 2)
     places = np.arange(len(contract.types))
     prices = [terms.price for terms in contract.types]
     sizes = [terms.channels for terms in contract.types]

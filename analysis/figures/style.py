@@ -5,7 +5,7 @@ import math
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib as mpl
 import numpy as np
@@ -24,6 +24,7 @@ _STYLE: Any = {
     "font.size": 12,
     "axes.titlesize": 13,
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # or else Matplotlib measures the whole chart to place each title
     "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY]),
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -65,7 +66,9 @@ def type_colours(count: int) -> np.ndarray:
 def render(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     """The figure as "svg", "png" or "pdf"; the same figure gives the same bytes."""
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=kind, dpi=dpi, metadata=_NO_DATES[kind])
+    # Under the setting for a searched layout, saving would give one to a figure that has none.
+    with mpl.rc_context({"figure.constrained_layout.use": False}):
+        figure.savefig(buffer, format=kind, dpi=dpi, metadata=_NO_DATES[kind])
     return buffer.getvalue()
 
 
@@ -74,7 +77,36 @@ def some_of(count: int, most: int = 10) -> list[int]:
     return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
 
 
-def type_panels(verdicts: Sequence[Verdict]) -> tuple[Plot, list[tuple[int, Axes]]]:
+class Margins(NamedTuple):
+    """In inches: around the charts of a figure, and between them."""
+
+    left: float = 1.0
+    right: float = 0.25
+    bottom: float = 0.65
+    top: float = 0.45
+    across: float = 1.05
+    down: float = 0.0
+
+
+def laid_out(
+    size: tuple[float, float], margins: Margins, charts: int, columns: int
+) -> tuple[Plot, list[Axes]]:
+    """Charts in fixed places. Matplotlib's search for a layout takes longer than the drawing."""
+    figure, rows = Plot(figsize=size, layout="none"), math.ceil(charts / columns)
+    width = (size[0] - margins.left - margins.right + margins.across) / columns - margins.across
+    height = (size[1] - margins.top - margins.bottom + margins.down) / rows - margins.down
+    panels = []
+    for row, column in (divmod(place, columns) for place in range(charts)):
+        left = margins.left + column * (width + margins.across)
+        bottom = margins.bottom + (rows - 1 - row) * (height + margins.down)
+        place = left / size[0], bottom / size[1], width / size[0], height / size[1]
+        panels.append(figure.add_axes(place))
+    return figure, panels
+
+
+def type_panels(
+    verdicts: Sequence[Verdict], title_lines: int = 1
+) -> tuple[Plot, list[tuple[int, Axes]]]:
     """A small chart for each type. If there are too many, those that did not pass come first."""
     shown = list(range(len(verdicts)))
     if len(shown) > _MOST_PANELS:
@@ -84,8 +116,14 @@ def type_panels(verdicts: Sequence[Verdict]) -> tuple[Plot, list[tuple[int, Axes
             shown += [alike[i] for i in some_of(len(alike), _MOST_PANELS - len(shown))]
     rows = math.ceil(len(shown) / 5)
     columns = math.ceil(len(shown) / rows)
-    figure = Plot(figsize=(min(10, 3 + 2.5 * columns), 1.2 + 2.3 * rows))
-    return figure, [(t, figure.add_subplot(rows, columns, i)) for i, t in enumerate(shown, 1)]
+    size = min(10, 3 + 2.5 * columns), 1.2 + 2.3 * rows
+    margins = Margins(left=1.1, bottom=0.75, top=0.75 + 0.25 * (title_lines - 1), across=0.72)
+    gap = 0.7 + 0.25 * (title_lines - 1)
+    figure, panels = laid_out(size, margins._replace(down=gap), len(shown), columns)
+    for axes in panels:  # they share their labels, so Matplotlib need not seek places for those
+        axes.xaxis.set_label_coords(0.5, 0)
+        axes.yaxis.set_label_coords(0, 0.5)
+    return figure, list(zip(shown, panels, strict=True))
 
 
 def label_types(axis: Axis, loads: Sequence[float]) -> None:

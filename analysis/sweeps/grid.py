@@ -1,4 +1,4 @@
-"""Every combination of the varied values, or each listed point, as a scenario that is known to be sound."""
+"""Each point of a sweep, as a scenario that is known to be sound."""
 
 import hashlib
 import itertools

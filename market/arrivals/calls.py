@@ -11,6 +11,7 @@ import numpy as np
 
 from .blocks import Block
 from .dependence import Dependence
+from .sampling import StreamSeed, child_seed
 from .windows import CallWindow, Window
 
 _CALLS_AT_ONCE = 1 << 14
@@ -23,9 +24,9 @@ class CallStream:
 
     window: ClassVar[type[Window]] = CallWindow
 
-    def __init__(self, load: float, holding_ticks: float, seed: np.random.SeedSequence) -> None:
+    def __init__(self, load: float, holding_ticks: float, seed: StreamSeed) -> None:
         self._rate, self._holding = load / holding_ticks, holding_ticks
-        self._counts, self._times = (np.random.default_rng(child) for child in seed.spawn(2))
+        self._counts, self._times = (np.random.default_rng(child_seed(seed, n)) for n in (0, 1))
         self._now = 0
         self._ends = np.empty(0)  # of the latest call on each channel that has had one
         self.cells_a_tick = math.ceil(load + 3 * math.sqrt(load) + 2 + self._rate)
@@ -82,7 +83,7 @@ def _lowest_free(starts: np.ndarray, ends: np.ndarray, busy_until: np.ndarray) -
     lower one has taken. That is one search for a zero byte a call, and no queue of events.
     """
     calls = len(starts)
-    following = starts.searchsorted(ends, "right").tolist()
+    following = starts.searchsorted(ends, "right").data
     free_from = starts.searchsorted(busy_until, "right")
     (usable,) = np.nonzero(free_from < calls)
     row = np.concatenate((usable, len(busy_until) + np.arange(calls)))

@@ -7,6 +7,7 @@ drawn. Nothing is approximated, and the usual draw costs a quarter of a random w
 
 import sys
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,20 @@ from ..problem import MAX_TYPES
 
 _CELLS = 1 << 16
 _SMALLEST_UNIFORM = 2.0**-69
+
+
+class StreamName(NamedTuple):
+    """What a `SeedSequence` is made from. Making one is slow, and only its children are needed."""
+
+    entropy: int
+    spawn_key: tuple[int, ...]
+
+
+StreamSeed = StreamName | np.random.SeedSequence
+
+
+def child_seed(seed: StreamSeed, number: int) -> np.random.SeedSequence:
+    return np.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, number))
 
 
 class Inversion:
@@ -40,19 +55,16 @@ _inversion = lru_cache(maxsize=MAX_TYPES)(Inversion)
 class Sampler:
     """Independent draws from a law. The sequence is the same however it is cut into calls."""
 
-    def __init__(self, law: Law, seed: np.random.SeedSequence) -> None:
+    def __init__(self, law: Law, seed: StreamSeed) -> None:
         self._inversion = _inversion(law)
         self._seed = seed
-        self._coarse = np.random.PCG64(self._child(0))
+        self._coarse = np.random.PCG64(child_seed(self._seed, 0))
         self._spare = np.empty(0, dtype="<u2")
-
-    def _child(self, number: int) -> np.random.SeedSequence:
-        return np.random.SeedSequence(self._seed.entropy, spawn_key=(*self._seed.spawn_key, number))
 
     @cached_property
     def _fine(self) -> np.random.Generator:
         """Seeding a stream takes as long as thousands of draws, and a short run may need none."""
-        return np.random.default_rng(self._child(1))
+        return np.random.default_rng(child_seed(self._seed, 1))
 
     def draw(self, ticks: int) -> np.ndarray:
         words = self._coarse.random_raw((ticks - len(self._spare) + 3) // 4)
