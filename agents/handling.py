@@ -32,6 +32,8 @@ class ResumableModel(mesa.Model):
         super().__init__(rng=seed)
         self._user_step = self._step_or_rewind
         self._agents_made = 0
+        self._began_at: int | None = None  # the steps finished before the one that is under way
+        self._was_copied_in_step = False
 
     def _steps_finished(self) -> int:
         raise NotImplementedError
@@ -44,26 +46,40 @@ class ResumableModel(mesa.Model):
 
     def _wrapped_step(self, *args: Any, **kwargs: Any) -> None:
         """What Mesa runs for `step()`."""
+        if self._was_copied_in_step:
+            self._rewind()
         work = super()._wrapped_step
         shielded((lambda: work(*args, **kwargs)) if args or kwargs else work)
 
     def _advance_time(self, until: float) -> None:
         """What Mesa 3.5 runs for `run_for` and `run_until` too."""
+        if self._was_copied_in_step:
+            until -= self._rewind()
         shielded(super()._advance_time, until)  # pyright: ignore[reportAttributeAccessIssue]
 
     def _step_or_rewind(self, *args: Any, **kwargs: Any) -> None:
-        before = self._steps_finished()
+        self._began_at = self._steps_finished()
         try:
             let_through()
             type(self).step(self, *args, **kwargs)
         except BaseException:
-            unfinished = self._steps_finished() == before
-            self.steps -= unfinished
-            # Mesa 3.5 schedules the next step only when this one returns.
-            if schedule := getattr(self, "_default_schedule", None):
-                schedule.model.time -= unfinished
-                schedule._schedule_next(schedule.model.time + 1)
+            self._rewind()
             raise
+        self._began_at = None
+
+    def _rewind(self) -> int:
+        """Put Mesa's clock right after a step that never returned. Gives the steps taken back."""
+        unfinished = int(self._steps_finished() == self._began_at)
+        self.steps -= unfinished
+        self._began_at, self._was_copied_in_step = None, False
+        # Mesa 3.5 schedules the next step only when this one returns.
+        if schedule := getattr(self, "_default_schedule", None):
+            schedule.model.time -= unfinished
+            schedule._schedule_next(schedule.model.time + 1)
+        return unfinished
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_was_copied_in_step": self._began_at is not None}
 
 
 class Portable:

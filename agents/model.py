@@ -45,7 +45,6 @@ class _Round:
     sales: Sales
     mbs: Stations
     ticks_done: int = 0
-    is_waiting: bool = False
 
 
 class SpectrumMarket(ResumableModel):
@@ -93,10 +92,11 @@ class SpectrumMarket(ResumableModel):
         self._round: _Round | None = None
         self._receipts: Receipts | None = None
         self._trouble = ""  # why no more rounds can be played
-        self.has_whole_records = True
+        self._can_pause = self.has_whole_records = True
 
     def step(self) -> None:
         self._check_handling()
+        self._can_pause = False
         try:
             if self._round is None:  # or else an interrupted round goes on
                 menu = self._manager.post_menu(self.ledger.rounds)
@@ -107,6 +107,7 @@ class SpectrumMarket(ResumableModel):
         except BaseException as error:
             self._note_failure(error)
             raise
+        self._can_pause = True
 
     def run_model(self, progress: Callable[[int], object] | None = None) -> None:
         """Play the remaining rounds. `progress` is told the length of each block of ticks."""
@@ -152,10 +153,10 @@ class SpectrumMarket(ResumableModel):
         if keep := on_users is not None:
             stride = min(stride, _BLOCK_CELLS // (len(self._cast) + 1))
         while (start := now.ticks_done) < ticks:
-            now.is_waiting, stop = False, min(start + stride, ticks)
+            self._can_pause, stop = False, min(start + stride, ticks)
             at_mbs = now.mbs.advance(start, stop, keep)
             at_uavs = self.ledger.stations.advance(start, stop, keep)
-            now.is_waiting, now.ticks_done = True, stop
+            self._can_pause, now.ticks_done = True, stop
             if on_users is not None:
                 assert at_mbs is not None and at_uavs is not None
                 on_users(np.hstack((at_mbs, at_uavs), dtype=np.int64))
@@ -163,7 +164,7 @@ class SpectrumMarket(ResumableModel):
                 self._after_block(stop - start)
             if stop < ticks:
                 let_through()
-        now.is_waiting = False
+        self._can_pause = False
 
     def _settle(self, now: _Round) -> None:
         meters = self.ledger.stations.close()
@@ -191,7 +192,7 @@ class SpectrumMarket(ResumableModel):
             self.ledger.seat(self._cast)
 
     def _note_failure(self, error: BaseException) -> None:
-        if self._round and self._round.is_waiting:
+        if self._can_pause:
             return
         self.has_whole_records = self._round is None and isinstance(error, Exception)
         self._trouble = (
@@ -226,7 +227,10 @@ class SpectrumMarket(ResumableModel):
 
     def __getstate__(self) -> dict[str, Any]:
         theirs = {name: Portable(vars(self)[name]) for name in ("_on_users", "datacollector")}
-        return vars(self) | theirs | {"_after_block": None}
+        state = super().__getstate__() | theirs | {"_after_block": None}
+        if not (self._can_pause or self._trouble):
+            state["_trouble"] = "this copy was made in mid-round; copy a model between its steps"
+        return state
 
     def __copy__(self) -> NoReturn:
         raise InputError("a shallow copy would play the original's rounds; use copy.deepcopy")

@@ -1,5 +1,7 @@
 """What goes into a run's folder."""
 
+import gc
+
 import pandas as pd
 
 from ...agents.model import SpectrumMarket
@@ -23,8 +25,6 @@ FILES = (
 
 def run_files(model: SpectrumMarket, result: Validation) -> dict[str, str]:
     """The text of each file, by name."""
-    from .run_page import report_html  # Matplotlib is slow to import
-
     scenario, trace = model.as_played(), {}
     if model.plan.recording:  # with its own copy of the trace, the folder repeats the run anywhere
         scenario, trace["replayed.csv"] = saved_copy(scenario, model.plan.recording, "replayed.csv")
@@ -34,8 +34,21 @@ def run_files(model: SpectrumMarket, result: Validation) -> dict[str, str]:
         "menu.csv": csv_text(_menu_table(model)),
         "rounds.csv": csv_text(model.ledger.by_round()),
         "operators.csv": csv_text(_operator_table(model)),
-        "report.html": report_html(model, result),
+        "report.html": _report(model, result),
     }
+
+
+def _report(model: SpectrumMarket, result: Validation) -> str:
+    """Matplotlib makes so many objects that collecting garbage meanwhile is much of its time."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        from .run_page import report_html  # Matplotlib is slow to import
+
+        return report_html(model, result)
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 def _menu_table(model: SpectrumMarket) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from markets import played, played_with_users, rows_of
 from uavmarket.agents import Behaviour, SpectrumMarket, model, traders
 from uavmarket.analysis import validate
 from uavmarket.market import STAY_OUT, InputError, Option, optimal_menu
+from uavmarket.market.arrivals import stations
 from uavmarket.scenarios import load_scenario
 
 
@@ -60,6 +61,8 @@ def test_the_same_seed_gives_the_same_result_whatever_the_block_size(source, kin
 
     whole = result(5)
     monkeypatch.setattr(model, "BLOCK_TICKS", 7)
+    assert result(5) == whole
+    monkeypatch.setattr(stations, "SHORT_CELLS", 0)  # nothing is drawn ahead
     assert result(5) == whole
     assert result(6)[0] != whole[0]
 
