@@ -124,6 +124,6 @@ def _portable_reporters(state: dict[str, Any]) -> dict[str, Any]:
 
 
 def _collector(kind: type[Any], state: dict[str, Any]) -> Any:
-    collector = kind.__new__(kind)
+    collector = object.__new__(kind)
     vars(collector).update(state)
     return collector

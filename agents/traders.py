@@ -39,7 +39,7 @@ class Receipts:
 
     def __init__(self, operators: Sequence["Operator"]) -> None:
         self.operators = operators
-        self.held, self.ticks, self.meters = [], 0, np.empty(0)
+        self.held, self.ticks, self.meters = [], 0, np.empty(0, dtype=np.int64)
         self.learners: list[tuple[Operator, int]] | None = None
         for place, operator in enumerate(operators):
             operator.receipts, operator.place = self, place
@@ -62,6 +62,9 @@ class Manager(mesa.Agent):
     contract: Contract = read_only(
         "contract", "to post a menu of your own, build a model whose scenario has the key menu"
     )
+    # An agent reporter is asked of every agent, and Mesa 3.5 refuses one that some agent lacks.
+    load: None = read_only("load", "the MBS's load is the scenario's key mbs.load")
+    _load = channels = users = served = profit = choice = held = outcome = None
 
     def __init__(
         self,
@@ -194,8 +197,8 @@ class Operator(mesa.Agent):
         """How the latest round went."""
         if not (receipts := self.receipts):
             return Outcome(STAY_OUT, 0, 0, 0)
-        meters, i = receipts.meters, self.place
-        return Outcome(receipts.held[i], receipts.ticks, meters.item(0, i), meters.item(1, i))
+        users, served, _ = receipts.meters[:, self.place].tolist()
+        return Outcome(receipts.held[self.place], receipts.ticks, users, served)
 
     @property
     def channels(self) -> int:

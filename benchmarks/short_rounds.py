@@ -45,7 +45,8 @@ def market(operators: int, rounds: int, ticks: int) -> dict[str, Any]:
 def against_plain_mesa(operators: int, rounds: int, turns: int) -> None:
     scenario = load_scenario("light-load", market(operators, rounds, 1))
     types = SpectrumMarket(scenario).manager.contract.types
-    loads, channels = ([t[k] for t in types for _ in range(t.count)] for k in (0, 2))
+    everyone = [terms for terms in types for _ in range(terms.count)]
+    loads, channels = [each.load for each in everyone], [each.channels for each in everyone]
     served: dict[str, np.ndarray] = {}
 
     def timed(build: Callable[[], Any]) -> float:

@@ -1,4 +1,4 @@
-"""The default run's speed, and how runs grow: python benchmarks/simulation.py"""
+"""The speed of long rounds, and how runs grow: python benchmarks/simulation.py"""
 
 from functools import partial
 from typing import Any
@@ -12,6 +12,7 @@ from uavmarket.analysis import Validation, validate
 from uavmarket.scenarios import load_scenario
 
 PLAIN_TICKS = 20_000
+LONG = {"run.rounds": 100, "run.ticks": 10_000}
 
 
 def run(overrides: dict[str, Any] | None = None) -> Validation:
@@ -36,20 +37,20 @@ def check_equal(result: Validation, served: np.ndarray) -> None:
 
 
 def speed() -> None:
-    result = run()
+    result = run(LONG)
     loads, channels = [t.load for t in result.types], [int(t.channels) for t in result.types]
     ticks = result.rounds * result.ticks
     # A row an operator is the faster of the two layouts for NumPy.
     draw = partial(np.random.default_rng(1).poisson, np.c_[loads], (len(loads), ticks))
     (seconds, _), (bare_seconds, users), (plain_seconds, model) = side_by_side(
-        run, draw, partial(plain_run, loads, channels)
+        partial(run, LONG), draw, partial(plain_run, loads, channels)
     )
     served = model.datacollector.get_agent_vars_dataframe()["served"].unstack().to_numpy()
     check_equal(result, np.minimum(users.T, channels))
     check_equal(result, served)
 
     ours = ticks * len(loads) / seconds
-    print(f"default run, validated: {seconds:.3f} s, {ours / 1e6:.0f} million operator-ticks/s")
+    print(f"long rounds, validated: {seconds:.3f} s, {ours / 1e6:.0f} million operator-ticks/s")
     print(f"  against one bare Generator.poisson call: {bare_seconds / seconds:.1f}x")
     print(f"  against a plain per-tick Mesa model: {ours / (served.size / plain_seconds):.0f}x")
 
@@ -63,7 +64,13 @@ def growth(title: str, cases: dict[int, dict[str, Any]]) -> None:
 
 def crowded(operators: int) -> dict[str, Any]:
     types = [{"load": load, "count": operators // 10} for load in range(1, 11)]
-    return {"types": types, "mbs.channels": 10_000, "mbs.load": 100, "run.rounds": 10}
+    return {
+        "types": types,
+        "mbs.channels": 10_000,
+        "mbs.load": 100,
+        "run.rounds": 10,
+        "run.ticks": 10_000,
+    }
 
 
 if __name__ == "__main__":

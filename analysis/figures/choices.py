@@ -39,7 +39,8 @@ def profit_figure(model: SpectrumMarket) -> Plot:
         top, bottom = max(predicted.max(), realised.max()), min(predicted.min(), realised.min())
         bottom = min(max(bottom, -max(top, 1.0)), *predicted[own], *realised[own])
         pad = max(0.15 * (top - bottom), types[t].tolerance)
-        axes.set(title=f"Type {evidence[t].load:.4g}", ylim=(bottom - pad, top + pad))
+        axes.set_title(f"Type {evidence[t].load:.4g}", y=1)
+        axes.set_ylim(bottom - pad, top + pad)
         widest = max(menu.channels[predicted >= bottom].max(), menu.channels[:2].max())
         axes.set_xlim(-0.1 * widest, 1.3 * widest)
         axes.locator_params(axis="x", integer=True, nbins=4 if widest < 100 else 2)
@@ -62,7 +63,7 @@ def choice_figure(model: SpectrumMarket) -> Plot:
     shares *= 100 / np.maximum(shares.sum(axis=1, keepdims=True), 1)
 
     size = 10, min(6.0, 2.6 + 0.27 * len(loads))
-    figure, (axes,) = laid_out(size, Margins(left=1.1, right=0.4, top=0.2), 1, 1)
+    figure, (axes,) = laid_out(size, Margins(left=1.1, right=0.55, top=0.2), 1, 1)
     image = axes.imshow(shares, cmap="Blues", vmin=0, vmax=100, aspect="auto", origin="lower")
     figure.colorbar(image, label="% of its rounds", fraction=0.05, pad=0.03)
     if max(shares.shape) <= 20:

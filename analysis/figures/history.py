@@ -57,7 +57,7 @@ def convergence_figure(model: SpectrumMarket) -> Plot:
         # The scale suits the last interval, which is the one that is judged.
         reach = max(2.5 * tolerance, 1.2 * finding.largest_error)
         axes.set_ylim(-reach, reach)
-        axes.set_title(f"Type {group.load:.4g}\n{finding.verdict}", fontsize=12)
+        axes.set_title(f"Type {group.load:.4g}\n{finding.verdict}", fontsize=12, y=1)
         axes.locator_params(axis="y", nbins=4, steps=[1, 2, 5, 10])
         _logarithmic(axes, ticks[0], ticks[-1])
         axes.xaxis.set_major_formatter(EngFormatter(sep=""))

@@ -33,7 +33,7 @@ def menu_figure(contract: Contract) -> Plot:
             left.bar_label(bars, [f"quota\n{quota:,}" if quota else "" for quota in quotas], size=9)
             left.margins(y=0.2)
     left.set_ylabel("Channels")
-    left.yaxis.get_major_locator().set_params(integer=True)
+    left.locator_params(axis="y", integer=True)
     right.bar(places, prices, color=ORANGE, label="price")
     profits = [terms.profit for terms in contract.types]
     right.bar(places, profits, bottom=prices, color=GREEN, label="operator's profit")

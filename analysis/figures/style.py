@@ -24,7 +24,6 @@ _STYLE: Any = {
     "font.size": 12,
     "axes.titlesize": 13,
     "axes.titlelocation": "left",
-    "axes.titley": 1.0,  # or else Matplotlib measures the whole chart to place each title
     "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, RED, PURPLE, SKY, GREY]),
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -38,6 +37,7 @@ _STYLE: Any = {
     "svg.hashsalt": "uavmarket",  # element ids, and so the bytes of a page, repeat
     "text.parse_math": False,  # a "$" in a user's label is a dollar sign
 }
+_NO_SEARCH: Any = {"figure.constrained_layout.use": False}
 _MOST_PANELS = 10
 _NO_DATES = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 _SETTINGS_IN_USE = threading.RLock()  # Matplotlib's settings are global, and the server has threads
@@ -67,7 +67,7 @@ def render(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     """The figure as "svg", "png" or "pdf"; the same figure gives the same bytes."""
     buffer = io.BytesIO()
     # Under the setting for a searched layout, saving would give one to a figure that has none.
-    with mpl.rc_context({"figure.constrained_layout.use": False}):
+    with mpl.rc_context(_NO_SEARCH):
         figure.savefig(buffer, format=kind, dpi=dpi, metadata=_NO_DATES[kind])
     return buffer.getvalue()
 
@@ -92,16 +92,17 @@ def laid_out(
     size: tuple[float, float], margins: Margins, charts: int, columns: int
 ) -> tuple[Plot, list[Axes]]:
     """Charts in fixed places. Matplotlib's search for a layout takes longer than the drawing."""
-    figure, rows = Plot(figsize=size, layout="none"), math.ceil(charts / columns)
+    rows = math.ceil(charts / columns)
     width = (size[0] - margins.left - margins.right + margins.across) / columns - margins.across
     height = (size[1] - margins.top - margins.bottom + margins.down) / rows - margins.down
-    panels = []
+    places = []
     for row, column in (divmod(place, columns) for place in range(charts)):
         left = margins.left + column * (width + margins.across)
         bottom = margins.bottom + (rows - 1 - row) * (height + margins.down)
-        place = left / size[0], bottom / size[1], width / size[0], height / size[1]
-        panels.append(figure.add_axes(place))
-    return figure, panels
+        places.append((left / size[0], bottom / size[1], width / size[0], height / size[1]))
+    with mpl.rc_context(_NO_SEARCH):
+        figure = Plot(figsize=size)
+        return figure, [figure.add_axes(place) for place in places]
 
 
 def type_panels(
@@ -117,7 +118,7 @@ def type_panels(
     rows = math.ceil(len(shown) / 5)
     columns = math.ceil(len(shown) / rows)
     size = min(10, 3 + 2.5 * columns), 1.2 + 2.3 * rows
-    margins = Margins(left=1.1, bottom=0.75, top=0.75 + 0.25 * (title_lines - 1), across=0.72)
+    margins = Margins(left=1.1, bottom=0.75, top=0.75 + 0.25 * (title_lines - 1), across=0.8)
     gap = 0.7 + 0.25 * (title_lines - 1)
     figure, panels = laid_out(size, margins._replace(down=gap), len(shown), columns)
     for axes in panels:  # they share their labels, so Matplotlib need not seek places for those

@@ -39,12 +39,11 @@ def validate(model: SpectrumMarket) -> Validation:
     findings: defaultdict[int, list[Findings]] = defaultdict(list)
     for each, *found in zip(evidence, selection, utility, incentives, rationality, strict=True):
         findings[each.index].append(Findings(*found))
-    types = tuple(
-        type_result(model, examiner, whole, findings[whole.index])
-        for whole in evidence_by_type(model)
-    )
-    own_choices = sum(account.own_choices for account in ledger.accounts)
-    share = own_choices / ledger.choices if types else 1.0
+    wholes = evidence_by_type(model)
+    types = tuple(type_result(model, examiner, whole, findings[whole.index]) for whole in wholes)
+    present = [each.choices / each.rounds for each in wholes]  # on average
+    on_own = sum(t.own_option_share * n for t, n in zip(types, present, strict=True))
+    share = on_own / sum(present) if types else 1.0
 
     # Those who buy nothing serve nothing, so only the buyers' tolerances are worth stating.
     within = tolerance_in_words([each for each in utility if each.value] or utility)
