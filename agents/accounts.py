@@ -75,33 +75,45 @@ class Books:
         self._predicted, self._squared_errors = np.zeros(groups), np.zeros(groups)
         self._sales: list[Sales] = []
         self._meters: list[np.ndarray] = []
+        self._marks: list[tuple[int, list[Comparison]]] = []  # among the rounds that wait
         self._most_waiting = min(_MOST_ROUNDS_WAITING, _MOST_WAITING // max(1, len(types)))
 
     def post(self, sales: Sales, meters: np.ndarray) -> None:
         self._sales.append(sales)
         self._meters.append(meters)
         if len(self._sales) >= self._most_waiting:
-            self._add_up()
+            self.add_up()
 
     def accounts(self) -> list[Account]:
-        self._add_up()
+        self.add_up()
         figures = *self._counts.tolist(), self._users_squared.tolist(), self._paid.tolist()
         choices = (Counter(self._choices.get(number)) for number in range(len(self._types)))
         return list(map(Account, self._types, choices, *figures))
 
     def on_own_option(self) -> list[Comparison]:
         """By group."""
-        self._add_up()
+        self.add_up()
+        return self._comparisons()
+
+    def mark(self) -> list[Comparison]:
+        """A list that the next `add_up` fills with `on_own_option` as it stands now."""
+        if not self._sales:
+            return self._comparisons()
+        self._marks.append((len(self._sales), []))
+        return self._marks[-1][1]
+
+    def _comparisons(self) -> list[Comparison]:
         ticks = self._own_rounds * self._ticks
         figures = ticks, self._own_served, self._predicted, self._squared_errors, self._widest
         return list(map(Comparison, *(each.tolist() for each in figures)))
 
-    def _add_up(self) -> None:
+    def add_up(self) -> None:
         if not self._sales:
             return
         runs = [(sales, len(list(alike))) for sales, alike in groupby(self._sales)]
         users, served, squares = np.concatenate(self._meters, axis=1)
-        self._sales, self._meters = [], []
+        ends = np.cumsum([len(sales.held) for sales in self._sales]).tolist()
+        marks, self._marks, self._sales, self._meters = self._marks, [], [], []
         for sales, rounds in runs:
             for number, option in zip(sales.cast.numbers.tolist(), sales.orders, strict=True):
                 choices = self._choices[number]
@@ -122,13 +134,24 @@ class Books:
         np.add.at(squared, numbers, users.astype(exact) ** 2)
         self._users_squared += squared.astype(object)
 
-        groups, served, utilities = groups[own], served[own], utilities[own]
+        start = 0
+        for rounds, record in [*marks, (len(ends), None)]:
+            rows = start + np.flatnonzero(own[start : ends[rounds - 1]])
+            start = ends[rounds - 1]
+            self._add_own(
+                groups[rows], utilities[rows], channels[rows], served[rows], squares[rows]
+            )
+            if record is not None:
+                record += self._comparisons()
+
+    def _add_own(self, *columns: np.ndarray) -> None:
+        groups, utilities, channels, served, squares = columns
         predicted = self._ticks * utilities
         self._own_rounds += np.bincount(groups, minlength=len(self._own_rounds))
         np.add.at(self._own_served, groups, served)
         np.add.at(self._predicted, groups, predicted)
-        np.add.at(self._squared_errors, groups, squares[own] + utilities * (predicted - 2 * served))
-        np.maximum.at(self._widest, groups, channels[own])
+        np.add.at(self._squared_errors, groups, squares + utilities * (predicted - 2 * served))
+        np.maximum.at(self._widest, groups, channels)
 
 
 def _columns(sales: Sales) -> tuple[np.ndarray, ...]:

@@ -169,26 +169,26 @@ class Bandit(Behaviour):
         if self._untried:
             return self._untried[self._rng.integers(len(self._untried))]
         boldness = math.sqrt(2 * math.log1p(self._rounds))
-        best, most, errors = 0, 0.0, self._errors
-        for place, profit in enumerate(self._profits):
-            if (hope := profit + boldness * errors[place]) >= most:
-                best, most = place, hope
-        return menu.options[best]
+        best, most = STAY_OUT, 0.0
+        for option, profit, error in zip(menu.options, self._profits, self._errors):  # noqa: B905
+            if profit + boldness * error >= most:
+                best, most = option, profit + boldness * error
+        return best
 
     def learn(self, outcome: Outcome) -> None:
-        size, price = outcome.option
-        takings = outcome.profit + price
+        (size, price), ticks, _, served = outcome
+        takings = (served / ticks - price) + price  # its profit, with the price put back
         tries, mean, surprises = self._tried.get(size, (0, 0.0, 0.0))
         surprise = takings - mean
         mean += surprise / (tries + 1)
         if tries:
             surprises += surprise * (takings - mean)
         else:  # one round shows no noise, so it starts from a generous guess
-            surprises = (1 + takings) / outcome.ticks
+            surprises = (1 + takings) / ticks
         self._tried[size] = tries + 1, mean, surprises
         self._rounds += 1
         if size in self._places:
-            self._rate(size)
+            self._rate(size, tries + 1, mean, surprises)
             if not tries:
                 self._untried = [option for option in self._untried if option.channels != size]
 
@@ -198,10 +198,9 @@ class Bandit(Behaviour):
         self._untried = [o for o in menu if o.channels and o.channels not in self._tried]
         self._profits, self._errors = (array("d", [0.0]) * len(menu) for _ in range(2))
         for size in self._places.keys() & self._tried.keys():
-            self._rate(size)
+            self._rate(size, *self._tried[size])
 
-    def _rate(self, size: int) -> None:
-        tries, mean, surprises = self._tried[size]
+    def _rate(self, size: int, tries: int, mean: float, surprises: float) -> None:
         for place in self._places[size]:
             self._profits[place] = mean - self._options[place].price
             self._errors[place] = math.sqrt(surprises) / tries

@@ -226,6 +226,7 @@ class Ledger:
 
     def snapshots_so_far(self) -> list[Snapshot]:
         """Up to and including the latest round."""
+        self._books.add_up()
         is_current = self.snapshots[-1].round == self.rounds
         return self.snapshots if is_current else [*self.snapshots, self._snapshot()]
 
@@ -238,4 +239,4 @@ class Ledger:
             self._last_snapshot, self._lately = self.rounds, np.zeros_like(self._lately)
 
     def _snapshot(self) -> Snapshot:
-        return Snapshot(self.rounds, self._books.on_own_option(), *self._lately.copy())
+        return Snapshot(self.rounds, self._books.mark(), *self._lately.copy())

@@ -6,6 +6,8 @@ can be judged on the same users without keeping the ticks.
 
 from collections.abc import Callable
 from functools import partial
+from itertools import count
+from operator import mul
 from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
@@ -60,7 +62,7 @@ class Headcounts:
         busy = ticks_busy(histogram, len(histogram) - 1)
         # Serving n users adds 1 + 3 + ... + (2n - 1) = n² to the squares.
         band = busy[low:high].tolist()
-        return Block(users, busy, sum(band), sum(n * (2 * k + 1) for k, n in enumerate(band)))
+        return Block(users, busy, sum(band), sum(map(mul, band, count(1, 2))))
 
 
 def replay(users: np.ndarray) -> Headcounts:

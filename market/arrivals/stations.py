@@ -125,7 +125,7 @@ class Stations:
         sums = []
         for place, stream in enumerate(self._streams):
             block = stream.next_block(ticks, lows[place], highs[place])
-            sums.append((int(block.busy.sum()), block.served, block.squares))
+            sums.append((sum(block.busy.tolist()), block.served, block.squares))
             if groups:
                 self._note_busy(groups[place], block.busy[:channels])
             if users is not None:
