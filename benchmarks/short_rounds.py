@@ -112,5 +112,5 @@ if __name__ == "__main__":
             compare(f"1,000 {name} operators", "light-load", settings)
         for rounds, ticks in (1000, 1), (500, 10), (20, 5000):
             compare("calls", "calls", {"run.rounds": rounds, "run.ticks": ticks})
-        compare("10 operators", "light-load", {"run.rounds": 100, "run.ticks": 10_000}, turns=9)
+        compare("10 operators", "light-load", {"run.rounds": 100, "run.ticks": 10_000}, turns=40)
     saving()
