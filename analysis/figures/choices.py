@@ -5,7 +5,18 @@ import numpy as np
 from ...agents.model import SpectrumMarket
 from ..validation.evidence import evidence_by_type
 from ..validation.verdict import validate
-from .style import BLUE, INK, ORANGE, Plot, label_types, some_of, styled, type_panels
+from .style import (
+    BLUE,
+    INK,
+    ORANGE,
+    Margins,
+    Plot,
+    label_types,
+    laid_out,
+    some_of,
+    styled,
+    type_panels,
+)
 
 
 @styled()
@@ -16,8 +27,9 @@ def profit_figure(model: SpectrumMarket) -> Plot:
     types = validate(model).types
     figure, panels = type_panels([each.verdict for each in types])
     for t, axes in panels:
-        predicted, realised = menu.profits(contract.market.laws[t]), evidence[t].profits(menu)
-        own = [menu.places[option] for option in contract.meant_for[t]]
+        index = evidence[t].index
+        predicted, realised = menu.profits(contract.market.laws[index]), evidence[t].profits(menu)
+        own = [menu.places[option] for option in contract.meant_for[index]]
         axes.axhline(0, color=INK, linewidth=0.8)
         axes.plot(menu.channels, predicted, color=BLUE, label="predicted")
         axes.plot(menu.channels, realised, "o", color=INK, markersize=4, label="realised")
@@ -27,13 +39,14 @@ def profit_figure(model: SpectrumMarket) -> Plot:
         top, bottom = max(predicted.max(), realised.max()), min(predicted.min(), realised.min())
         bottom = min(max(bottom, -max(top, 1.0)), *predicted[own], *realised[own])
         pad = max(0.15 * (top - bottom), types[t].tolerance)
-        axes.set(title=f"Type {evidence[t].load:.4g}", ylim=(bottom - pad, top + pad))
+        axes.set_title(f"Type {evidence[t].load:.4g}", y=1)
+        axes.set_ylim(bottom - pad, top + pad)
         widest = max(menu.channels[predicted >= bottom].max(), menu.channels[:2].max())
         axes.set_xlim(-0.1 * widest, 1.3 * widest)
         axes.locator_params(axis="x", integer=True, nbins=4 if widest < 100 else 2)
     figure.supxlabel("Channels in the option", fontsize=12)
     figure.supylabel("Profit (users a tick)", fontsize=12)
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="upper center", ncols=3)
     return figure
 
 
@@ -47,18 +60,18 @@ def choice_figure(model: SpectrumMarket) -> Plot:
     for account in ledger.accounts:
         for option, times in account.choices.items():
             shares[account.type_index, column[option.channels]] += times
-    shares *= 100 / shares.sum(axis=1, keepdims=True)
+    shares *= 100 / np.maximum(shares.sum(axis=1, keepdims=True), 1)
 
-    figure = Plot(figsize=(10, min(6.0, 2.6 + 0.27 * len(loads))))
-    axes = figure.subplots()
+    size = 10, min(6.0, 2.6 + 0.27 * len(loads))
+    figure, (axes,) = laid_out(size, Margins(left=1.1, right=0.55, top=0.2), 1, 1)
     image = axes.imshow(shares, cmap="Blues", vmin=0, vmax=100, aspect="auto", origin="lower")
-    figure.colorbar(image, label="% of its rounds")
+    figure.colorbar(image, label="% of its rounds", fraction=0.05, pad=0.03)
     if max(shares.shape) <= 20:
         for t, j in np.argwhere(shares >= 0.5):
             colour = "white" if shares[t, j] > 55 else INK
             axes.text(j, t, f"{shares[t, j]:.0f}", ha="center", va="center", color=colour)
-        if len(ledger.contracts) == 1:
-            (contract,) = ledger.contracts.values()
+        contract, *later = ledger.contracts.values()
+        if all(each.meant_for == contract.meant_for for each in later):
             frame = {"fill": False, "edgecolor": ORANGE, "linewidth": 2.5, "clip_on": False}
             for t, own in enumerate(contract.meant_for):
                 axes.bar([column[o.channels] for o in own], 1, 1, t - 0.5, zorder=3, **frame)

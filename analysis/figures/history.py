@@ -18,7 +18,9 @@ from .style import (
     INK,
     ORANGE,
     RED,
+    Margins,
     Plot,
+    laid_out,
     some_of,
     styled,
     type_colours,
@@ -35,10 +37,10 @@ def convergence_figure(model: SpectrumMarket) -> Plot:
     findings = [examiner.utility(each) for each in evidence]
     snapshots = [s for s in model.ledger.snapshots_so_far() if s.round > run.warmup_rounds]
     ticks = np.array([(each.round - run.warmup_rounds) * run.ticks for each in snapshots])
-    figure, panels = type_panels([finding.verdict for finding in findings])
+    figure, panels = type_panels([finding.verdict for finding in findings], title_lines=2)
     for place, axes in panels:
         group, finding = evidence[place], findings[place]
-        records = [each.own[place] for each in snapshots]
+        records = [each.own[group.places[0]] for each in snapshots]
         errors, widths = np.full((2, len(records)), np.nan)
         for i, own in enumerate(records):
             if own.ticks:
@@ -55,13 +57,13 @@ def convergence_figure(model: SpectrumMarket) -> Plot:
         # The scale suits the last interval, which is the one that is judged.
         reach = max(2.5 * tolerance, 1.2 * finding.largest_error)
         axes.set_ylim(-reach, reach)
-        axes.set_title(f"Type {group.load:.4g}\n{finding.verdict}", fontsize=12)
+        axes.set_title(f"Type {group.load:.4g}\n{finding.verdict}", fontsize=12, y=1)
         axes.locator_params(axis="y", nbins=4, steps=[1, 2, 5, 10])
         _logarithmic(axes, ticks[0], ticks[-1])
         axes.xaxis.set_major_formatter(EngFormatter(sep=""))
     figure.supxlabel("Ticks so far", fontsize=12)
     figure.supylabel("Users a tick", fontsize=12)
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="upper center", ncols=3)
     return figure
 
 
@@ -69,10 +71,8 @@ def convergence_figure(model: SpectrumMarket) -> Plot:
 def accounts_figure(model: SpectrumMarket) -> Plot:
     """Revenue and welfare by round, with what the menu predicts."""
     rounds = _by_round(model)
-    figure = Plot(figsize=(10, 3.8))
-    for axes, name, colour in zip(
-        figure.subplots(1, 2), ("revenue", "welfare"), (BLUE, ORANGE), strict=True
-    ):
+    figure, panels = laid_out((10, 3.8), Margins(left=1.15, bottom=0.95, across=1.2), 2, 2)
+    for axes, name, colour in zip(panels, ("revenue", "welfare"), (BLUE, ORANGE), strict=True):
         axes.plot(rounds["round"], rounds[name], ".-", color=colour, linewidth=1, label="realised")
         axes.plot(rounds["round"], rounds[f"predicted_{name}"], "--", color=INK, label="predicted")
         # The band also keeps the scale from closing in on the rounding error of a steady figure.
@@ -84,7 +84,7 @@ def accounts_figure(model: SpectrumMarket) -> Plot:
         axes.ticklabel_format(axis="y", useOffset=False)
         _round_axis(axes, model)
         axes.legend(
-            loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=4, fontsize=9, columnspacing=1
+            loc="upper center", bbox_to_anchor=(0.45, -0.22), ncols=4, fontsize=9, columnspacing=1
         )
     return figure
 
@@ -96,13 +96,12 @@ def learning_figure(model: SpectrumMarket) -> Plot:
     figure = Plot(figsize=(10, 4.2))
     together, apart = figure.subplots(1, 2, sharey=True)
     ends = np.array([each.round for each in snapshots])
-    shares = np.array([each.own_shares for each in snapshots])
-    everyone = np.average(shares, axis=1, weights=model.plan.markets[0].counts)
-    together.plot(ends, 100 * everyone, ".-", color=BLUE)
+    own, choices = np.array([(each.own_choices, each.choices) for each in snapshots]).swapaxes(0, 1)
+    together.plot(ends, _percent(own.sum(axis=1), choices.sum(axis=1)), ".-", color=BLUE)
     together.set(title="All operators", ylabel="Took its own option (%)", ylim=(-3, 103))
     # The mean so far is steadier than a single operator's round, which is all or nothing.
-    taken = shares * np.diff(ends, prepend=0)[:, None]
-    _lines_by_type(apart, model, ends.tolist(), 100 * taken.cumsum(axis=0) / ends[:, None])
+    so_far = _percent(own.cumsum(axis=0), choices.cumsum(axis=0))
+    _lines_by_type(apart, model, ends.tolist(), np.where(choices, so_far, np.nan))
     apart.set_title("By type, over all rounds so far")
     for axes in (together, apart):
         _round_axis(axes, model)
@@ -111,9 +110,13 @@ def learning_figure(model: SpectrumMarket) -> Plot:
     return figure
 
 
+def _percent(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
+    return 100 * part / np.where(whole, whole, np.nan)
+
+
 def _by_round(model: SpectrumMarket) -> pd.DataFrame:
-    """The DataCollector's rows, averaged in groups if there are too many to draw."""
-    rounds = model.datacollector.get_model_vars_dataframe()
+    """The ledger's rows, averaged in groups if there are too many to draw."""
+    rounds = model.ledger.by_round()
     return pd.DataFrame(
         rounds.groupby(np.arange(len(rounds)) // -(-len(rounds) // _MOST_POINTS)).mean()
     )
@@ -134,7 +137,7 @@ def _logarithmic(axes: Axes, first: float, last: float) -> None:
     axes.set_xticks(10.0 ** np.arange(low, high + 1, 1 + (high - low) // 4))
     axes.set_xlim(10.0**low / 1.3, 1.4 * max(last, 10.0**high))
     axes.xaxis.set_major_formatter("{x:,.0f}")
-    axes.xaxis.set_minor_formatter("")
+    axes.minorticks_off()
 
 
 def _lines_by_type(axes: Axes, model: SpectrumMarket, x: list[int], values: np.ndarray) -> None:

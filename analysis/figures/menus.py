@@ -6,7 +6,7 @@ import numpy as np
 
 from ...market.contract import Contract
 from ...market.solvers.posted import Sale
-from .style import BLUE, GREEN, ORANGE, SKY, Plot, label_types, styled
+from .style import BLUE, GREEN, ORANGE, SKY, Margins, Plot, label_types, laid_out, styled
 
 
 class Schemes(Protocol):
@@ -21,8 +21,7 @@ class Schemes(Protocol):
 @styled()
 def menu_figure(contract: Contract) -> Plot:
     """Each type's channels, and how what they serve is split between price and profit."""
-    figure = Plot(figsize=(10, 3.8))
-    left, right = figure.subplots(1, 2)
+    figure, (left, right) = laid_out((10, 3.8), Margins(), 2, 2)
     places = np.arange(len(contract.types))
     prices = [terms.price for terms in contract.types]
     sizes = [terms.channels for terms in contract.types]
@@ -34,7 +33,7 @@ def menu_figure(contract: Contract) -> Plot:
             left.bar_label(bars, [f"quota\n{quota:,}" if quota else "" for quota in quotas], size=9)
             left.margins(y=0.2)
     left.set_ylabel("Channels")
-    left.yaxis.get_major_locator().set_params(integer=True)
+    left.locator_params(axis="y", integer=True)
     right.bar(places, prices, color=ORANGE, label="price")
     profits = [terms.profit for terms in contract.types]
     right.bar(places, profits, bottom=prices, color=GREEN, label="operator's profit")
