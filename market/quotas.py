@@ -110,6 +110,7 @@ def lotteries(market: Market, parts: Sequence[Part], menu: Menu) -> tuple[Lotter
         if not overrun.any():
             break
         scarce |= overrun
+    reach &= planned.any(axis=1, keepdims=True)  # a type may have left the market
     links = (reach | (planned > 0)) & (reach & scarce).any(axis=1, keepdims=True)
     found = []
     for places in _linked(links):

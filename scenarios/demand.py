@@ -6,12 +6,10 @@ A kind's fields are the keys of [demand] that it reads.
 from dataclasses import dataclass
 from typing import ClassVar
 
-import numpy as np
-
 from ..market import laws
 from ..market.arrivals.blocks import Arrivals, Headcounts
 from ..market.arrivals.calls import CallStream
-from ..market.arrivals.sampling import Sampler
+from ..market.arrivals.sampling import Sampler, StreamSeed
 from ..market.problem import checked
 
 MAX_CALLS = 1_000_000
@@ -30,7 +28,7 @@ class DemandKind:
         """What a station of that load really meets, unless it replays a recording."""
         return laws.Poisson(load)
 
-    def arrivals(self, load: float, seed: np.random.SeedSequence) -> Arrivals:
+    def arrivals(self, load: float, seed: StreamSeed) -> Arrivals:
         return Headcounts(Sampler(self.law(load), seed).draw)
 
     def check_size(self, total_load: float) -> None:
@@ -60,7 +58,7 @@ class Calls(DemandKind):
     def law(self, load: float) -> laws.Law:
         return laws.Calls(load)
 
-    def arrivals(self, load: float, seed: np.random.SeedSequence) -> Arrivals:
+    def arrivals(self, load: float, seed: StreamSeed) -> Arrivals:
         return CallStream(load, self.holding_ticks, seed)
 
     def check_size(self, total_load: float) -> None:

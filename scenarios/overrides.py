@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..market.errors import InputError
+from .frames import frame_rows, is_frame
 from .toml_text import MAX_DEPTH, parse_toml
 
 
@@ -29,6 +30,8 @@ def parse_value(text: str) -> Any:
 
 def plain(value: Any) -> Any:
     """A copy made of what TOML could hold, from NumPy numbers, tuples, paths and the like."""
+    if is_frame(value):
+        return plain(frame_rows(value))
     if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, Mapping):

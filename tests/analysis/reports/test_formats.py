@@ -1,6 +1,7 @@
 import csv
 import io
 
+import numpy as np
 import pandas as pd
 from hypothesis import example, given
 from hypothesis import strategies as st
@@ -19,7 +20,7 @@ from uavmarket.scenarios.tables.traces import Trace
 def test_no_cell_is_a_formula_wherever_a_spreadsheet_splits(text):
     table = csv_text(pd.DataFrame({"n": [1], text: [text], "last": [text]}))
     line = csv_line([text, 1, text]).decode()
-    trace = Trace({text: pd.Series([1]).to_numpy()}, {text: 0}, ()).to_csv()
+    trace = Trace({text: pd.Series([1]).to_numpy()}, {text: np.empty(0, dtype=int)}, ()).to_csv()
     for written in (table, line, trace):
         for separator in ",;\t":
             for row in csv.reader(io.StringIO(written, newline=""), delimiter=separator):
