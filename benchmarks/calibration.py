@@ -202,8 +202,8 @@ KINDS = [
         "estimators, a margin", True, 10, partial(learners, behaviour="estimator", has_margin=True)
     ),
     Kind("bandits, a margin", True, 10, partial(learners, behaviour="bandit", has_margin=True)),
-    Kind("revenue or welfare 2% off", False, 60, two_percent_off),
-    Kind("a utility 1.25 tolerances off", False, 40, misjudged),
+    Kind("revenue or welfare 2% off", False, 160, two_percent_off),
+    Kind("a utility 1.25 tolerances off", False, 110, misjudged),
     Kind("logit, 1.1% to 5% of slips", False, 10, partial(logit, slips=(0.011, 0.05))),
     Kind(
         "estimators, no margin",

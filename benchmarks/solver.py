@@ -1,6 +1,8 @@
 """The solver against an integer programme and against Algorithm 1: python benchmarks/solver.py"""
 
 import math
+import subprocess
+import sys
 from collections.abc import Callable
 from functools import partial
 
@@ -31,7 +33,22 @@ def race(problem: Problem, rival_name: str, rival: Callable[..., float]) -> None
     )
 
 
+def start_up() -> None:
+    """The whole process of `uavmarket solve`, against importing what it cannot do without."""
+
+    def process(*arguments: str) -> Callable[[], object]:
+        command = [sys.executable, "-c", *arguments]
+        return partial(subprocess.run, command, check=True, capture_output=True)
+
+    (ours, _), (bare, _) = side_by_side(
+        process("from uavmarket.cli.main import main; main()", "solve"),
+        process("import numpy, scipy.special, pydantic, typer"),
+    )
+    print(f"uavmarket solve: {ours:.2f} s; its imports {bare:.2f} s; {ours / bare:.2f}x as long")
+
+
 def main() -> None:
+    start_up()
     sizes = [(10, 10, 200), (20, 20, 300), (200, 20, 3000)]
     for most_of_a_type in (1, 5):
         for size in sizes:

@@ -1,19 +1,22 @@
 """The terminal: results on standard output; progress, warnings and errors on standard error."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
-
-from rich.console import Console
-from rich.progress import Progress
-from rich.text import Text
 
 _COLOURS = {"pass": "green", "fail": "red", "inconclusive": "yellow"}
 
 
 def show(result: object) -> None:
     """Print for a person. In a terminal, verdicts get their colours and sentences are wrapped."""
+    if not (sys.stdout.isatty() or os.environ.get("FORCE_COLOR")):
+        print(result, flush=True)
+        return
+    from rich.console import Console  # a tenth of the time that `solve` takes
+    from rich.text import Text
+
     console = Console()
     for line in str(result).split("\n"):
         text = Text(line)
@@ -40,6 +43,9 @@ def tell(message: str) -> None:
 @contextmanager
 def progress_bar(description: str, total: float) -> Iterator[Callable[[float], None]]:
     """Yields a function that advances the bar. It shows only in a terminal, and leaves no trace."""
+    from rich.console import Console
+    from rich.progress import Progress
+
     console = Console(stderr=True)
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
         task = progress.add_task(description, total=total)

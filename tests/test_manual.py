@@ -1,8 +1,8 @@
 """The manual is true: its examples run, its links lead somewhere, and its references are whole."""
 
 import importlib
-import os
 import re
+import shlex
 import subprocess
 import sys
 import tomllib
@@ -26,15 +26,8 @@ def text_of(page):
     return (ROOT / page).read_text(encoding="utf-8")
 
 
-def succeeds(command, folder, **options):
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    environment = os.environ | {"PATH": path}
-    ran = subprocess.run(command, cwd=folder, env=environment, capture_output=True, **options)
-    assert ran.returncode == 0, f"{command}\n{ran.stderr.decode()}"
-
-
 @each_page
-def test_the_examples_run(page, tmp_path):
+def test_the_examples_run(page, command, tmp_path):
     """`sh` and `python` blocks run; `console` is for commands that are slow or never end."""
     program = ""
     for language, name, text in BLOCK.findall(text_of(page)):
@@ -46,11 +39,16 @@ def test_the_examples_run(page, tmp_path):
         if language == "sh":
             for line in text.replace("\\\n", " ").splitlines():
                 if line.startswith("uavmarket "):
-                    succeeds(line.partition("  #")[0], tmp_path, shell=True)
+                    arguments, _, target = line.partition("  #")[0].partition(" > ")
+                    ran = command(*shlex.split(arguments)[1:])
+                    assert ran.status == 0, f"{line}\n{ran.err}"
+                    if target:
+                        (tmp_path / target.strip()).write_text(ran.out, encoding="utf-8")
         program += text * (language == "python")
     if program:
         (tmp_path / "example.py").write_text(program, encoding="utf-8")
-        succeeds([sys.executable, "example.py"], tmp_path)
+        ran = subprocess.run([sys.executable, "example.py"], cwd=tmp_path, capture_output=True)
+        assert ran.returncode == 0, ran.stderr.decode()
 
 
 @each_page

@@ -206,3 +206,13 @@ def test_a_console_without_unicode_gets_its_output(tmp_path):
     for arguments in (["--help"], ["run", str(path), *SHORT]):
         ran = in_a_new_process(*arguments, PYTHONIOENCODING="ascii")
         assert (ran.returncode, ran.stderr) == (0, b"") and ran.stdout.isascii()
+
+
+def test_solving_a_menu_imports_no_library_that_it_does_not_need():
+    program = (
+        "import atexit, sys; from uavmarket.cli.main import main; "
+        "atexit.register(lambda: print(*sys.modules)); main()"
+    )
+    ran = subprocess.run([sys.executable, "-c", program, "solve"], capture_output=True, text=True)
+    assert "37.5228" in ran.stdout
+    assert {"mesa", "pandas", "matplotlib", "scipy.optimize"}.isdisjoint(ran.stdout.split())
