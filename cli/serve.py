@@ -18,14 +18,30 @@ def serve(
         list[str] | None,
         typer.Option(metavar="FILE", help="Offer a scenario of your own. May be repeated."),
     ] = None,
+    public_url: Annotated[
+        str | None,
+        typer.Option(
+            metavar="URL", help="The address, with any path, at which a proxy offers this server."
+        ),
+    ] = None,
+    proxy: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="ADDRESS", help="The proxy's IP address, if not this computer. May be repeated."
+        ),
+    ] = None,
 ) -> None:
     """Host the explorer, and games for students' phones."""
     from ..classroom.web.addresses import is_loopback
+    from ..classroom.web.proxy import Proxy
     from ..classroom.web.server import Server
     from ..scenarios import load_scenario
 
-    server = Server(host, port, data, [load_scenario(name) for name in scenario or []])
-    if origins := server.room_origins():
+    scenarios = [load_scenario(name) for name in scenario or []]
+    server = Server(host, port, data, scenarios, Proxy.of(public_url, proxy or []))
+    if public_url:
+        reach = f"Students join at {server.origin}/\nThe proxy should pass to {server.own_origin}"
+    elif origins := server.room_origins():
         reach = f"Students join at {' or '.join(origins)}"
     elif is_loopback(host):
         reach = (

@@ -13,7 +13,6 @@ from .statuses import HttpRefusal
 
 GUESSES_A_MINUTE = 10
 _DEVICE_COOKIE = "uavmarket_device"
-_COOKIE_SECONDS = 30 * 24 * 3600
 
 
 class Gate:
@@ -32,14 +31,14 @@ class Gate:
     def sign_in(self, request: Request, guess: str, response: Response) -> None:
         if self.admits(request):
             return
-        misses = self._misses[request.client.host if request.client else ""]
+        misses = self._misses[request.app.state.proxy.visitor(request.scope)]
         misses[:] = [moment for moment in misses if time.monotonic() - moment < 60]
         if len(misses) >= GUESSES_A_MINUTE:
             raise Busy("Too many wrong secrets from this address. Wait a minute.")
         if not _same(guess.strip().lower(), self._secret):
             misses.append(time.monotonic())
             raise HttpRefusal(401, "That is not the secret.")
-        response.set_cookie(self._cookie, self._pass, _COOKIE_SECONDS, httponly=True)
+        _set_cookie(request, response, self._cookie, self._pass, days=30)
 
     def admits(self, request: Request) -> bool:
         return _same(request.cookies.get(self._cookie, ""), self._pass)
@@ -65,7 +64,7 @@ def mark_device(request: Request, response: Response) -> None:
     token = request.cookies.get(_DEVICE_COOKIE, "")
     if not (token.isascii() and token.isalnum()):
         token = secrets.token_hex(20)
-    response.set_cookie(_DEVICE_COOKIE, token, _COOKIE_SECONDS, httponly=True)
+    _set_cookie(request, response, _DEVICE_COOKIE, token, days=200)
 
 
 def device_of(request: Request) -> str:
@@ -73,6 +72,13 @@ def device_of(request: Request) -> str:
         return _digest(token)
     raise HttpRefusal(
         400, "The game needs a cookie to know you. Allow cookies, and reload the page."
+    )
+
+
+def _set_cookie(request: Request, response: Response, name: str, value: str, days: int) -> None:
+    proxy = request.app.state.proxy
+    response.set_cookie(
+        name, value, days * 86_400, path=proxy.root or "/", secure=proxy.is_secure, httponly=True
     )
 
 

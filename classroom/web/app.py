@@ -20,18 +20,19 @@ from . import explorer_routes, instructor_routes, student_api, student_routes
 from .access import Gate
 from .guard import Guard
 from .pages import page
+from .proxy import Proxy, Unprefixed
 from .statuses import status_of
 
 
-def create_app(host: Host, room_origins: Callable[[], list[str]] = list) -> FastAPI:
+def create_app(host: Host, proxy: Proxy, room_origins: Callable[[], list[str]]) -> FastAPI:
     """`room_origins` gives the addresses at which phones can reach the app just now.
 
     Routes find the host in `request.app.state`. An `InputError` raised in one becomes a 4xx:
     a sentence in JSON under /api/, and a page elsewhere.
     """
-    app = FastAPI(lifespan=_running, openapi_url=None)
+    app = FastAPI(lifespan=_running, openapi_url=None, redirect_slashes=False)
     app.state.gate, app.state.lanes = Gate(host.secret, host.token), Lanes()
-    app.state.host, app.state.room_origins = host, room_origins
+    app.state.host, app.state.proxy, app.state.room_origins = host, proxy, room_origins
     app.router.routes.extend(student_api.ROUTES)
     app.include_router(student_routes.router)
     app.include_router(instructor_routes.door)
@@ -41,6 +42,7 @@ def create_app(host: Host, room_origins: Callable[[], list[str]] = list) -> Fast
         app.mount(f"/static/games/{name}", _Static(directory=games.FOLDER / name / "static"))
     app.mount("/static", _Static(directory=Path(__file__).parent / "static"))
     app.add_middleware(Guard)
+    app.add_middleware(Unprefixed, root=proxy.root)
     for kind in (InputError, RequestValidationError, HTTPException):
         app.add_exception_handler(kind, _explain)
     return app
@@ -75,6 +77,7 @@ async def _explain(request: Request, error: Exception) -> Response:
         where, *path = problem["loc"]
         message = f"{next((p for p in path if isinstance(p, str)), where)}: {problem['msg']}."
     message = message.encode(errors="replace").decode()
-    if request.url.path.startswith("/api/"):
+    if request.scope["path"].startswith("/api/"):
         return JSONResponse({"error": message}, status)
-    return page("signin.html" if status in (401, 429) else "error.html", status, message=message)
+    is_door = status == 401 or request.scope["path"] == "/signin"
+    return page(request, "signin.html" if is_door else "error.html", status, message=message)

@@ -8,15 +8,20 @@ from ..results.theory import problem_slide
 from .pages import render
 
 
-def opening_page(game: Game, address: str) -> str:
+def opening_page(game: Game, root: str, address: str) -> str:
     """`address` is handed back to the projector page."""
     return render(
-        "slides.html", game=game, slides=[problem_slide()], is_opening=True, address=address
+        "slides.html",
+        root=root,
+        game=game,
+        slides=[problem_slide()],
+        is_opening=True,
+        address=address,
     )
 
 
-def debrief_page(game: Game) -> str:
-    return render("slides.html", game=game, slides=game.slides(), is_opening=False)
+def debrief_page(game: Game, root: str) -> str:
+    return render("slides.html", root=root, game=game, slides=game.slides(), is_opening=False)
 
 
 def report(game: Game) -> str:

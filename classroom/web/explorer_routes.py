@@ -47,9 +47,9 @@ router = APIRouter(dependencies=[Depends(_require_admission)])
 
 
 @router.get("/explorer")
-async def explorer() -> Response:
+async def explorer(request: Request) -> Response:
     setup = {"starts": _starts(), "ranges": RANGES, "most_types": MAX_TYPES}
-    return page("explorer.html", setup=setup)
+    return page(request, "explorer.html", setup=setup)
 
 
 @router.post("/api/explorer/switch", dependencies=[Depends(require_instructor)])

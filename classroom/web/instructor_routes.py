@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 
 import segno
 from fastapi import APIRouter, Depends, Query, Request, Response
-from fastapi.responses import HTMLResponse, JSONResponse, RedirectResponse
+from fastapi.responses import HTMLResponse, JSONResponse
 from pydantic import Field, StrictInt
 
 from ..games import GAMES
@@ -23,7 +23,7 @@ from . import explorer_routes
 from .access import live_game, require_instructor
 from .addresses import is_loopback
 from .downloads import DOWNLOADS, debrief_page, opening_page
-from .pages import page
+from .pages import page, redirect
 
 Address = Annotated[str, Query(max_length=200)]
 
@@ -51,7 +51,7 @@ class Command(Value):
 @door.get("/signin")
 async def sign_in(request: Request, secret: str = "") -> Response:
     """It redirects at once, so that the secret does not stay in a projected address bar."""
-    response = RedirectResponse("/teach", 303)
+    response = redirect(request, "/teach")
     if secret:
         request.app.state.gate.sign_in(request, secret, response)
     return response
@@ -62,6 +62,7 @@ async def new_game(request: Request) -> Response:
     host = request.app.state.host
     games = [live.game for live in reversed(host.games.values())]
     return page(
+        request,
         "new_game.html",
         kinds=host.kinds,
         scenarios=host.scenarios,
@@ -83,10 +84,11 @@ async def create(request: Request, asked: NewGame) -> Response:
 async def console(request: Request) -> Response:
     game, origins = live_game(request).game, _origins(request)
     return page(
+        request,
         "console.html",
         game=game,
         origins=origins,
-        shut=_is_shut(origins[0]),
+        shut=_is_shut(origins[0]) and not request.app.state.proxy.url,
         explorer_open=explorer_routes.is_open(request.app.state.host),
     )
 
@@ -98,11 +100,12 @@ async def projector(request: Request, address: Address = "") -> Response:
     origin = address if "://" in address else f"http://{address}"
     qr = segno.make(f"{origin}/play/{game.code}", error="m", micro=False)
     return page(
+        request,
         "projector.html",
         game=game,
         address=origin.removeprefix("http://"),
         given=origin,
-        shut=_is_shut(origin),
+        shut=_is_shut(origin) and not request.app.state.proxy.url,
         qr=qr.svg_data_uri(light="#fff", omitsize=True),
     )
 
@@ -138,13 +141,14 @@ async def command(request: Request, body: Command) -> Response:
 
 @router.get("/teach/{code}/opening")
 async def opening(request: Request, address: Address = "") -> Response:
-    make = partial(opening_page, address=address)
+    make = partial(opening_page, root=request.app.state.proxy.root, address=address)
     return HTMLResponse(await _made_aside(make, live_game(request).game))
 
 
 @router.get("/teach/{code}/debrief")
 async def debrief(request: Request) -> Response:
-    return HTMLResponse(await _made_aside(debrief_page, live_game(request).game))
+    make = partial(debrief_page, root=request.app.state.proxy.root)
+    return HTMLResponse(await _made_aside(make, live_game(request).game))
 
 
 @router.get("/teach/{code}/{name}")
@@ -166,6 +170,8 @@ async def _made_aside(make: Callable[[Game], str | bytes], game: Game) -> str | 
 
 def _origins(request: Request) -> list[str]:
     """Addresses to give the room. One that the instructor came by is known to work."""
+    if public := request.app.state.proxy.url:
+        return [public]
     here = str(request.base_url).rstrip("/")
     found = request.app.state.room_origins()
     return list(dict.fromkeys([*found, here] if _is_shut(here) else [here, *found]))

@@ -21,6 +21,7 @@ from ..play.settings import MAX_PLAYERS
 from .accepting import keep_accepting
 from .addresses import own_origin, room_origins
 from .app import create_app
+from .proxy import Proxy
 
 _CONNECTIONS = 8 * MAX_PLAYERS  # a browser opens up to six
 
@@ -29,20 +30,27 @@ class Server(uvicorn.Server):
     """Takes the port and the data file at once, so that a problem with either shows first."""
 
     def __init__(
-        self, host: str, port: int, data: Path, scenarios: Iterable[Scenario] = ()
+        self,
+        host: str,
+        port: int,
+        data: Path,
+        scenarios: Iterable[Scenario] = (),
+        proxy: Proxy | None = None,
     ) -> None:
+        proxy = proxy or Proxy()
         with contextlib.ExitStack() as on_error:
             self.listener = on_error.enter_context(_listen(host, port))
             self.host = Host(data, GAMES, scenarios)
             on_error.pop_all()
         host, port = self.listener.getsockname()[:2]
-        self.origin = own_origin(host, port)
+        self.own_origin = own_origin(host, port)
+        self.origin = proxy.url or self.own_origin
         self.room_origins = partial(room_origins, host, port)
         config = uvicorn.Config(
-            create_app(self.host, self.room_origins),
+            create_app(self.host, proxy, self.room_origins),
             log_level="warning",
             access_log=False,
-            proxy_headers=False,  # or anyone could claim a fresh address for each guess
+            proxy_headers=False,  # `Proxy` decides whose headers to believe
             server_header=False,
             date_header=False,
             ws="none",

@@ -154,17 +154,39 @@ class Student:
         return view
 
 
-@pytest.fixture
-def server(tmp_path):
+@contextlib.contextmanager
+def running(data, proxy=None):
     """The real server, on a thread and a free loopback port."""
-    server = Server("127.0.0.1", 0, tmp_path / "games.sqlite")
+    server = Server("127.0.0.1", 0, data, proxy=proxy)
     thread = threading.Thread(target=server.run, args=([server.listener],))
     thread.start()
     while thread.is_alive() and not server.started:
         time.sleep(0.005)
-    yield server
-    server.should_exit = True
-    thread.join()
+    try:
+        yield server
+    finally:
+        server.should_exit = True
+        thread.join()
+
+
+@pytest.fixture
+def server(tmp_path):
+    with running(tmp_path / "games.sqlite") as server:
+        yield server
+
+
+@pytest.fixture
+def serving(tmp_path):
+    """For a test that stops a server and starts another. Its site is reached with no proxy."""
+
+    @contextlib.contextmanager
+    def serve(name="games.sqlite", proxy=None):
+        with running(tmp_path / name, proxy) as server, contextlib.ExitStack() as stack:
+            site = Site(server.instructor_link.replace(server.origin, server.own_origin), stack)
+            site.host = server.host
+            yield site
+
+    return serve
 
 
 @pytest.fixture
@@ -195,10 +217,18 @@ def launch(tmp_path):
         yield start
 
 
-def without_a_browser(reason):
-    if os.environ.get("UAVMARKET_REQUIRE_BROWSER"):
-        pytest.fail(f"UAVMARKET_REQUIRE_BROWSER is set, but {reason}")
-    pytest.skip(f"browser test skipped: {reason}")
+def without(tool, reason):
+    if os.environ.get(variable := f"UAVMARKET_REQUIRE_{tool.upper()}"):
+        pytest.fail(f"{variable} is set, but {reason}")
+    pytest.skip(f"{tool} test skipped: {reason}")
+
+
+@pytest.fixture
+def nginx():
+    path = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
+    if not (path and shutil.which("openssl")):
+        without("nginx", "nginx or openssl is not installed")
+    return path
 
 
 @pytest.fixture(scope="module")
@@ -207,10 +237,10 @@ def browser():
     try:
         from playwright.sync_api import expect, sync_playwright
     except ImportError:
-        without_a_browser("playwright is not installed")
+        without("browser", "playwright is not installed")
     path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
     if not path:
-        without_a_browser("there is no chromium on PATH")
+        without("browser", "there is no chromium on PATH")
     expect.set_options(timeout=20_000)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
@@ -225,11 +255,11 @@ def new_page(browser):
     contexts, troubles = [], []
 
     def watch(request):
-        if not request.url.startswith(("http://127.0.0.1:", "data:")):
+        if not request.url.startswith(("http://127.0.0.1:", "https://127.0.0.1:", "data:")):
             troubles.append(request.url)
 
-    def open_page(url, phone=False):
-        context = browser.new_context(**(PHONE if phone else PROJECTOR))
+    def open_page(url, phone=False, **options):
+        context = browser.new_context(**(PHONE if phone else PROJECTOR), **options)
         contexts.append(context)
         context.on("weberror", lambda error: troubles.append(error.error))
         context.on("request", watch)

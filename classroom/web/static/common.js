@@ -9,6 +9,9 @@ export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ?
 export const describe = ([channels, price]) => `${counted(channels, "channel")} for ${number(price)}`;
 export const notice = (text, tone = "quiet") => h("p", { class: `notice ${tone}`, role: "status" }, text);
 
+/** Where a path of the app is, which may be under a proxy's own path. */
+export const at = (path) => new URL(`..${path}`, import.meta.url).href;
+
 const SLOW_MS = 600;
 const SVG_TAGS = new Set(["svg", "g", "rect", "circle", "line", "path", "text"]);
 
@@ -41,11 +44,11 @@ export function setText(element, text) {
 }
 
 /** GET, or POST if there is a body. A refusal throws an error with `status` and `reply`. */
-export async function request(url, body, signal = timeout(15_000).signal) {
+export async function request(path, body, signal = timeout(15_000).signal) {
   const post = { method: "POST", headers: { "content-type": "application/json" }, body: JSON.stringify(body) };
   let response, reply;
   try {
-    response = await fetch(url, { signal, ...(body && post) });
+    response = await fetch(at(path), { signal, ...(body && post) });
     reply = await response.json();
   } catch {
     throw new Error("The server did not answer. Please try again.");

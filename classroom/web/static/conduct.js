@@ -1,13 +1,13 @@
 // What the console and the projector share: the state of the game, and the buttons that move it on.
 
-import { byId, counted, request, setText, setup, showClock, showOffline, sleep } from "./common.js";
+import { at, byId, counted, request, setText, setup, showClock, showOffline, sleep } from "./common.js";
 
 const { code } = setup();
 const api = `/api/teach/${code}`;
 const SETTLE_MS = 1000;
 const SETTLE_TO_CLOSE_MS = 2500; // closing cannot be undone
 
-export const openDebrief = () => location.assign(`/teach/${code}/debrief`);
+export const openDebrief = () => location.assign(at(`/teach/${code}/debrief`));
 
 /** Keep the page current, with `draw` for the page's own part. Returns a way to send commands. */
 export function conduct(draw) {

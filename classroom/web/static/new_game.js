@@ -1,6 +1,6 @@
 // The form that creates a game.
 
-import { byId, onSubmit, request } from "./common.js";
+import { at, byId, onSubmit, request } from "./common.js";
 
 const form = byId("new");
 const REHEARSAL_BREAK_SECONDS = 2;
@@ -29,5 +29,5 @@ onSubmit(form, async (fields, button) => {
   else if (settings.break_seconds === "0") settings.break_seconds = REHEARSAL_BREAK_SECONDS;
   const { code } = await request("/api/teach", settings);
   if (settings.rehearsal_students) await request(`/api/teach/${code}`, { action: "open", number: 1 });
-  location.href = `/teach/${code}`;
+  location.href = at(`/teach/${code}`);
 });
