@@ -130,9 +130,10 @@ def browser(origin: str) -> Callable[..., Any]:
     handlers = urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor()
     opener = urllib.request.build_opener(*handlers)
 
-    def ask(path: str, **body: Any) -> Any:
-        data = json.dumps(body).encode() if body else None
-        request = urllib.request.Request(origin + path, data, {"content-type": "application/json"})
+    def ask(path: str, file: bytes | None = None, **body: Any) -> Any:
+        data = json.dumps(body).encode() if body else file
+        kind = "application/octet-stream" if file else "application/json"
+        request = urllib.request.Request(origin + path, data, {"content-type": kind})
         try:
             with opener.open(request, timeout=PATIENCE_SECONDS) as reply:
                 content = reply.read()
@@ -154,6 +155,7 @@ def serve() -> None:
         for game in GAMES:
             play(instructor, browser(origin), game)
         explore(instructor)
+        teach_a_class(instructor, browser(origin))
     assert_quiet(Path("serve.log").read_text())
 
 
@@ -172,6 +174,22 @@ def play(instructor: Callable[..., Any], student: Callable[..., Any], game: str)
     for name in ("projector", "debrief", "report.html", "markets.csv", "results.xlsx"):
         instructor(f"/teach/{code}/{name}")
     assert b"nickname" in instructor(f"/teach/{code}/choices.csv")
+
+
+def teach_a_class(instructor: Callable[..., Any], student: Callable[..., Any]) -> None:
+    """A roster, a homework that one student opens, the gradebook, a backup, and deleting it all."""
+    course = instructor("/api/teach/class", name="Econ 101")["code"]
+    api = f"/api/teach/class/{course}"
+    assert instructor(f"{api}/roster?entry=id", b"ID,Name\n007,Wren\n")["count"] == 1
+    deadline = {"local": "2099-01-01T12:00", "zone": "Europe/Paris"}
+    code = instructor("/api/teach", course=course, deadline=deadline)["code"]
+    student(f"/class/{course}")
+    student(f"/api/class/{course}/join", nickname="Wren", student_id="007")
+    student(f"/play/{code}")
+    for path in (code, f"class/{course}", f"class/{course}/gradebook.xlsx", "backup.sqlite"):
+        instructor(f"/teach/{path}")
+    assert b"007" in instructor(f"/teach/class/{course}/gradebook.csv")
+    instructor(api, action="delete")
 
 
 def explore(visitor: Callable[..., Any]) -> None:

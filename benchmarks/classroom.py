@@ -10,6 +10,7 @@ round of several stages, each has its line, which ends when all have seen the ne
 
 import argparse
 import asyncio
+import contextlib
 import json
 import math
 import re
@@ -17,6 +18,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -57,6 +59,10 @@ class Connection:
             raise RuntimeError(f"{path}: {status} {reply!r}")
         self.cookie = headers.get("set-cookie", self.cookie).partition(";")[0]
         return json.loads(reply) if path.startswith("/api/") else reply
+
+    def close(self) -> None:
+        if self.streams:
+            self.streams[1].close()
 
 
 class Student:
@@ -152,9 +158,24 @@ async def play(port: int, sign_in: str, options: argparse.Namespace) -> None:
             await play_round(instructor, students, number, options)
         await instructor.ask(f"/api/teach/{code}", {"action": "end"})
     for connection in [instructor, *(c for s in students for c in (s.sender, s.listener))]:
-        if connection.streams:
-            connection.streams[1].close()
+        connection.close()
     print("No errors.")
+
+
+@contextlib.contextmanager
+def serving(data: Path | None = None) -> Iterator[tuple[int, str]]:
+    """The port of a new server, and the path that signs its instructor in. It is killed at last."""
+    allow_connections()
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-c", "from uavmarket.cli.main import main; main()", "serve"]
+        command += ["--port", "0", "--data", str(data or Path(folder, "games.sqlite"))]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+            try:
+                links = (re.search(r":(\d+)(/signin\S+)", line) for line in server.stdout or ())
+                port, sign_in = next(filter(None, links)).groups()
+                yield int(port), sign_in
+            finally:
+                server.kill()
 
 
 def main() -> None:
@@ -165,17 +186,8 @@ def main() -> None:
     parser.add_argument("--drafts", type=int, default=0, help="sent just before each choice")
     parser.add_argument("--downloading", action="store_true", help="draw a report in every rush")
     options = parser.parse_args()
-    allow_connections()
-    with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-c", "from uavmarket.cli.main import main; main()", "serve"]
-        command += ["--port", "0", "--data", str(Path(folder, "games.sqlite"))]
-        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
-            try:
-                links = (re.search(r":(\d+)(/signin\S+)", line) for line in server.stdout or ())
-                port, sign_in = next(filter(None, links)).groups()
-                asyncio.run(play(int(port), sign_in, options))
-            finally:
-                server.terminate()
+    with serving() as (port, sign_in):
+        asyncio.run(play(port, sign_in, options))
 
 
 if __name__ == "__main__":

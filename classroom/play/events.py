@@ -4,6 +4,8 @@ Events hold what was shown and what came of it, so that an old game never has to
 Their class and field names are the stored format: changing one needs a step in `migrations`.
 """
 
+from pydantic import AwareDatetime
+
 from .points import Lot, Offer, Value
 from .settings import MenuName, Settings, Treatment
 
@@ -22,12 +24,21 @@ class Created(Event):
     seed: int
     offers: dict[MenuName, Offer]
     optimum: float  # the best expected revenue, in points, at prices that are not rounded
+    course: str | None = None  # the code of the class whose students alone may play
+    alone: bool = False  # homework
 
 
 class Joined(Event):
     player: int
     nickname: str
-    device: str | None  # a hash of the browser's cookie; a rehearsal's students have none
+    device: str | None  # a hash of the browser's cookie, or in a class the student's key; no bot's
+
+
+class Linked(Event):
+    """Another browser has given a player's personal code, and is that player too."""
+
+    player: int
+    device: str
 
 
 class Checked(Event):
@@ -53,6 +64,11 @@ class JoiningSet(Event):
 
 class PauseSet(Event):
     paused: bool
+
+
+class DeadlineSet(Event):
+    at: AwareDatetime
+    zone: str  # in which it was typed, and is shown
 
 
 class ExplorerAllowed(Event):

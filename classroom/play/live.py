@@ -9,12 +9,13 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from functools import cached_property
 
-from ..refusals import Refusal
+from ..refusals import NotFound, Refusal
 from . import events, rehearsal, rules
 from .events import Event
 from .game import Game
 from .leaderboard import Standing, leaderboard
 from .review import Review
+from .settings import MAX_PLAYERS
 from .state import Player
 from .store import Store
 
@@ -54,7 +55,7 @@ class LiveGame:
         self._polls: defaultdict[int, dict[asyncio.Future[None], int]] = defaultdict(dict)
         self._last_seen: dict[int, float] = {}
         self._stirred = asyncio.Event()
-        self._is_closing = False
+        self._is_closing = self._is_discarded = False
         self._review: Review | None = None
 
     async def do(self, consequences: Iterable[Event]) -> None:
@@ -63,6 +64,8 @@ class LiveGame:
         await self._store.flush()
 
     def record(self, consequences: Iterable[Event]) -> None:
+        if self._is_discarded:  # an event with no game before it would damage the file
+            raise NotFound("This game has been deleted.")
         game, announced = self.game, self.game.announced
         for event in consequences:
             game.apply(event)
@@ -124,6 +127,19 @@ class LiveGame:
         self._is_closing = True
         self._wake(*self._polls)
 
+    def discard(self) -> None:
+        self._is_discarded = True
+        self.release()
+
+    def make_room(self) -> None:
+        """In a full game, a joiner who has left without passing the check gives way."""
+        game = self.game
+        if len(game.players) >= MAX_PLAYERS and game.joining and not game.ended:
+            present = game.present
+            idle = (p for p in present if not (p.attempts or self.is_connected(p)))
+            if len(present) >= MAX_PLAYERS and (player := next(idle, None)):
+                self.record(rules.remove(game, player.number))
+
     async def run(self) -> None:
         while self.game.phase != "finished":
             self._stirred.clear()
@@ -137,12 +153,12 @@ class LiveGame:
 
     async def _advance(self) -> None:
         game, number = self.game, len(self.game.rounds)
+        is_last = number == game.settings.rounds
         if game.phase == "settling":
             await self.do([await self._settle()])
         elif game.paused:
             return
-        elif game.phase == "results" and not self.clock.left:
-            is_last = number == game.settings.rounds
+        elif game.phase == "results" and (not self.clock.left or (is_last and game.created.alone)):
             await self.do(rules.end(game) if is_last else rules.open_round(game, number + 1))
         elif game.phase == "choosing" and (game.all_have_chosen or not self.clock.left):
             await self.do(rules.close_stage(game, number))  # the last choices are answered first

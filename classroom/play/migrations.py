@@ -9,9 +9,13 @@ from .state import GameState
 
 # The statements that take a file from each version to the next.
 STEPS: dict[int, tuple[str, ...]] = {
-    # Version 2 adds kinds of event, and fields whose defaults are true of every older event. No row
-    # changes, but the number must, since the first release would call such a file damaged.
-    1: (),
+    # Version 2 also adds kinds of event, and fields whose defaults are true of every older event.
+    1: (
+        "CREATE TABLE classes (code TEXT PRIMARY KEY, data TEXT NOT NULL)",
+        "CREATE TABLE students (id INTEGER PRIMARY KEY, class TEXT NOT NULL, key TEXT NOT NULL, "
+        "data TEXT NOT NULL, UNIQUE (class, key))",
+        "CREATE INDEX events_by_game ON events (game)",
+    ),
 }
 VERSION = len(STEPS) + 1
 

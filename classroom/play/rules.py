@@ -10,7 +10,7 @@ from datetime import datetime
 from ...scenarios.plan import make_plan
 from ...scenarios.schema import Scenario
 from ..refusals import Busy, NotAllowed, NotFound, NotNow, Refusal
-from . import events, nicknames, seating
+from . import deadlines, events, nicknames, seating
 from .events import Choice, Event
 from .game import Game
 from .points import POINTS, class_optimum, whole_point_offer
@@ -44,13 +44,18 @@ def join(game: Game, nickname: str, device: str | None) -> Iterator[Event]:
     _not_over(game)
     if not game.joining:
         raise NotAllowed("Joining is closed. Ask your instructor to open it.")
-    if len(game.players) >= MAX_PLAYERS:
+    if len(game.present) >= MAX_PLAYERS:
         raise NotAllowed(f"This game is full: it takes {MAX_PLAYERS:,} players.")
     nickname = nicknames.cleaned(nickname)
     look = nicknames.look(nickname)
     if any(nicknames.look(other.nickname) == look for other in game.present):
         raise NotNow("Someone has that nickname already. Choose another.")
     yield events.Joined(player=len(game.players) + 1, nickname=nickname, device=device)
+
+
+def link(game: Game, player: Player, device: str) -> Iterator[Event]:
+    if game.devices.get(device) is not player:
+        yield events.Linked(player=player.number, device=device)
 
 
 def hints(game: Game, answers: Sequence[int]) -> list[str | None]:
@@ -70,6 +75,8 @@ def pass_check(game: Game, player: Player, attempts: int) -> Iterator[Event]:
         yield from seating.seat(game, [player])
     if game.phase == "choosing":
         yield from game.deal()
+    elif game.created.alone:
+        yield from open_round(game, 1)
 
 
 def choose(
@@ -136,7 +143,12 @@ def allow_explorer(game: Game) -> Iterator[Event]:
 
 
 def shuts_explorer(game: Game) -> bool:
-    """From the first student's joining to the end. A rehearsal has nobody to hide it from."""
+    """From the first student's joining to the end. A rehearsal has nobody to hide it from.
+
+    Any homework shuts it until the deadline, since a student could type in their own market.
+    """
+    if game.deadline:
+        return not (deadlines.has_passed(game.deadline) or game.explorer_allowed)
     return game.hides_explorer and bool(game.devices) and not (game.ended or game.explorer_allowed)
 
 
@@ -156,6 +168,12 @@ def remove(game: Game, number: int) -> Iterator[Event]:
         raise NotFound(f"There is no player {number} in this game.")
     if not game.players[number].removed:
         yield events.Removed(player=number)
+
+
+def remove_unready(game: Game) -> Iterator[Event]:
+    for player in game.present:
+        if not player.attempts:
+            yield events.Removed(player=player.number)
 
 
 def end(game: Game) -> Iterator[Event]:

@@ -65,6 +65,7 @@ class GameState:
         self.rounds: list[Round] = []
         self.joining, self.paused, self.ended = True, False, False
         self.explorer_allowed = False
+        self.deadline: events.DeadlineSet | None = None  # of a homework, not of a student's game
         self.version = 0  # the number of events so far
         self.announced = 0  # the version at the latest event that concerns everyone
         self._phase: Phase = "lobby"
@@ -109,6 +110,11 @@ class GameState:
         return self.rounds[: -1 if self._phase in ("choosing", "settling") else None]
 
     @property
+    def graded_rounds(self) -> int:
+        """Those that a student could have played."""
+        return self.settings.rounds if self.created.alone else len(self.settled_rounds)
+
+    @property
     def present(self) -> list[Player]:
         return [player for player in self.players.values() if not player.removed]
 
@@ -119,6 +125,10 @@ class GameState:
                 self.players[number] = Player(number, event.nickname, event.device is None)
                 if event.device:
                     self.devices[event.device] = self.players[number]
+            case events.Linked():
+                self.devices[event.device] = self.players[event.player]
+            case events.DeadlineSet():
+                self.deadline = event
             case events.Checked():
                 self.players[event.player].attempts = event.attempts
             case events.Seated():

@@ -1,15 +1,19 @@
-"""The data file: one SQLite database with the secret, the switches and every game's events."""
+"""The data file: one SQLite database with the secret, the classes and every game's events."""
 
 import asyncio
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import TypeVar
 
 from ...market.errors import InputError
 from ..refusals import Unavailable
 from .events import KINDS, Event
-from .migrations import VERSION, upgrade
+from .migrations import STEPS, VERSION, upgrade
+
+T = TypeVar("T")
+Change = tuple[str, tuple[object, ...]]  # a statement, and its parameters
 
 _APPLICATION = int.from_bytes(b"UAVm")
 _SCHEMA = f"""
@@ -17,11 +21,14 @@ CREATE TABLE secrets (name TEXT PRIMARY KEY, value TEXT NOT NULL);
 CREATE TABLE switches (name TEXT PRIMARY KEY, is_on INTEGER NOT NULL);
 CREATE TABLE events (id INTEGER PRIMARY KEY, game TEXT NOT NULL, kind TEXT NOT NULL,
                      data TEXT NOT NULL);
+{"".join(f"{statement};" for step in STEPS.values() for statement in step)}
 PRAGMA application_id = {_APPLICATION};
 PRAGMA user_version = {VERSION};
 """
 # Without fullfsync, macOS calls a write done while it is still in the drive's cache.
 _DURABLE = "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON;"
+_FORGETFUL = "PRAGMA secure_delete = ON; PRAGMA temp_store = MEMORY;"
+_UPDATE = "DO UPDATE SET data = excluded.data"
 _LOCKED = "another program, perhaps `uavmarket serve`, is using it"
 # What can keep SQLite from a file that is itself sound.
 _OBSTACLES = {
@@ -37,7 +44,7 @@ _OBSTACLES = {
 
 
 class Store:
-    """Events are written in order, on a thread, as many to a transaction as have piled up.
+    """Changes are written in order, on a thread, as many to a transaction as have piled up.
 
     So a whole class that chooses at once waits for the disk a few times, not once a student.
     """
@@ -45,7 +52,7 @@ class Store:
     def __init__(self, path: Path) -> None:
         self._db = _connect(path)
         self._writer = ThreadPoolExecutor(1)
-        self._unsaved: list[tuple[str, str, str]] = []
+        self._unsaved: list[Change] = []
         self._saved = 0
         self._writing: asyncio.Task[None] | None = None
 
@@ -60,17 +67,52 @@ class Store:
         return bool(row[0]) if row else default
 
     async def set_switch(self, name: str, is_on: bool) -> None:
-        await self._write("INSERT OR REPLACE INTO switches VALUES (?, ?)", [(name, is_on)])
+        change = "INSERT OR REPLACE INTO switches VALUES (?, ?)", (name, is_on)
+        await self._aside(self._commit, [change])
 
     def events(self) -> Iterator[tuple[str, Event]]:
         rows = self._db.execute("SELECT game, kind, data FROM events ORDER BY id").fetchall()
         return ((code, KINDS[kind].model_validate_json(data)) for code, kind, data in rows)
 
     def append(self, code: str, event: Event) -> None:
-        self._unsaved.append((code, type(event).__name__, event.model_dump_json()))
+        row = code, type(event).__name__, event.model_dump_json()
+        self._queue("INSERT INTO events (game, kind, data) VALUES (?, ?, ?)", *row)
+
+    def classes(self) -> Iterator[tuple[str, str, list[str]]]:
+        """Each class's code and record, and its students' records."""
+        query = "SELECT data FROM students WHERE class = ? ORDER BY id"
+        for code, data in self._db.execute("SELECT code, data FROM classes ORDER BY rowid"):
+            yield code, data, [student for (student,) in self._db.execute(query, (code,))]
+
+    def put_class(self, code: str, data: str) -> None:
+        self._queue(f"INSERT INTO classes VALUES (?, ?) ON CONFLICT (code) {_UPDATE}", code, data)
+
+    def put_student(self, code: str, key: str, data: str) -> None:
+        insert = "INSERT INTO students VALUES (NULL, ?, ?, ?)"
+        self._queue(f"{insert} ON CONFLICT (class, key) {_UPDATE}", code, key, data)
+
+    def delete_game(self, code: str) -> None:
+        self._queue("DELETE FROM events WHERE game = ?", code)
+
+    def delete_student(self, code: str, key: str) -> None:
+        self._queue("DELETE FROM students WHERE class = ? AND key = ?", code, key)
+
+    def delete_class(self, code: str) -> None:
+        self._queue("DELETE FROM students WHERE class = ?", code)
+        self._queue("DELETE FROM classes WHERE code = ?", code)
+
+    async def scrub(self) -> None:
+        """Return once nothing that was deleted is left in the file's bytes, or its journal's."""
+        await self.flush()
+        await self._aside(self._rewrite)
+
+    async def backup(self) -> bytes:
+        """The whole file, as it is between two transactions."""
+        await self.flush()
+        return await self._aside(self._db.serialize)
 
     async def flush(self) -> None:
-        """Return once all that has been appended is on the disk. Tell nobody of it before."""
+        """Return once all that has been queued is on the disk. Tell nobody of it before."""
         wanted = self._saved + len(self._unsaved)
         while self._saved < wanted:
             self._writing = self._writing or asyncio.create_task(self._save())
@@ -81,25 +123,36 @@ class Store:
         self._db.close()
 
     async def _save(self) -> None:
-        """If the write fails, the events stay in line for the next attempt."""
+        """If the write fails, the changes stay in line for the next attempt."""
         batch = list(self._unsaved)
         try:
-            await self._write("INSERT INTO events (game, kind, data) VALUES (?, ?, ?)", batch)
+            await self._aside(self._commit, batch)
         finally:
             self._writing = None
         del self._unsaved[: len(batch)]
         self._saved += len(batch)
 
-    async def _write(self, statement: str, rows: Sequence[tuple[object, ...]]) -> None:
+    def _queue(self, statement: str, *parameters: object) -> None:
+        self._unsaved.append((statement, parameters))
+
+    async def _aside(self, work: Callable[..., T], *arguments: object) -> T:
         try:
-            await asyncio.wrap_future(self._writer.submit(self._commit, statement, rows))
+            return await asyncio.wrap_future(self._writer.submit(work, *arguments))
         except sqlite3.Error as error:
             reason = _obstacle(error) or error
             raise Unavailable(f"The instructor's computer cannot save ({reason}).") from None
 
-    def _commit(self, statement: str, rows: Sequence[tuple[object, ...]]) -> None:
+    def _commit(self, changes: Sequence[Change]) -> None:
         with self._db:
-            self._db.executemany(statement, rows)
+            for change in changes:
+                self._db.execute(*change)
+
+    def _rewrite(self) -> None:
+        """A locked file keeps its journal, old pages and all, unless its size is limited."""
+        try:
+            self._db.executescript("PRAGMA journal_size_limit = 0; VACUUM;")
+        finally:
+            self._db.executescript("PRAGMA journal_size_limit = -1;")
 
 
 def unusable(path: Path, error: Exception) -> InputError:
@@ -141,7 +194,7 @@ def _claim(db: sqlite3.Connection, path: Path) -> None:
     """Lock the file for good, since two servers would each write half of a game's story."""
     try:
         db.executescript("PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; COMMIT;")
-        db.executescript(_DURABLE)
+        db.executescript(_DURABLE + _FORGETFUL)
         if not db.execute("SELECT 1 FROM sqlite_master").fetchone():
             db.executescript(f"BEGIN; {_SCHEMA} COMMIT;")
         (application,) = db.execute("PRAGMA application_id").fetchone()

@@ -20,14 +20,16 @@ def student_view(live: LiveGame, player: Player | None) -> View:
 
     merit = live.review.merits.get(player.number)
     view |= {"status": "playing", "history": live.review.history(player)}
-    view["score"] = merit.score if merit else None
+    view["score"] = merit.score if merit and not game.created.alone else None
     is_settling = game.phase == "settling" and game.round.market_of(player) is not None
     if game.phase == "choosing" or is_settling:
         view["turn"] = game.turn(player) | {
             "choice": game.round.choices.get(player.number),
             "draft": game.round.drafts.get(player.number),
         }
-    if game.phase == "finished" and (standing := live.standings.get(player.number)):
+    if game.phase == "finished" and game.created.alone:
+        view["grade"] = game.grades().get(player.number, 0.0)
+    elif game.phase == "finished" and (standing := live.standings.get(player.number)):
         view["standing"] = standing._asdict() | {"of": len(live.standings)}
     return view
 

@@ -79,3 +79,21 @@ def menus_chart(optimal: Sequence[Lot], offered: Sequence[Lot], label: str) -> F
         axes.set_title(f"Prices above {top:.0f} are drawn at {top:.0f}", size=11)
     figure.legend(loc="outside lower center", ncols=2)
     return figure
+
+
+@styled()
+def scores_chart(scores: Mapping[int, Sequence[float]], label: str) -> Figure:
+    """`scores` has the students' scores in each round, of which 100 is the optimum's."""
+    figure = Plot(figsize=CHART_SIZE)
+    axes = figure.subplots()
+    axes.axhline(100, color=GREY, linestyle="--", label="The optimum")
+    rounds = [n + np.linspace(-0.2, 0.2, len(each) + 2)[1:-1] for n, each in scores.items()]
+    every = [score for each in scores.values() for score in each]
+    axes.plot(np.concatenate(rounds), every, "o", color=SKY, ms=5, alpha=0.7, label="A student")
+    medians = [np.median(each) for each in scores.values()]
+    axes.plot(list(scores), medians, "D-", color=BLUE, label="Median")
+    axes.set(xlabel="Round", ylabel=label)
+    axes.set_xlim(min(scores) - 0.5, max(scores) + 0.5)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    figure.legend(loc="outside lower center", ncols=3)
+    return figure

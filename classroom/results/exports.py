@@ -1,6 +1,7 @@
-"""A game's tables as CSV files and as a workbook."""
+"""Tables as CSV files and as a workbook."""
 
 import io
+from collections.abc import Mapping
 from importlib.metadata import version
 from typing import Any
 
@@ -9,19 +10,15 @@ import xlsxwriter
 
 from ...analysis.reports.formats import csv_text
 from ..play.game import Game
-from .tables import leaderboard_table
 
 FORMAT = 1
+_WIDE = {"nickname", "name", "student", "key", "value", "title", "created", "deadline"}
 
 
-def workbook(game: Game) -> bytes:
+def workbook(tables: Mapping[str, pd.DataFrame], facts: Mapping[str, Any]) -> bytes:
     """Numbers are stored as numbers and text as text, so no locale can misread either."""
-    sheets = {
-        "choices": game.choices_table(),
-        "markets": game.markets_table(),
-        "leaderboard": leaderboard_table(game),
-        "about": pd.DataFrame(about(game).items(), columns=pd.Index(["key", "value"])),
-    }
+    keys = pd.Index(["key", "value"])
+    sheets = {**tables, "about": pd.DataFrame(list(facts.items()), columns=keys)}
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         bold, plain = book.add_format({"bold": True}), book.add_format()
@@ -30,7 +27,7 @@ def workbook(game: Game) -> bytes:
             sheet.write_row(0, 0, list(frame.columns), bold)
             sheet.freeze_panes(1, 0)
             for column, header in enumerate(frame.columns):
-                wide = header in ("nickname", "key", "value")
+                wide = header in _WIDE
                 sheet.set_column(column, column, 24 if wide else max(9, len(header) + 2))
                 for row, cell in enumerate(frame[header], 1):
                     if not isinstance(cell, str):

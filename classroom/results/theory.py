@@ -12,7 +12,7 @@ from ...market.laws import Poisson
 from ...market.problem import Market
 from ...scenarios.words import counted
 from ..play.game import Game, Slide
-from ..play.points import POINTS, Offer, as_shown, whole
+from ..play.points import POINTS, Lot, Offer, as_shown, whole
 from . import charts
 
 _EXAMPLES = {"A quiet operator": 2.5, "A busy operator": 7.5}  # made up, so as to tell nothing
@@ -37,11 +37,14 @@ def problem_slide() -> Slide:
     )
 
 
+def lot_cell(lot: Lot) -> str:
+    return f"{lot.channels} for {lot.price:,}" if lot.channels else "stay out"
+
+
 def own_cells(offer: Offer, t: int) -> tuple[str, str]:
     """A type's own option, and the profit that it expects from it."""
-    channels, price = offer.lots[offer.own[t]]
     profit = as_shown(offer.profits[t])[offer.own[t]]
-    return f"{channels} for {price:,}" if channels else "stay out", str(profit)
+    return lot_cell(offer.lots[offer.own[t]]), str(profit)
 
 
 def price_list_slide(game: Game) -> Slide:

@@ -7,7 +7,6 @@ from collections import defaultdict
 
 from fastapi import Request, Response
 
-from ..play.live import LiveGame
 from ..refusals import Busy
 from .statuses import HttpRefusal
 
@@ -19,7 +18,7 @@ class Gate:
     """Trades the secret for a cookie, which is too long to guess and so is never rationed.
 
     A class shares one address. Students who use up its guesses therefore cannot shut out an
-    instructor who is signed in, and nothing that students do is limited by address.
+    instructor who is signed in.
     """
 
     def __init__(self, secret: str, token: str) -> None:
@@ -31,7 +30,7 @@ class Gate:
     def sign_in(self, request: Request, guess: str, response: Response) -> None:
         if self.admits(request):
             return
-        misses = self._misses[request.app.state.proxy.visitor(request.scope)]
+        misses = self._misses[address_of(request)]
         misses[:] = [moment for moment in misses if time.monotonic() - moment < 60]
         if len(misses) >= GUESSES_A_MINUTE:
             raise Busy("Too many wrong secrets from this address. Wait a minute.")
@@ -44,9 +43,8 @@ class Gate:
         return _same(request.cookies.get(self._cookie, ""), self._pass)
 
 
-def live_game(request: Request) -> LiveGame:
-    """The game that the `{code}` in a request's path names."""
-    return request.app.state.host.find(request.path_params["code"])
+def address_of(request: Request) -> str:
+    return request.app.state.proxy.visitor(request.scope)
 
 
 def is_instructor(request: Request) -> bool:
@@ -67,9 +65,14 @@ def mark_device(request: Request, response: Response) -> None:
     _set_cookie(request, response, _DEVICE_COOKIE, token, days=200)
 
 
+def known_device(request: Request) -> str | None:
+    token = request.cookies.get(_DEVICE_COOKIE)
+    return _digest(token) if token else None
+
+
 def device_of(request: Request) -> str:
-    if token := request.cookies.get(_DEVICE_COOKIE):
-        return _digest(token)
+    if device := known_device(request):
+        return device
     raise HttpRefusal(
         400, "The game needs a cookie to know you. Allow cookies, and reload the page."
     )

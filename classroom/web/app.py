@@ -14,27 +14,41 @@ from starlette.exceptions import HTTPException
 
 from ...market.errors import InputError
 from .. import games
+from ..courses.register import Register
 from ..explorer.lanes import Lanes
 from ..play.host import Host
-from . import explorer_routes, instructor_routes, student_api, student_routes
+from . import (
+    class_api,
+    class_routes,
+    explorer_routes,
+    instructor_routes,
+    student_api,
+    student_routes,
+)
 from .access import Gate
 from .guard import Guard
+from .limits import Limits
 from .pages import page
 from .proxy import Proxy, Unprefixed
 from .statuses import status_of
 
 
-def create_app(host: Host, proxy: Proxy, room_origins: Callable[[], list[str]]) -> FastAPI:
+def create_app(
+    host: Host, register: Register, proxy: Proxy, room_origins: Callable[[], list[str]]
+) -> FastAPI:
     """`room_origins` gives the addresses at which phones can reach the app just now.
 
-    Routes find the host in `request.app.state`. An `InputError` raised in one becomes a 4xx:
-    a sentence in JSON under /api/, and a page elsewhere.
+    Routes find the host and the register in `request.app.state`. An `InputError` raised in one
+    becomes a 4xx: a sentence in JSON under /api/, and a page elsewhere.
     """
     app = FastAPI(lifespan=_running, openapi_url=None, redirect_slashes=False)
     app.state.gate, app.state.lanes = Gate(host.secret, host.token), Lanes()
     app.state.host, app.state.proxy, app.state.room_origins = host, proxy, room_origins
+    app.state.register, app.state.limits = register, Limits()
     app.router.routes.extend(student_api.ROUTES)
     app.include_router(student_routes.router)
+    app.include_router(class_api.router)
+    app.include_router(class_routes.router)  # before a game's routes take "class" for a code
     app.include_router(instructor_routes.door)
     app.include_router(instructor_routes.router)
     app.include_router(explorer_routes.router)

@@ -2,36 +2,49 @@
 
 from collections.abc import Callable
 
+from fastapi import Response
+
+from ..courses.assignments import Assignment
 from ..play.game import Game
 from ..results.exports import about, table_csv, workbook
 from ..results.theory import problem_slide
 from .pages import render
 
+_MEDIA_TYPES = {
+    "html": "text/html",
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "sqlite": "application/vnd.sqlite3",
+}
+
+
+def attachment(name: str, content: str | bytes) -> Response:
+    headers = {"content-disposition": f'attachment; filename="{name}"'}
+    return Response(content, media_type=_MEDIA_TYPES[name.rpartition(".")[2]], headers=headers)
+
 
 def opening_page(game: Game, root: str, address: str) -> str:
     """`address` is handed back to the projector page."""
+    slides = [problem_slide()]
     return render(
-        "slides.html",
-        root=root,
-        game=game,
-        slides=[problem_slide()],
-        is_opening=True,
-        address=address,
+        "slides.html", root=root, game=game, slides=slides, is_opening=True, address=address
     )
 
 
-def debrief_page(game: Game, root: str) -> str:
-    return render("slides.html", root=root, game=game, slides=game.slides(), is_opening=False)
+def debrief_page(played: Assignment, root: str) -> str:
+    slides = played.slides()
+    return render("slides.html", root=root, game=played.game, slides=slides, is_opening=False)
 
 
-def report(game: Game) -> str:
+def report(played: Assignment) -> str:
     """One page that needs nothing else."""
-    return render("report.html", game=game, slides=game.slides(), about=about(game))
+    game = played.game
+    return render("report.html", game=game, slides=played.slides(), about=about(game))
 
 
-DOWNLOADS: dict[str, tuple[str, Callable[[Game], str | bytes]]] = {
-    "report.html": ("text/html", report),
-    "choices.csv": ("text/csv", lambda game: table_csv(game.choices_table())),
-    "markets.csv": ("text/csv", lambda game: table_csv(game.markets_table())),
-    "results.xlsx": ("application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", workbook),
+DOWNLOADS: dict[str, Callable[[Assignment], str | bytes]] = {
+    "report.html": report,
+    "choices.csv": lambda played: table_csv(played.choices()),
+    "markets.csv": lambda played: table_csv(played.markets()),
+    "results.xlsx": lambda played: workbook(played.tables(), about(played.game)),
 }

@@ -1,6 +1,7 @@
 """What every request must pass, and what every response carries."""
 
 import asyncio
+import re
 
 from starlette.datastructures import Headers
 from starlette.responses import JSONResponse
@@ -10,6 +11,8 @@ from ..refusals import Refusal
 from .statuses import HttpRefusal, status_of
 
 MAX_BODY_BYTES = 16_384
+MAX_UPLOAD_BYTES = 2_000_000
+_UPLOAD = re.compile(r"/api/teach/class/[^/]+/roster")
 _BODY_SECONDS = 15
 _API_HEADERS = [(b"x-content-type-options", b"nosniff"), (b"cache-control", b"no-store")]
 _PAGE_HEADERS = [
@@ -24,7 +27,7 @@ _PAGE_HEADERS = [
 
 
 class Guard:
-    """Takes only small JSON bodies. Another site's form cannot send JSON, so it can do nothing."""
+    """Takes only small JSON bodies, and a roster's bytes. Another site's form can send neither."""
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
@@ -46,16 +49,19 @@ class Guard:
 
 
 async def _body(scope: Scope, receive: Receive) -> bytes:
-    if not Headers(scope=scope).get("content-type", "").startswith("application/json"):
-        raise HttpRefusal(415, "Send the request as application/json.")
+    kind, most = "application/json", MAX_BODY_BYTES
+    if _UPLOAD.fullmatch(scope["path"]):
+        kind, most = "application/octet-stream", MAX_UPLOAD_BYTES
+    if not Headers(scope=scope).get("content-type", "").startswith(kind):
+        raise HttpRefusal(415, f"Send the request as {kind}.")
     body, more = b"", True
     try:
         async with asyncio.timeout(_BODY_SECONDS):
             while more:
                 message = await receive()
                 body, more = body + message.get("body", b""), message.get("more_body", False)
-                if len(body) > MAX_BODY_BYTES:
-                    raise HttpRefusal(413, f"A request may have at most {MAX_BODY_BYTES:,} bytes.")
+                if len(body) > most:
+                    raise HttpRefusal(413, f"A request may have at most {most:,} bytes.")
     except TimeoutError:
         raise HttpRefusal(408, "The request took too long to arrive.") from None
     return body

@@ -11,9 +11,12 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 
 from ...analysis.reports.pages import environment
 from .. import games
+from ..play import deadlines
 
 _TEMPLATES = environment(Path(__file__).parent / "templates", games.FOLDER)
 _TEMPLATES.auto_reload = False
+_TEMPLATES.filters.update(in_words=deadlines.in_words, wall_clock=deadlines.wall_clock)
+_TEMPLATES.tests.update(passed=deadlines.has_passed)
 
 
 def render(template: str, **context: Any) -> str:

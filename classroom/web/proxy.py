@@ -4,6 +4,7 @@ import ipaddress
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Self
 from urllib.parse import urlsplit
 
@@ -89,6 +90,7 @@ def _split(url: str) -> tuple[str, str]:
     return f"{parts.scheme}://{parts.netloc}", root
 
 
+@lru_cache(maxsize=4096)  # it is asked at every request
 def _address(text: str) -> Address | None:
     try:
         address = ipaddress.ip_address(text.strip())

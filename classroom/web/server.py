@@ -14,6 +14,7 @@ import uvicorn
 
 from ...market.errors import InputError
 from ...scenarios.schema import Scenario
+from ..courses.register import Register
 from ..games import GAMES
 from ..play.host import Host
 from ..play.live import POLL_SECONDS
@@ -41,13 +42,14 @@ class Server(uvicorn.Server):
         with contextlib.ExitStack() as on_error:
             self.listener = on_error.enter_context(_listen(host, port))
             self.host = Host(data, GAMES, scenarios)
+            register = Register(self.host, data)
             on_error.pop_all()
         host, port = self.listener.getsockname()[:2]
         self.own_origin = own_origin(host, port)
         self.origin = proxy.url or self.own_origin
         self.room_origins = partial(room_origins, host, port)
         config = uvicorn.Config(
-            create_app(self.host, proxy, self.room_origins),
+            create_app(self.host, register, proxy, self.room_origins),
             log_level="warning",
             access_log=False,
             proxy_headers=False,  # `Proxy` decides whose headers to believe

@@ -12,20 +12,29 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
-from ..play import rules
+from ..play import codes, rules
 from ..play.events import Choice
 from ..play.live import LiveGame
 from ..play.points import Lot, Value
 from ..play.state import Player
 from ..play.views import student_view
-from ..refusals import NotAllowed, Refusal
-from .access import device_of, live_game
+from ..refusals import NotAllowed, NotFound, Refusal
+from .access import address_of
+from .seats import Seat, guessing, seat_of
 
 Body = TypeVar("Body", bound=Value)
 
 
 class Joining(Value):
     nickname: str
+
+
+class Resuming(Value):
+    personal_code: str
+
+
+class Next(Value):
+    round: StrictInt
 
 
 class Answers(Value):
@@ -47,27 +56,47 @@ class Draft(Value):
 
 async def watch(request: Request) -> Response:
     """A long poll: the answer waits for as long as the version `?after=` is still the latest."""
-    live = live_game(request)
-    player = live.game.devices.get(device_of(request))
-    if player:
+    seat = await seat_of(request)
+    if seat.player:
         gone = asyncio.create_task(_disconnection(request))
         try:
-            await live.news_for(player, request.query_params.get("after"), gone)
+            await seat.live.news_for(seat.player, request.query_params.get("after"), gone)
         finally:
             gone.cancel()
-    return await _view(request, live, player)
+        if seat.student:  # who may have been signed out meanwhile
+            seat = await seat_of(request)
+    return await _view(request, seat)
 
 
 async def join(request: Request) -> Response:
+    """A class's student keeps the nickname that the class knows."""
     body = await _read(request, Joining)
-    live, device = live_game(request), device_of(request)
-    live.record(rules.join(live.game, body.nickname, device))
-    return await _view(request, live, live.game.devices[device])
+    live, key, student = seat = await seat_of(request)
+    if not (student or seat.player):
+        await request.app.state.limits.join(address_of(request), live.game.code)
+        live.make_room()
+    live.record(rules.join(live.game, student.nickname if student else body.nickname, key))
+    return await _view(request, seat)
+
+
+async def resume(request: Request) -> Response:
+    """Takes a seat back on another browser. A class's student does that on the class's page."""
+    body = await _read(request, Resuming)
+    live, key, student = seat = await seat_of(request)
+    if not student:
+        wanted = codes.plain(body.personal_code)
+        seats = {_seat_code(request, live, p).replace("-", ""): p for p in live.game.present}
+        async with guessing(request):
+            if wanted not in seats:
+                raise NotFound(codes.NO_SUCH_PERSON)
+        await request.app.state.limits.join(address_of(request), f"{live.game.code} {wanted}")
+        live.record(rules.link(live.game, seats[wanted], key))
+    return await _view(request, seat)
 
 
 async def check(request: Request) -> Response:
     body = await _read(request, Answers)
-    live, player = _seat_of(request)
+    seat, live, player = await _playing(request)
     hints = rules.hints(live.game, body.answers)
     if any(hints):
         live.wrong_checks[player.number] += 1
@@ -75,23 +104,32 @@ async def check(request: Request) -> Response:
             {"error": "Not quite. Read the hints and try again.", "hints": hints}, 422
         )
     live.record(rules.pass_check(live.game, player, live.wrong_checks[player.number] + 1))
-    return await _view(request, live, player)
+    return await _view(request, seat)
 
 
 async def choose(request: Request) -> Response:
     body = await _read(request, Move)
-    live, player = _seat_of(request)
+    seat, live, player = await _playing(request)
     live.record(rules.choose(live.game, player, body.round, _choice(body.choice), live.elapsed))
-    return await _view(request, live, player)
+    return await _view(request, seat)
 
 
 async def draft(request: Request) -> Response:
     """Acknowledged once it is on the disk, like a choice, but with no view: nothing has changed."""
     body = await _read(request, Draft)
-    live, player = _seat_of(request)
+    _, live, player = await _playing(request)
     choice = None if body.choice is None else _choice(body.choice)
     await live.do(rules.draft(live.game, player, body.round, choice))
     return JSONResponse({"draft": choice})
+
+
+async def next_round(request: Request) -> Response:
+    body = await _read(request, Next)
+    seat, live, _ = await _playing(request)
+    if not live.game.created.alone:
+        raise NotAllowed("In a live game, the instructor starts each round.")
+    live.record(rules.open_round(live.game, body.round))
+    return await _view(request, seat)
 
 
 ROUTES = [
@@ -100,6 +138,8 @@ ROUTES = [
     Route("/api/play/{code}/draft", draft, methods=["POST"]),
     Route("/api/play/{code}/join", join, methods=["POST"]),
     Route("/api/play/{code}/check", check, methods=["POST"]),
+    Route("/api/play/{code}/next", next_round, methods=["POST"]),
+    Route("/api/play/{code}/resume", resume, methods=["POST"]),
 ]
 
 
@@ -115,21 +155,26 @@ def _choice(sent: Sent) -> Choice:
     return sent if isinstance(sent, int) else tuple(map(Lot._make, sent))
 
 
-def _seat_of(request: Request) -> tuple[LiveGame, Player]:
-    live = live_game(request)
-    player = live.game.devices.get(device_of(request))
-    if not player:
+async def _playing(request: Request) -> tuple[Seat, LiveGame, Player]:
+    seat = await seat_of(request)
+    if not (player := seat.player):
         raise NotAllowed("Join the game first.")
     if player.removed:
         raise NotAllowed("The instructor has removed you from this game.")
-    return live, player
+    return seat, seat.live, player
 
 
-async def _view(request: Request, live: LiveGame, player: Player | None) -> Response:
+async def _view(request: Request, seat: Seat) -> Response:
     """Whatever a student is shown is on the disk first."""
-    view = student_view(live, player)
+    view = student_view(seat.live, player := seat.player)
+    if player and not seat.student:
+        view["personal_code"] = _seat_code(request, seat.live, player)
     await request.app.state.host.store.flush()
     return JSONResponse(view)
+
+
+def _seat_code(request: Request, live: LiveGame, player: Player) -> str:
+    return codes.seat_code(request.app.state.host.token, live.game.code, player.number)
 
 
 async def _disconnection(request: Request) -> None:

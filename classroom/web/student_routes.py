@@ -1,33 +1,76 @@
 """The pages that a student opens."""
 
+import asyncio
+import contextlib
 from functools import partial
 
 from fastapi import APIRouter, Request, Response
 
-from ..play.host import CODE_LENGTH
-from ..refusals import Refusal
-from .access import live_game, mark_device
+from ..play import codes, deadlines, rules
+from ..play.solo import SoloGame
+from ..refusals import NotFound, NotNow, Refusal
+from .access import known_device, mark_device
 from .explorer_routes import is_admitted
 from .pages import page, redirect
+from .seats import course_at, game_at, member_of, seat_in, seat_of
+from .statuses import status_of
 
 router = APIRouter()
 
 
 @router.get("/")
 async def front_door(request: Request, code: str = "") -> Response:
-    home = partial(page, request, "home.html", length=CODE_LENGTH, explorer=is_admitted(request))
+    device, courses = known_device(request), request.app.state.register.courses.values()
+    home = partial(
+        page,
+        request,
+        "home.html",
+        length=codes.GAME_LENGTH,
+        explorer=is_admitted(request),
+        courses=[course for course in courses if course.student_at(device)],
+    )
     try:
+        if len(codes.plain(code)) == codes.CLASS_LENGTH:
+            return redirect(request, f"/class/{(await course_at(request, code)).code}")
         if code:
-            game = request.app.state.host.find(code).game
-            return redirect(request, f"/play/{game.code}")
+            return redirect(request, f"/play/{(await game_at(request, code)).game.code}")
     except Refusal as refusal:
-        return home(404, code=code[:20], error=str(refusal))
+        return home(status_of(refusal), code=code[:20], error=str(refusal))
     return home(code="", error="")
 
 
-@router.get("/play/{code}")
-async def play(request: Request) -> Response:
-    game = live_game(request).game
-    response = page(request, "play.html", game=game)
+@router.get("/class/{code}")
+async def class_page(request: Request, code: str) -> Response:
+    response = page(request, "class.html", course=await course_at(request, code))
     mark_device(request, response)
     return response
+
+
+@router.get("/play/{code}")
+async def play(request: Request, code: str) -> Response:
+    """A class's student is in its game by opening it. Anyone else joins the class first."""
+    live = await game_at(request, code)
+    code, due = live.game.code, live.game.deadline
+    if course := request.app.state.register.course_of(live.game):
+        if not (student := member_of(request, course)):
+            return redirect(request, f"/class/{course.code}?game={code}")
+        live = seat_in(request, live).live
+        with contextlib.suppress(Refusal):  # the page says why, and lets them try again
+            live.record(rules.join(live.game, student.nickname, student.key))
+        await request.app.state.host.store.flush()
+    until = due and deadlines.in_words(due)
+    response = page(request, "play.html", game=live.game, code=code, course=course, due=until)
+    mark_device(request, response)
+    return response
+
+
+@router.get("/play/{code}/explanation")
+async def explanation(request: Request) -> Response:
+    game = (await seat_of(request)).live.game
+    if not (isinstance(game, SoloGame) and game.created.alone):
+        raise NotFound("Only homework has an explanation. A live game has its debrief.")
+    if not game.ended:
+        raise NotNow("The explanation opens when you have finished, or at the deadline.")
+    await request.app.state.host.store.flush()  # or a crash could reopen a game that is explained
+    slides = await asyncio.to_thread(game.explanation)
+    return page(request, "explanation.html", game=game, slides=slides)

@@ -129,11 +129,55 @@ class Site:
     def stranger(self, code, cookies=None):
         return Student(self.visitor(cookies), code)
 
+    def course(self, name="Econ 101", **terms):
+        reply = self.instructor.post("/api/teach/class", json={"name": name} | terms)
+        return Course(self, reply.raise_for_status().json()["code"])
+
+
+class Course:
+    """A class, as its instructor sees it."""
+
+    def __init__(self, site, code):
+        self.site, self.code, self.api = site, code, f"/api/teach/class/{code}"
+
+    def do(self, action, **body):
+        return self.site.instructor.post(self.api, json={"action": action} | body)
+
+    def students(self):
+        return self.site.instructor.get(self.api).json()["students"]
+
+    def upload(self, content, **params):
+        headers = {"content-type": "application/octet-stream"}
+        post = self.site.instructor.post
+        return post(f"{self.api}/roster", content=content, headers=headers, params=params)
+
+    def download(self, name, **params):
+        reply = self.site.instructor.get(f"/teach/class/{self.code}/{name}", params=params)
+        return reply.raise_for_status()
+
+    def homework(self, game, local="2099-03-05T23:59", zone="Europe/Berlin", **settings):
+        deadline = {"local": local, "zone": zone}
+        return self.site.create(game=game, course=self.code, deadline=deadline, **settings)
+
+    def visitor(self):
+        return Student(self.site.visitor(), self.code, "class")
+
+    def member(self, nickname, student_id=""):
+        student = self.visitor()
+        student.post("join", nickname=nickname, student_id=student_id).raise_for_status()
+        return student
+
 
 class Student:
-    def __init__(self, client, code):
-        self.client, self.api = client, f"/api/play/{code}"
-        client.get(f"/play/{code}")
+    def __init__(self, client, code, place="play"):
+        self.client, self.api = client, f"/api/{place}/{code}"
+        client.get(f"/{place}/{code}")
+
+    def enter(self, code, game="operator"):
+        """From a class into one of its games, and through the check."""
+        player = Student(self.client, code)
+        player.post("check", answers=[q.right for q in GAMES[game].questions]).raise_for_status()
+        return player
 
     def post(self, action, **body):
         return self.client.post(f"{self.api}/{action}", json=body)
@@ -192,7 +236,9 @@ def serving(tmp_path):
 @pytest.fixture
 def site(server):
     with contextlib.ExitStack() as stack:
-        yield Site(server.instructor_link, stack)
+        site = Site(server.instructor_link, stack)
+        site.host = server.host
+        yield site
 
 
 @pytest.fixture

@@ -6,10 +6,9 @@ from ....analysis.tables import Table
 from ....scenarios.words import counted
 from ...play.events import Outcome
 from ...play.game import Game, Slide
-from ...results import theory
+from ...results import charts, theory
 from ...results.slides import leaderboard_slide, menus_slide
 from ...results.tables import score
-from . import charts
 
 
 def slides(game: Game) -> list[Slide]:
@@ -54,7 +53,7 @@ def _scores(game: Game, rounds: dict[int, list[Outcome]]) -> Slide:
         f"The optimal menu earns {game.created.optimum:,.0f} points. "
         f"The median student's earned {trend}.",
         Table("", ("Round", "Menus", "Median score", "Best score"), rows),
-        charts.scores_chart(scores),
+        charts.scores_chart(scores, "Expected revenue (% of the optimum)"),
         f"Left out: {counted(missing, 'missing menu')}.",
         ask,
     )

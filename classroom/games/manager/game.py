@@ -11,18 +11,19 @@ import pandas as pd
 from ....market.problem import Market
 from ...play import choices
 from ...play.events import Choice, Outcome
-from ...play.game import Game, Interlude, Merit, Slide, View
+from ...play.game import Interlude, Merit, Slide, View
 from ...play.points import Offer, as_shown
 from ...play.settings import MenuName, Settings
 from ...play.settlement import play_market, users_seed
+from ...play.solo import SoloGame
 from ...play.state import Player, Round
 from ...results.phones import best_change, manager_briefing, revealed_optimum
 from ...results.slides import score_bars
 from ...results.tables import score
-from . import debrief, quiz, tables
+from . import debrief, homework, quiz, tables
 
 
-class ManagerGame(Game):
+class ManagerGame(SoloGame):
     """A market has one seat: the manager's."""
 
     title = "Be the manager"
@@ -31,6 +32,7 @@ class ManagerGame(Game):
     suggested: ClassVar = {"rounds": 3, "round_seconds": 120, "scenario": "classroom-manager"}
     questions = quiz.QUESTIONS
     hides_explorer = True
+    diagnosed = "This is what each load bought from each student's best menu."
 
     @classmethod
     def prepare(cls, settings: Settings, market: Market) -> tuple[Settings, dict[MenuName, Offer]]:
@@ -83,12 +85,13 @@ class ManagerGame(Game):
                     "shown": as_shown(profits),
                 }
             )
+        if not self.created.alone:  # in homework, it could be the last step to the answer
+            result["change"] = best_change(self, outcome.lots, outcome.expected_revenue)
         return result | {
             "types": types,
             "payments": outcome.payments,
             "sold": outcome.channels_sold,
             "revenue": outcome.revenue,
-            "change": best_change(self, outcome.lots, outcome.expected_revenue),
         }
 
     def interlude(self, played: Round) -> Interlude | None:
@@ -115,6 +118,21 @@ class ManagerGame(Game):
             for player, (order, points, seconds) in bests.items()
         }
 
+    def grades(self) -> dict[int, float]:
+        return {player: _clipped(merit.score) for player, merit in self.merits().items()}
+
+    def marks(self) -> dict[int, float]:
+        return {n: _clipped(score(self, each)) for n, each in homework.outcomes(self).items()}
+
+    def yardsticks(self) -> tuple[float, ...]:
+        return homework.yardsticks(self)
+
+    def diagnoses(self) -> Iterator[tuple[int, str]]:
+        return homework.diagnoses(self)
+
+    def explanation(self) -> list[Slide]:
+        return homework.explanation(self)
+
     def choices_table(self) -> pd.DataFrame:
         return tables.choices_table(self)
 
@@ -123,6 +141,10 @@ class ManagerGame(Game):
 
     def slides(self) -> list[Slide]:
         return debrief.slides(self)
+
+
+def _clipped(score: float) -> float:
+    return min(100.0, max(0.0, score))
 
 
 GAME = ManagerGame

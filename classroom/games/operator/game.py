@@ -11,20 +11,21 @@ import pandas as pd
 from ....market.problem import Market
 from ...play import choices
 from ...play.events import Choice, Event, Outcome
-from ...play.game import Game, Interlude, Merit, Slide, View
+from ...play.game import Interlude, Merit, Slide, View
 from ...play.points import Offer, as_shown, whole_point_offer
 from ...play.settings import MenuName, Settings, Treatment
 from ...play.settlement import play_market, users_seed
+from ...play.solo import SoloGame
 from ...play.state import Player, Round
 from ...refusals import Refusal
 from ...results.phones import operator_result, operator_turn
 from ...results.slides import binned
-from . import debrief, quiz, tables, treatments
+from . import debrief, homework, quiz, tables, treatments
 
 _LOSSES = ("A best option", "Under 10 less", "10 to 50 less", "50 to 150 less", "Over 150 less")
 
 
-class OperatorGame(Game):
+class OperatorGame(SoloGame):
     title = "Be the operator"
     pitch = (
         "Each student has a private load, and picks from the menu. "
@@ -32,6 +33,12 @@ class OperatorGame(Game):
     )
     suggested: ClassVar = {"rounds": 4, "round_seconds": 60, "scenario": "classroom"}
     questions = quiz.QUESTIONS
+    diagnosed = "This is how each choice stood to the best option for its load."
+
+    @classmethod
+    def for_homework(cls, settings: Settings) -> Settings:
+        """A table would be the answer, and the paper's menu has two answers for each load."""
+        return settings.model_copy(update={"menu": "margin", "table": "hidden", "redeal": True})
 
     @classmethod
     def prepare(cls, settings: Settings, market: Market) -> tuple[Settings, dict[MenuName, Offer]]:
@@ -89,6 +96,8 @@ class OperatorGame(Game):
         result = operator_result(
             self, trade, offer.lots, offer.profits[trade.type_index], trade.choice
         )
+        if self.created.alone and not self.ended:  # each best option narrows down the others
+            result |= dict.fromkeys(("best", "best_profit", "expected", "shortfall"))
         return result | {"round": played.number}
 
     def treatments(self) -> list[str]:
@@ -126,6 +135,25 @@ class OperatorGame(Game):
             order = (2 * count < len(self.settled_rounds), score, -count, unconfirmed, seconds or 0)
             merits[player] = Merit(order, score, count, seconds)
         return merits
+
+    def grades(self) -> dict[int, float]:
+        """The mean mark, in which a round with no choice counts as 0."""
+        totals = defaultdict(float)
+        for move in tables.made(self):
+            totals[move.trade.player] += move.mark
+        return {player: round(total / self.graded_rounds, 1) for player, total in totals.items()}
+
+    def marks(self) -> dict[int, float]:
+        return {move.round: move.mark for move in tables.made(self)}
+
+    def yardsticks(self) -> tuple[float, ...]:
+        return homework.yardsticks(self)
+
+    def diagnoses(self) -> Iterator[tuple[int, str]]:
+        return homework.diagnoses(self)
+
+    def explanation(self) -> list[Slide]:
+        return homework.explanation(self)
 
     def choices_table(self) -> pd.DataFrame:
         return tables.choices_table(self)

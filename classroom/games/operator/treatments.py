@@ -26,7 +26,6 @@ def arms(settings: Settings) -> list[Treatment]:
 def deal(game: Game, market: int) -> Dealt:
     """The loads and the treatment of a market in the open round."""
     settings, number = game.settings, game.round.number
-    shuffle = generator(game, Draw.LOADS, market, number if settings.redeal else 0)
     each = arms(settings)
     # Each block of markets holds every arm once, so that the arms stay the same size.
     block, position = divmod(market, len(each))
@@ -39,5 +38,15 @@ def deal(game: Game, market: int) -> Dealt:
     return Dealt(
         market=market,
         treatment=Treatment(menu, table),
-        operators=tuple(shuffle.permutation(len(game.types)).tolist()),
+        operators=_operators(game, market),
     )
+
+
+def _operators(game: Game, market: int) -> tuple[int, ...]:
+    """One who plays alone has each operator's load once before any comes again."""
+    size, number = len(game.types), game.round.number
+    draw, turn = number if game.settings.redeal else 0, 0
+    if game.created.alone:
+        draw, turn = divmod(number - 1, size)
+    order = generator(game, Draw.LOADS, market, draw).permutation(size).tolist()
+    return (*order[turn:], *order[:turn])

@@ -43,14 +43,16 @@ export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
 
-/** GET, or POST if there is a body. A refusal throws an error with `status` and `reply`. */
+/** GET, or POST if there is a body, which may be a file. A refusal throws an error with `status` and `reply`. */
 export async function request(path, body, signal = timeout(15_000).signal) {
-  const post = { method: "POST", headers: { "content-type": "application/json" }, body: JSON.stringify(body) };
+  const [kind, content] = body instanceof Blob ? ["octet-stream", body] : ["json", JSON.stringify(body)];
+  const post = { method: "POST", headers: { "content-type": `application/${kind}` }, body: content };
   let response, reply;
   try {
     response = await fetch(at(path), { signal, ...(body && post) });
     reply = await response.json();
   } catch {
+    if (response?.status === 413) throw new Error("That is too large for the server."); // a proxy's own page
     throw new Error("The server did not answer. Please try again.");
   }
   if (!response.ok) throw Object.assign(new Error(reply.error), { status: response.status, reply });

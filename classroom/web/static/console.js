@@ -1,10 +1,11 @@
 // The instructor's own page for one game.
 
-import { byId, counted, h, setText, setup } from "./common.js";
+import { deleteFor, onAction } from "./actions.js";
+import { byId, counted, h, request, setText, setup } from "./common.js";
 import { conduct } from "./conduct.js";
 import { showExplorer } from "./switch.js";
 
-const { shared } = setup(); // whether students share markets
+const { code, shared } = setup(); // `shared`: whether students share markets
 const badge = (text, tone) => h("td", {}, h("span", { class: `badge ${tone}` }, text));
 
 const command = conduct(({ phase, players, joining, markets, bots, treatments, explorer }) => {
@@ -13,6 +14,7 @@ const command = conduct(({ phase, players, joining, markets, bots, treatments, e
   setText(byId("joining"), joining ? "Close joining" : "Open joining");
   byId("joining").onclick = () => command(joining ? "close_joining" : "open_joining");
   byId("joining").hidden = byId("end").hidden = phase === "finished";
+  byId("unready").hidden = players.every((player) => player.ready);
   const connected = `${players.filter((player) => player.connected).length} of ${players.length} connected`;
   const seats = ` · ${counted(markets, "market")} · ${counted(bots, "bot")} in empty seats`;
   setText(byId("census"), connected + (shared && markets ? seats : ""));
@@ -27,7 +29,9 @@ function row({ number, nickname, market, connected, ready, chosen, due, phase })
     h("td", {}, String(market ?? "–")),
     connected ? badge("Connected", "quiet") : badge("Away", "bad"),
     badge(...(!ready ? ["Reading", ""] : chosen ? ["Chosen", "good"] : waiting)),
-    h("td", {}, h("button", { class: "slight", "aria-label": `Remove ${nickname}`, onclick: remove }, "Remove")));
+    h("td", {},
+      h("button", { class: "slight", "aria-label": `Personal code of ${nickname}`, "data-action": "show_code", "data-student": number, "data-name": nickname }, "Code"),
+      h("button", { class: "slight", "aria-label": `Remove ${nickname}`, onclick: remove }, "Remove")));
 }
 
 /** Keep one child of `list` for each player, changing only those that differ, so focus stays put. */
@@ -40,14 +44,23 @@ function showPlayers(list, players, make) {
     if (before?.dataset.state === state) continue;
     const child = make(player);
     Object.assign(child.dataset, { number: player.number, state });
-    const hadFocus = before?.contains(document.activeElement);
+    const focused = [...(before?.querySelectorAll("button") ?? [])].indexOf(document.activeElement);
     if (before) before.replaceWith(child);
     else list.append(child);
-    if (hadFocus) child.querySelector("button").focus();
+    child.querySelectorAll("button")[focused]?.focus();
   }
   for (const gone of old.values()) gone.remove();
 }
 
 byId("end").addEventListener("click", () => {
   if (confirm("End the game now? An open round is settled first.")) command("end");
+});
+
+onAction({
+  async show_code({ student, name }) {
+    const { personal_code } = await request(`/api/teach/${code}/personal-code?number=${student}`);
+    alert(`The personal code of ${name} is ${personal_code}`);
+  },
+  remove_unready: () => confirm("Remove everyone who has not passed the check?") && command("remove_unready"),
+  delete: () => deleteFor("this game and its results", `/api/teach/${code}/delete`),
 });

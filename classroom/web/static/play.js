@@ -1,9 +1,9 @@
 // A student's page. It draws whatever the server last said, so a reload or a second tab is the same.
 
-import { byId, h, notice, onSubmit, request, setText, setup, showClock, showOffline, sleep, timeout } from "./common.js";
+import { at, byId, h, notice, number, onSubmit, request, setText, setup, showClock, showOffline, sleep, timeout } from "./common.js";
 import { drafter } from "./drafts.js";
 
-const { code, briefing } = setup();
+const { code, briefing, course, alone } = setup();
 const api = `/api/play/${code}`;
 
 let game;
@@ -21,6 +21,10 @@ function show(view) {
   for (const id of ["join", "read", "game"]) byId(id).hidden = id !== section;
   setText(byId("nickname"), view.nickname ?? "");
   setText(byId("total"), view.score == null ? "" : game.score(view.score));
+  if (!course) {
+    byId("own").hidden = !view.personal_code;
+    setText(byId("personal-code"), view.personal_code ?? "");
+  }
   byId("closed").hidden = view.joining;
   byId("paused").hidden = !view.paused;
   showClock(view.status === "playing" ? view : { seconds: null });
@@ -35,7 +39,7 @@ function show(view) {
     const past = view.history?.length ? [h("div", { class: "card" }, game.history(view.history))] : [];
     byId("history").replaceChildren(...past);
   }
-  byId(section).querySelector(section === "join" ? "input" : "h1").focus({ preventScroll: true });
+  byId(section).querySelector(section === "join" ? "input, button" : "h1").focus({ preventScroll: true });
   if (view.turn?.choice == null || view.stage !== stageBefore) scrollTo(0, 0);
 }
 
@@ -45,9 +49,10 @@ function screen(view) {
   if (status === "removed") {
     return ["You have left the game", () => [notice("The instructor has removed you.")]];
   }
+  if (phase === "finished" && alone) return ["Your homework is over", () => graded(view)];
   if (phase === "finished") {
     const ending = notice("Thank you for playing. The debrief is on the screen.");
-    return ["The game is over", () => [...(standing ? game.standing(standing, view.history.at(-1)) : []), ending]];
+    return ["The game is over", () => [...(standing ? game.standing(standing, view.history.at(-1)) : []), ending, course && onward()]];
   }
   if (status !== "playing") return [];
   if (view.turn) return [`Round ${round} of ${rounds}`, () => game.turn(view, move(view))];
@@ -55,7 +60,9 @@ function screen(view) {
   if (!result) {
     return ["You are in", () => [notice("Keep this page open. The next round will appear here.", "good")]];
   }
-  const next = notice(round < rounds ? "The next round will appear here." : "That was the last round.");
+  const next = alone && round < rounds
+    ? nextRound(round + 1)
+    : notice(round < rounds ? "The next round will appear here." : "That was the last round.");
   const remarks = [
     result.missing && (game.missed ?? "No choice arrived in time, so you sat this round out."),
     result.unconfirmed && "Time ran out before you confirmed, so what you had entered counted.",
@@ -63,6 +70,25 @@ function screen(view) {
   ];
   const notices = () => remarks.map((text) => text && notice(text, ""));
   return [`Round ${round}: result`, () => [...notices(), ...game.result(result), next]];
+}
+
+const onward = () => h("a", { class: "button primary", href: at(`/class/${course}`) }, "On to the next game");
+
+function nextRound(round) {
+  const form = h("form", { class: "stack" },
+    h("p", { class: "problem", role: "alert" }), h("button", { class: "primary" }, `Start round ${round}`));
+  return onSubmit(form, async () => show(await request(`${api}/next`, { round })));
+}
+
+function graded({ grade = 0, history = [] }) {
+  const last = history.at(-1);
+  return [
+    h("div", { class: "card stack" },
+      h("p", { class: "eyebrow" }, "Your grade"),
+      h("p", { class: "big", id: "grade" }, number(grade), h("small", {}, " out of 100")),
+      h("a", { class: "button primary", href: at(`/play/${code}/explanation`) }, "See your market explained")),
+    ...(last ? [h("h2", {}, `Round ${last.round}`), ...game.result(last)] : []),
+  ];
 }
 
 /** What a turn's form needs: ways to send and to draft a choice, and what to say of either. */
@@ -73,7 +99,7 @@ function move({ round, turn }) {
     send: (choice) => choose(round, choice),
     draft: drafter(`${api}/draft`, round, turn.draft, status),
     status,
-    sent: turn.choice !== null && notice("Saved. Waiting for the others…", "good"),
+    sent: turn.choice !== null && notice(alone ? "Saved." : "Saved. Waiting for the others…", "good"),
   };
 }
 
@@ -97,8 +123,14 @@ async function choose(round, choice) {
 }
 
 onSubmit(byId("join").querySelector("form"), async (fields) => {
-  show(await request(`${api}/join`, { nickname: fields.get("nickname") }));
+  show(await request(`${api}/join`, { nickname: fields.get("nickname") ?? "" }));
 });
+
+if (!course) {
+  onSubmit(byId("resume").querySelector("form"), async (fields) => {
+    show(await request(`${api}/resume`, Object.fromEntries(fields)));
+  });
+}
 
 onSubmit(byId("read").querySelector("form"), async (fields) => {
   try {
@@ -120,8 +152,11 @@ async function follow() {
       continue;
     }
     poll = timeout(fresh ? 8000 : 28_000);
+    const before = latest.version;
     try {
       const view = await request(`${api}?after=${fresh ? -1 : latest.version}`, null, poll.signal);
+      // A homework that was started again has another market, and counts from the beginning.
+      if (alone && view.version < before) location.reload();
       show(view);
       showOffline(null);
       fresh = false;
@@ -130,6 +165,7 @@ async function follow() {
       fresh = true;
       if (poll.signal.reason === "woken") continue;
       showOffline(error);
+      if (error.status < 500) await sleep(10_000); // it was deleted, or the student signed out
       await sleep(500 + Math.random() * 1000);
     }
   }

@@ -5,18 +5,18 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from uavmarket.classroom.courses.assignments import Assignment
 from uavmarket.classroom.games.operator.findings import conditions, own_shares
 from uavmarket.classroom.play import rules
 from uavmarket.classroom.play.leaderboard import leaderboard
 from uavmarket.classroom.play.points import Lot
-from uavmarket.classroom.results.exports import workbook
 from uavmarket.classroom.web.downloads import DOWNLOADS, debrief_page, report
 
 NICKNAMES = ["=1+1", "<script>x</script>", "<r>a & b</r>", "007", 'Zoë, "K"', "';DROP TABLE events"]
 
 
 def csv(game, name):
-    return pd.read_csv(io.StringIO(DOWNLOADS[name][1](game)), dtype={"nickname": str})
+    return pd.read_csv(io.StringIO(DOWNLOADS[name](Assignment(game))), dtype={"nickname": str})
 
 
 def test_bots_and_missing_choices_are_kept_out_of_the_estimates(tabletop):
@@ -93,7 +93,7 @@ def test_the_csv_has_a_row_a_seat_a_round_and_no_formulas(awkward):
 
 
 def test_the_workbook_keeps_numbers_as_numbers_and_nicknames_as_text(awkward):
-    book = openpyxl.load_workbook(io.BytesIO(workbook(awkward)))
+    book = openpyxl.load_workbook(io.BytesIO(DOWNLOADS["results.xlsx"](Assignment(awkward))))
     columns = {column[0].value: column[1:] for column in book["choices"].columns}
     named = {(cell.value, cell.data_type) for cell in columns["nickname"] if cell.value}
     assert named == {(nickname, "s") for nickname in NICKNAMES}
@@ -102,7 +102,7 @@ def test_the_workbook_keeps_numbers_as_numbers_and_nicknames_as_text(awkward):
 
 
 def test_the_report_stands_alone_and_keeps_nicknames_as_text(awkward):
-    page = report(awkward)
+    page = report(Assignment(awkward))
     assert "&lt;script&gt;x" in page
     assert "<script" not in page
     assert page.count(" src=") == page.count(' src="data:') == 6
@@ -117,7 +117,7 @@ def test_the_managers_exports_have_every_option_and_every_missing_menu(tabletop)
         [9, 650, 2],
     ]
     assert csv(table.game, "markets.csv").missing.sum() == 1
-    assert "1 missing menu" in report(table.game)
+    assert "1 missing menu" in report(Assignment(table.game))
 
 
 @pytest.mark.parametrize("game", ["operator", "manager", "face_to_face"])
@@ -125,13 +125,18 @@ def test_a_game_with_no_choices_can_be_debriefed_and_exported(tabletop, game):
     table = tabletop(1, game=game)
     assert csv(table.game, "choices.csv").empty
     table.play(lambda *_: None)
-    assert "choice has been settled yet" in debrief_page(table.game)
-    assert openpyxl.load_workbook(io.BytesIO(workbook(table.game)))["leaderboard"].max_row == 1
+    assert "choice has been settled yet" in debrief_page(Assignment(table.game), "")
+    assert (
+        openpyxl.load_workbook(io.BytesIO(DOWNLOADS["results.xlsx"](Assignment(table.game))))[
+            "leaderboard"
+        ].max_row
+        == 1
+    )
 
 
 def test_one_flawless_student_gets_an_honest_debrief(tabletop):
     table = tabletop(1, menu="margin")
     table.play()
-    page = debrief_page(table.game)
+    page = debrief_page(Assignment(table.game), "")
     assert "it is ∞ (0.0 to ∞)" in page
     assert ">too few</td>" in page

@@ -12,11 +12,15 @@ import httpx
 import pandas as pd
 import pytest
 
+from uavmarket.classroom.courses.assignments import Assignment
+from uavmarket.classroom.courses.gradebook import gradebook
+from uavmarket.classroom.courses.register import Register
 from uavmarket.classroom.games import GAMES
 from uavmarket.classroom.play import migrations
 from uavmarket.classroom.play.events import KINDS
 from uavmarket.classroom.play.host import Host
 from uavmarket.classroom.play.store import Store
+from uavmarket.classroom.results.exports import table_csv
 from uavmarket.classroom.web.downloads import DOWNLOADS
 from uavmarket.market import InputError
 
@@ -32,6 +36,11 @@ def write_database(path, script):
 def version_of(path):
     with contextlib.closing(sqlite3.connect(path)) as db:
         return db.execute("PRAGMA user_version").fetchone()[0]
+
+
+def schema_of(path):
+    with contextlib.closing(sqlite3.connect(path)) as db:
+        return set(db.execute("SELECT type, name, sql FROM sqlite_master"))
 
 
 def test_every_acknowledged_choice_survives_a_kill_with_the_same_seats_and_draws(launch, tmp_path):
@@ -94,7 +103,7 @@ def test_a_choice_that_cannot_be_saved_is_not_acknowledged_until_it_is(site, mon
     student, _ = site.student(code, "First"), site.student(code, "Second")
     site.command(code, "open", 1)
 
-    def full(self, statement, rows):
+    def full(self, changes):
         raise sqlite3.OperationalError("database or disk is full")
 
     with monkeypatch.context() as patch:
@@ -110,15 +119,17 @@ def test_a_version_1_file_opens_whole_and_gives_the_same_exports(tmp_path):
     assert version_of(tmp_path / "old.sqlite") == migrations.VERSION
     assert host.secret == "samp-lese-cret-2345"
     assert not host.explorer_open
+    Host(tmp_path / "new.sqlite", GAMES).store.close()
+    assert schema_of(tmp_path / "old.sqlite") == schema_of(tmp_path / "new.sqlite")
     games = {live.game.settings.game: live.game for live in host.games.values()}
     assert (games["operator"].phase, len(games["operator"].round.choices)) == ("choosing", 1)
     assert games["manager"].phase == "finished"
     for kind, game in games.items():
         for name in ("choices.csv", "markets.csv"):
-            exported = pd.read_csv(io.StringIO(DOWNLOADS[name][1](game)))
+            exported = pd.read_csv(io.StringIO(DOWNLOADS[name](Assignment(game))))
             stored = pd.read_csv(FIXTURES / f"{kind}-{name}")
             pd.testing.assert_frame_equal(exported.iloc[:, : stored.shape[1]], stored)
-        assert "Leaderboard" in DOWNLOADS["report.html"][1](game)
+        assert "Leaderboard" in DOWNLOADS["report.html"](Assignment(game))
 
 
 def test_a_version_2_file_has_every_kind_of_event_and_gives_the_same_exports(tmp_path):
@@ -127,11 +138,15 @@ def test_a_version_2_file_has_every_kind_of_event_and_gives_the_same_exports(tmp
     host = Host(write_database(tmp_path / "old.sqlite", script), GAMES)
     with contextlib.closing(host.store):
         assert {type(event).__name__ for _, event in host.store.events()} == set(KINDS)
-    game, ended = (live.game for live in host.games.values())
+        (course,) = Register(host, tmp_path).courses.values()
+    games = [Assignment.of(host, live.game) for live in host.games_of(course.code)]
+    grades = table_csv(gradebook(list(course.students.values()), games))
+    assert grades == (sample / "gradebook.csv").read_text(encoding="utf-8")
+    game, ended, *_ = (live.game for live in host.games.values())
     assert ended.phase == "finished"
     assert (game.phase, game.round.stage, list(game.round.drafts.values())) == ("choosing", 1, [1])
     for name in ("choices.csv", "markets.csv"):
-        exported = pd.read_csv(io.StringIO(DOWNLOADS[name][1](game)))
+        exported = pd.read_csv(io.StringIO(DOWNLOADS[name](Assignment(game))))
         stored = pd.read_csv(sample / f"face_to_face-{name}")
         pd.testing.assert_frame_equal(exported.iloc[:, : stored.shape[1]], stored)
 
@@ -141,7 +156,7 @@ import os, sqlite3, sys
 from uavmarket.classroom.play import migrations
 db = sqlite3.connect(sys.argv[1])
 db.execute("PRAGMA cache_size = 1")  # so that the changes reach the file before the kill
-migrations.STEPS[1] = ("UPDATE events SET data = hex(zeroblob(9000))",)
+migrations.STEPS[1] += ("UPDATE events SET data = hex(zeroblob(9000))",)
 migrations._replay = lambda db: os._exit(9)
 migrations.upgrade(db, sys.argv[1], 1)
 """

@@ -2,16 +2,30 @@ import sys
 
 import pytest
 
-from uavmarket.classroom.web import addresses, instructor_routes
+from uavmarket.classroom.web import addresses, class_routes, instructor_routes
 from uavmarket.classroom.web.access import GUESSES_A_MINUTE
 from uavmarket.classroom.web.downloads import DOWNLOADS
 
 
 def test_every_instructor_route_and_download_needs_the_secret(site):
-    code = site.create()
-    student = site.student(code, "Curious").client
-    for route in instructor_routes.router.routes:
-        for name in DOWNLOADS:
+    course = site.course()
+    game, member = site.create(course=course.code), course.member("Curious")
+    student = member.enter(game).client
+    assert (
+        student.post(
+            f"{course.api}/roster",
+            content="ID\n1",
+            headers={"content-type": "application/octet-stream"},
+        ).status_code
+        == 401
+    )
+    files = ("gradebook.csv", "gradebook.xlsx", "codes.csv")
+    routes = [
+        (route, game, name) for route in instructor_routes.router.routes for name in DOWNLOADS
+    ]
+    routes += [(route, course.code, name) for route in class_routes.router.routes for name in files]
+    for route, code, name in routes:
+        if not route.path.endswith("/roster"):
             path, (method,) = route.path.format(code=code, name=name), route.methods
             assert student.request(method, path, json={}).status_code == 401
             if method == "GET":

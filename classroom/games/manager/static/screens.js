@@ -26,7 +26,7 @@ function screens(briefing) {
           [`Cost of ${counted(sold, "channel")}`, number(expected - payments)],
           ["Expected revenue", number(expected)],
         ]),
-        h("p", { id: "change" }, bestChange(change)),
+        change !== undefined && h("p", { id: "change" }, bestChange(change)),
         h("p", { class: "soft" },
           `The best menu earns ${number(briefing.optimum)}. With the users who came this time, you earned ${number(revenue)}.`)),
       manager.optimal(outcome),

@@ -1,17 +1,20 @@
 // The screens of "Be the operator".
 
-import { counted, number, table } from "../../common.js";
+import { counted, notice, number, table } from "../../common.js";
 import { bestChoice, loadCard, optionForm, usersCard } from "../../operating.js";
 import { placeCard, play } from "../../play.js";
 
 play(() => ({
   turn: ({ turn }, move) => [loadCard(turn), optionForm(turn, move, "Stay out")],
-  result: (result) => [bestChoice(result, "staying out"), !result.missing && usersCard(result)],
+  result: (result) => [
+    result.best ? bestChoice(result, "staying out") : notice("You will see the best options when you have finished."),
+    !result.missing && usersCard(result),
+  ],
   score: (score) => `${number(score)} given up a round`,
   history: (history) =>
     table({}, "Your rounds", ["Round", "Load", "Channels", "Given up"],
       history.map(({ round, load, missing, held, shortfall }) =>
-        [String(round), number(load), missing ? "missed" : String(held[0] || "out"), missing ? "" : number(shortfall)])),
+        [String(round), number(load), missing ? "missed" : String(held[0] || "out"), shortfall === null ? "" : number(shortfall)])),
   standing: (standing) => [
     placeCard(standing, standing.score
       ? `Against the best option for your load, you gave up ${counted(standing.score, "point")} of expected profit a round.`

@@ -1,0 +1,61 @@
+"""Homework: each student's own game, and how far each has come."""
+
+import secrets
+from typing import Literal, NamedTuple
+
+from ..play import deadlines, rules
+from ..play.game import Game
+from ..play.host import Host
+from ..play.live import LiveGame
+from ..play.solo import SoloGame
+from ..refusals import NotNow
+from .course import Course
+from .markets import own_market
+from .records import Student
+
+
+class Progress(NamedTuple):
+    state: Literal["not started", "started", "finished", "unfinished"]
+    rounds: int = 0
+    grade: float = 0.0
+
+
+def own_game(host: Host, homework: Game, student: Student) -> LiveGame:
+    """It is drawn when the student first asks for it, and is over once the deadline has passed."""
+    assert isinstance(homework, SoloGame) and homework.deadline
+    live, is_late = host.solos[homework.code].get(student.key), is_closed(homework)
+    if not live:
+        if is_late:
+            raise NotNow(f"This homework closed on {deadlines.in_words(homework.deadline)}.")
+        created = own_market(homework, secrets.randbits(63))
+        live = host.add(f"{homework.code}/{student.key}", created)
+        live.record(rules.join(live.game, student.nickname, student.key))
+    if is_late:
+        live.record(rules.end(live.game))
+    return live
+
+
+def is_closed(homework: Game) -> bool:
+    return deadlines.has_passed(homework.deadline)
+
+
+def progress(game: Game | None) -> Progress:
+    if not isinstance(game, SoloGame):
+        return Progress("not started")
+    rounds, grade = len(game.marks()), game.grades().get(1, 0.0)
+    if game.phase != "finished":
+        return Progress("started", rounds, grade)
+    return Progress("finished" if rounds == game.settings.rounds else "unfinished", rounds, grade)
+
+
+def class_progress(host: Host, homework: Game, course: Course) -> list[tuple[Student, Progress]]:
+    games = {key: live.game for key, live in host.solos[homework.code].items()}
+    return [(student, progress(games.get(key))) for key, student in course.students.items()]
+
+
+def restart(host: Host, homework: Game, key: str) -> None:
+    """Discard a student's game. The next is in a new market, so the old answer is of no use."""
+    if is_closed(homework):
+        raise NotNow("Move the deadline first, or the student could not play again.")
+    if live := host.solos[homework.code].get(key):
+        host.discard(live)

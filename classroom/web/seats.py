@@ -1,0 +1,80 @@
+"""From a student's request to the class, the game and the seat that it is about."""
+
+import contextlib
+from collections.abc import AsyncIterator
+from typing import NamedTuple
+
+from starlette.requests import Request
+
+from ..courses import homework
+from ..courses.course import Course
+from ..courses.records import Student
+from ..play.live import LiveGame
+from ..play.state import Player
+from ..refusals import Busy, NotAllowed, NotFound
+from .access import address_of, device_of, is_instructor, known_device
+from .limits import TOO_MANY_GUESSES
+
+
+class Seat(NamedTuple):
+    """For homework, `live` is the student's own game. `key` is what the game knows them by."""
+
+    live: LiveGame
+    key: str
+    student: Student | None = None
+
+    @property
+    def player(self) -> Player | None:
+        return self.live.game.devices.get(self.key)
+
+
+async def game_at(request: Request, typed: str) -> LiveGame:
+    """The game of that code, within the limit on guessing."""
+    state, code, address = request.app.state, typed.strip().upper(), address_of(request)
+    if (live := state.host.games.get(code)) and _belongs(request, live):
+        state.limits.vouch(address, code)
+        return live
+    if await state.limits.try_code(address, code) and code not in state.host.games:
+        raise Busy(TOO_MANY_GUESSES)
+    return state.host.find(code)
+
+
+async def course_at(request: Request, typed: str) -> Course:
+    async with guessing(request):
+        return request.app.state.register.find(typed)
+
+
+@contextlib.asynccontextmanager
+async def guessing(request: Request) -> AsyncIterator[None]:
+    """Whatever is not found in here counts as a wrong guess."""
+    try:
+        yield
+    except NotFound:
+        await request.app.state.limits.miss(address_of(request))
+        raise
+
+
+def member_of(request: Request, course: Course) -> Student | None:
+    """The student at this browser, once they have a nickname to play under."""
+    student = course.student_at(known_device(request))
+    return student if student and student.nickname else None
+
+
+def seat_in(request: Request, live: LiveGame) -> Seat:
+    if not (course := request.app.state.register.course_of(live.game)):
+        return Seat(live, device_of(request))
+    if not (student := member_of(request, course)):
+        raise NotAllowed("This game is for a class. Reload the page to sign in.")
+    if live.game.deadline:
+        live = homework.own_game(request.app.state.host, live.game, student)
+    return Seat(live, student.key, student)
+
+
+async def seat_of(request: Request) -> Seat:
+    return seat_in(request, await game_at(request, request.path_params["code"]))
+
+
+def _belongs(request: Request, live: LiveGame) -> bool:
+    device, course = known_device(request), request.app.state.register.course_of(live.game)
+    is_in = course.student_at(device) if course else device in live.game.devices
+    return bool(is_in) or is_instructor(request)

@@ -1,0 +1,63 @@
+// The instructor's page for one class.
+
+import { deleteFor, onAction, reload } from "./actions.js";
+import { byId, counted, h, onSubmit, request, setText, setup } from "./common.js";
+
+const api = `/api/teach/class/${setup().code}`;
+const roster = byId("roster");
+const tell = (name, { personal_code }) => alert(`The personal code of ${name} is ${personal_code}`);
+
+onSubmit(byId("terms"), (fields) =>
+  request(api, { action: "terms", entry: fields.get("entry"), joining: fields.has("joining") }).then(reload));
+
+function upload(options) {
+  const [file] = roster.elements.file.files;
+  return request(`${api}/roster?${new URLSearchParams({ name: file.name, ...options })}`, file);
+}
+
+/** Show what would be taken from the file, so that a wrong column is seen before it counts. */
+async function preview(options) {
+  setText(roster.querySelector("[role=alert]"), "");
+  byId("found").replaceChildren();
+  try {
+    const { columns, id_column, students, count, others, notes } = await upload({ preview: true, ...options });
+    roster.elements.id_column.replaceChildren(...columns.map((name, value) => h("option", { value }, name)));
+    roster.elements.id_column.value = id_column;
+    const examples = students.map((student) => student.join(" ").trim()).join("; ");
+    const lines = [
+      count ? `${counted(count, "student")}: ${examples}${count > students.length ? "; …" : ""}` : "Choose the column.",
+      count && others && `Not in this file, but staying in the class: ${counted(others, "student")}.`,
+      ...notes,
+    ];
+    byId("found").append(...lines.filter(Boolean).map((line) => h("p", {}, line)));
+    byId("preview").hidden = false;
+  } catch (error) {
+    setText(roster.querySelector("[role=alert]"), error.message);
+  }
+}
+
+roster.addEventListener("change", ({ target }) => {
+  if (target.name === "id_column") preview({ id_column: target.value });
+  if (target.name !== "file") return;
+  byId("preview").hidden = true;
+  if (target.files.length) preview({});
+});
+onSubmit(roster, (fields) => upload({ id_column: fields.get("id_column"), entry: fields.get("entry") }).then(reload));
+
+onAction({
+  show_code: async ({ student, name }) => tell(name, await request(api, { action: "show_code", student })),
+  async reset({ student, name }) {
+    if (!confirm(`Sign ${name} out everywhere, and replace their code? Their results stay.`)) return;
+    tell(name, await request(api, { action: "reset", student }));
+    reload();
+  },
+  identify({ student, name }) {
+    const student_id = prompt(`The student ID of ${name}`);
+    return student_id && request(api, { action: "identify", student, student_id }).then(reload);
+  },
+  remove: ({ student, name }) =>
+    confirm(`Remove ${name} from the class, with their homework?`) && request(api, { action: "remove", student }).then(reload),
+  remove_idle: () =>
+    confirm("Remove everyone who is on no roster and has not played?") && request(api, { action: "remove_idle" }).then(reload),
+  delete: () => deleteFor("this class, with its students, games and grades", api, { action: "delete" }),
+});

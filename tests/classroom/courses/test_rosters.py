@@ -1,0 +1,64 @@
+import io
+
+import openpyxl
+import pytest
+
+from uavmarket.classroom.courses.rosters import read_roster
+from uavmarket.market import InputError
+
+STUDENTS = [("00417", "Zoë Aa"), ("00923", "Jo Bb")]
+EXPORTS = {
+    "canvas": "Student,ID,SIS User ID,Section\n    Points Possible,,,\nZoë Aa,8,00417,A\n"
+    'Jo Bb,9,00923,A\nJo Bb,9,00923,B\n"Student, Test",10,,A\n',
+    "moodle": '"First name",Surname,"ID number","Email address"\nZoë,Aa,00417,z@x\nJo,Bb,00923,j@x',
+    "blackboard": "Last Name\tFirst Name\tUsername\tStudent ID\n"
+    "Aa\tZoë\tz\t00417\nBb\tJo\tj\t00923",
+    "brightspace": "OrgDefinedId,Last Name,First Name,End\n#00417,Aa,Zoë,#\n#00923,Bb,Jo,#\n",
+    "titled": 'Kurs 7\n\nName;Vorname;Matrikel-Nr.\nAa;Zoë;="00417"\nBb;Jo;\'00923\n',
+    "an empty column": "Name,Student ID,Username\nZoë Aa,,00417\nJo Bb,,00923\n",
+}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("system", EXPORTS)
+def test_each_course_systems_export_gives_the_same_students(system, encoding):
+    roster = read_roster(EXPORTS[system].encode(encoding), "roster.csv")
+    assert (roster.students, roster.notes) == (STUDENTS, [])
+
+
+def test_a_workbook_keeps_the_zeros_that_it_shows():
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["A cover sheet"])
+    sheet = book.create_sheet()
+    for row in (["Student number", "Full name"], [417, "Zoë Aa"], ["00923", "Jo Bb"]):
+        sheet.append(row)
+    sheet["A2"].number_format = "00000"
+    book.save(file)
+    assert read_roster(file.getvalue(), "roster.xlsx").students == STUDENTS
+
+
+def test_a_bare_list_loses_no_row_and_unknown_headings_are_asked_about():
+    assert read_roster(b"00417\n00923\n", "ids").students == [("00417", ""), ("00923", "")]
+    odd = b"Name,Badge\nAa,7\nBb,\n"
+    assert read_roster(odd, "odd")[:3] == (["Name", "Badge"], None, [])
+    assert read_roster(odd, "odd", 1)[2:] == (
+        [("7", "Aa")],
+        ["Left out, for want of an ID: 1 row (3)."],
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("ID,Name\n7,Aa\n7,Bb", "row 3: the ID '7' is also"),
+        ("ID,Name\n1.23457E+11,Aa", "rounded"),
+        ("Name,ID\nAa, Zo,7", "more cells than headings"),
+        ("ID,Name\n", "no students"),
+        ("ID,Name\n,Aa", "no IDs"),
+        ("", "empty"),
+        ("PK\x03\x04", "damaged"),
+    ],
+)
+def test_a_roster_that_would_mislead_is_refused(text, cause):
+    with pytest.raises(InputError, match=cause):
+        read_roster(text.encode(), "roster.csv")
