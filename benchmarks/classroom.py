@@ -44,6 +44,8 @@ class Connection:
         self.streams: tuple[asyncio.StreamReader, asyncio.StreamWriter] | None = None
 
     async def ask(self, path: str, body: Any = None) -> Any:
+        if self.streams and self.streams[0].at_eof():  # the server closes one that is long idle
+            self.close()
         self.streams = self.streams or await asyncio.open_connection("127.0.0.1", self.port)
         reader, writer = self.streams
         data = "" if body is None else json.dumps(body)
@@ -63,6 +65,7 @@ class Connection:
     def close(self) -> None:
         if self.streams:
             self.streams[1].close()
+        self.streams = None
 
 
 class Student:

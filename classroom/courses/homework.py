@@ -1,6 +1,8 @@
 """Homework: each student's own game, and how far each has come."""
 
+import asyncio
 import secrets
+from concurrent.futures import ThreadPoolExecutor
 from typing import Literal, NamedTuple
 
 from ..play import deadlines, rules
@@ -13,6 +15,9 @@ from .course import Course
 from .markets import own_market
 from .records import Student
 
+# A large market takes a second to draw. One at a time, and aside, holds up nobody who is playing.
+_DRAWER = ThreadPoolExecutor(1)
+
 
 class Progress(NamedTuple):
     state: Literal["not started", "started", "finished", "unfinished"]
@@ -20,19 +25,26 @@ class Progress(NamedTuple):
     grade: float = 0.0
 
 
-def own_game(host: Host, homework: Game, student: Student) -> LiveGame:
+async def own_game(host: Host, homework: Game, course: Course, student: Student) -> LiveGame:
     """It is drawn when the student first asks for it, and is over once the deadline has passed."""
     assert isinstance(homework, SoloGame) and homework.deadline
-    live, is_late = host.solos[homework.code].get(student.key), is_closed(homework)
-    if not live:
-        if is_late:
+    key, games = student.key, host.solos[homework.code]
+    if key not in games:
+        if is_closed(homework):
             raise NotNow(f"This homework closed on {deadlines.in_words(homework.deadline)}.")
-        created = own_market(homework, secrets.randbits(63))
-        live = host.add(f"{homework.code}/{student.key}", created)
-        live.record(rules.join(live.game, student.nickname, student.key))
-    if is_late:
-        live.record(rules.end(live.game))
-    return live
+        seed = secrets.randbits(63)
+        drawn = _DRAWER.submit(lambda: None if key in games else own_market(homework, seed))
+        created = await asyncio.wrap_future(drawn)
+        host.find(homework.code)  # it may have been deleted meanwhile, or the student removed
+        course.student(key)
+        if created and key not in games:  # or another tab was quicker
+            live = host.add(f"{homework.code}/{key}", created)
+            live.record(rules.join(live.game, student.nickname, key))
+    if key not in games:
+        raise NotNow("Your instructor has let you start again. Reload the page.")
+    if is_closed(homework):
+        games[key].record(rules.end(games[key].game))
+    return games[key]
 
 
 def is_closed(homework: Game) -> bool:

@@ -11,6 +11,7 @@ import numpy as np
 
 from ...market.errors import InputError
 from ...scenarios.loading import load_scenario
+from ...scenarios.plan import make_plan
 from ..play import rules
 from ..play.catalogue import MAX_LOAD
 from ..play.events import Created
@@ -33,6 +34,7 @@ def own_market(homework: SoloGame, seed: int) -> Created:
             game = kind(homework.code, rules.create(kind, homework.settings, scenario, seed))
         except InputError:  # nothing sells in it, say
             continue
+        game.plan = make_plan(scenario)  # which spares it reading the scenario again
         gap = max(abs(a - b) for a, b in zip(game.yardsticks(), wanted, strict=True))
         if gap < least and len(game.market.loads) == len(homework.market.loads):
             closest, least = game.created, gap

@@ -1,6 +1,7 @@
 """IDs and names from a course system's export. Every other column is left unread."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -68,7 +69,8 @@ def _students(
         is_heading = name_key(cell) in (name_key(header[id_column]) or None, *TOTALS)
         if is_heading or name_key(name) in _NOT_STUDENTS:
             continue
-        if is_gap(cell.lstrip("#")):
+        is_remark = " " in cell and len(header) > 1 and sum(map(bool, grid.row(row))) == 1
+        if _is_no_id(cell) or is_remark:
             blank.append(str(grid.lines[row]))
             continue
         if any(grid.row(row)[len(header) :]):
@@ -76,7 +78,7 @@ def _students(
         if _ROUNDED.fullmatch(cell):
             raise Refusal(f"{where}: a spreadsheet has rounded the ID to {cell}. Export it again.")
         try:
-            student = cleaned_id(cell), name[:_MAX_NAME_LENGTH]
+            student = cleaned_id(cell), unicodedata.normalize("NFC", name)[:_MAX_NAME_LENGTH]
         except Refusal as refusal:
             raise Refusal(f"{where}: {refusal}") from None
         # A student who is in two sections is listed twice.
@@ -87,6 +89,10 @@ def _students(
     listed = ", ".join(blank[:10]) + ", …" * (len(blank) > 10)
     note = f"Left out, for want of an ID: {counted(len(blank), 'row')} ({listed})."
     return list(found.values()), [note] * bool(blank)
+
+
+def _is_no_id(cell: str) -> bool:
+    return is_gap(cell) or not any(map(str.isalnum, cell))
 
 
 def _header_row(rows: Sequence[list[str]]) -> int:
@@ -100,7 +106,7 @@ def _likeliest(grid: Grid, header: list[str], rows: range) -> int | None:
     """A system may export a column of IDs that this university leaves empty."""
     named = _id_columns(header)
     for column in named:
-        if 2 * sum(not is_gap(grid.columns[column][row].lstrip("#")) for row in rows) >= len(rows):
+        if 2 * sum(not _is_no_id(grid.columns[column][row]) for row in rows) >= len(rows):
             return column
     return named[0] if named else 0 if len(header) == 1 else None
 

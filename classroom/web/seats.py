@@ -60,18 +60,18 @@ def member_of(request: Request, course: Course) -> Student | None:
     return student if student and student.nickname else None
 
 
-def seat_in(request: Request, live: LiveGame) -> Seat:
+async def seat_in(request: Request, live: LiveGame) -> Seat:
     if not (course := request.app.state.register.course_of(live.game)):
         return Seat(live, device_of(request))
     if not (student := member_of(request, course)):
         raise NotAllowed("This game is for a class. Reload the page to sign in.")
     if live.game.deadline:
-        live = homework.own_game(request.app.state.host, live.game, student)
+        live = await homework.own_game(request.app.state.host, live.game, course, student)
     return Seat(live, student.key, student)
 
 
 async def seat_of(request: Request) -> Seat:
-    return seat_in(request, await game_at(request, request.path_params["code"]))
+    return await seat_in(request, await game_at(request, request.path_params["code"]))
 
 
 def _belongs(request: Request, live: LiveGame) -> bool:

@@ -54,7 +54,7 @@ async def play(request: Request, code: str) -> Response:
     if course := request.app.state.register.course_of(live.game):
         if not (student := member_of(request, course)):
             return redirect(request, f"/class/{course.code}?game={code}")
-        live = seat_in(request, live).live
+        live = (await seat_in(request, live)).live
         with contextlib.suppress(Refusal):  # the page says why, and lets them try again
             live.record(rules.join(live.game, student.nickname, student.key))
         await request.app.state.host.store.flush()

@@ -37,6 +37,11 @@ def test_a_workbook_keeps_the_zeros_that_it_shows():
     assert read_roster(file.getvalue(), "roster.xlsx").students == STUDENTS
 
 
+def test_a_footer_is_no_student():
+    roster = read_roster("ID,Name\n00417,Zoe\u0308 Aa\n*****\nExported on 3 May".encode(), "roster")
+    assert roster[2:] == (STUDENTS[:1], ["Left out, for want of an ID: 2 rows (3, 4)."])
+
+
 def test_a_bare_list_loses_no_row_and_unknown_headings_are_asked_about():
     assert read_roster(b"00417\n00923\n", "ids").students == [("00417", ""), ("00923", "")]
     odd = b"Name,Badge\nAa,7\nBb,\n"
