@@ -118,10 +118,14 @@ def test_every_link_is_under_the_public_path_whether_or_not_the_proxy_strips_it(
         assert reply.headers["location"] == "/a/b/teach"
         site.instructor.cookies = httpx.Cookies(dict(reply.cookies))
         code = site.create()
-        teaching = (f"/teach/{code}/{name}" for name in ("", "projector", "opening", "debrief"))
+        course = site.course()
+        homework = course.homework("operator")
+        teaching = [f"/teach/{code}/{name}" for name in ("", "projector", "opening", "debrief")]
+        teaching += [f"/teach/{homework}", f"/class/{course.code}"]
+        teaching += [f"/teach/class/{course.code}/{name}" for name in ("", "projector")]
         for path in ("/", "/teach", "/explorer", "/nothing", f"/play/{code}", *teaching):
             text = site.instructor.get(path, headers={"host": "elsewhere"}).text
-            links = re.findall(r'(?:href|src|action)="(?!data:|#)([^"]*)', text)
+            links = re.findall(r'\s(?:href|src|action)="(?!data:|#)([^"]*)', text)
             assert links
             assert [link for link in links if not link.startswith("/a/b/")] == []
             assert "elsewhere" not in text
