@@ -129,11 +129,55 @@ class Site:
     def stranger(self, code, cookies=None):
         return Student(self.visitor(cookies), code)
 
+    def course(self, name="Econ 101", **terms):
+        reply = self.instructor.post("/api/teach/class", json={"name": name} | terms)
+        return Course(self, reply.raise_for_status().json()["code"])
+
+
+class Course:
+    """A class, as its instructor sees it."""
+
+    def __init__(self, site, code):
+        self.site, self.code, self.api = site, code, f"/api/teach/class/{code}"
+
+    def do(self, action, **body):
+        return self.site.instructor.post(self.api, json={"action": action} | body)
+
+    def students(self):
+        return self.site.instructor.get(self.api).json()["students"]
+
+    def upload(self, content, **params):
+        headers = {"content-type": "application/octet-stream"}
+        post = self.site.instructor.post
+        return post(f"{self.api}/roster", content=content, headers=headers, params=params)
+
+    def download(self, name, **params):
+        reply = self.site.instructor.get(f"/teach/class/{self.code}/{name}", params=params)
+        return reply.raise_for_status()
+
+    def homework(self, game, local="2099-03-05T23:59", zone="Europe/Berlin", **settings):
+        deadline = {"local": local, "zone": zone}
+        return self.site.create(game=game, course=self.code, deadline=deadline, **settings)
+
+    def visitor(self):
+        return Student(self.site.visitor(), self.code, "class")
+
+    def member(self, nickname, student_id=""):
+        student = self.visitor()
+        student.post("join", nickname=nickname, student_id=student_id).raise_for_status()
+        return student
+
 
 class Student:
-    def __init__(self, client, code):
-        self.client, self.api = client, f"/api/play/{code}"
-        client.get(f"/play/{code}")
+    def __init__(self, client, code, place="play"):
+        self.client, self.api = client, f"/api/{place}/{code}"
+        client.get(f"/{place}/{code}")
+
+    def enter(self, code, game="operator"):
+        """From a class into one of its games, and through the check."""
+        player = Student(self.client, code)
+        player.post("check", answers=[q.right for q in GAMES[game].questions]).raise_for_status()
+        return player
 
     def post(self, action, **body):
         return self.client.post(f"{self.api}/{action}", json=body)
@@ -154,23 +198,47 @@ class Student:
         return view
 
 
-@pytest.fixture
-def server(tmp_path):
+@contextlib.contextmanager
+def running(data, proxy=None):
     """The real server, on a thread and a free loopback port."""
-    server = Server("127.0.0.1", 0, tmp_path / "games.sqlite")
+    server = Server("127.0.0.1", 0, data, proxy=proxy)
     thread = threading.Thread(target=server.run, args=([server.listener],))
     thread.start()
     while thread.is_alive() and not server.started:
         time.sleep(0.005)
-    yield server
-    server.should_exit = True
-    thread.join()
+    try:
+        yield server
+    finally:
+        server.should_exit = True
+        thread.join()
+
+
+@pytest.fixture
+def server(tmp_path):
+    with running(tmp_path / "games.sqlite") as server:
+        yield server
+
+
+@pytest.fixture
+def serving(tmp_path):
+    """For a test that stops a server and starts another. Its site is reached with no proxy."""
+
+    @contextlib.contextmanager
+    def serve(name="games.sqlite", proxy=None):
+        with running(tmp_path / name, proxy) as server, contextlib.ExitStack() as stack:
+            site = Site(server.instructor_link.replace(server.origin, server.own_origin), stack)
+            site.host = server.host
+            yield site
+
+    return serve
 
 
 @pytest.fixture
 def site(server):
     with contextlib.ExitStack() as stack:
-        yield Site(server.instructor_link, stack)
+        site = Site(server.instructor_link, stack)
+        site.host = server.host
+        yield site
 
 
 @pytest.fixture
@@ -195,10 +263,18 @@ def launch(tmp_path):
         yield start
 
 
-def without_a_browser(reason):
-    if os.environ.get("UAVMARKET_REQUIRE_BROWSER"):
-        pytest.fail(f"UAVMARKET_REQUIRE_BROWSER is set, but {reason}")
-    pytest.skip(f"browser test skipped: {reason}")
+def without(tool, reason):
+    if os.environ.get(variable := f"UAVMARKET_REQUIRE_{tool.upper()}"):
+        pytest.fail(f"{variable} is set, but {reason}")
+    pytest.skip(f"{tool} test skipped: {reason}")
+
+
+@pytest.fixture
+def nginx():
+    path = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
+    if not (path and shutil.which("openssl")):
+        without("nginx", "nginx or openssl is not installed")
+    return path
 
 
 @pytest.fixture(scope="module")
@@ -207,10 +283,10 @@ def browser():
     try:
         from playwright.sync_api import expect, sync_playwright
     except ImportError:
-        without_a_browser("playwright is not installed")
+        without("browser", "playwright is not installed")
     path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
     if not path:
-        without_a_browser("there is no chromium on PATH")
+        without("browser", "there is no chromium on PATH")
     expect.set_options(timeout=20_000)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
@@ -225,11 +301,11 @@ def new_page(browser):
     contexts, troubles = [], []
 
     def watch(request):
-        if not request.url.startswith(("http://127.0.0.1:", "data:")):
+        if not request.url.startswith(("http://127.0.0.1:", "https://127.0.0.1:", "data:")):
             troubles.append(request.url)
 
-    def open_page(url, phone=False):
-        context = browser.new_context(**(PHONE if phone else PROJECTOR))
+    def open_page(url, phone=False, **options):
+        context = browser.new_context(**(PHONE if phone else PROJECTOR), **options)
         contexts.append(context)
         context.on("weberror", lambda error: troubles.append(error.error))
         context.on("request", watch)
