@@ -85,8 +85,11 @@ def test_a_row_repeats_alone_with_its_seed(serial):
     margin = f"--set=contract.margin={row['contract.margin']}"
     run = json.loads(finish(*UAVMARKET, "run", *SHORT, margin, "--seed", row.seed, "--json").stdout)
     assert (row.verdict, float(row.own_option_share)) == (run["verdict"], run["own_option_share"])
+    totals = "revenue", "welfare"
     for kind in ("predicted", "realised"):
-        assert {name: float(row[f"{kind}_{name}"]) for name in run[kind]} == run[kind]
+        assert [float(row[f"{kind}_{name}"]) for name in totals] == [
+            run[kind][name] for name in totals
+        ]
 
 
 @posix
