@@ -1,8 +1,9 @@
 """Runs every command of the installed uavmarket in the current folder, as a user would.
 
-It needs no library. To cover another input, add its file to FILES and a line to COMMANDS.
+To cover another input, add its file to FILES and a line to COMMANDS.
 """
 
+import gzip
 import json
 import re
 import shlex
@@ -18,6 +19,8 @@ from html import unescape
 from pathlib import Path
 from typing import Any
 
+import openpyxl
+
 UAVMARKET = str(Path(sysconfig.get_path("scripts"), "uavmarket"))
 FIXTURES = Path(__file__).resolve().parents[1] / "tests" / "fixtures"
 PATIENCE_SECONDS = 180
@@ -27,6 +30,17 @@ SWEEP = f"sweep logit {SHORT} --vary contract.margin=0,0.1 --vary mbs.load=90,12
 FILES: dict[str, str | bytes] = {
     "types.csv": "load;count\n2,5;1\n6;2\n",
     "menu.csv": "channels,price\n3,1.5\n8,4\n",
+    "sites.csv": "name,lat,lon,density_per_km2\npier,55.619,12.44,12\npark,55.61,12.456,15\n",
+    "counts.csv.gz": gzip.compress(
+        b"time,site,users\n"
+        + b"".join(
+            b"2025-06-02 09:%02d,%s,%d\n" % (minute, site, users)
+            for minute in range(60)
+            for site, users in ((b"pier", 30 * (minute % 5 == 0)), (b"park", 6 + minute % 3))
+        )
+    ),
+    "recorded.toml": "mbs = {channels = 40, load = 10}\n"
+    'demand = {kind = "trace", file = "counts.csv.gz", known = true, holdout = 0.5}\n',
 }
 # The arguments, the exit status, and a file that must appear or words that must be printed.
 COMMANDS: list[tuple[str, int, str]] = [
@@ -36,6 +50,14 @@ COMMANDS: list[tuple[str, int, str]] = [
     ("scenarios pooling", 0, "[mbs]"),
     ("solve --json", 0, '"revenue"'),
     ("solve pooling --set types=types.csv --csv", 0, "2.5,"),
+    ("solve pooling --set types=types.xlsx --csv", 0, "3.5,"),
+    (
+        "solve uav-ring --set uavs=sites.csv --set mbs.latitude=55.61 --set mbs.longitude=12.44",
+        0,
+        "Coverage",
+    ),
+    ("solve pooling --set types.1.count=300 --set contract.rationing=true", 0, "quota"),
+    (f"run recorded.toml {SHORT} --out recorded", 0, "recorded/report.html"),
     ("solve --set mbs.load=-1", 2, "mbs.load"),
     ("run --check --out run", 0, "run/report.html"),
     (f"run {SHORT} --menu menu.csv --save-arrivals --out run --overwrite", 0, "run/arrivals.csv"),
@@ -56,6 +78,10 @@ GAMES = {"operator": "classroom", "manager": "classroom-manager"}  # and a scena
 def main() -> None:
     for name, content in FILES.items():
         Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
+    book = openpyxl.Workbook()
+    for row in ("load", "count"), (3.5, 2):
+        book.worksheets[0].append(row)
+    book.save("types.xlsx")
     listed = re.findall(r"^  (\w+)  ", run("--help").partition("Commands:")[2], re.MULTILINE)
     tried = {arguments.split()[0] for arguments, _, _ in COMMANDS} | {"serve"}
     assert listed and set(listed) <= tried, f"{listed} are the commands, but only {tried} are run"
