@@ -13,6 +13,7 @@ from .tables.columns import Row, header_finder, header_key, locate, rows_of
 from .tables.grids import Column
 from .tables.sheets import Sheet, read_sheet, refuse_totals
 from .tables.text import read_text
+from .words import listed
 
 METRES, DEGREES, DENSITY = ("x_m", "y_m"), ("latitude", "longitude"), "density_per_km2"
 _SPELLINGS = {
@@ -113,6 +114,13 @@ def _table(path: Path) -> list[Row]:
             other = DEGREES[half[0] == "latitude"]
             raise sheet.error(
                 sheet.header_line, f"there is a column of {half[0]}s, but none named {other}"
+            )
+        if not any(re.match("[xy]", key) for key in keys):
+            raise sheet.error(
+                sheet.header_line,
+                f"there is no column x_m or latitude among {listed([*map(quoted, sheet.header)])}. "
+                "The header must name x_m and y_m, or latitude and longitude, each in a column of "
+                "its own, with commas, semicolons or tabs between the cells",
             )
     columns = locate(sheet, METRES, [DENSITY])
     refuse_totals(sheet, range(len(sheet.columns)))

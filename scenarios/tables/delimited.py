@@ -35,7 +35,10 @@ def split_text(text: str, name: str, find_header: HeaderFinder) -> Grid:
     start = text[: 4 * LARGE].split("\n")
     options = declared[1] if declared else _SEPARATORS
     samples = {option: _sample(start, option) for option in options}
-    separator = max(samples, key=lambda option: _fit(samples[option], find_header))
+    fits = {option: _fit(rows, find_header) for option, rows in samples.items()}
+    separator = max(fits, key=fits.__getitem__)
+    if separator == "," and _has_one_name(samples[","], find_header):  # as in May 2, 2025, 14:00
+        separator = next((option for option in options if _is_even(samples[option])), ",")
     grid = None
     if len(text) > LARGE and samples[separator] and separator in _SEPARATORS:
         check_shape(name, length, max(map(len, samples[separator])))
@@ -85,6 +88,15 @@ def _fit(rows: list[list[str]], find_header: HeaderFinder) -> tuple:
     digits = sum(sum(map(str.isdigit, cell)) for row in body for cell in row if readings(cell))
     filled = not body or any(len(row) >= width for row in body)
     return digits, (width, len(rows[start])) if filled else (0, 0)
+
+
+def _has_one_name(rows: list[list[str]], find_header: HeaderFinder) -> bool:
+    return bool(rows) and len(rows[find_header(rows)]) == 1
+
+
+def _is_even(rows: list[list[str]]) -> bool:
+    """Whether all rows have the same number of cells, and several."""
+    return len(widths := set(map(len, rows))) == 1 and widths != {1}
 
 
 class _Marked(io.TextIOBase):

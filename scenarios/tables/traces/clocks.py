@@ -27,7 +27,7 @@ _HINTS = frozenset(
 _DAYS = ("day", "weekday")
 _STAMP = re.compile(r"\d:\d\d|\d[-/.]\d\d?[-/.]\d|\d{4}-\d\d|\d[- ][^\W\d]{3,9}\.?[- ,]+\d\d")
 _TIME_OF_DAY = re.compile(r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?", re.IGNORECASE)
-_DATE = re.compile(r"\d[-/.]\d\d?[-/.]\d|\d{4}-\d\d|[^\W\d]{3}.*\d{4}")
+_DATE = re.compile(r"\d[-/.]\d\d?[-/.]\d|\d{4}-\d\d|[^\W\d]{3}.*\d{4}|\d-[^\W\d]{3}-\d\d")
 # The parts of a calendar, largest first. A weekday or a season repeats, and so comes last.
 _CALENDAR = (
     ("year", "yr", "jahr"),
@@ -111,7 +111,7 @@ def describe_jumps(name: str, column: Column, lines: np.ndarray) -> str | None:
     if usual == 0:  # a date beside a time of day
         return None
     if usual < 0:
-        return f"Column {name} runs backwards; the rows are used in the file's order."
+        return f"Column {name} runs backwards; only demand.holdout reorders the rows."
     odd = np.abs(steps - usual) > usual / 4
     if np.isfinite(times).all() and times.max() <= 60:  # hours and minutes start again
         odd &= (times[:-1] != times.max()) | (times[1:] != times.min())
@@ -185,26 +185,51 @@ def _moments(column: Column) -> np.ndarray | None:
 def _parse_dates(cells: np.ndarray) -> np.ndarray | None:
     """01/02 is read in whichever way fits every cell; if both do, that which spans less time."""
     import pandas as pd
-    from pandas.tseries.api import guess_datetime_format
 
-    forms: list[str | None] = ["ISO8601"]
-    if not re.match(r"\d{4}-\d\d", cells[0]):
-        with warnings.catch_warnings(action="ignore"):  # that a day cannot be a month
-            forms = [guess_datetime_format(cells[0], dayfirst=first) for first in (False, True)]
-        forms += [  # it guesses no year of two digits, and not every hour before AM or PM
-            date.replace("/", mark) + time
-            for mark in sorted(set(cells[0]) & set("/.-"))
-            for date in ("%m/%d/%Y", "%d/%m/%Y", "%m/%d/%y", "%d/%m/%y")
-            for time in ("", " %H:%M", " %H:%M:%S", " %I:%M %p", " %I:%M:%S %p")
-        ]
     found = []
-    for form in dict.fromkeys(filter(None, forms)):
+    for form in _date_forms(cells[0]):
         with suppress(ValueError, OverflowError, re.error):
             pd.to_datetime(cells[:: len(cells) // 50 + 1], format=form, utc=True)  # fails fast
             dates = pd.to_datetime(cells, format=form, utc=True, cache=False).tz_localize(None)
             if not dates.hasnans:
                 found.append(dates.to_numpy("datetime64[us]").astype(float) / 1e6)
     return min(found, key=np.ptp, default=None)
+
+
+def _date_forms(cell: str) -> list[str]:
+    """The ways in which a date like this one may be written."""
+    from pandas.tseries.api import guess_datetime_format
+
+    time = _TIME_OF_DAY.search(cell)
+    if re.match(r"\d{4}-\d\d", cell) and not (time and time[4]):
+        return ["ISO8601"]
+    before = cell[: time.start()] if time else cell
+    date = before.rstrip(" ,")
+    with warnings.catch_warnings(action="ignore"):  # that a day cannot be a month
+        forms, dates = (
+            [form for first in (False, True) if (form := guess_datetime_format(text, first))]
+            for text in (cell, date)
+        )
+    # It guesses no year of two digits, and not every hour before AM or PM.
+    dates += [
+        form.replace("/", mark)
+        for mark in sorted(set(date) & set("/.- "))
+        for form in ("%m/%d/%Y", "%d/%m/%Y", "%m/%d/%y", "%d/%m/%y", "%d/%b/%y")
+    ]
+    hours = ("%H:%M", "%H:%M:%S", "%I:%M %p", "%I:%M:%S %p", "%I:%M%p") if time else ("",)
+    forms += [form + before[len(date) :] + hour for form in dates for hour in hours]
+    forms += [form.replace("%B", "%b") for form in forms]  # May is its own abbreviation
+    return list(dict.fromkeys(forms))
+
+
+def describe_unread(name: str, column: Column) -> str | None:
+    """A sentence on dates that cannot put the rows in order, since they cannot be read."""
+    if has_stamps(column) and _DATE.search(column[0]) and _moments(column) is None:
+        return (
+            f"The dates in column {name} are not all of one known form, such as 2025-06-30 14:00, "
+            "so the file's order is taken as the order of time."
+        )
+    return None
 
 
 def _times_of_day(column: Column) -> np.ndarray | None:

@@ -23,6 +23,7 @@ COUNT_WORDS = frozenset(
     {"users", "count", "counts", "cnt", "people", "persons", "clients", "devices", "visitors"}
     | {"pedestrians", "vehicles", "connections", "occupancy", "ues", "anzahl", "value"}
 )
+_NO_COUNT = (999, 9_999, 32_767, 65_535, 99_999, 999_999)
 _SAMPLE = 2_000  # ticks
 
 
@@ -120,4 +121,16 @@ def dead_spell(name: str, values: np.ndarray, lines: np.ndarray) -> str | None:
         f"Column {quoted(name)} has a run of {length:,} zeros, from row {first} to row {last}"
         f"{more}. Its mean is {counts.mean():.4g}, and would be {otherwise:.4g} without. If the "
         "sensor was dead, blank those cells, so that they are gaps."
+    )
+
+
+def stray_code(name: str, values: np.ndarray, lines: np.ndarray) -> str | None:
+    """A note on 999, 9999 or the like far above all other counts: loggers write it for no count."""
+    top = np.nanmax(values)
+    if top not in _NO_COUNT or not (others := values[values < top]).size or others.max() > top / 5:
+        return None
+    return (
+        f"Warning: column {quoted(name)} has {top:.0f} in row {lines[np.nanargmax(values)]}, and "
+        f"no other count above {others.max():g}. If that stands for no count, blank those cells: "
+        f"the mean is {np.nanmean(values):.4g}, and would be {others.mean():.4g}."
     )

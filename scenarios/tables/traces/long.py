@@ -9,7 +9,7 @@ import numpy as np
 from ...words import counted, listed
 from ..cells import column_key, name_key, quoted
 from ..sheets import TOTALS, Sheet, refuse_totals
-from .clocks import plain_order, sort_keys
+from .clocks import describe_unread, plain_order, sort_keys
 from .source import Series, Source
 from .stacking import FEW_REPEATS, Stacking, find_users, groups_of
 
@@ -84,13 +84,14 @@ def _ticks(sheet: Sheet, stacking: Stacking, sites: np.ndarray) -> tuple[np.ndar
     clocks = [(sheet.header[at], sheet.columns[at]) for at in stacking.times]
     times = groups_of([column.codes for _, column in clocks])
     first_row = _first_rows(times)
-    keys = sort_keys(clocks)
+    keys, notes = sort_keys(clocks), []
     if not keys:
+        notes += filter(None, (describe_unread(quoted(name), each) for name, each in clocks))
         keys = [each for _, column in clocks if (each := plain_order(column)) is not None]
         by_time = np.count_nonzero(np.diff(times)) == times.max()
         if len(keys) < len(clocks) or (by_time and not (np.diff(keys[0]) <= 0).all()):
             keys = []  # the file's order is the better guide, as these may pass midnight
-    repeats, notes = _repeats(groups_of([times, sites])), []
+    repeats = _repeats(groups_of([times, sites]))
     if repeats.any():
         row = int(np.flatnonzero(repeats)[0])
         twin = int(((times == times[row]) & (sites == sites[row])).argmax())

@@ -12,7 +12,7 @@ from ...words import counted
 from ..cells import column_key, quoted
 from .clocks import is_clock
 from .counts import Trace
-from .doubts import dead_spell, doubts_of
+from .doubts import dead_spell, doubts_of, stray_code
 from .long import long_series
 from .source import Selection, Series, Source
 from .stacking import Stacking, find_stacking, is_site_name, stacking_by, time_columns
@@ -28,11 +28,12 @@ def read_trace(path: Path, wanted: Selection | None = None, whole: bool = True) 
     pairs = enumerate(zip(sheet.header, sheet.columns, strict=True))
     clocks = [at for at, (name, column) in pairs if is_clock(name, column)]
     times = time_columns(sheet, clocks)
-    stacking, dead = _stacking(table, times), []
+    stacking, dead, codes = _stacking(table, times), [], []
 
     def watched(found: Iterable[Series]) -> Iterator[tuple[str, np.ndarray]]:
         for name, values, lines in found:
             dead.append(dead_spell(name, values, lines))
+            codes.append(stray_code(name, values, lines))
             yield name, values
 
     trace = Trace.of(
@@ -48,6 +49,7 @@ def read_trace(path: Path, wanted: Selection | None = None, whole: bool = True) 
         if gaps
     ]
     table.notes += [*_some(gaps, "gaps"), *_some([*filter(None, dead)], "runs of zeros")]
+    table.notes += _some([*filter(None, codes)], "such counts")
     if sheet.guessed_code_page and not "".join(trace.columns).isascii():
         table.notes.append(
             f"The file is not Unicode, and was read as {sheet.guessed_code_page}; if a "

@@ -10,7 +10,7 @@ from ...words import listed
 from ..cells import column_key, name_key, words
 from ..grids import Column
 from ..sheets import TOTALS, refuse_totals
-from .clocks import describe_jumps, plain_order, sort_keys
+from .clocks import describe_jumps, describe_unread, is_stamp, plain_order, sort_keys
 from .counts import unescaped
 from .doubts import doubt_of_name
 from .source import Series, Source
@@ -26,8 +26,14 @@ def wide_series(table: Source, clocks: list[int]) -> Iterator[Series]:
     table.drop_short_rows(asked or users)
     sheet = table.sheet
     refuse_totals(sheet, [*clocks, *asked] if asked else range(len(sheet.columns)))
-    jumps = (describe_jumps(sheet.label(at), sheet.columns[at], sheet.lines) for at in clocks)
-    table.notes += filter(None, jumps)
+    for label, column in ((sheet.label(at), sheet.columns[at]) for at in clocks):
+        if note := describe_unread(label, column) or describe_jumps(label, column, sheet.lines):
+            table.notes.append(note)
+    if not asked and len(users) > 2 and all(is_stamp(sheet.header[at]) for at in users):
+        table.notes.append(
+            "Warning: the columns are named by times, yet each was taken as an operator. A trace "
+            "has a row for each time, so this table may need transposing or stacking."
+        )
     table.time_order = _time_order([(sheet.header[at], sheet.columns[at]) for at in clocks])
 
     marks, seen = sheet.marks(asked) or sheet.marks(users), {}
