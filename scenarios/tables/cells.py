@@ -46,6 +46,7 @@ def name_key(name: str) -> str:
 
 def column_key(name: str) -> str:
     """Punctuation counts here, as A+ and A- or 1.5 and 15 may be different operators."""
+    name = unicodedata.normalize("NFC", name)  # an accent typed apart is no punctuation
     return name_key(name) + re.sub(r"[\w\s]|(?<=\w)-(?=\w)", "", name)
 
 

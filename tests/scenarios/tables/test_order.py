@@ -12,7 +12,7 @@ TIMES = [datetime(2024, 4, 28, 15) + timedelta(hours=24 * day + day % 2) for day
 
 
 def _read(tmp_path, lines):
-    (tmp_path / "trace.csv").write_text("\n".join(lines))
+    (tmp_path / "trace.csv").write_text("\n".join(lines), encoding="utf-8")
     return read_trace(tmp_path / "trace.csv")
 
 
@@ -60,3 +60,10 @@ def test_sites_without_coordinates_are_told_of_degrees_too(tmp_path):
     (tmp_path / "sites.csv").write_text("name,geometry\npier,POINT (151.21 -33.865)\n")
     with pytest.raises(InputError, match="or latitude and longitude"):
         read_sites(tmp_path / "sites.csv")
+
+
+def test_an_accent_typed_apart_makes_no_new_site(tmp_path):
+    rows = ["09:00,caf\u00e9,3", "09:00,park,8", "09:05,cafe\u0301,4", "09:05,park,7"]
+    path = tmp_path / "trace.csv"
+    path.write_text("\n".join(["time,site,users", *rows]), encoding="utf-8")
+    assert read_trace(path).columns["caf\u00e9"].tolist() == [3, 4]
