@@ -1,6 +1,9 @@
 """Who is in the market: one seat an operator, from a list of types, a trace or a map."""
 
+import math
 from dataclasses import dataclass
+
+import numpy as np
 
 from ..market.errors import InputError
 from ..market.geography.coverage import Coverage
@@ -50,7 +53,7 @@ def replayed_seats(scenario: Scenario, trace: Trace) -> list[Seat]:
     if not any(entry.column for entry in entries):
         entries = _in_column_order(entries, columns)
 
-    filled = []
+    filled, firsts = [], {}
     for i, entry in enumerate(entries, 1):
         column = trace.find(entry.column or "")
         if column is None:
@@ -62,8 +65,19 @@ def replayed_seats(scenario: Scenario, trace: Trace) -> list[Seat]:
             )
         load = entry.load or trace.mean(column)
         if load > 0:
+            # Equal loads are one type, but known counts of another law make another type.
+            while scenario.demand.known and not entry.load:
+                if _have_one_law(trace, column, firsts.setdefault(load, column)):
+                    break
+                load = math.nextafter(load, 0)
             filled.append(entry.model_copy(update={"load": load, "column": column}))
     return listed_seats(scenario, filled)
+
+
+def _have_one_law(trace: Trace, one: str, other: str) -> bool:
+    return one == other or np.array_equal(
+        np.sort(trace.columns[one]), np.sort(trace.columns[other])
+    )
 
 
 def _in_column_order(entries: list[OperatorType], columns: list[str]) -> list[OperatorType]:
