@@ -7,5 +7,6 @@ with warnings.catch_warnings():
     warnings.filterwarnings("ignore", message="IProgress not found")
     from .behaviours import Behaviour, Briefing, Outcome
     from .model import SpectrumMarket
+    from .policies import ManagerBriefing, Policy
 
-__all__ = ["Behaviour", "Briefing", "Outcome", "SpectrumMarket"]
+__all__ = ["Behaviour", "Briefing", "ManagerBriefing", "Outcome", "Policy", "SpectrumMarket"]

@@ -8,7 +8,6 @@ import numpy as np
 
 from ..market.menu import Option
 from .sales import Sales
-from .traders import Meter
 
 _MOST_WAITING = 1 << 16  # operators' rounds that are not yet added up
 _MOST_ROUNDS_WAITING = 1 << 10
@@ -24,7 +23,7 @@ class Comparison:
     squared_errors: float = 0.0
     widest: int = 0  # the most channels, and so the most that one tick can serve
 
-    def add(self, meter: Meter, predicted: float, channels: int) -> None:
+    def add(self, meter: tuple[int, int, int, int], predicted: float, channels: int) -> None:
         ticks, _, served, squares = meter
         self.ticks += ticks
         self.served += served

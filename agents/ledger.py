@@ -13,7 +13,7 @@ from ..market.contract import Contract
 from ..market.menu import Option
 from ..scenarios.plan import Plan
 from .accounts import Account, Books, Comparison
-from .sales import Cast, Sales, for_those_present
+from .sales import Cast, Sales, Trades, for_those_present
 from .traders import Manager, Operator
 
 _MOST_BATCHES = 128
@@ -99,6 +99,7 @@ class Ledger:
         # Equal batches since the warm-up, which double in length whenever there are too many.
         self.batch_rounds = 1
         self.subtotals = [Subtotal(0.0, 0.0, [0] * len(groups), Counter())]
+        self.replaced = 0  # operators of an open market who were removed before their time
         self.rounds = self._casts = self._last_snapshot = 0
         self.revenue = self.welfare = 0.0  # a tick, summed over the rounds after the warm-up
         self.seat(operators)
@@ -111,7 +112,7 @@ class Ledger:
         self.stations.seat([operator.arrivals for operator in operators], groups)
         self._latest: dict[float, tuple[Contract, Sales]] = {}  # by the MBS's load
 
-    def sales(self, posted: Contract, orders: list[Option], held: list[Option]) -> Sales:
+    def sales(self, posted: Contract, orders: list[Option], held: list[Option]) -> Trades:
         """The trades of the round that is being played."""
         load = posted.market.mbs.load
         before, sales = self._latest.get(load, (None, None))
@@ -144,6 +145,15 @@ class Ledger:
         """The numbers of the operators who were removed before the last round that was played."""
         return [n for n, each in enumerate(self.accounts) if each.rounds < self.counted_rounds]
 
+    @property
+    def given_in_python(self) -> set[str]:
+        """The names of behaviours that the scenario does not give."""
+        return {type(each.behaviour).__name__ for each in self.operators if each.is_customised}
+
+    @property
+    def expects_sales(self) -> bool:
+        return any(contract.channels_sold for contract in self.contracts.values())
+
     def by_round(self) -> pd.DataFrame:
         return pd.DataFrame(self.history, columns=list(RoundTotals._fields))
 
@@ -156,43 +166,40 @@ class Ledger:
         rounds, posted = self.counted_rounds, self.rounds_at.items()
         return sum(getattr(self.contracts[key], name) * (n / rounds) for key, n in posted)
 
-    def close_round(self, manager: Manager, sales: Sales, meters: np.ndarray) -> None:
+    def close_round(self, manager: Manager, sales: Trades, meters: np.ndarray) -> None:
         """`meters` are those of the operators' stations."""
-        contract, sold, payments = sales.contract, manager.channels_sold, sales.payments
-        load = contract.market.mbs.load
-        cost, utility = manager.meter.served / self._ticks, sum(meters[1].tolist()) / self._ticks
-        self._read = None
+        assert isinstance(sales, Sales)
+        contract, self._read = sales.contract, None
         self._lately += sales.choices_by_type
         if self.rounds >= self._warmup:
             self._books.post(sales, meters)
             self._own_held += sales.own_held_by_group
-            self.mbs_cost.add(manager.meter, contract.market.costs.item(sold), sold)
             for planned, missed in sales.lotteries:
                 self.planned_sales += planned
                 self.missed_sales += missed
-            key = load, self._casts
-            self.posted[load], self.contracts[key] = manager.contract, contract
+            key = contract.market.mbs.load, self._casts
+            self.posted[key[0]], self.contracts[key] = manager.contract, contract
             self.rounds_at[key] += 1
-            self.revenue += payments - cost
-            self.welfare += utility - cost
-        self.rounds += 1
-        row = (
-            self.rounds,
-            load,
-            sold,
-            sales.orders_refused,
-            sales.own_share,
-            payments,
-            cost,
-            utility,
-        )
-        totals = payments - cost, utility - cost, contract.revenue, contract.welfare
-        self.history.append(RoundTotals._make(row + totals))
+        self._add_row(manager, sales, meters, sales.own_share, contract.revenue, contract.welfare)
         if self.rounds == self._warmup:
             self.stations.forget_busy()
         if self.rounds > self._warmup and not (self.rounds - self._warmup) % self.batch_rounds:
             self._close_batch()
         self._take_snapshot()
+
+    def _add_row(
+        self, manager: Manager, sales: Trades, meters: np.ndarray, share: float, *predicted: float
+    ) -> None:
+        market, sold, payments = manager.contract.market, manager.channels_sold, sales.payments
+        cost, utility = manager.meter.served / self._ticks, sum(meters[1].tolist()) / self._ticks
+        if self.rounds >= self._warmup:
+            self.mbs_cost.add(manager.meter, market.costs.item(sold), sold)
+            self.revenue += payments - cost
+            self.welfare += utility - cost
+        self.rounds += 1
+        row = self.rounds, market.mbs.load, sold, sales.orders_refused, share, payments, cost
+        totals = utility, payments - cost, utility - cost
+        self.history.append(RoundTotals._make(row + totals + predicted))
 
     def _records(self) -> tuple[list[Account], list[Group]]:
         if self._read is None:

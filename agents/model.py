@@ -1,6 +1,6 @@
 """The market as a Mesa model. One step is one trading round."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn
 
@@ -10,15 +10,19 @@ import numpy as np
 from ..market.arrivals.stations import Stations
 from ..market.errors import InputError
 from ..market.menu import Menu, Option
+from ..scenarios.beliefs import demand_family
 from ..scenarios.loading import ScenarioSource, load_scenario
 from ..scenarios.plan import Plan, make_plan
 from ..scenarios.schema import Scenario
-from .behaviours import BEHAVIOURS, NEVER_DRAW, BehaviourFactory, Briefing
+from .casting import Behaviours, Casting
 from .collector import RoundCollector
 from .handling import Portable, ResumableModel, read_only
 from .interrupts import let_through, shielded
 from .ledger import Ledger
-from .sales import Sales
+from .open_ledger import OpenLedger
+from .open_sizing import length_to_decide
+from .policies import Learning, ManagerBriefing, PolicyFactory, made
+from .sales import Trades
 from .seeds import Seed, with_seed
 from .sizing import rounds_to_decide
 from .streams import Purpose, Streams
@@ -42,7 +46,7 @@ _RECAST = (
 class _Round:
     """A round whose trades are made. It can wait between two blocks of its ticks."""
 
-    sales: Sales
+    sales: Trades
     mbs: Stations
     ticks_done: int = 0
 
@@ -55,6 +59,7 @@ class SpectrumMarket(ResumableModel):
             scenario with its length stated: if it had none, enough rounds to reach a verdict.
         rng: the seed, in place of the scenario's own; or a NumPy Generator to draw one from.
         behaviour: your own behaviour class for all operators, or a dict of them by type's load.
+        policy: your own class for a manager who does not know the loads.
         on_users: called with each block of arrivals: an array with a row a tick, and a column for
             the MBS and then for each operator.
         kwargs: keys of the scenario to override, such as `**{"mbs.load": 50}`.
@@ -70,7 +75,8 @@ class SpectrumMarket(ResumableModel):
         config: ScenarioSource = "light-load",
         rng: Seed | None = None,
         *,
-        behaviour: BehaviourFactory | Mapping[float, BehaviourFactory] | None = None,
+        behaviour: Behaviours = None,
+        policy: PolicyFactory | None = None,
         on_users: Callable[[np.ndarray], object] | None = None,
         **kwargs: Any,  # SolaraViz knows them by this name
     ) -> None:
@@ -78,12 +84,12 @@ class SpectrumMarket(ResumableModel):
         super().__init__(scenario.run.seed)
         self._config, self._plan = scenario, make_plan(scenario)
         streams, self._is_seating = Streams(self.plan, scenario.run.seed), True
-        terms = self.plan.markets, scenario.contract, scenario.menu
-        self._manager = Manager(self, *terms, streams.mbs_users(), scenario.run.ticks)
-        self._operators = self._seat_operators(streams, behaviour)
+        self._manager = self._new_manager(streams, policy)
+        self._casting = Casting(self.plan, streams, behaviour)
+        self._operators = self._casting.first_cast(self)
         self._is_seating = False
         self._present = self._cast = self._operators.copy()  # now, and in the latest round
-        self.ledger = Ledger(self.plan, self._cast)
+        self.ledger = self._new_ledger()
         self._state_length()
         self.datacollector: mesa.DataCollector = RoundCollector()
         self._queue, self._mesa_rng = streams.generator(Purpose.QUEUE), self.rng
@@ -99,6 +105,8 @@ class SpectrumMarket(ResumableModel):
         self._can_pause = False
         try:
             if self._round is None:  # or else an interrupted round goes on
+                if self._plan.open_markets:
+                    self._turn_over()
                 menu = self._manager.post_menu(self.ledger.rounds)
                 self._round = self._open(*self._trade(menu))
             self._meet_users(self._round)
@@ -122,18 +130,34 @@ class SpectrumMarket(ResumableModel):
         run = self.config.run.model_copy(update={"rounds": self.ledger.rounds})
         return self.config.model_copy(update={"run": run})
 
+    def _turn_over(self) -> None:
+        """Some operators leave, and newcomers take their places, and those of any removed."""
+        ledger, is_short = self.ledger, len(self._present) < self._plan.operators
+        ledger.replaced += self._plan.operators - len(self._present)
+        if ledger.rounds or is_short:
+            self._is_seating = True
+            try:
+                self._operators = self._casting.next_cast(self, self._present, ledger.rounds)
+            finally:
+                self._is_seating = False
+            self._present = self._cast = self._operators.copy()
+            ledger.seat(self._cast)
+        self._casting.prepare(self._cast, ledger.rounds)
+
     def _trade(self, menu: Menu) -> tuple[list[Option], list[Option]]:
         """What each ordered and got. The queue matters only with quotas or too few channels."""
-        manager = self._manager
+        manager, queue = self._manager, None
+        if isinstance(self.ledger, OpenLedger):  # its predictions need a queue in every round
+            queue = self.ledger.queue = self._shuffled()
         if menu.stock:
-            for operator in self._shuffled():
+            for operator in queue or self._shuffled():
                 operator.choose(menu, manager.on_offer)
                 operator.buy_from(manager)
         else:
             orders = [operator.choose(menu, menu) for operator in self._cast]
             if manager.sell_all(orders):
                 return orders, orders
-            for operator in self._shuffled():
+            for operator in queue or self._shuffled():
                 operator.buy_from(manager)
         return [each.choice for each in self._cast], [each.held for each in self._cast]
 
@@ -174,6 +198,8 @@ class SpectrumMarket(ResumableModel):
         if not self._receipts or self._receipts.operators is not self._cast:
             self._receipts = Receipts(self._cast)
         self._receipts.hand_out(now.sales.held, now.ticks_done, meters)
+        if self._manager.policy is not None:
+            self._manager.learn(now.sales.orders)
         if self.ledger.rounds >= self._config.run.rounds:
             self.running = False
 
@@ -214,7 +240,7 @@ class SpectrumMarket(ResumableModel):
         super().deregister_agent(agent)
         if agent is self._manager:
             self._trouble = "the manager was removed, so nothing can be sold; build a new model"
-        elif isinstance(agent, Operator):
+        elif isinstance(agent, Operator) and not self._is_seating:
             self._present = self._present.copy()  # the user may be looping over the old list
             self._present.remove(agent)
             self._operators = self._present.copy()
@@ -237,33 +263,46 @@ class SpectrumMarket(ResumableModel):
 
     def _state_length(self) -> None:
         run = self.config.run
-        rounds = run.rounds
-        if not run.is_stated:
-            rounds = rounds_to_decide(self.plan, self.manager, self.operators, self.ledger.groups)
-        run = run.model_copy(update={"rounds": rounds, "ticks": run.ticks})
-        self._config = self.config.model_copy(update={"run": run})
+        rounds, ticks, terms = run.rounds, run.ticks, (self.plan, self.manager, self.operators)
+        if not run.is_stated and isinstance(self.ledger, OpenLedger):
+            rounds, ticks = length_to_decide(*terms, self.ledger)
+        elif not run.is_stated:
+            rounds = rounds_to_decide(*terms, self.ledger.groups)
+        stated = run.model_copy(update={"rounds": rounds, "ticks": ticks})
+        self._config = self.config.model_copy(update={"run": stated})
         self._plan = replace(self.plan, scenario=self.config)
+        if ticks != run.ticks:
+            self._manager.ticks = self._casting.ticks = ticks
+            self.ledger = self._new_ledger()
 
-    def _seat_operators(
-        self,
-        streams: Streams,
-        behaviour: BehaviourFactory | Mapping[float, BehaviourFactory] | None,
-    ) -> list[Operator]:
-        laws = {law.load: law for law in self.plan.markets[0].laws}
-        custom = behaviour if isinstance(behaviour, Mapping) else dict.fromkeys(laws, behaviour)
-        if strangers := [load for load in custom if load not in laws]:
-            raise InputError(f"behaviour names load {strangers[0]!r}; the types are {list(laws)}")
-        if not all(make is None or callable(make) for make in custom.values()):
-            raise InputError("behaviour takes a class; a name goes in the key operators.behaviour")
-        operators, unused = [], self.rng
-        for number, seat in enumerate(self.plan.seats):
-            make, law = custom.get(seat.load) or BEHAVIOURS[seat.behaviour], laws[seat.load]
-            briefing = Briefing(
-                law if seat.actual_load == law.load else law.at(seat.actual_load),
-                unused if make in NEVER_DRAW else streams.generator(Purpose.CHOICES, number),
-                seat.precision,
-                self.config.operators.memory_rounds,
+    def _new_ledger(self) -> Ledger:
+        has_policy = self._manager.policy is not None
+        if has_policy or self.plan.open_markets:
+            return OpenLedger(self.plan, self._cast, has_policy)
+        return Ledger(self.plan, self._cast)
+
+    def _new_manager(self, streams: Streams, factory: PolicyFactory | None) -> Manager:
+        scenario, plan, goal = self.config, self.plan, self.config.contract
+        markets, policy = plan.problems, None
+        if factory is None and scenario.manager.policy == "learning":
+            factory = Learning
+        if factory is not None:
+            if scenario.menu or goal.rationing:
+                raise InputError(
+                    "a policy posts its own menus, without quotas; "
+                    "leave the scenario's menu and contract.rationing out"
+                )
+            briefing = ManagerBriefing(
+                scenario.manager.max_load,
+                max(1, plan.operators),
+                scenario.mbs.channels,
+                goal.objective,
+                goal.margin,
+                goal.max_options,
+                demand_family(scenario),
+                streams.generator(Purpose.POLICY),
             )
-            users = streams.operator_users(number)
-            operators.append(Operator(self, make(briefing), users, seat.actual_load, number))
-        return operators
+            policy = made(factory, briefing)
+            markets = [replace(market, laws=(), counts=()) for market in plan.markets]
+        users = streams.mbs_users()
+        return Manager(self, markets, goal, scenario.menu, users, scenario.run.ticks, policy)

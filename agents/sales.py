@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from operator import ne
 
 import numpy as np
 
@@ -21,7 +22,17 @@ class Cast:
         self.counts = np.bincount(self.types, minlength=kinds)
 
 
-class Sales:
+class Trades:
+    """What each operator of a round ordered, and what it got."""
+
+    def __init__(self, orders: list[Option], held: list[Option]) -> None:
+        self.orders, self.held = orders, held
+        self.band = Band(np.array([option.channels for option in held], dtype=np.int64))
+        self.payments = sum([option.price for option in held])
+        self.orders_refused = 0 if held is orders else sum(map(ne, orders, held))
+
+
+class Sales(Trades):
     """A round's trades. Rounds that trade alike share one, so this work is done once for them.
 
     `orders` and `held` have an entry for each of the cast; `contract` is what is expected of them.
@@ -30,11 +41,10 @@ class Sales:
     def __init__(
         self, contract: Contract, cast: Cast, groups: int, orders: list[Option], held: list[Option]
     ) -> None:
-        self.contract, self.cast, self.orders, self.held = contract, cast, orders, held
+        super().__init__(orders, held)
+        self.contract, self.cast = contract, cast
         meant = list(map(contract.meant_for.__getitem__, cast.types.tolist()))
-        prices = [option.price for option in held]
-        self.prices = np.array(prices, dtype=float)
-        self.band = Band(np.array([option.channels for option in held], dtype=np.int64))
+        self.prices = np.array([option.price for option in held], dtype=float)
         # The utility predicted of what it holds, if that is its own option.
         self.utilities = np.array(
             [own.get(o, math.nan) for own, o in zip(meant, held, strict=True)]
@@ -45,7 +55,6 @@ class Sales:
             self.took_own = np.array([o in own for own, o in zip(meant, orders, strict=True)], bool)
             self.refused = np.array([a != b for a, b in zip(orders, held, strict=True)], bool)
 
-        self.payments, self.orders_refused = sum(prices), int(np.count_nonzero(self.refused))
         self.own_share = int(np.count_nonzero(self.took_own)) / len(held) if held else 1.0
         own_by_type = np.bincount(cast.types[self.took_own], minlength=len(cast.counts))
         self.choices_by_type = np.array((own_by_type, cast.counts))

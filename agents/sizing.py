@@ -65,11 +65,14 @@ def rounds_to_decide(
 
 
 def _work_of_a_round(plan: Plan) -> float:
-    kind, load = plan.scenario.demand.users, sum(seat.actual_load for seat in plan.seats)
-    stations = len(plan.seats) + 1
+    return plan.scenario.run.ticks * work_of_a_tick(plan) + _A_TURN * (plan.operators + 1)
+
+
+def work_of_a_tick(plan: Plan) -> float:
+    """In draws."""
+    kind, load = plan.scenario.demand.users, plan.total_load
     calls = kind.calls_a_tick(load + plan.markets[0].mbs.load)
-    a_tick = stations + _A_CALL * calls + _A_USER_ON_THE_MAP * load * kind.is_on_map
-    return plan.scenario.run.ticks * a_tick + _A_TURN * stations
+    return plan.operators + 1 + _A_CALL * calls + _A_USER_ON_THE_MAP * load * kind.is_on_map
 
 
 def _chances_undecided(figures: Sequence[Figure], rounds: np.ndarray) -> np.ndarray:

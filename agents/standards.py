@@ -6,6 +6,7 @@ A run is sized by these before it starts, and judged by them afterwards.
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -20,6 +21,12 @@ from .ledger import Group
 TOTALS = ("revenue", "welfare")
 TOTALS_TOLERANCE = 0.019  # of the prediction: just under the error of 2% that must never pass
 BREAK_EVEN = 0.01  # of the MBS's cost; a total below that has no percentage worth the name
+LEAST_JUDGED = 0.05  # of all choices; an option that is meant for fewer is judged with others
+
+
+def z_for(criteria: Criteria, part: float, intervals: int) -> float:
+    """For so many two-sided intervals, which share that part of alpha."""
+    return -float(ndtri(part * criteria.alpha / (2 * max(intervals, 1))))
 
 
 @dataclass(frozen=True)
@@ -34,9 +41,7 @@ class Standards:
 
     @classmethod
     def of(cls, criteria: Criteria, groups: Sequence[Group], contracts: Sequence[Contract]) -> Self:
-        def z(part: float, intervals: int) -> float:
-            return -float(ndtri(part * criteria.alpha / (2 * max(intervals, 1))))
-
+        z = partial(z_for, criteria)
         parted = sum(n > 1 for n in Counter(group.type_index for group in groups).values())
         pairs = sum(
             len(contract.meant_for[group.type_index]) * (len(contract.menu) - 1)

@@ -4,10 +4,13 @@ from enum import IntEnum
 
 import numpy as np
 
-from ..market.arrivals.blocks import Arrivals, SharedCrowd, replay
-from ..market.arrivals.sampling import StreamName, StreamSeed
+from ..market.arrivals.blocks import Arrivals, Headcounts, SharedCrowd, replay
+from ..market.arrivals.dependence import Dependence, recorded_dependence
+from ..market.arrivals.sampling import Sampler, StreamName, StreamSeed
 from ..market.geography.crowd import Crowd
 from ..scenarios.plan import Plan
+from ..scenarios.run_settings import MAX_TICKS
+from ..scenarios.seats import Seat
 
 
 class Purpose(IntEnum):
@@ -18,12 +21,17 @@ class Purpose(IntEnum):
     CHOICES = 2
     QUEUE = 3
     CROWD = 4
+    POPULATION = 5
+    POLICY = 6
+    EARLIER_USERS = 7
 
 
 class Streams:
     def __init__(self, plan: Plan, seed: int) -> None:
         self._plan, self._seed = plan, seed
         self._kind = plan.scenario.demand.users
+        self._samplers: dict[tuple[Purpose, int], Sampler] = {}
+        self._recorded: dict[str, Dependence] = {}
         self._crowd = None
         if plan.coverage and self._kind.is_on_map:
             layout, height_m = plan.coverage.layout, plan.coverage.height_m
@@ -38,6 +46,27 @@ class Streams:
             return self._crowd.around(seat.uav)
         seed = StreamName(self._seed, (Purpose.OPERATOR_USERS, number))
         return self._users(seat.actual_load, seat.column, seed)
+
+    def newcomer_users(
+        self, number: int, seat: Seat, start: int, before_it_came: bool = False
+    ) -> Arrivals:
+        """From the tick `start` on. Seeding is slow, so it takes over its forerunner's stream."""
+        if self._plan.trace and seat.column:
+            return replay(self._plan.trace.columns[seat.column], start, self.recorded(seat.column))
+        name = Purpose.EARLIER_USERS if before_it_came else Purpose.OPERATOR_USERS, number
+        if self._kind.calls_a_tick(1.0):
+            seed = StreamName(self._seed, (*name, start + before_it_came * MAX_TICKS))
+            return self._kind.arrivals(seat.actual_load, seed)
+        if name not in self._samplers:
+            self._samplers[name] = Sampler(self._kind.law(0.0), StreamName(self._seed, name))
+        self._samplers[name].switch(self._kind.law(seat.actual_load))
+        return Headcounts(self._samplers[name].draw)
+
+    def recorded(self, column: str) -> Dependence:
+        assert self._plan.trace
+        if column not in self._recorded:
+            self._recorded[column] = recorded_dependence(self._plan.trace.columns[column])
+        return self._recorded[column]
 
     def mbs_users(self) -> dict[float, Arrivals]:
         """The MBS's users at each load of its cycle."""

@@ -1,5 +1,6 @@
 """The agents: one manager, and an operator for each UAV."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from operator import itemgetter
@@ -12,15 +13,19 @@ from ..market.arrivals.blocks import Arrivals
 from ..market.arrivals.stations import Band, Stations
 from ..market.contract import Contract
 from ..market.errors import InputError
+from ..market.laws import Law, Poisson
 from ..market.menu import STAY_OUT, Menu, Option
+from ..market.open_markets.contract import OpenMarket
 from ..market.problem import Market
-from ..market.solver import solve
-from ..scenarios.beliefs import given_contract
+from ..scenarios.beliefs import given_contract, informed_contract
 from ..scenarios.schema import ContractGoal, MenuRow
-from .behaviours import NEVER_LEARN, Behaviour, Outcome
+from ..scenarios.seats import Seat
+from .behaviours import BEHAVIOURS, NEVER_LEARN, Behaviour, Outcome
 from .handling import Portable, read_only
+from .policies import Policy, checked_menu
 
 _new = tuple.__new__  # a named tuple, without the Python call that its own constructor makes
+_NO_SEAT, _NO_LAW = Seat(0.0, 0.0, "rational", 0.0), Poisson(0.0)
 _channels_of = itemgetter(0)
 _without = lru_cache(maxsize=1024)(Menu.without)  # the same options sell out round after round
 
@@ -57,9 +62,14 @@ class Receipts:
 
 
 class Manager(mesa.Agent):
-    """Runs the MBS. It knows the types and their counts, but not which operator is which."""
+    """Runs the MBS. It knows the types and their counts, but not which operator is which.
 
-    contract: Contract = read_only(
+    In an open market it knows their distribution, and its `contract` is an `OpenContract`. With a
+    `policy` it knows neither: its markets and its contracts have no types.
+    """
+
+    policy: Policy | None = read_only("policy", "build SpectrumMarket(model.config, policy=Yours)")
+    contract: Any = read_only(
         "contract", "to post a menu of your own, build a model whose scenario has the key menu"
     )
     # An agent reporter is asked of every agent, and Mesa 3.5 refuses one that some agent lacks.
@@ -69,39 +79,53 @@ class Manager(mesa.Agent):
     def __init__(
         self,
         model: mesa.Model,
-        markets: Sequence[Market],
+        markets: Sequence[Market | OpenMarket],
         goal: ContractGoal,
         given_menu: Sequence[MenuRow],
         arrivals: Mapping[float, Arrivals],
         ticks: int,
+        policy: Policy | None = None,
     ) -> None:
         super().__init__(model)
+        self._policy, self._is_posted = policy, False
         self._markets, self._goal, self._given_menu = markets, goal, given_menu
-        self._arrivals, self._ticks = arrivals, ticks
+        self._arrivals, self.ticks = arrivals, ticks
         self._stations: dict[float, Stations] = {}  # each load of its cycle has users of its own
         self._bands: dict[int, Band] = {}  # by the channels sold
         self.meter = Meter()
-        self._solved: dict[float, Contract] = {}
+        self._solved: dict[float, Any] = {}
         self.post_menu(0)
 
-    def contract_for(self, market: Market) -> Contract:
+    def contract_for(self, market: Market | OpenMarket) -> Any:
         """It solves only for an MBS load that it has not met before."""
         load = market.mbs.load
         if load not in self._solved:
             self._solved[load] = (
                 given_contract(market, self._given_menu)
                 if self._given_menu
-                else solve(market, self._goal.goal)
+                else informed_contract(market, self._goal.goal)
             )
         return self._solved[load]
 
     def post_menu(self, rounds_done: int) -> Menu:
         """Open a round with the menu for the MBS's present load."""
         market = self._markets[rounds_done % len(self._markets)]
-        self._contract, self.arrivals = self.contract_for(market), self._arrivals[market.mbs.load]
-        self.channels_sold = 0
-        self.on_offer, self._stock = self._contract.menu, dict(self._contract.stock)
+        if self._policy is None:
+            self._contract = self.contract_for(market)
+        elif not self._is_posted:  # the first round's menu went up when the model was built
+            assert isinstance(market, Market)
+            menu = checked_menu(self._policy, market.mbs, market.channels)
+            self._contract, self._is_posted = Contract(market, (), extras=menu.options), True
+        self.arrivals, self.channels_sold = self._arrivals[market.mbs.load], 0
+        self.on_offer: Menu = self._contract.menu
+        self._stock = self.on_offer.stock.copy()
         return self.on_offer
+
+    def learn(self, orders: Sequence[Option]) -> None:
+        """Its policy gets the counts in the menu's order, which tells nothing of who ordered."""
+        assert self._policy is not None
+        counts, self._is_posted = Counter(orders), False
+        self._policy.learn({option: counts[option] for option in self._contract.menu})
 
     def sell_all(self, orders: Sequence[Option]) -> bool:
         """Fill every order from a menu without quotas, if the channels suffice; or else none."""
@@ -126,7 +150,7 @@ class Manager(mesa.Agent):
         """Its meter counts the users that the channels it sold would have served: its cost."""
         market, sold = self._contract.market, self.channels_sold
         if (station := self._stations.get(market.mbs.load)) is None:
-            station = self._stations[market.mbs.load] = Stations(self._ticks)
+            station = self._stations[market.mbs.load] = Stations(self.ticks)
             station.seat([self.arrivals])
         if (band := self._bands.get(sold)) is None:
             band = Band(np.array([market.channels]), np.array([market.channels - sold]))
@@ -136,7 +160,10 @@ class Manager(mesa.Agent):
 
     def settle(self, meters: np.ndarray) -> None:
         (users,), (served,), (squares,) = meters.tolist()
-        self.meter = _new(Meter, (self._ticks, users, served, squares))
+        self.meter = _new(Meter, (self.ticks, users, served, squares))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_policy": Portable(self._policy)}
 
 
 class Operator(mesa.Agent):
@@ -150,11 +177,13 @@ class Operator(mesa.Agent):
         model: mesa.Model,
         behaviour: Behaviour,
         arrivals: Arrivals,
-        load: float = 0.0,
+        seat: Seat = _NO_SEAT,
+        believed: Law = _NO_LAW,
         number: int = 0,
     ) -> None:
         super().__init__(model)
-        self._arrivals, self._load, self.number = arrivals, load, number
+        self._arrivals, self._load, self.number = arrivals, seat.actual_load, number
+        self.seat, self.believed = seat, believed  # for the ledger, like its load
         self.receipts: Receipts | None = None
         self.behaviour, self.place = behaviour, 0
         self.was_swapped = False
@@ -173,6 +202,11 @@ class Operator(mesa.Agent):
         self._behaviour, self.was_swapped = behaviour, True
         if self.receipts:
             self.receipts.learners = None
+
+    @property
+    def is_customised(self) -> bool:
+        """Whether its behaviour is not the scenario's."""
+        return self.was_swapped or type(self._behaviour) is not BEHAVIOURS[self.seat.behaviour]
 
     def choose(self, menu: Menu, on_offer: Menu) -> Option:
         """Order from what is `on_offer` of the round's `menu`; and hold it, unless refused."""

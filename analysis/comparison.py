@@ -6,9 +6,11 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
+from ..market.open_markets import schemes as open_schemes
+from ..market.open_markets.contract import OpenMarket
 from ..market.schemes import compare_schemes
-from ..market.solver import solve
 from ..market.solvers.posted import Sale
+from ..scenarios.beliefs import informed_contract
 from ..scenarios.loading import ScenarioSource, load_scenario
 from ..scenarios.plan import make_plan
 from .folders import output_folder, write_files
@@ -66,11 +68,18 @@ def compare(scenario: ScenarioSource = "light-load") -> Comparison:
     """Work out each way of selling at its best. A cycle of loads gives the means over the cycle."""
     plan = make_plan(load_scenario(scenario))
     goal = plan.scenario.contract.goal
-    by_market = {m: compare_schemes(m, goal) for m in dict.fromkeys(plan.markets)}
-    rounds = [by_market[market] for market in plan.markets]
+    by_market = {
+        m: open_schemes.compare_schemes(m, goal)
+        if isinstance(m, OpenMarket)
+        else compare_schemes(m, goal)
+        for m in dict.fromkeys(plan.problems)
+    }
+    rounds = [by_market[market] for market in plan.problems]
     schemes = {name: _mean([each[name] for each in rounds]) for name in rounds[0]}
-    first = solve(plan.markets[0], goal)
+    first = informed_contract(plan.problems[0], goal)
     notes = input_notes(plan, [first])
+    if plan.scenario.manager.policy == "learning":
+        notes.append("These sellers are all informed; only `run` plays the learning manager.")
     if not plan.scenario.demand.known:
         notes.append(wrong_law(plan.scenario).strip())
     return Comparison(schemes, tuple(filter(None, notes)), tuple(plan.scenario.origin.files))

@@ -127,6 +127,8 @@ _latest: list[tuple[weakref.ref[Plan], Holdout | None]] = []
 
 def holdout_of(plan: Plan) -> Holdout | None:
     """Worked out once a plan, since a command's tables, notes and JSON each ask for it."""
+    if plan.open_markets:  # its trials are of a fixed cast
+        return None
     for owner, holdout in _latest:
         if owner() is plan:
             return holdout

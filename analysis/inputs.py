@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..market.contract import Contract
+from ..market.open_markets.contract import OpenContract
 from ..scenarios.plan import Plan
 from ..scenarios.schema import Scenario
 from ..scenarios.tables.traces import Trace
@@ -77,7 +78,7 @@ def _column_cells(facts: dict[str, Any]) -> list[str]:
     return [f"{facts['ticks']:,}", f"{facts['gaps']:,}", f"{facts['load']:.3f}", dispersion]
 
 
-def input_notes(plan: Plan, contracts: Sequence[Contract]) -> list[str]:
+def input_notes(plan: Plan, contracts: Sequence[Contract | OpenContract]) -> list[str]:
     """The scenario's notes and the contracts', each once."""
     finding = [holdout.finding] if (holdout := holdout_of(plan)) else []
     notes = [*finding, *plan.notes, *(note for c in contracts for note in c.notes)]

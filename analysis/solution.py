@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from ..market.contract import Contract
-from ..market.solver import solve
+from ..market.open_markets.contract import OpenContract
+from ..scenarios.beliefs import informed_contract
 from ..scenarios.plan import Plan
 from ..scenarios.words import counted
 from .inputs import input_facts, input_notes, input_tables
@@ -16,19 +17,21 @@ class Solution:
     """`contracts` has one entry a round of the MBS's cycle. The first stands for the scenario."""
 
     plan: Plan
-    contracts: tuple[Contract, ...]
+    contracts: tuple[Contract | OpenContract, ...]
 
     @classmethod
     def of(cls, plan: Plan) -> Self:
         goal = plan.scenario.contract.goal
-        solved = {m: solve(m, goal) for m in dict.fromkeys(plan.markets)}
-        return cls(plan, tuple(solved[market] for market in plan.markets))
+        solved = {m: informed_contract(m, goal) for m in dict.fromkeys(plan.problems)}
+        return cls(plan, tuple(solved[market] for market in plan.problems))
 
     @property
     def notes(self) -> list[str]:
         notes = input_notes(self.plan, self.contracts)
         if self.plan.scenario.menu:
             notes.append("This is the solver's menu; only `run` posts the scenario's own.")
+        if self.plan.scenario.manager.policy == "learning":
+            notes.append("This is the informed manager's menu; only `run` plays the learning one.")
         if len(self.contracts) > 1:
             notes.append("The MBS's load changes by round; the menu given is that of round 1.")
         return notes
@@ -41,7 +44,7 @@ class Solution:
         """What `--menu` reads. Prices keep every digit: the ties depend on them."""
         first = self.contracts[0]
         rows = [("load", "channels", "price", "quota"), *first.menu_rows]
-        cells = (row if first.stock else row[:-1] for row in rows)
+        cells = (row if first.menu.stock else row[:-1] for row in rows)
         return "".join(",".join("" if c is None else str(c) for c in row) + "\n" for row in cells)
 
     def __repr__(self) -> str:
@@ -51,25 +54,50 @@ class Solution:
         few = f" of at most {counted(most, 'option')}" if most else ""
         caption = f"The best menu{few}{' found' * (not first.optimal)} for {first.objective}"
         caption += margin + ", with rationing" * first.goal.rationing
-        headers = ["load", "count", "channels", "price", "utility", "profit"]
-        rows = [
-            [f"{t.load:.6g}", str(t.count), str(t.channels), *(f"{x:z.4f}" for x in t[3:])]
-            for t in first.types
-        ]
-        if first.stock:
-            headers.append("quota")
-            for row, part in zip(rows, first.parts, strict=True):
-                row.append(str(first.menu.stock.get(part.option, "-")))
-        menu = Table(caption, headers, rows)
+        is_open = isinstance(first, OpenContract)
+        menu = (
+            range_table(caption, first)
+            if isinstance(first, OpenContract)
+            else _type_table(caption, first)
+        )
         money = ("payments", "cost", "revenue", "welfare")
         totals = Table(
-            "Totals, in users served a tick",
+            f"{'Expected totals' if is_open else 'Totals'}, in users served a tick",
             ["MBS load", "channels sold", *money],
             [
-                [f"{c.market.mbs.load:.6g}", str(c.channels_sold)]
+                [f"{c.market.mbs.load:.6g}", f"{c.channels_sold:.{2 * is_open}f}"]
                 + [f"{getattr(c, name):z.4f}" for name in money]
                 for c in self.contracts
             ],
         )
         parts = [*input_tables(self.plan), menu, totals, *self.notes]
         return "\n\n".join(map(str, parts))
+
+
+def _type_table(caption: str, contract: Contract) -> Table:
+    headers = ["load", "count", "channels", "price", "utility", "profit"]
+    rows = [
+        [f"{t.load:.6g}", str(t.count), str(t.channels), *(f"{x:z.4f}" for x in t[3:])]
+        for t in contract.types
+    ]
+    if contract.stock:
+        headers.append("quota")
+        for row, part in zip(rows, contract.parts, strict=True):
+            row.append(str(contract.menu.stock.get(part.option, "-")))
+    return Table(caption, headers, rows)
+
+
+def range_table(caption: str, contract: OpenContract) -> Table:
+    """The loads that share each option, and how many operators a round are expected there."""
+    headers = ["loads", "count", "channels", "price", "utility", "profit", "orders met"]
+    rows = [
+        [
+            " to ".join(dict.fromkeys(f"{end:.4g}" for end in (t.low, t.high))),
+            f"{t.count:.3f}",
+            str(t.channels),
+            *(f"{x:z.4f}" for x in (t.price, t.utility, t.profit)),
+            f"{t.filled:.1%}",
+        ]
+        for t in contract.types
+    ]
+    return Table(caption, headers, rows)

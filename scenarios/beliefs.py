@@ -4,6 +4,8 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -11,8 +13,11 @@ from ..market.contract import Contract
 from ..market.errors import InputError
 from ..market.laws import Law, Observed, Poisson
 from ..market.menu import Menu, Option
-from ..market.problem import Market
+from ..market.open_markets.contract import OpenContract, OpenMarket
+from ..market.open_markets.populations import Types
+from ..market.problem import Goal, Market
 from ..market.quotas import served_in_turn
+from ..market.solver import solve
 from ..market.solvers.advice import quota_notes
 from .schema import MenuRow, Scenario
 from .seats import Seat
@@ -58,8 +63,61 @@ def believed_markets(
     return tuple(markets[load] for load in cycle)
 
 
-def given_contract(market: Market, rows: Sequence[MenuRow]) -> Contract:
+def demand_family(scenario: Scenario) -> Law:
+    """The kind of demand that is believed in, to be taken at any load."""
+    return scenario.demand.users.law(1.0) if scenario.demand.known else Poisson(1.0)
+
+
+def open_markets(scenario: Scenario, markets: Sequence[Market]) -> tuple[OpenMarket, ...]:
+    """The same markets with drawn operators; none, if the cast is fixed."""
+    if not (turnover := scenario.population):
+        return ()
+    first = markets[0]
+    if turnover.is_continuous:
+        try:
+            population = turnover.continuous(demand_family(scenario))
+        except InputError as error:
+            raise InputError(f"in [population], {error}") from None
+    elif first.laws:
+        population = Types.of(first.laws, first.counts)
+    else:
+        raise InputError("no operator has any users, so [population] has none to draw from")
+    operators = turnover.operators or sum(first.counts) or sum(t.count for t in scenario.types)
+    opened = {m: OpenMarket(population, operators, m.channels, m.mbs) for m in set(markets)}
+    return tuple(opened[market] for market in markets)
+
+
+def informed_contract(market: Market | OpenMarket, goal: Goal) -> Any:
+    """The best `Contract` for a fixed cast, or the best `OpenContract`."""
+    return _solve_open(market, goal) if isinstance(market, OpenMarket) else solve(market, goal)
+
+
+@lru_cache(maxsize=32)  # replications share it
+def _solve_open(market: OpenMarket, goal: Goal) -> OpenContract:
+    from ..market.open_markets import solver  # slow to import
+
+    return solver.solve(market, goal)
+
+
+def _given_open(market: OpenMarket, rows: Sequence[MenuRow]) -> OpenContract:
+    from ..market.open_markets.advice import refusal_notes
+
+    offered = [Option(row.channels, row.price) for row in rows]
+    stock = {option: row.quota for option, row in zip(offered, rows, strict=True) if row.quota}
+    contract = OpenContract(market, Menu(offered, stock))
+    notes = refusal_notes(contract)
+    if any(row.load for row in rows):
+        notes.append(
+            "The loads in the menu's rows have no effect in an open market, where the option "
+            "meant for a load is its best one."
+        )
+    return contract.saying(notes=tuple(notes))
+
+
+def given_contract(market: Market | OpenMarket, rows: Sequence[MenuRow]) -> Any:
     """The user's own menu. Where its rows name no loads, each type's best option is its own."""
+    if isinstance(market, OpenMarket):
+        return _given_open(market, rows)
     offered = [Option(row.channels, row.price) for row in rows]
     stock: dict[Option, int] = {}
     meant: dict[float, set[Option]] = {load: set() for load in market.loads}

@@ -8,10 +8,12 @@ from ..market.errors import InputError
 from ..market.geography.coverage import Coverage, cover
 from ..market.geography.height import best_height
 from ..market.geography.radio import TERRAINS, Layout
+from ..market.open_markets.contract import OpenMarket
 from ..market.problem import Market
 from ..market.solver import best_contract
-from .beliefs import believed_markets, given_contract
+from .beliefs import believed_markets, given_contract, open_markets
 from .demand import KINDS
+from .population import LAWS
 from .positions import densities, positions_m
 from .pressure import pressure_notes
 from .recording import Recording, make_recording
@@ -24,13 +26,35 @@ from .words import listed
 
 @dataclass(frozen=True)
 class Plan:
-    """`seats` are in rising order of load. `markets` has one entry a round of the MBS's cycle."""
+    """`seats` are in rising order of load. `markets` has one entry a round of the MBS's cycle.
+
+    So has `open_markets`, if operators are drawn: from the seats, or from a law if there are none.
+    """
 
     scenario: Scenario
     seats: tuple[Seat, ...]
     markets: tuple[Market, ...]
     coverage: Coverage | None
     recording: Recording | None
+    open_markets: tuple[OpenMarket, ...] = ()
+
+    @property
+    def problems(self) -> tuple[Market, ...] | tuple[OpenMarket, ...]:
+        """What an informed manager solves."""
+        return self.open_markets or self.markets
+
+    @property
+    def operators(self) -> int:
+        """How many are present in a round."""
+        return self.open_markets[0].operators if self.open_markets else len(self.seats)
+
+    @property
+    def total_load(self) -> float:
+        """Of the operators of a round, on average."""
+        if self.open_markets and not self.seats:
+            loads, weights = self.open_markets[0].population.nodes()
+            return self.operators * float(loads @ weights)
+        return sum(s.actual_load for s in self.seats) * self.operators / max(1, len(self.seats))
 
     @property
     def trace(self) -> Trace | None:
@@ -40,7 +64,7 @@ class Plan:
     @property
     def notes(self) -> list[str]:
         """What the user should know about how the scenario was taken."""
-        notes = _idle_settings(self.scenario, self.seats)
+        notes = _idle_settings(self.scenario, self.seats) + _population_notes(self.scenario)
         if self.scenario.menu and self.scenario.contract != ContractGoal():
             notes.append("The keys of [contract] have no effect on a menu that is given.")
         if self.coverage:
@@ -56,7 +80,7 @@ class Plan:
             notes += self.recording.notes
             if idle := [name for name in known.columns if name not in seated]:
                 notes.append(f"Columns with no users, or no type to replay them: {listed(idle)}.")
-        if self.coverage or self.recording:
+        if (self.coverage or self.recording) and self.operators == len(self.seats):
             notes += pressure_notes(self.scenario, self.markets)
         return notes
 
@@ -75,17 +99,20 @@ def make_plan(scenario: Scenario) -> Plan:
             seats = covered_seats(scenario, coverage)
         elif known:
             seats = replayed_seats(scenario, known)
+        elif scenario.population and scenario.population.is_continuous:
+            seats = []
         else:
             seats = listed_seats(scenario, list(scenario.types))
         seats.sort(key=lambda seat: (seat.load, seat.actual_load, seat.behaviour, seat.precision))
         markets = believed_markets(scenario, seats, known)
-        loads = [seat.actual_load for seat in seats] + list({m.mbs.load for m in markets})
-        scenario.demand.users.check_size(sum(loads))
+        opened = open_markets(scenario, markets)
+        plan = Plan(scenario, tuple(seats), markets, coverage, recording, opened)
+        scenario.demand.users.check_size(plan.total_load + sum({m.mbs.load for m in markets}))
         if scenario.menu:
-            given_contract(markets[0], scenario.menu)
+            given_contract(plan.problems[0], scenario.menu)
     except InputError as error:
         raise InputError(f"{scenario.name}: {error}") from None
-    return Plan(scenario, tuple(seats), markets, coverage, recording)
+    return plan
 
 
 @lru_cache(maxsize=64)
@@ -116,10 +143,27 @@ def _covered(scenario: Scenario) -> Coverage:
     return best_height(layout, value)
 
 
+def _population_notes(scenario: Scenario) -> list[str]:
+    if not (turnover := scenario.population):
+        return []
+    notes = [
+        f'population.{key} has no effect here: only loads = "{name}" reads it.'
+        for name, (_, keys) in LAWS.items()
+        for key in keys
+        if name != turnover.loads and getattr(turnover, key) is not None
+    ]
+    if turnover.is_continuous and scenario.types:
+        but = "" if turnover.operators else ", but for their number of operators"
+        notes.append(f"Loads are drawn from the {turnover.loads} law: [[types]] go unused{but}.")
+    if scenario.uavs and (scenario.radio or Radio()).height_m == "best":
+        notes.append("The height is the best for these UAVs as a fixed cast.")
+    return notes
+
+
 def _idle_settings(scenario: Scenario, seats: tuple[Seat, ...]) -> list[str]:
     """Settings that were changed from their defaults, but that nothing in this scenario reads."""
     demand, operators = scenario.demand, scenario.operators
-    in_play = {demand.kind} | {seat.behaviour for seat in seats}
+    in_play = {demand.kind} | ({seat.behaviour for seat in seats} or {operators.behaviour})
     changed = {
         (f"demand.{key.name}", name): getattr(demand, key.name) != getattr(Demand(), key.name)
         for name, kind in KINDS.items()

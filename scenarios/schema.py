@@ -26,6 +26,7 @@ from ..market.problem import (
 )
 from .demand import KINDS, DemandKind
 from .fields import Section, any_case, number, whole
+from .population import Management, Turnover
 from .run_settings import MAX_ROUNDS, Criteria, Run
 from .sites import not_metres
 from .tables.traces import Trace
@@ -219,6 +220,8 @@ class Scenario(Section):
     uavs: Annotated[tuple[Uav, ...], BeforeValidator(_in_their_units)] = ()
     menu: tuple[MenuRow, ...] = ()
     contract: ContractGoal = ContractGoal()
+    population: Turnover | None = None
+    manager: Management = Management()
     operators: Operators = Operators()
     demand: Demand = Demand()
     run: Run = Run()
@@ -249,6 +252,8 @@ class Scenario(Section):
     def to_toml(self) -> str:
         """A scenario file with every setting spelt out, but for those left to adapt."""
         sections = self.model_dump(exclude_none=True)
+        if self.manager == Management():
+            del sections["manager"]
         parts = [f"format = {sections.pop('format')}\n"]
         for name, body in sections.items():
             if isinstance(body, dict):
@@ -260,13 +265,32 @@ class Scenario(Section):
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:
         replayed, kind = self.demand.users.is_recorded, f'demand.kind = "{self.demand.kind}"'
+        drawn, learns = self.population, self.manager.policy == "learning"
+        law = drawn and drawn.is_continuous and f'population.loads = "{drawn.loads}"'
         conflicts = {
+            f'has {law}, but its UAVs or its trace give the loads; use "types"': (
+                law and (self.uavs or replayed)
+            ),
+            f"has {law} but no population.operators, the number present in each round": (
+                drawn and law and not (drawn.operators or self.types)
+            ),
+            f"has {kind} and a [population], but a UAV that is drawn twice cannot have the same "
+            'ground to itself twice; "poisson" gives each the same load': (
+                drawn and self.demand.users.is_on_map
+            ),
+            "has contract.rationing, which sets quotas for known numbers of each type, and so "
+            "needs a fixed cast and an informed manager": (
+                self.contract.rationing and (drawn or learns)
+            ),
+            "has a menu and a learning manager, who would post its own; keep one": (
+                self.menu and learns
+            ),
             "has both [[types]] and [[uavs]]; keep one, since the UAVs' coverage gives the types": (
                 self.types and self.uavs
             ),
             "has [radio] but no [[uavs]] for it to describe": self.radio and not self.uavs,
             "has no operators: add [[types]] with a load, or [[uavs]]": not (
-                self.types or self.uavs or replayed
+                self.types or self.uavs or replayed or law
             ),
             f"has {kind}, which needs [[uavs]] to drop users around": (
                 self.demand.users.is_on_map and not self.uavs

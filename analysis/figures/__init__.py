@@ -3,6 +3,7 @@
 from .choices import choice_figure, profit_figure
 from .history import accounts_figure, convergence_figure, learning_figure
 from .menus import comparison_figure, menu_figure
+from .policies import regret_figure
 
 __all__ = [
     "accounts_figure",
@@ -12,4 +13,5 @@ __all__ = [
     "learning_figure",
     "menu_figure",
     "profit_figure",
+    "regret_figure",
 ]

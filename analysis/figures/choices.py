@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...agents.model import SpectrumMarket
+from ...agents.open_ledger import OpenLedger
 from ..validation.evidence import evidence_by_type
 from ..validation.verdict import validate
 from .style import (
@@ -22,8 +23,8 @@ from .style import (
 @styled()
 def profit_figure(model: SpectrumMarket) -> Plot:
     """Each type's profit from every option of the first menu: predicted, and realised."""
-    contract = next(iter(model.ledger.contracts.values()))
-    menu, evidence = contract.menu, evidence_by_type(model)
+    evidence, contract = evidence_by_type(model), next(iter(model.ledger.contracts.values()))
+    menu = contract.menu
     types = validate(model).types
     figure, panels = type_panels([each.verdict for each in types])
     for t, axes in panels:
@@ -54,12 +55,24 @@ def profit_figure(model: SpectrumMarket) -> Plot:
 def choice_figure(model: SpectrumMarket) -> Plot:
     """How often each type asked for each number of channels, after the warm-up."""
     ledger, loads = model.ledger, model.plan.markets[0].loads
-    sizes = sorted({o.channels for contract in ledger.contracts.values() for o in contract.menu})
+    sizes = {o.channels for contract in ledger.contracts.values() for o in contract.menu}
+    if isinstance(ledger, OpenLedger):
+        records = ledger.by_option
+        loads = [record.loads / record.choices for record in records]
+        asked = [(t, *each) for t, record in enumerate(records) for each in record.ordered.items()]
+        meant = [[record.channels // record.choices] for record in records]
+    else:
+        asked = [
+            (a.type_index, o.channels, n) for a in ledger.accounts for o, n in a.choices.items()
+        ]
+        contract, *later = ledger.contracts.values()
+        is_steady = all(each.meant_for == contract.meant_for for each in later)
+        meant = [[o.channels for o in own] for own in contract.meant_for] * is_steady
+    sizes = sorted(sizes.union((size for _, size, _ in asked), *meant))
     column = {size: j for j, size in enumerate(sizes)}
     shares = np.zeros((len(loads), len(sizes)))
-    for account in ledger.accounts:
-        for option, times in account.choices.items():
-            shares[account.type_index, column[option.channels]] += times
+    for t, size, times in asked:
+        shares[t, column[size]] += times
     shares *= 100 / np.maximum(shares.sum(axis=1, keepdims=True), 1)
 
     size = 10, min(6.0, 2.6 + 0.27 * len(loads))
@@ -70,11 +83,9 @@ def choice_figure(model: SpectrumMarket) -> Plot:
         for t, j in np.argwhere(shares >= 0.5):
             colour = "white" if shares[t, j] > 55 else INK
             axes.text(j, t, f"{shares[t, j]:.0f}", ha="center", va="center", color=colour)
-        contract, *later = ledger.contracts.values()
-        if all(each.meant_for == contract.meant_for for each in later):
-            frame = {"fill": False, "edgecolor": ORANGE, "linewidth": 2.5, "clip_on": False}
-            for t, own in enumerate(contract.meant_for):
-                axes.bar([column[o.channels] for o in own], 1, 1, t - 0.5, zorder=3, **frame)
+        frame = {"fill": False, "edgecolor": ORANGE, "linewidth": 2.5, "clip_on": False}
+        for t, own in enumerate(meant):
+            axes.bar([column[size] for size in own], 1, 1, t - 0.5, zorder=3, **frame)
     labelled = some_of(len(sizes), 20 if sizes[-1] < 100 else 12)
     axes.set_xticks(labelled, [str(sizes[j] or "out") for j in labelled])
     axes.set(

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter
 
 from ...agents.model import SpectrumMarket
+from ...agents.open_ledger import OpenLedger
 from ...agents.standards import total_tolerance
 from ..validation.checks import Examiner
 from ..validation.evidence import evidence_by_group, prediction_error
@@ -33,7 +34,7 @@ _MOST_POINTS = 300
 @styled()
 def convergence_figure(model: SpectrumMarket) -> Plot:
     """Each type's realised utility less its predicted one, with its interval, as ticks add up."""
-    run, examiner, evidence = model.config.run, Examiner(model), evidence_by_group(model)
+    run, evidence, examiner = model.config.run, evidence_by_group(model), Examiner(model)
     findings = [examiner.utility(each) for each in evidence]
     snapshots = [s for s in model.ledger.snapshots_so_far() if s.round > run.warmup_rounds]
     ticks = np.array([(each.round - run.warmup_rounds) * run.ticks for each in snapshots])
@@ -92,6 +93,13 @@ def accounts_figure(model: SpectrumMarket) -> Plot:
 @styled()
 def learning_figure(model: SpectrumMarket) -> Plot:
     """The share of choices that were the type's own option: by round, and by type."""
+    if isinstance(model.ledger, OpenLedger):  # it follows no type from round to round
+        rounds, figure = _by_round(model), Plot(figsize=(10, 4.2))
+        axes = figure.subplots()
+        axes.plot(rounds["round"], 100 * rounds["own_option_share"], ".-", color=BLUE)
+        axes.set(title="All operators", ylabel="Took its own option (%)", ylim=(-3, 103))
+        _round_axis(axes, model)
+        return figure
     snapshots = model.ledger.snapshots_so_far()
     figure = Plot(figsize=(10, 4.2))
     together, apart = figure.subplots(1, 2, sharey=True)

@@ -5,6 +5,8 @@ from typing import Any, Protocol
 import numpy as np
 
 from ...market.contract import Contract
+from ...market.menu import Option
+from ...market.open_markets.contract import OpenContract
 from ...market.solvers.posted import Sale
 from .style import BLUE, GREEN, ORANGE, SKY, Margins, Plot, label_types, laid_out, styled
 
@@ -19,15 +21,15 @@ class Schemes(Protocol):
 
 
 @styled()
-def menu_figure(contract: Contract) -> Plot:
+def menu_figure(contract: Contract | OpenContract) -> Plot:
     """Each type's channels, and how what they serve is split between price and profit."""
     figure, (left, right) = laid_out((10, 3.8), Margins(), 2, 2)
     places = np.arange(len(contract.types))
     prices = [terms.price for terms in contract.types]
     sizes = [terms.channels for terms in contract.types]
-    quotas = [contract.menu.stock.get(part.option) for part in contract.parts]
+    quotas = [contract.menu.stock.get(Option(*each)) for each in zip(sizes, prices, strict=True)]
     bars = left.bar(places, sizes, color=[SKY if quota else BLUE for quota in quotas])
-    if contract.stock:
+    if any(quotas):
         left.set_title("A light bar is an option with a quota")
         if len(places) <= 12:
             left.bar_label(bars, [f"quota\n{quota:,}" if quota else "" for quota in quotas], size=9)

@@ -5,6 +5,7 @@ import gc
 import pandas as pd
 
 from ...agents.model import SpectrumMarket
+from ...agents.open_ledger import OpenLedger
 from ...scenarios.recording import saved_copy
 from ..validation.notes import unrepeatable
 from ..validation.results import Validation
@@ -56,7 +57,7 @@ def _menu_table(model: SpectrumMarket) -> pd.DataFrame:
     rows = [(load, *row) for load, contract in contracts.items() for row in contract.menu_rows]
     table = pd.DataFrame(rows, columns=["mbs_load", "load", "channels", "price", "quota"])
     table = table.astype({"quota": "Int64"})
-    if not any(contract.stock for contract in contracts.values()):
+    if not any(contract.menu.stock for contract in contracts.values()):
         table = table.drop(columns="quota")
     return table if len(contracts) > 1 else table.drop(columns="mbs_load")
 
@@ -64,6 +65,8 @@ def _menu_table(model: SpectrumMarket) -> pd.DataFrame:
 def _operator_table(model: SpectrumMarket) -> pd.DataFrame:
     """A row an operator that traded after the warm-up, with its means a tick since then."""
     ledger, rows = model.ledger, []
+    if isinstance(ledger, OpenLedger):
+        return _last_cast_table(ledger, model.config.run.ticks)
     everyone = zip(ledger.operators, model.plan.seats, ledger.accounts, strict=True)
     some_left = bool(ledger.departed)
     for number, (operator, seat, account) in enumerate(everyone, 1):
@@ -90,4 +93,28 @@ def _operator_table(model: SpectrumMarket) -> pd.DataFrame:
                 **({"rounds": rounds} if some_left else {}),
             }
         )
+    return pd.DataFrame(rows) if rows else pd.DataFrame(columns=["operator", "load"])
+
+
+def _last_cast_table(ledger: OpenLedger, ticks: int) -> pd.DataFrame:
+    """A row for each operator of the last round. Nothing is kept of those who left before it."""
+    rows = [
+        {
+            "operator": operator.number + 1,
+            "load": operator.seat.load,
+            "actual_load": operator.load,
+            "behaviour": type(operator.behaviour).__name__.lower(),
+            "own_option_share": stay.own_choices / stay.rounds,
+            "last_channels": operator.choice.channels,
+            "last_price": operator.choice.price,
+            "orders_refused": stay.refused,
+            "users": stay.users / (stay.rounds * ticks),
+            "users_served": stay.served / (stay.rounds * ticks),
+            "paid": stay.paid / stay.rounds,
+            "profit": (stay.served / ticks - stay.paid) / stay.rounds,
+            "rounds": stay.rounds,
+        }
+        for operator, stay in ledger.stays.items()
+        if stay.rounds
+    ]
     return pd.DataFrame(rows) if rows else pd.DataFrame(columns=["operator", "load"])

@@ -3,9 +3,12 @@
 from matplotlib.figure import Figure
 
 from ...agents.model import SpectrumMarket
+from ...agents.open_ledger import OpenLedger
 from .. import figures
 from ..figures.coverage import coverage_map
+from ..figures.policies import belief_figure, regret_figure
 from ..inputs import input_tables
+from ..solution import range_table
 from ..tables import Table
 from ..validation.causes import all_rational
 from ..validation.results import Validation
@@ -19,15 +22,23 @@ def report_html(model: SpectrumMarket, result: Validation) -> str:
         "run.html",
         result=result,
         scenario=model.as_played(),
-        operators=sum(each.count for each in result.types),
-        setting=[*_quota_tables(model), *input_tables(model.plan)],
+        operators=round(sum(each.count for each in result.types)),
+        by_option=isinstance(model.ledger, OpenLedger),
+        setting=[*_menu_tables(model), *input_tables(model.plan)],
         figures=_figures(model),
         versions=library_versions(),
     )
 
 
-def _quota_tables(model: SpectrumMarket) -> list[Table]:
+def _menu_tables(model: SpectrumMarket) -> list[Table]:
     first = next(iter(model.ledger.posted.values()))
+    if model.manager.policy is not None:
+        last = [
+            [str(size), f"{price:.3f}"] for size, price in model.manager.contract.menu.options[1:]
+        ]
+        return [Table("The last menu that was posted", ["channels", "price"], last)] if last else []
+    if model.plan.open_markets:
+        return [range_table("The menu, with the loads that each option is meant for", first)]
     rows = [
         [str(o.channels), f"{o.price:.3f}", str(quota or "-"), str(first.planned[o])]
         for o, quota in zip(first.menu.options[1:], first.menu.quotas[1:], strict=True)
@@ -44,6 +55,8 @@ def _figures(model: SpectrumMarket) -> list[tuple[str, str, Figure]]:
     if model.plan.coverage:
         caption = "Each point on the ground goes to the transmitter with the best signal there."
         shown.append(("The map", caption, coverage_map(model.plan.coverage)))
+    if isinstance(model.ledger, OpenLedger) and model.ledger.choices:
+        return shown + _open_figures(model, model.ledger)
     if not model.ledger.choices or all(len(c.menu) == 1 for c in model.ledger.posted.values()):
         return shown
     first, *later = model.ledger.posted.values()
@@ -87,3 +100,34 @@ def _figures(model: SpectrumMarket) -> list[tuple[str, str, Figure]]:
         caption = f"How often operators found the option meant for them, as rounds went by.{some}"
         shown.append(("Learning curves", caption, figures.learning_figure(model)))
     return shown
+
+
+def _open_figures(model: SpectrumMarket, ledger: OpenLedger) -> list[tuple[str, str, Figure]]:
+    shown, first = [], next(iter(ledger.posted.values()))
+    if ledger.has_policy:
+        caption = (
+            "Revenue beside what the informed manager's menu would have earned from the same "
+            "operators, so that the luck of the draw cancels. The gap is reported, and not judged."
+        )
+        shown.append(("Closing on the informed manager", caption, regret_figure(model)))
+        if ledger.beliefs:
+            caption = (
+                "The share of operators that the manager takes to have each load or less. It "
+                "learns only where it posts cut-offs, so little of loads that are too low to serve."
+            )
+            shown.append(("Its belief and the truth", caption, belief_figure(model)))
+    elif len(first.menu) > 1:
+        caption = (
+            "Each range of loads stands at its mean. Operators see the options, not the loads."
+        )
+        shown.append(("The menu", caption, figures.menu_figure(first)))
+    if not ledger.expects_sales:
+        return shown
+    caption = "The tolerance is for the mean of all rounds. " + (
+        "Each round's prediction is for the menu that was posted, and the operators present."
+        if ledger.has_policy
+        else "Rounds differ with the operators who were drawn; the prediction is their expectation."
+    )
+    shown.append(("Revenue and welfare by round", caption, figures.accounts_figure(model)))
+    caption = "Each row is the operators for whose loads so many channels were meant."
+    return [*shown, ("Who chose what", caption, figures.choice_figure(model))]

@@ -34,7 +34,9 @@ class Examiner:
             return Finding("inconclusive", f"{evidence.name} never held its own option")
         ticks, subject = evidence.independent_ticks(own.ticks), f"{evidence.name} served"
         tolerance = self.standards.utility_tolerance(own.predicted / own.ticks)
-        return self._as_predicted(subject, own, ticks, tolerance, wrong_belief(evidence))
+        return as_predicted(
+            subject, own, ticks, tolerance, self.standards.z_utility, wrong_belief(evidence)
+        )
 
     def mbs_cost(self) -> Finding:
         ledger = self._model.ledger
@@ -43,32 +45,8 @@ class Examiner:
             self.standards.cost_tolerance(ledger.contracts[key]) * (n / ledger.counted_rounds)
             for key, n in ledger.rounds_at.items()
         )
-        return self._as_predicted("the MBS lost", ledger.mbs_cost, ticks, tolerance)
-
-    def _as_predicted(
-        self, subject: str, record: Comparison, ticks: float, tolerance: float, remark: str = ""
-    ) -> Finding:
-        """Realised against predicted users, on evidence worth `ticks` independent ticks."""
-        error = prediction_error(record, ticks, self.standards.z_utility)
-        realised, half_width = record.served / record.ticks, float(error.half_widths[0])
-        spec = digits_for(tolerance / 10)
-        text = (
-            f"{subject} {realised:{spec}} +/- {half_width:{spec}} users a tick against "
-            f"{record.predicted / record.ticks:{spec}} predicted{remark}"
-        )
-        judged = error.judge(tolerance)
-        return Finding(
-            judged.verdict,
-            text,
-            judged.more_ticks,
-            value=realised,
-            interval=(
-                max(0.0, realised - half_width),
-                min(realised + half_width, float(record.widest)),
-            ),
-            tolerance=tolerance,
-            precision=half_width,
-            largest_error=float(error.means[0]) + half_width,
+        return as_predicted(
+            "the MBS lost", ledger.mbs_cost, ticks, tolerance, self.standards.z_utility
         )
 
     def incentive_compatibility(self, evidence: TypeEvidence) -> Finding:
@@ -124,6 +102,33 @@ class Examiner:
             precision=float(gains.half_widths[judged.index]),
             largest_error=float((gains.means + gains.half_widths).max()),
         )
+
+
+def as_predicted(
+    subject: str, record: Comparison, ticks: float, tolerance: float, z: float, remark: str = ""
+) -> Finding:
+    """Realised against predicted users, on evidence worth `ticks` independent ticks."""
+    error = prediction_error(record, ticks, z)
+    realised, half_width = record.served / record.ticks, float(error.half_widths[0])
+    spec = digits_for(tolerance / 10)
+    text = (
+        f"{subject} {realised:{spec}} +/- {half_width:{spec}} users a tick against "
+        f"{record.predicted / record.ticks:{spec}} predicted{remark}"
+    )
+    judged = error.judge(tolerance)
+    return Finding(
+        judged.verdict,
+        text,
+        judged.more_ticks,
+        value=realised,
+        interval=(
+            max(0.0, realised - half_width),
+            min(realised + half_width, float(record.widest)),
+        ),
+        tolerance=tolerance,
+        precision=half_width,
+        largest_error=float(error.means[0]) + half_width,
+    )
 
 
 def _rivals(contract: Contract, part: Part) -> list[int]:

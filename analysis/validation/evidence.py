@@ -8,8 +8,10 @@ import numpy as np
 
 from ...agents.accounts import Account, Comparison
 from ...agents.model import SpectrumMarket
+from ...agents.open_ledger import OpenLedger
 from ...agents.traders import Operator
 from ...market.arrivals.blocks import band_moments
+from ...market.errors import InputError
 from ...market.laws import running_total
 from ...market.menu import Menu, Option
 from .intervals import Estimates
@@ -71,6 +73,11 @@ def evidence_by_group(model: SpectrumMarket) -> list[TypeEvidence]:
 
 def _places_by_type(model: SpectrumMarket) -> list[list[int]]:
     """Of the groups that have traded since the warm-up."""
+    if isinstance(model.ledger, OpenLedger):
+        raise InputError(
+            "this follows each type under one menu, and so needs a fixed cast and an informed "
+            "manager; for this model, see choice_figure, accounts_figure and validate(model).types"
+        )
     groups = model.ledger.groups
     places = [place for place, group in enumerate(groups) if group.choices]
     return [list(run) for _, run in groupby(places, lambda place: groups[place].type_index)]

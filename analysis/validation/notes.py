@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
-from ...agents.behaviours import BEHAVIOURS, Logit
+from ...agents.behaviours import Logit
 from ...agents.model import SpectrumMarket
+from ...agents.policies import Learning
 from ...market.logit import logit_outcome
 from ...scenarios.words import counted, listed
 from .causes import as_believed
@@ -45,22 +46,29 @@ def run_notes(model: SpectrumMarket, types: Sequence[TypeResult], refused: int) 
 
 def unrepeatable(model: SpectrumMarket) -> list[str]:
     """A warning for each thing done from Python, without which the scenario gives another run."""
-    ledger, notes = model.ledger, []
-    names = {
-        type(operator.behaviour).__name__
-        for operator, seat in zip(ledger.operators, model.plan.seats, strict=True)
-        if operator.was_swapped or type(operator.behaviour) is not BEHAVIOURS[seat.behaviour]
-    }
-    if names:
+    ledger, notes, policy = model.ledger, [], model.manager.policy
+    is_named = type(policy) is Learning and model.config.manager.policy == "learning"
+    if policy is not None and not is_named:
+        notes.append(
+            f"Policy given in Python, which the scenario alone will not repeat: "
+            f"{type(policy).__name__}."
+        )
+    if names := ledger.given_in_python:
         notes.append(
             "Behaviour given in Python, which the scenario alone will not repeat: "
             f"{listed(sorted(names))}."
         )
-    if gone := [str(number + 1) for number in ledger.departed]:
+    if model.plan.open_markets and ledger.replaced:
+        notes.append(
+            "Removed in Python, which the scenario alone will not repeat: "
+            f"{counted(ledger.replaced, 'operator')}, whose places newcomers took."
+        )
+    elif gone := [str(number + 1) for number in ledger.departed]:
         notes.append(
             f"Removed in Python, which the scenario alone will not repeat: "
             f"operator{'s' * (len(gone) > 1)} {listed(gone)}. "
-            "The menu stayed as posted, and each round's prediction is for those who were present."
+            f"{'The menu stayed as posted' if policy is None else 'The policy was not told'}, "
+            "and each round's prediction is for those who were present."
         )
     return notes
 

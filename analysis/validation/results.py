@@ -37,10 +37,14 @@ class Realised(Totals):
 
 @dataclass(frozen=True)
 class TypeResult:
-    """One type. `realised_utility` is on its own option; `realised_profit` on whatever it held."""
+    """One type. `realised_utility` is on its own option; `realised_profit` on whatever it held.
+
+    Where operators or menus change, it is all for whom so many channels were meant, and `load`,
+    `count` and `price` are means.
+    """
 
     load: float
-    count: int
+    count: float
     channels: float
     price: float
     own_option_share: float
@@ -73,12 +77,15 @@ class Validation:
     notes: tuple[str, ...]
     setting: dict[str, Any]  # the map's areas or the trace's columns, if there are any
     sentence: str  # the verdict in words
+    informed_revenue: float | None = None  # beside a policy: what an informed manager expects
 
     def to_dict(self) -> dict[str, Any]:
         """What `uavmarket run --json` prints."""
         fields = _lists(asdict(self))
         setting = fields.pop("setting")
         del fields["sentence"]
+        if self.informed_revenue is None:
+            del fields["informed_revenue"]
         return {"format": FORMAT, **fields, **setting}
 
     def type_table(self) -> Table:
@@ -121,7 +128,7 @@ def _cells(each: TypeResult) -> list[str]:
         spread = f"{max(abs(end - each.realised_utility) for end in each.utility_interval):.3f}"
     return [
         f"{each.load:.6g}",
-        str(each.count),
+        f"{round(each.count, 2):.10g}",
         f"{round(each.channels, 1):g}",
         f"{each.price:.3f}",
         "*" * each.decided_by_tie + f"{each.own_option_share:.1%}",

@@ -26,17 +26,17 @@ def self_selection(model: SpectrumMarket, examiner: Examiner, evidence: TypeEvid
 
     share = evidence.own_option_share
     interval = estimator_interval(model, evidence, z) or interval_of(share)
-    text = f"{evidence.name} took its own option in {_percent(share, interval)} of its rounds"
+    text = f"{evidence.name} took its own option in {percent(share, interval)} of its rounds"
     if interval[1] < least:
         text += why_it_strayed(evidence, examiner.contracts_of(evidence))
     judged = interval
     if interval[1] >= least and (held := ledger.groups[place].own_held / evidence.choices) < share:
         share, judged = held, interval_of(held)
         text = (
-            f"{evidence.name} got its own option in {_percent(held, judged)} of its rounds, "
+            f"{evidence.name} got its own option in {percent(held, judged)} of its rounds, "
             "as the channels ran out"
         )
-    return replace(_finding(text, share, judged, least), interval=interval)
+    return replace(share_finding(text, share, judged, least), interval=interval)
 
 
 def sales(model: SpectrumMarket, examiner: Examiner) -> list[Finding]:
@@ -46,8 +46,8 @@ def sales(model: SpectrumMarket, examiner: Examiner) -> list[Finding]:
         share = 1 - ledger.missed_sales[option] / planned
         sums = [each.missed_sales[option] for each in ledger.subtotals]
         interval = _interval(model, ledger.operators, share, planned, sums, z)
-        text = f"the option of {option} made {_percent(share, interval)} of its planned sales"
-        findings.append(_finding(text, share, interval, model.config.validation.min_own_share))
+        text = f"the option of {option} made {percent(share, interval)} of its planned sales"
+        findings.append(share_finding(text, share, interval, model.config.validation.min_own_share))
     return findings
 
 
@@ -79,7 +79,7 @@ def _interval(
     return share_interval(share, worth, z)
 
 
-def _finding(text: str, share: float, interval: Interval, least: float) -> Finding:
+def share_finding(text: str, share: float, interval: Interval, least: float) -> Finding:
     low, high = interval
     if high < least:
         return Finding("fail", text)
@@ -92,6 +92,6 @@ def _finding(text: str, share: float, interval: Interval, least: float) -> Findi
     return Finding("inconclusive", text, 2 * max(1.0, factor), in_rounds=True)
 
 
-def _percent(share: float, interval: Interval) -> str:
+def percent(share: float, interval: Interval) -> str:
     low, high = math.floor(1000 * interval[0]) / 1000, math.ceil(1000 * interval[1]) / 1000
     return f"{share:.1%}" + f" ({low:.1%} to {high:.1%})" * (interval[0] < interval[1])

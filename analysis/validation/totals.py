@@ -29,15 +29,23 @@ class Noise(NamedTuple):
 def total(model: SpectrumMarket, name: str, evidence: list[TypeEvidence], z: float) -> Finding:
     """`name` is "revenue" or "welfare"."""
     ledger = model.ledger
+    stations = [mbs_noise(model), *(map(_group_noise, evidence) if name == "welfare" else ())]
+    by_tick, by_round = width_by_tick(stations, z), _width_by_round(model, name, z)
+    dearest = max(float(contract.menu.prices.max()) for contract in ledger.contracts.values())
+    return judged_total(model, name, by_tick, by_round, dearest * len(ledger.operators))
+
+
+def judged_total(
+    model: SpectrumMarket, name: str, by_tick: float, by_round: float, most_paid: float
+) -> Finding:
+    """From the half-widths that the ticks and the rounds give it."""
+    ledger = model.ledger
     realised, predicted = getattr(ledger, name) / ledger.counted_rounds, ledger.predicted(name)
-    stations = [_mbs_noise(model), *(map(_group_noise, evidence) if name == "welfare" else ())]
-    by_tick, by_round = _width_by_tick(stations, z), _width_by_round(model, name, z)
     width, error = max(by_tick, by_round), abs(realised - predicted)
     tolerance = total_tolerance(predicted, ledger.predicted("cost"))
 
     channels = model.config.mbs.channels
-    dearest = max(float(contract.menu.prices.max()) for contract in ledger.contracts.values())
-    most = channels if name == "welfare" else dearest * len(ledger.operators)
+    most = channels if name == "welfare" else most_paid
     low, high = max(realised - width, -float(channels)), min(realised + width, float(most))
     verdict: Verdict = "inconclusive"
     if error + width <= tolerance:
@@ -63,7 +71,7 @@ def total(model: SpectrumMarket, name: str, evidence: list[TypeEvidence], z: flo
     )
 
 
-def _mbs_noise(model: SpectrumMarket) -> Noise:
+def mbs_noise(model: SpectrumMarket) -> Noise:
     cost, dependence = model.ledger.mbs_cost, model.manager.arrivals.dependence
     ticks = dependence.independent_ticks(cost.ticks)
     variance = float(prediction_error(cost, ticks, 0).variances[0])
@@ -79,7 +87,7 @@ def _group_noise(evidence: TypeEvidence) -> Noise:
     return Noise(size**2 * (variance - mean**2) / ticks, size * widest / ticks, is_recorded)
 
 
-def _width_by_tick(stations: list[Noise], z: float) -> float:
+def width_by_tick(stations: list[Noise], z: float) -> float:
     """Drawn users are independent. A trace's columns may all move as one, so their errors add."""
     drawn = [each for each in stations if not each.is_recorded]
     recorded = [each for each in stations if each.is_recorded]

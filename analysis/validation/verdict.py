@@ -3,8 +3,10 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from ...agents.model import SpectrumMarket
+from ...agents.open_ledger import OpenLedger
 from ...agents.standards import TOTALS, TOTALS_TOLERANCE, breaks_even
 from ...market.errors import InputError
 from ..inputs import input_facts, input_notes, wrong_law
@@ -15,10 +17,22 @@ from .evidence import evidence_by_group, evidence_by_type
 from .findings import Finding, clauses, tolerance_in_words
 from .intervals import worst
 from .notes import run_notes
-from .results import Check, Realised, Totals, Validation
+from .open_checks import OpenExaminer
+from .open_results import open_notes, option_results, why_they_strayed
+from .results import Check, Realised, Totals, TypeResult, Validation
 from .selection import sales, self_selection
 from .totals import total
 from .type_results import Findings, type_result
+
+
+class _Found(NamedTuple):
+    selection: list[Finding]
+    utility: list[Finding]
+    incentives: list[Finding]
+    rationality: list[Finding]
+    cost: Finding
+    revenue: Finding
+    welfare: Finding
 
 
 def validate(model: SpectrumMarket) -> Validation:
@@ -28,6 +42,8 @@ def validate(model: SpectrumMarket) -> Validation:
         raise InputError("a round was cut short while it was being recorded; run a new model")
     if not ledger.counted_rounds:
         raise InputError("no round has been played since the warm-up: call run_model() first")
+    if isinstance(ledger, OpenLedger):
+        return _validate_open(model, ledger)
     examiner, evidence = Examiner(model), evidence_by_group(model)
     selection = [self_selection(model, examiner, each) for each in evidence]
     utility = [examiner.utility(each) for each in evidence]
@@ -45,11 +61,61 @@ def validate(model: SpectrumMarket) -> Validation:
     on_own = sum(t.own_option_share * n for t, n in zip(types, present, strict=True))
     share = on_own / sum(present) if types else 1.0
 
+    posted = list({(c.parts, c.menu): c for c in ledger.posted.values()}.values())
+    strayed = [e for e, found in zip(evidence, selection, strict=True) if found.verdict == "fail"]
+    refused = sum(account.refused for account in ledger.accounts)
+    found = _Found(
+        [*sales(model, examiner), *selection],
+        utility,
+        incentives,
+        rationality,
+        cost,
+        revenue,
+        welfare,
+    )
+    why_strayed = rounded_prices(model, posted[0]) or thin_margin(model, strayed)
+    notes = (*run_notes(model, types, refused), *input_notes(model.plan, posted))
+    return _concluded(model, found, _selected(model), why_strayed, share, refused, types, notes)
+
+
+def _validate_open(model: SpectrumMarket, ledger: OpenLedger) -> Validation:
+    examiner = OpenExaminer(model, ledger)
+    types, judged = option_results(examiner, ledger.counted_rounds)
+    by_check = ([each[check] for each in judged] for check in range(len(Findings._fields)))
+    found = _Found(*by_check, examiner.mbs_cost(), *map(examiner.total, TOTALS))  # pyright: ignore
+    own = sum(record.own_choices for record in examiner.records)
+    share = own / ledger.choices if ledger.choices else 1.0
+    how_often = "every round" if share == 1 else f"{share:.1%} of their rounds"
+    selected = f"Operators ordered the option meant for their load in {how_often}."
+    notes = (
+        *open_notes(model, ledger, examiner),
+        *input_notes(model.plan, [*ledger.posted.values()]),
+    )
+    why = why_they_strayed(model, ledger)
+    result = _concluded(model, found, selected, why, share, ledger.refused, types, notes)
+    if not ledger.has_policy:
+        return result
+    return replace(result, informed_revenue=ledger.predicted("informed_revenue"))
+
+
+def _concluded(
+    model: SpectrumMarket,
+    found: _Found,
+    selected: str,
+    why_strayed: str,
+    share: float,
+    refused: int,
+    types: tuple[TypeResult, ...],
+    notes: tuple[str, ...],
+) -> Validation:
+    """The findings as five checks, with their causes, and the verdict."""
+    selection, utility, incentives, rationality, cost, revenue, welfare = found
+    ledger = model.ledger
     # Those who buy nothing serve nothing, so only the buyers' tolerances are worth stating.
     within = tolerance_in_words([each for each in utility if each.value] or utility)
     totals = _totals_within(model, revenue, welfare)
     checks = [
-        _check(model, "self-selection", [*sales(model, examiner), *selection], _selected(model)),
+        _check(model, "self-selection", selection, selected),
         _check(
             model,
             "realised utility",
@@ -73,11 +139,9 @@ def validate(model: SpectrumMarket) -> Validation:
         _check(model, "revenue and welfare", [revenue, welfare], f"As predicted: {totals}."),
     ]
 
-    posted = list({(c.parts, c.menu): c for c in ledger.posted.values()}.values())
     # Each cause is given once, with the first of the checks that it may explain.
-    strayed = [e for e, found in zip(evidence, selection, strict=True) if found.verdict == "fail"]
     for cause, verdict, places in (
-        (rounded_prices(model, posted[0]) or thin_margin(model, strayed), "fail", [0]),
+        (why_strayed, "fail", [0]),
         (wrong_law(model.config), "fail", [3, 2, 1, 4]),
         (
             trace_limit(model, [*utility, cost, *incentives, *rationality]),
@@ -88,7 +152,6 @@ def validate(model: SpectrumMarket) -> Validation:
         for place in [place for place in places if checks[place].verdict == verdict][:1]:
             checks[place] = replace(checks[place], message=checks[place].message + cause)
 
-    refused = sum(account.refused for account in ledger.accounts)
     assert revenue.value is not None and welfare.value is not None
     assert revenue.interval and welfare.interval
     return Validation(
@@ -103,7 +166,7 @@ def validate(model: SpectrumMarket) -> Validation:
         own_option_share=share,
         orders_refused=refused,
         types=types,
-        notes=(*run_notes(model, types, refused), *input_notes(model.plan, posted)),
+        notes=notes,
         setting=input_facts(model.plan),
         sentence=_headline(model, checks, share, f"utilities to within {within}, and {totals}"),
     )
@@ -153,7 +216,7 @@ def _headline(model: SpectrumMarket, checks: Sequence[Check], share: float, with
         return (
             f"Nothing has failed, but this {'trace' if is_spent else 'run'} cannot settle {names}."
         )
-    if not any(contract.channels_sold for contract in model.ledger.contracts.values()):
+    if not model.ledger.expects_sales:
         return "No channel is sold: nothing on this menu is worth its price to an operator."
     how_often = "every time" if share == 1 else f"{share:.1%} of the time"
     chose = f"Operators chose the options meant for them {how_often}"

@@ -65,14 +65,14 @@ class Headcounts:
         return Block(users, busy, sum(band), sum(map(mul, band, count(1, 2))))
 
 
-def replay(users: np.ndarray) -> Headcounts:
-    """A recording, played in order and then again from its start."""
-    return Headcounts(_Playback(users).draw, recorded_dependence(users))
+def replay(users: np.ndarray, start: int = 0, dependence: Dependence | None = None) -> Headcounts:
+    """A recording, played in order from the tick `start`, and then again from its beginning."""
+    return Headcounts(_Playback(users, start).draw, dependence or recorded_dependence(users))
 
 
 class _Playback:
-    def __init__(self, users: np.ndarray) -> None:
-        self._users, self._position = users, 0
+    def __init__(self, users: np.ndarray, start: int) -> None:
+        self._users, self._position = users, start % len(users)
 
     def draw(self, ticks: int) -> np.ndarray:
         start, self._position = self._position, (self._position + ticks) % len(self._users)

@@ -14,7 +14,8 @@ import numpy as np
 from ..laws import Law
 from ..problem import MAX_TYPES
 
-_CELLS = 1 << 16
+_BITS = 16
+_FEWER_BITS = 12  # for a law that is soon replaced, whose table must be quick to build
 _SMALLEST_UNIFORM = 2.0**-69
 
 
@@ -35,21 +36,24 @@ def child_seed(seed: StreamSeed, number: int) -> np.random.SeedSequence:
 class Inversion:
     """The look-up table of one law."""
 
-    def __init__(self, law: Law) -> None:
-        self._thresholds = law.gains_above(_SMALLEST_UNIFORM, sys.maxsize)[::-1] * _CELLS
+    def __init__(self, law: Law, bits: int = _BITS) -> None:
+        self.shift, size = _BITS - bits, 1 << bits
+        self._thresholds = law.gains_above(_SMALLEST_UNIFORM, sys.maxsize)[::-1] * size
         self.most = len(self._thresholds)
         self.unsettled = self.most + 1
         cells = self._thresholds.astype(np.int64)
         users = np.arange(self.most, -1, -1, dtype=np.min_scalar_type(self.unsettled))
-        self.table = np.repeat(users, np.diff(cells, prepend=0, append=_CELLS))
-        self.table[cells[cells < _CELLS]] = self.unsettled
+        edges = np.concatenate(((0,), cells, (size,)))
+        self.table = users.repeat(edges[1:] - edges[:-1])
+        self.table[cells[cells < size]] = self.unsettled
 
     def users(self, positions: np.ndarray) -> np.ndarray:
-        """X for each u, given as 65,536 u."""
+        """X for each u, given in cells of the table."""
         return self.most - self._thresholds.searchsorted(positions, side="right")
 
 
 _inversion = lru_cache(maxsize=MAX_TYPES)(Inversion)
+_small_inversion = lru_cache(maxsize=64)(Inversion)
 
 
 class Sampler:
@@ -66,12 +70,18 @@ class Sampler:
         """Seeding a stream takes as long as thousands of draws, and a short run may need none."""
         return np.random.default_rng(child_seed(self._seed, 1))
 
+    def switch(self, law: Law) -> None:
+        """Go on with the same random numbers, and another law."""
+        self._inversion = _small_inversion(law, _FEWER_BITS)
+
     def draw(self, ticks: int) -> np.ndarray:
         words = self._coarse.random_raw((ticks - len(self._spare) + 3) // 4)
         cells = words.astype("<u8", copy=False).view("<u2")
         if len(self._spare):
             cells = np.concatenate((self._spare, cells))
         self._spare = cells[ticks:].copy()
+        if self._inversion.shift:
+            cells = cells >> self._inversion.shift
         users = self._inversion.table.take(cells[:ticks], mode="wrap")
         (unsettled,) = (users == self._inversion.unsettled).nonzero()
         if len(unsettled):

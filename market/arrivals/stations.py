@@ -145,3 +145,17 @@ class Stations:
             ticks = slice(self._tallied * self._ticks, self._played * self._ticks)
             self._window.tally(ticks, self._groups, self._busy)
         self._tallied = self._played
+
+
+class RoundStations(Stations):
+    """Draws nothing ahead, and tallies each station's round apart: seat each as its own group."""
+
+    @property
+    def busy_by_station(self) -> dict[int, np.ndarray]:
+        return self._busy_now
+
+    def close(self) -> np.ndarray:
+        return self._sums
+
+    def _rounds_that_fit(self) -> int:
+        return 0

@@ -1,0 +1,83 @@
+"""How a manager prices when it does not know the loads: a class made from a `ManagerBriefing`."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from ..market.errors import InputError
+from ..market.laws import Law
+from ..market.menu import Menu, Option
+from ..market.open_markets.learner import Learner
+from ..market.problem import Goal, Objective, checked
+
+
+@dataclass(frozen=True)
+class ManagerBriefing:
+    """All that a policy is told. `family.at(load)` is the demand of an operator with that load."""
+
+    max_load: float
+    operators: int
+    channels: int
+    objective: Objective
+    margin: float
+    max_options: int | None
+    family: Law
+    rng: np.random.Generator
+
+
+class Policy(Protocol):
+    """Each round, the model calls `post` and then `learn`. Subclass this to leave `learn` out."""
+
+    def post(self, mbs: Law) -> Menu | Iterable[tuple[int, float]]:
+        """The round's (channels, price) options, when the MBS's own demand is `mbs`."""
+        ...
+
+    def learn(self, orders: Mapping[Option, int]) -> None:
+        """How many ordered each option, staying out included, whether or not they got it."""
+        return
+
+
+PolicyFactory = Callable[[ManagerBriefing], Policy]
+
+
+class Learning(Learner):
+    """The manager of `policy = "learning"`."""
+
+    def __init__(self, briefing: ManagerBriefing) -> None:
+        goal = Goal(briefing.objective, briefing.margin, max_options=briefing.max_options)
+        market = briefing.max_load, briefing.operators, briefing.channels
+        super().__init__(*market, goal, briefing.rng, briefing.family)
+
+
+def made(factory: PolicyFactory, briefing: ManagerBriefing) -> Policy:
+    if not callable(factory):
+        raise InputError("policy takes a class; a name goes in the key manager.policy")
+    policy = factory(briefing)
+    if not all(callable(getattr(policy, name, None)) for name in ("post", "learn")):
+        raise InputError(f"a policy has the methods post and learn, but {policy!r} does not")
+    return policy
+
+
+def checked_menu(policy: Policy, mbs: Law, channels: int) -> Menu:
+    """What the policy posts, if that is a menu that this market can sell from."""
+    posted: Any = policy.post(mbs)
+    name = f"{type(policy).__name__}.post"
+    try:
+        options = [(size, price) for size, price in posted]
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{name} returned {posted!r:.80}; it must return a Menu, or (channels, price) pairs"
+        ) from None
+    if isinstance(posted, Menu) and posted.stock:
+        raise InputError(
+            f"{name} returned a menu with quotas, but a policy can set none: what an operator "
+            "orders would depend on who came before it, and no option would be meant for its load"
+        )
+    for size, price in options:
+        checked(f"in the menu of {name}, an option's channels", size, 0, channels, whole=True)
+        checked(f"in the menu of {name}, a price", price, 0, 1_000_000)
+        if price and not size:
+            raise InputError(f"{name} asks {price} for no channels, but staying out is free")
+    return Menu(options)

@@ -1,0 +1,79 @@
+"""Pictures of a manager who learns: its revenue and its belief, beside an informed one's."""
+
+import numpy as np
+
+from ...agents.model import SpectrumMarket
+from ...agents.open_ledger import OpenLedger
+from ...market.errors import InputError
+from ...market.laws import Poisson
+from ...market.open_markets.populations import Population, Types
+from .style import BLUE, GREY, INK, Plot, some_of, styled, type_colours
+
+_STRETCHES = 40
+
+
+@styled()
+def regret_figure(model: SpectrumMarket) -> Plot:
+    """A policy's revenue, and what it has lost to the informed menu on the same operators."""
+    ledger = _ledger(model)
+    rounds = ledger.by_round()
+    size = -(-len(rounds) // _STRETCHES)
+    means = rounds.groupby(np.arange(len(rounds)) // size).mean()
+    figure = Plot(figsize=(10, 4.2))
+    left, right = figure.subplots(1, 2)
+    label = "informed menu, same operators"
+    left.plot(means["round"], means["informed_menu_revenue"], color=GREY, linewidth=3, label=label)
+    left.plot(
+        means["round"], means["revenue"], ".-", color=BLUE, linewidth=1.5, label="this manager"
+    )
+    expected = np.mean([ledger.informed(place).revenue for place in range(len(model.plan.markets))])
+    left.axhline(expected, color=INK, linestyle="--", linewidth=1, label="informed, expected")
+    title = "Revenue" + f", in means of {size:,} rounds" * (size > 1)
+    left.set(title=title, xlabel="Round", ylabel="Users served a tick")
+    shown = some_of(len(rounds), 1_000)
+    regret = (rounds["informed_menu_revenue"] - rounds["revenue"]).cumsum().to_numpy()
+    right.plot(np.add(shown, 1), regret[shown], color=BLUE)
+    right.axhline(0, color=INK, linewidth=0.8)
+    right.set(
+        title="Regret: flat once nothing is lost",
+        xlabel="Round",
+        ylabel="The gap, summed over rounds",
+    )
+    figure.legend(loc="outside upper center", ncols=3)
+    return figure
+
+
+@styled()
+def belief_figure(model: SpectrumMarket) -> Plot:
+    """The believed distribution of loads at some rounds, and its distance from the true one."""
+    beliefs, truth = _ledger(model).beliefs, _truth(model)
+    figure = Plot(figsize=(10, 4.2))
+    left, right = figure.subplots(1, 2)
+    loads = np.linspace(0, 1.3 * float(truth.load_at(0.002)), 600)
+    places = some_of(len(beliefs), 4)
+    for place, colour in zip(places, type_colours(len(places))[::-1], strict=True):
+        played, belief = beliefs[place]
+        below = 100 - 100 * belief.share_from(loads)
+        left.plot(loads, below, color=colour, label=f"round {played:,}")
+    left.plot(loads, 100 - 100 * truth.share_from(loads), "--", color=INK, label="the truth")
+    left.set(title="The belief", xlabel="Load (users)", ylabel="Operators with less (%)")
+    ranks = (np.arange(1_000) + 0.5) / 1_000
+    gaps = [np.abs(belief.load_at(ranks) - truth.load_at(ranks)).mean() for _, belief in beliefs]
+    right.plot([played for played, _ in beliefs], gaps, ".-", color=BLUE)
+    right.set(title="Mean error of its quantiles", xlabel="Round", ylabel="Load (users)")
+    right.set_ylim(bottom=0)
+    figure.legend(loc="outside upper center", ncols=5)
+    return figure
+
+
+def _ledger(model: SpectrumMarket) -> OpenLedger:
+    ledger = model.ledger
+    if not (isinstance(ledger, OpenLedger) and ledger.has_policy and ledger.rounds):
+        raise InputError("this figure needs a learning manager or a policy that has played a round")
+    return ledger
+
+
+def _truth(model: SpectrumMarket) -> Population:
+    if not (seats := model.plan.seats):
+        return model.plan.open_markets[0].population
+    return Types.of([Poisson(seat.actual_load) for seat in seats], [1] * len(seats))

@@ -1,0 +1,148 @@
+"""The rows and the notes of a validation, where operators or menus change by round."""
+
+from ...agents.behaviours import Bandit, Estimator, Logit, Rational
+from ...agents.model import SpectrumMarket
+from ...agents.open_ledger import OpenLedger
+from ...agents.policies import Learning
+from ...market.open_markets.mistakes import logit_outcome
+from ...scenarios.words import counted
+from .intervals import worst
+from .notes import unrepeatable
+from .open_checks import OpenExaminer
+from .results import TypeResult
+from .type_results import Findings
+
+_TOO_MANY_ABOVE = 0.005  # of the operators
+
+
+def option_results(
+    examiner: OpenExaminer, rounds: int
+) -> tuple[tuple[TypeResult, ...], list[Findings]]:
+    """A row for each size of option, and the findings that count. A rare option takes its pool's
+    verdict, unless it fails even on its own."""
+    rows, judged = [], []
+    for pool, together in zip(examiner.pools, examiner.pooled, strict=True):
+        shared = examiner.findings(together)
+        judged.append(shared)
+        for record in (examiner.records[place] for place in pool):
+            own, choices = examiner.findings(record) if pool[1:] else shared, record.choices
+            kept = Findings(
+                *(a if a.verdict == "fail" else b for a, b in zip(own, shared, strict=True))
+            )
+            if kept != shared:
+                judged.append(kept)
+            held = record.own
+            rows.append(
+                TypeResult(
+                    load=record.loads / choices,
+                    count=choices / rounds,
+                    channels=record.channels // choices,
+                    price=record.prices / choices,
+                    own_option_share=record.own_choices / choices,
+                    own_option_interval=own.selection.interval or (0.0, 1.0),
+                    predicted_utility=(
+                        held.predicted / held.ticks if held.ticks else record.utilities / choices
+                    ),
+                    realised_utility=own.utility.value,
+                    utility_interval=own.utility.interval,
+                    tolerance=examiner.tolerance(record),
+                    realised_profit=record.profits / choices,
+                    best_deviation_gain=own.incentives.value or 0.0,
+                    decided_by_tie=record.ties > 0 and examiner.are_rational,
+                    verdict=worst(finding.verdict for finding in kept),
+                )
+            )
+    return tuple(rows), judged
+
+
+def why_they_strayed(model: SpectrumMarket, ledger: OpenLedger) -> str:
+    """Sentences to append, if operators are not rational."""
+    kinds, turnover = ledger.behaviours, model.config.population
+    if all(issubclass(kind, Rational) for kind in kinds):
+        return ""
+    options = len(model.manager.contract.menu) - 1
+    if any(issubclass(kind, Bandit) for kind in kinds):
+        if ledger.has_policy:
+            return " A bandit must try every option, and this menu keeps changing."
+        if turnover:
+            return (
+                f" A bandit first tries each of the {counted(options, 'option')}, and here its "
+                f"mean stay is {turnover.stay_rounds:g}. Try a population.stay_rounds far above "
+                "the number of options, or a small contract.max_options."
+            )
+    if ledger.has_policy or not model.plan.seats:
+        return (
+            " Some loads are always close to a cut-off, where the least error tips the choice, and "
+            "no margin prevents that. Such slips cost little, so go by the check of revenue and "
+            "welfare, and lower validation.min_own_share."
+        )
+    if not model.config.contract.margin:
+        return (
+            " The menu is on a knife edge: its prices leave buyers indifferent between two "
+            "options, so the least error tips the choice. Try contract.margin = 0.05."
+        )
+    return " The margin is too thin for their errors; try a larger contract.margin."
+
+
+def open_notes(model: SpectrumMarket, ledger: OpenLedger, examiner: OpenExaminer) -> list[str]:
+    notes = _policy_notes(model, ledger) if ledger.has_policy else []
+    notes.append(
+        "A row is the operators for whose loads so many channels were meant, with their mean load "
+        "and their mean number a round."
+        + " Options meant for few are judged together with their neighbours."
+        * any(pool[1:] for pool in examiner.pools)
+    )
+    if examiner.are_rational and any(record.ties for record in examiner.records):
+        notes.append(
+            "The tie rule (if indifferent, take more channels) decided choices in the rows marked "
+            "*. A contract.margin makes such choices strict."
+        )
+    if ledger.refused:
+        notes.append(
+            f"More than the {model.config.mbs.channels} channels were asked for, and the manager "
+            f"refused {counted(ledger.refused, 'order')}. The predictions allow for refusals."
+        )
+    if model.config.population and any(issubclass(k, Estimator) for k in ledger.behaviours):
+        notes.append("An estimator counts its users for one round before it enters the market.")
+    return [*notes, *_logit_theory(model, ledger), *unrepeatable(model)]
+
+
+def _policy_notes(model: SpectrumMarket, ledger: OpenLedger) -> list[str]:
+    rounds, plan = ledger.counted_rounds, model.plan
+    informed = ledger.predicted("informed_revenue")
+    note = f"An informed manager expects a revenue of {informed:.3f} a tick."
+    late = max(ledger.rounds // 2, ledger.rounds - rounds)
+    whole, lately = (ledger.share_of_informed(start) for start in (ledger.rounds - rounds, late))
+    if whole is not None and lately is not None:
+        note += (
+            f" This one earned {whole:.1%} of what that menu would have from the same operators"
+            + f", and {lately:.1%} from round {late + 1:,} on" * (ledger.rounds - late < rounds)
+            + "."
+        )
+    notes = [f"{note} That is not judged: the predictions are for the menus that were posted."]
+    most = model.config.manager.max_load
+    if plan.seats or not plan.open_markets:
+        above = sum(seat.actual_load > most for seat in plan.seats) / max(1, len(plan.seats))
+    else:
+        above = float(plan.open_markets[0].population.share_from(most))
+    if isinstance(model.manager.policy, Learning) and above > _TOO_MANY_ABOVE:
+        notes.append(
+            f"{above:.1%} of the operators have loads above the manager.max_load of {most:g}. The "
+            "manager takes them to have just that load, which costs it revenue; raise max_load."
+        )
+    return notes
+
+
+def _logit_theory(model: SpectrumMarket, ledger: OpenLedger) -> list[str]:
+    contract, *others = ledger.posted.values()
+    seats, config = model.plan.seats, model.config
+    precisions = {seat.precision for seat in seats} or {config.operators.precision}
+    is_plain = len(precisions) == 1 and all(seat.actual_load == seat.load for seat in seats)
+    if others or ledger.has_policy or ledger.behaviours != {Logit} or not is_plain:
+        return []
+    expected = logit_outcome(contract, precisions.pop())
+    return [
+        f"At this precision, logit theory expects {expected.own_option_share:.1%} of choices on "
+        f"their own option, and a revenue of {expected.revenue:.2f}. The predicted figures are "
+        "those of perfect choices."
+    ]
