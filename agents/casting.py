@@ -33,7 +33,6 @@ class Casting:
             raise InputError(f"behaviour names load {strangers[0]!r}; {known}")
         if not all(m is None or callable(m) for m in (self._for_all, *self._by_load.values())):
             raise InputError("behaviour takes a class; a name goes in the key operators.behaviour")
-        self._choices: dict[int, np.random.Generator] = {}
         self._has_begun = False
         self._draws = streams.generator(Purpose.POPULATION) if plan.open_markets else None
 
@@ -41,7 +40,7 @@ class Casting:
         if self._draws:
             return self.next_cast(model, [], 0)
         users = self._streams.operator_users
-        return [self._operator(model, n, seat, users(n)) for n, seat in enumerate(self._plan.seats)]
+        return [self._operator(model, seat, users(n), n) for n, seat in enumerate(self._plan.seats)]
 
     def next_cast(
         self, model: mesa.Model, present: Sequence[Operator], rounds: int
@@ -64,7 +63,7 @@ class Casting:
         vacant = [number for number in range(len(leaves)) if number not in cast]
         for number, seat in zip(vacant, self._seats(ranks[vacant]), strict=True):
             users = self._streams.newcomer_users(number, seat, rounds * self.ticks)
-            cast[number] = self._operator(model, number, seat, users)
+            cast[number] = self._operator(model, seat, users, number, rounds)
         return [cast[number] for number in range(len(leaves))]
 
     def prepare(self, cast: Sequence[Operator], rounds: int) -> None:
@@ -87,18 +86,17 @@ class Casting:
         loads = self._plan.open_markets[0].population.load_at(ranks).tolist()
         return [Seat(load, load, keys.behaviour, keys.precision) for load in loads]
 
-    def _operator(self, model: mesa.Model, number: int, seat: Seat, users: Arrivals) -> Operator:
+    def _operator(self, model: mesa.Model, seat: Seat, users: Arrivals, *name: int) -> Operator:
+        """Its `name` is its number and, if it was drawn, the round in which it came."""
         make = self._by_load.get(seat.load) or self._for_all or BEHAVIOURS[seat.behaviour]
         law = self._laws.get(seat.load) or self._plan.open_markets[0].population.law(seat.load)
-        if make not in NEVER_DRAW and number not in self._choices:
-            self._choices[number] = self._streams.generator(Purpose.CHOICES, number)
         briefing = Briefing(
             law if seat.actual_load == law.load else law.at(seat.actual_load),
-            model.rng if make in NEVER_DRAW else self._choices[number],
+            model.rng if make in NEVER_DRAW else self._streams.generator(Purpose.CHOICES, *name),
             seat.precision,
             self._plan.scenario.operators.memory_rounds,
         )
-        return Operator(model, make(briefing), users, seat, law, number)
+        return Operator(model, make(briefing), users, seat, law, name[0])
 
     def __getstate__(self) -> dict[str, Any]:
         by_load = {load: Portable(make) for load, make in self._by_load.items()}

@@ -18,12 +18,12 @@ from ..market.menu import Menu, Option
 from ..market.open_markets.contract import OpenContract
 from ..market.open_markets.populations import Types
 from ..scenarios.beliefs import informed_contract
-from ..scenarios.plan import Plan
+from ..scenarios.plan import Plan, truly_known
 from .accounts import Comparison
 from .behaviours import BEHAVIOURS
 from .ledger import Ledger
 from .option_records import OptionRecord
-from .sales import Trades
+from .sales import Trades, for_those_present
 from .traders import Manager, Operator
 
 
@@ -58,7 +58,7 @@ class OpenLedger(Ledger):
     predicted from the menu that it posted, and the operators who were there."""
 
     def __init__(self, plan: Plan, operators: Sequence[Operator], has_policy: bool) -> None:
-        self.has_policy, self._problems = has_policy, plan.problems
+        self.has_policy, self._problems = has_policy, truly_known(plan)
         self._goal, self._has_types = plan.scenario.contract.goal, bool(plan.seats)
         self.stays: dict[Operator, Stay] = {}
         self.queue: Sequence[Operator] = ()  # in which this round's orders are met
@@ -180,6 +180,10 @@ class OpenLedger(Ledger):
         if isinstance(informed, OpenContract):
             orders = [(informed.menu.best(stay.law), 0.0) for stay in queue]
             revenue = _in_turn(orders, informed.market.costs)["revenue"]
+        elif len(queue) < len(self._numbers):
+            present = Counter(operator.load for operator in self.operators)
+            counts = [present[load] for load in informed.market.loads]
+            revenue = for_those_present(informed, counts).revenue
         self.informed_menu_revenue.append(revenue)
         if not self.beliefs or self.rounds + 1 >= 1.2 * self.beliefs[-1][0]:
             belief = getattr(manager.policy, "belief", None)

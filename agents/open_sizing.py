@@ -13,14 +13,14 @@ from ..market.arrivals.blocks import band_moments
 from ..market.open_markets.contract import OpenContract
 from ..scenarios.plan import Plan
 from ..scenarios.run_settings import MAX_ROUNDS
-from .behaviours import NEVER_LEARN, Rational
+from .behaviours import BEHAVIOURS, NEVER_LEARN, Rational
 from .open_ledger import OpenLedger
 from .sizing import MOST_DRAWS, work_of_a_tick
 from .standards import LEAST_JUDGED, TOTALS, total_tolerance, z_for
 from .traders import Manager, Operator
 
 POLICY_ROUNDS = 200
-_MOST_WORK = 5 * MOST_DRAWS
+_MOST_WORK = 6 * MOST_DRAWS
 _A_TURN, _A_NEWCOMER, _A_POLICY = 8_000, 25_000, 3_000_000  # in draws
 _LUCK = 2.8  # standard errors by which a figure seldom strays
 _FEWEST_TICKS = 100
@@ -38,8 +38,7 @@ def length_to_decide(
     contract = ledger.informed() if ledger.has_policy else manager.contract
     span, stay = (turnover.span, turnover.stay_rounds) if turnover else (1.0, math.inf)
     kinds = {type(operator.behaviour) for operator in operators}
-    is_mixed = len({(seat.behaviour, seat.load) for seat in plan.seats}) > len(plan.markets[0].laws)
-    is_mixed |= len({seat.behaviour for seat in plan.seats}) > 1
+    kinds |= {BEHAVIOURS[seat.behaviour] for seat in plan.seats}
     judged = LEAST_JUDGED * plan.operators  # in the smallest group, a round
     in_all = 0.0 if plan.trace else _ticks_needed(plan, contract) / judged
     in_all *= operators[0].arrivals.dependence.span
@@ -47,13 +46,13 @@ def length_to_decide(
     needs = [least]
     if not ledger.has_policy:
         needs += [span * each for each in _rounds_for_totals(plan, contract)]
-    if is_mixed or kinds != {Rational}:
+    if kinds != {Rational}:
         needs.append(_CLEAN_CHOICES * span / judged)
 
     def ticks_for(rounds: float) -> int:
-        if ledger.has_policy or plan.trace or is_mixed or not kinds <= set(NEVER_LEARN):
+        if ledger.has_policy or plan.trace or not kinds <= set(NEVER_LEARN):
             return run.ticks
-        return int(np.clip(_FEWEST_TICKS * math.ceil(in_all / rounds / 100), 1, run.ticks))
+        return min(_FEWEST_TICKS * math.ceil(in_all / rounds / _FEWEST_TICKS), run.ticks)
 
     def work(rounds: float) -> float:
         others = plan.operators * (_A_TURN + _A_NEWCOMER / stay) + _A_POLICY * ledger.has_policy

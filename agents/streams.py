@@ -37,8 +37,8 @@ class Streams:
             layout, height_m = plan.coverage.layout, plan.coverage.height_m
             self._crowd = SharedCrowd(Crowd(layout, height_m, self._named(Purpose.CROWD)))
 
-    def generator(self, purpose: Purpose, number: int = 0) -> np.random.Generator:
-        return np.random.default_rng(self._named(purpose, number))
+    def generator(self, purpose: Purpose, number: int = 0, *more: int) -> np.random.Generator:
+        return np.random.default_rng(self._named(purpose, number, *more))
 
     def operator_users(self, number: int) -> Arrivals:
         seat = self._plan.seats[number]
@@ -83,5 +83,5 @@ class Streams:
             return replay(self._plan.trace.columns[column])
         return self._kind.arrivals(load, seed)
 
-    def _named(self, purpose: Purpose, number: int = 0) -> np.random.SeedSequence:
-        return np.random.SeedSequence(self._seed, spawn_key=(purpose, number))
+    def _named(self, purpose: Purpose, number: int = 0, *more: int) -> np.random.SeedSequence:
+        return np.random.SeedSequence(self._seed, spawn_key=(purpose, number, *more))

@@ -85,6 +85,15 @@ class Plan:
         return notes
 
 
+def truly_known(plan: Plan) -> tuple[Market, ...] | tuple[OpenMarket, ...]:
+    """What a manager would solve who knew every `actual_load`."""
+    if all(seat.load == seat.actual_load for seat in plan.seats):
+        return plan.problems
+    seats = [replace(seat, load=seat.actual_load) for seat in plan.seats]
+    markets = believed_markets(plan.scenario, seats, plan.recording and plan.recording.known)
+    return open_markets(plan.scenario, markets) or markets
+
+
 def make_plan(scenario: Scenario) -> Plan:
     """Work a scenario out. Whatever is wrong with it shows here at the latest."""
     try:

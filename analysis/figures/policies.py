@@ -21,15 +21,12 @@ def regret_figure(model: SpectrumMarket) -> Plot:
     means = rounds.groupby(np.arange(len(rounds)) // size).mean()
     figure = Plot(figsize=(10, 4.2))
     left, right = figure.subplots(1, 2)
-    label = "informed menu, same operators"
-    left.plot(means["round"], means["informed_menu_revenue"], color=GREY, linewidth=3, label=label)
-    left.plot(
-        means["round"], means["revenue"], ".-", color=BLUE, linewidth=1.5, label="this manager"
-    )
-    expected = np.mean([ledger.informed(place).revenue for place in range(len(model.plan.markets))])
-    left.axhline(expected, color=INK, linestyle="--", linewidth=1, label="informed, expected")
-    title = "Revenue" + f", in means of {size:,} rounds" * (size > 1)
-    left.set(title=title, xlabel="Round", ylabel="Users served a tick")
+    informed = means["informed_menu_revenue"]
+    share = 100 * means["revenue"] / informed.where(informed > 0)
+    left.axhline(100, color=GREY, linewidth=3, label="the informed menu, on the same operators")
+    left.plot(means["round"], share, ".-", color=BLUE, linewidth=1.5, label="this manager")
+    title = "Revenue" + f", {size:,} rounds at a time" * (size > 1)
+    left.set(title=title, xlabel="Round", ylabel="% of the informed menu's")
     shown = some_of(len(rounds), 1_000)
     regret = (rounds["informed_menu_revenue"] - rounds["revenue"]).cumsum().to_numpy()
     right.plot(np.add(shown, 1), regret[shown], color=BLUE)
@@ -47,6 +44,8 @@ def regret_figure(model: SpectrumMarket) -> Plot:
 def belief_figure(model: SpectrumMarket) -> Plot:
     """The believed distribution of loads at some rounds, and its distance from the true one."""
     beliefs, truth = _ledger(model).beliefs, _truth(model)
+    if beliefs[-1][0] < model.ledger.rounds:
+        beliefs = [*beliefs, (model.ledger.rounds, getattr(model.manager.policy, "belief"))]  # noqa: B009
     figure = Plot(figsize=(10, 4.2))
     left, right = figure.subplots(1, 2)
     loads = np.linspace(0, 1.3 * float(truth.load_at(0.002)), 600)

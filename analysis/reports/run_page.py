@@ -33,10 +33,10 @@ def report_html(model: SpectrumMarket, result: Validation) -> str:
 def _menu_tables(model: SpectrumMarket) -> list[Table]:
     first = next(iter(model.ledger.posted.values()))
     if model.manager.policy is not None:
-        last = [
-            [str(size), f"{price:.3f}"] for size, price in model.manager.contract.menu.options[1:]
-        ]
-        return [Table("The last menu that was posted", ["channels", "price"], last)] if last else []
+        last = model.manager.contract.menu.options[1:]
+        sizes, prices = [str(o.channels) for o in last], [f"{o.price:.3f}" for o in last]
+        table = Table("The last menu that was posted", ["channels", *sizes], [["price", *prices]])
+        return [table] if last else []
     if model.plan.open_markets:
         return [range_table("The menu, with the loads that each option is meant for", first)]
     rows = [
@@ -106,7 +106,7 @@ def _open_figures(model: SpectrumMarket, ledger: OpenLedger) -> list[tuple[str, 
     shown, first = [], next(iter(ledger.posted.values()))
     if ledger.has_policy:
         caption = (
-            "Revenue beside what the informed manager's menu would have earned from the same "
+            "Revenue as a share of what the informed menu would have earned from the same "
             "operators, so that the luck of the draw cancels. The gap is reported, and not judged."
         )
         shown.append(("Closing on the informed manager", caption, regret_figure(model)))

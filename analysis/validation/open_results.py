@@ -85,7 +85,7 @@ def why_they_strayed(model: SpectrumMarket, ledger: OpenLedger) -> str:
 
 
 def open_notes(model: SpectrumMarket, ledger: OpenLedger, examiner: OpenExaminer) -> list[str]:
-    notes = _policy_notes(model, ledger) if ledger.has_policy else []
+    notes = _policy_notes(model, ledger, examiner.are_rational) if ledger.has_policy else []
     notes.append(
         "A row is the operators for whose loads so many channels were meant, with their mean load "
         "and their mean number a round."
@@ -107,7 +107,7 @@ def open_notes(model: SpectrumMarket, ledger: OpenLedger, examiner: OpenExaminer
     return [*notes, *_logit_theory(model, ledger), *unrepeatable(model)]
 
 
-def _policy_notes(model: SpectrumMarket, ledger: OpenLedger) -> list[str]:
+def _policy_notes(model: SpectrumMarket, ledger: OpenLedger, are_rational: bool) -> list[str]:
     rounds, plan = ledger.counted_rounds, model.plan
     informed = ledger.predicted("informed_revenue")
     note = f"An informed manager expects a revenue of {informed:.3f} a tick."
@@ -116,10 +116,14 @@ def _policy_notes(model: SpectrumMarket, ledger: OpenLedger) -> list[str]:
     if whole is not None and lately is not None:
         note += (
             f" This one earned {whole:.1%} of what that menu would have from the same operators"
+            + " choosing rationally" * (not are_rational)
             + f", and {lately:.1%} from round {late + 1:,} on" * (ledger.rounds - late < rounds)
             + "."
         )
-    notes = [f"{note} That is not judged: the predictions are for the menus that were posted."]
+    notes = [
+        f"{note} That is not judged. The predictions and the intervals are for the menus that "
+        "were posted, and the operators who were there."
+    ]
     most = model.config.manager.max_load
     if plan.seats or not plan.open_markets:
         above = sum(seat.actual_load > most for seat in plan.seats) / max(1, len(plan.seats))

@@ -9,10 +9,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field
 
 from ...agents.model import SpectrumMarket
-from ...market.contract import Contract
 from ...market.errors import InputError
 from ...market.problem import Objective
-from ...market.solver import solve
+from ...scenarios.beliefs import informed_contract
 from ...scenarios.catalogue import bundled_path, bundled_scenarios
 from ...scenarios.loading import load_scenario
 from ...scenarios.overrides import assign, plain
@@ -32,16 +31,19 @@ RANGES = {
     "dispersion": (1, 10),
     "height_m": (10, 2_000),
     "price": (0, 1_000),
-    "rounds": (1, 2_000),
+    "stay_rounds": (1, 50),
+    "rounds": (1, 10_000),
     "ticks": (1, 100_000),
     "warmup_rounds": (0, 999),
     "seed": (0, 999_999_999),
 }
 MAX_TYPES = 12
+MAX_PRICES = 40
 MAX_OPERATORS = 40
 MAX_DRAWS = 300_000_000
 MAX_CALLS = 10_000_000  # a call costs as much as some seventy draws
 MAX_CALLS_A_ROUND = 500_000
+MAX_LEARNING_ROUNDS = 1_000
 
 
 def _within(name: str) -> Any:
@@ -80,7 +82,9 @@ class Knobs(Value):
     ticks: Annotated[int, _within("ticks")]
     warmup_rounds: Annotated[int, _within("warmup_rounds")]
     seed: Annotated[int, _within("seed")]
-    prices: Annotated[tuple[Price, ...], Field(max_length=MAX_TYPES)] = ()
+    prices: Annotated[tuple[Price, ...], Field(max_length=MAX_PRICES)] = ()
+    stay_rounds: Annotated[float, _within("stay_rounds")] | None = None
+    learning: bool = False
 
     @classmethod
     def of(cls, name: str) -> Self:
@@ -99,6 +103,8 @@ class Knobs(Value):
             behaviour=start.operators.behaviour,
             precision=start.operators.precision,
             dispersion=dispersions.get(start.demand.kind),
+            stay_rounds=start.population.stay_rounds if start.population else None,
+            learning=start.manager.policy == "learning",
             known=start.demand.known,
             **start.contract.model_dump(include={"objective", "margin"}),
             **dict(_length(name)),
@@ -113,12 +119,12 @@ class Question(Value):
     tab: Annotated[str, Field(max_length=40)] = ""
 
 
-def resolve(knobs: Knobs) -> tuple[Scenario, Contract]:
+def resolve(knobs: Knobs) -> tuple[Scenario, Any]:
     """The scenario, and the first round's optimal contract, from which hand-set prices depart."""
     scenario = _changed(_bundled(knobs.scenario), _settings(knobs))
     _check_size(scenario)
     plan = make_plan(scenario)
-    optimal = solve(plan.markets[0], scenario.contract.goal)
+    optimal = informed_contract(plan.problems[0], scenario.contract.goal)
     if not knobs.prices:
         return scenario, optimal
     prices = {each.channels: each.price for each in knobs.prices}
@@ -185,7 +191,12 @@ def _settings(knobs: Knobs) -> dict[str, Any]:
         bursty = knobs.dispersion > 1
         settings["demand.kind"] = "overdispersed" if bursty else "poisson"
         settings["demand.dispersion"] = knobs.dispersion if bursty else None
-    if not (knobs.types or start.uavs):
+    if start.population:
+        settings["population.stay_rounds"] = knobs.stay_rounds
+        settings["manager.policy"] = "learning" if knobs.learning else "informed"
+    elif knobs.stay_rounds or knobs.learning:
+        raise InputError("stays and a learning manager need an open market to start from")
+    if not (knobs.types or start.uavs or start.population):
         raise InputError("a market needs at least one type")
     return settings
 
@@ -193,12 +204,16 @@ def _settings(knobs: Knobs) -> dict[str, Any]:
 def _check_size(scenario: Scenario) -> None:
     run, types = scenario.run, scenario.types
     operators = sum(entry.count for entry in types) + len(scenario.uavs)
+    if scenario.population:
+        operators = scenario.population.operators or operators
+    learning = run.rounds * (scenario.manager.policy == "learning")
     load = sum(t.count * (t.actual_load or t.load or 0) for t in types)
     load += scenario.mbs.load if isinstance(scenario.mbs.load, float) else 0
     calls = scenario.demand.users.calls_a_tick(load) * run.ticks
     for what, size, most in (
         ("operators", operators, MAX_OPERATORS),
         ("draws (rounds × ticks × operators)", run.rounds * run.ticks * operators, MAX_DRAWS),
+        ("rounds of a learning manager", learning, MAX_LEARNING_ROUNDS),
         ("calls a round", calls, MAX_CALLS_A_ROUND),
         ("calls", calls * run.rounds, MAX_CALLS),
     ):

@@ -9,6 +9,7 @@ import numpy as np
 from ...agents.model import SpectrumMarket
 from ..refusals import Busy
 from .knobs import Knobs, Question, resolve
+from .open_views import open_view
 from .views import view
 
 MAX_RUNS = 400
@@ -30,7 +31,8 @@ class Run:
             self.model.step()
             if time.monotonic() > end:
                 break
-        return view(self.model, self._optimal, self._users)
+        shown = open_view if self.model.plan.open_markets else view
+        return shown(self.model, self._optimal, self._users)
 
     def _keep(self, users: np.ndarray) -> None:
         self._users = users[-_TICKS_SHOWN:].copy()

@@ -42,16 +42,16 @@ def view(model: SpectrumMarket, optimal: Contract, users: np.ndarray) -> dict[st
             {"channels": channels, "optimal": price, "price": posted[channels]}
             for channels, price in optimal.menu.options[1:]
         ],
-        "predicted": _split(contract.revenue, contract.welfare),
+        "predicted": split(contract.revenue, contract.welfare),
         **_best_replies(model, contract),
         "map": _map(coverage, colours) if coverage and not played else None,
         "operators": _operators(model, contract, users),
-        "result": _result(model) if model.ledger.counted_rounds else None,
+        "result": result_of(model) if model.ledger.counted_rounds else None,
         "notes": notes,
     }
 
 
-def _split(revenue: float, welfare: float) -> dict[str, float]:
+def split(revenue: float, welfare: float) -> dict[str, float]:
     return {"revenue": revenue, "profit": welfare - revenue, "welfare": welfare}
 
 
@@ -80,7 +80,7 @@ def _best_replies(model: SpectrumMarket, contract: Contract) -> dict[str, Any]:
     differs = not np.allclose([truth.revenue, truth.welfare], [contract.revenue, contract.welfare])
     # With quotas or too few channels, what is earned depends on the queue: only a run can tell.
     shown = differs and truth.channels_sold <= market.channels and not menu.stock
-    return {"curves": curves, "rational": _split(truth.revenue, truth.welfare) if shown else None}
+    return {"curves": curves, "rational": split(truth.revenue, truth.welfare) if shown else None}
 
 
 def _own(contract: Contract, t: int, choice: Option) -> Option:
@@ -103,12 +103,12 @@ def _operators(model: SpectrumMarket, contract: Contract, users: np.ndarray) -> 
     ]
 
 
-def _result(model: SpectrumMarket) -> dict[str, Any]:
+def result_of(model: SpectrumMarket) -> dict[str, Any]:
     result = validate(model)
     return {
         "summary": result.to_dict(),
         "sentence": result.sentence,
-        "realised": _split(result.realised.revenue, result.realised.welfare),
+        "realised": split(result.realised.revenue, result.realised.welfare),
     }
 
 

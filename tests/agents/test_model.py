@@ -110,8 +110,10 @@ def test_when_channels_run_out_a_random_order_decides_and_the_refused_pay_nothin
 
 
 def test_the_manager_follows_its_load_and_solves_once_for_each(monkeypatch):
-    solved, solve = [], traders.solve
-    monkeypatch.setattr(traders, "solve", lambda m, *rest: solved.append(m) or solve(m, *rest))
+    solved, solve = [], traders.informed_contract
+    monkeypatch.setattr(
+        traders, "informed_contract", lambda m, *rest: solved.append(m) or solve(m, *rest)
+    )
     market = played("light-load", {"mbs.load": [120, 160, 120]}, rounds=7, ticks=1)
     assert rows_of(market)["channels_sold"].tolist() == [60, 39, 60, 60, 39, 60, 60]
     assert len(solved) == 2

@@ -4,11 +4,11 @@ import { byId, h, number, setText, setup } from "../common.js";
 
 const { starts, ranges, most_types: mostTypes } = setup();
 const NUMBERS = ["channels", "margin", "precision", "rounds", "ticks", "warmup_rounds", "seed"];
-const OPTIONAL = ["height_m", "mbs_load", "dispersion"];
+const OPTIONAL = ["height_m", "mbs_load", "dispersion", "stay_rounds"];
 const WORDS = ["scenario", "objective", "behaviour"];
 const COLUMNS = { load: "Load", count: "Count", actual_load: "Actual load" };
 // These have no bearing on the optimal menu, so prices that were set by hand outlast them.
-const BESIDE_THE_MENU = ["behaviour", "precision", "rounds", "ticks", "warmup_rounds", "seed"];
+const BESIDE_THE_MENU = ["behaviour", "precision", "rounds", "ticks", "warmup_rounds", "seed", "stay_rounds"];
 
 const start = () => starts[byId("scenario").value];
 const numberIn = (id) => byId(id).valueAsNumber;
@@ -29,6 +29,8 @@ export function readKnobs() {
     mbs_load: byId("cycle").checked ? null : numberIn("mbs_load"),
     dispersion: knobs.dispersion && numberIn("dispersion"),
     known: byId("known").checked,
+    stay_rounds: knobs.stay_rounds && numberIn("stay_rounds"),
+    learning: byId("learning").checked,
     types: rows().map((row) => Object.fromEntries([...row.querySelectorAll("input")]
       .map((box) => [box.name, box.value ? box.valueAsNumber : null]))),
   };
@@ -57,6 +59,10 @@ export function watchKnobs(changed) {
     if (id === "scenario") return restart();
     if (id === "height_m") byId("best").checked = false;
     if (id === "mbs_load") byId("cycle").checked = false;
+    if (id === "learning") { // each manager has the length that suits it
+      const { knobs } = starts[byId(id).checked ? "learning-manager" : "open-market"];
+      for (const key of ["rounds", "ticks"]) byId(key).value = knobs[key];
+    }
     if (id === "behaviour") { // a learner should not be judged on its first tries
       const lengths = { estimator: Math.min(1, numberIn("rounds") - 1), bandit: Math.floor(numberIn("rounds") / 3) };
       byId("warmup_rounds").value = lengths[value] || 0;
@@ -86,6 +92,7 @@ function load(edited) {
   byId("best").checked = knobs.height_m === "best";
   byId("cycle").checked = knobs.mbs_load === null;
   byId("known").checked = knobs.known;
+  byId("learning").checked = knobs.learning;
   byId("types").replaceChildren(...knobs.types.map((type) => typeRow(type, edited)));
   showValues();
 }
@@ -108,9 +115,9 @@ function typeRow(type, edited) {
 function showValues() {
   const { knobs } = start();
   const applies = {
-    height_m: knobs.height_m, best: knobs.height_m, types: !knobs.height_m, cycle: knobs.mbs_load === null,
+    height_m: knobs.height_m, best: knobs.height_m, types: knobs.types.length, cycle: knobs.mbs_load === null,
     precision: byId("behaviour").value === "logit", dispersion: knobs.dispersion,
-    known: !knobs.dispersion || numberIn("dispersion") > 1,
+    known: !knobs.dispersion || numberIn("dispersion") > 1, stay_rounds: knobs.stay_rounds, learning: knobs.stay_rounds,
   };
   for (const [id, shown] of Object.entries(applies)) byId(`${id}-knob`).hidden = !shown;
   for (const { id, valueAsNumber: value } of byId("knobs").querySelectorAll("[type=range]")) {

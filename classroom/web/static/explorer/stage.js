@@ -14,7 +14,7 @@ export function draw(view, knobs) {
   byId("map-panel").hidden = !map;
   setText(byId("map-aside"), map ? `from ${number(Math.round(map.height_m))} m` : "");
   const load = knobs.mbs_load === null ? `, at load ${number(view.mbs_load)}` : "";
-  setText(byId("menu-aside"), `sells ${view.channels_sold} of ${knobs.channels}${load}`);
+  setText(byId("menu-aside"), `sells ${number(view.channels_sold)} of ${knobs.channels}${load}`);
   const warming = played && !result;
   setText(byId("round"), `Round ${number(played)} of ${number(knobs.rounds)}`);
   Object.assign(byId("progress"), { max: knobs.rounds, value: played });
@@ -27,7 +27,7 @@ export function draw(view, knobs) {
   for (const chart of [drawMenu, drawProfits, drawWelfare, drawOperators, drawIntervals]) chart(view);
 }
 
-function showDefectors({ curves, menu }) {
+function showDefectors({ curves, menu, remark }) {
   const defectors = curves.filter(({ own, best }) => own !== best);
   const named = defectors.slice(0, MOST_NAMED).map(({ load, own, best }) => {
     const move = best ? `takes ${counted(menu[best].channels, "channel")}` : "stays out";
@@ -36,7 +36,7 @@ function showDefectors({ curves, menu }) {
   if (defectors.length > MOST_NAMED) named.push(`and ${defectors.length - MOST_NAMED} more`);
   setText(byId("defectors"), named.length
     ? `${counted(defectors.length, "defection")}: ${named.join("; ")}.`
-    : "Nobody expects to gain by defecting.");
+    : remark ?? "Nobody expects to gain by defecting.");
   byId("defectors").className = `notice ${named.length ? "bad" : "quiet"}`;
 }
 
@@ -51,7 +51,7 @@ function showFindings({ types, result, notes }) {
   byId("notes").replaceChildren(...[...lines].map((note) => h("li", {}, note)));
   const headers = ["Load", "Count", "Channels", "Price", "Profit", "Predicted utility", "Realised", "Interval", "Own option"];
   byId("numbers").replaceChildren(table({}, "Users a tick, for one operator on its own option", headers, types.map((type, t) => {
-    const seen = summary?.types[t];
+    const seen = summary?.types[type.row ?? t];
     return [loadName(type.load), String(type.count), type.quota ? `${type.channels} (quota ${type.quota})` : String(type.channels),
       fixed(type.price, 3), fixed(type.profit, 3),
       fixed(seen?.predicted_utility ?? type.utility, 3),

@@ -64,9 +64,9 @@ export function drawProfits({ types, menu, curves }) {
   if (!types.length) plot.say(NOBODY);
 }
 
-export function drawWelfare({ predicted, rational, result, curves }) {
+export function drawWelfare({ informed, predicted, rational, result, curves }) {
   const cause = curves.some(({ own, best }) => own !== best) ? "Defecting" : "True law";
-  const rows = [["Predicted", predicted], [cause, rational], ["Realised", result?.realised]].filter((row) => row[1]);
+  const rows = [["Informed", informed], ["Predicted", predicted], [cause, rational], ["Realised", result?.realised]].filter((row) => row[1]);
   const said = rows.map(([name, s]) => `${name}: revenue ${fixed(s.revenue)}, profit ${fixed(s.profit)}`);
   const plot = new Plot("welfare", `The split of welfare. ${said.join("; ")}`, { left: 5, top: 0.2 });
   // Gains stack to the right of zero, and losses to the left.

@@ -17,7 +17,7 @@ export function drawOperators({ operators, types, menu, played }) {
   const plot = new Plot("operators", `Each operator's channels and users. ${tally}`, { left: 2.9 });
   const most = Math.max(1.25 * menu.at(-1).channels, ...types.map(({ load }) => load + 3 * Math.sqrt(load)), 8);
   const y = plot.yAxis("Channels, users", 0, most);
-  const [x, slot] = plot.slots("Operator (its type’s load)", operators.map(({ type }) => loadName(types[type].load)));
+  const [x, slot] = plot.slots("Operator (its type’s load)", operators.map(({ type, load }) => loadName(load ?? types[type].load)));
   const [half, unit] = [Math.min(0.38 * slot, 2 * plot.em), y(0) - y(1)];
   plot.add(operators.map(({ own, chosen, held }, i) => [
     played > 0 && box(x(i) - half, y(0), x(i) + half, y(held), { class: "held mark" }),
@@ -46,8 +46,7 @@ export function drawOperators({ operators, types, menu, played }) {
 }
 
 export function drawIntervals({ types, tolerance, result, played }) {
-  const rows = (result?.summary.types ?? []).map((type) => ({
-    load: type.load,
+  const rows = types.map(({ row }, t) => result?.summary.types[row ?? t] ?? {}).map((type) => ({
     verdict: type.verdict,
     tolerance: type.tolerance,
     gaps: type.utility_interval && [type.realised_utility, ...type.utility_interval].map((u) => u - type.predicted_utility),
@@ -55,7 +54,7 @@ export function drawIntervals({ types, tolerance, result, played }) {
   setText(byId("intervals-aside"), result ? `${fixed(100 * result.summary.confidence, 0)}% intervals` : "");
   const plot = new Plot("intervals", "Realised less predicted utility by type, with intervals. The table of numbers has them.", { left: 4.3, top: 1.2 });
   // The scale follows the estimates and not the intervals, or they would never be seen to close.
-  const bands = types.map((type) => rows.find((row) => row.load === type.load)?.tolerance ?? tolerance);
+  const bands = rows.map((row) => row.tolerance ?? tolerance);
   const reach = Math.max(4 * Math.max(...bands, 0.002), ...rows.map(({ gaps }) => 1.4 * Math.abs(gaps?.[0] ?? 0)));
   const middle = plot.top + plot.height / 2;
   const width = (plot.right - plot.left) / bands.length;
@@ -74,7 +73,7 @@ export function drawIntervals({ types, tolerance, result, played }) {
       [low, high].map((end) => line(x(i) - 1.3 * r, end, x(i) + 1.3 * r, end, pen)),
       h("circle", { cx: x(i), cy: gap, r: 0.8 * r, fill: COLOURS[verdict] })];
   }));
-  plot.add(rows.map(({ verdict }, i) =>
+  plot.add(rows.map(({ verdict }, i) => verdict &&
     label(x(i), plot.top - 0.6 * plot.em, SIGNS[verdict], `strong halo ${verdict === "fail" ? "alarm" : ""}`)));
   if (!types.length) plot.say(NOBODY);
   else if (!result) plot.say(played ? "Warming up" : "No rounds yet");

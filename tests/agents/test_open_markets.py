@@ -1,0 +1,186 @@
+import copy
+import gc
+import json
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from pytest import approx
+from scipy.stats import kstest, poisson
+
+from uavmarket.agents import Behaviour, SpectrumMarket
+from uavmarket.agents.traders import Operator
+from uavmarket.analysis import compare, save_run, validate
+from uavmarket.analysis.sweeps.grid import described
+from uavmarket.market import InputError
+from uavmarket.scenarios import load_scenario
+
+DRAWN = {"population.stay_rounds": 1}
+
+
+def built(source="open-market", rounds=20, ticks=50, **keys):
+    return SpectrumMarket(source, **{"run.rounds": rounds, "run.ticks": ticks} | keys)
+
+
+def played(*arguments, **keys):
+    model = built(*arguments, **keys)
+    model.run_model()
+    return model
+
+
+def casts(model):
+    while model.running:
+        model.step()
+        yield [(operator.unique_id, operator.load) for operator in model.operators]
+
+
+def test_operators_are_mesa_agents_drawn_from_the_law_who_stay_as_long_as_stated():
+    model = built(rounds=400, ticks=1, **{"population.stay_rounds": 4})
+    loads = dict(each for cast in casts(model) for each in cast)
+    assert set(model.agents) == {model.manager, *model.operators} and len(model.operators) == 10
+    assert len(loads) == approx(10 + 3990 / 4, abs=4 * np.sqrt(3990 * 3 / 16))
+    assert kstest(list(loads.values()), "uniform", (0.5, 10)).pvalue > 1e-3
+
+
+def test_with_one_seed_any_manager_and_behaviour_meet_the_same_operators_and_users():
+    def met(**keys):
+        blocks = []
+        model = built(rounds=6, on_users=blocks.append, **{"population.stay_rounds": 2} | keys)
+        return list(casts(model)), np.vstack(blocks).tolist()
+
+    assert met() == met(**{"manager.policy": "learning", "operators.behaviour": "estimator"})
+
+
+def test_a_newcomers_users_follow_its_own_law():
+    blocks = []
+    model = played(rounds=2, ticks=30_000, on_users=blocks.append)
+    for operator, users in zip(model.operators, blocks[-1].T[1:], strict=True):
+        counts = np.arange(30)
+        below = (users[:, None] <= counts).mean(axis=0)
+        assert np.abs(below - poisson.cdf(counts, operator.load)).max() < 2.3 / np.sqrt(30_000)
+
+
+def test_nothing_is_kept_of_those_who_left():
+    model = played(rounds=150, ticks=1)
+    gc.collect()
+    kept = [o for o in gc.get_objects() if type(o) is Operator and o.model is model]
+    assert len(kept) == 10 and len(model.ledger.contracts) == 1
+
+
+def test_realised_revenue_meets_the_expectation_when_orders_are_refused():
+    result = validate(played(rounds=800, **{"mbs.channels": 30, "mbs.load": 5}))
+    low, high = result.realised.revenue_interval
+    assert low < result.predicted.revenue < high < low + 0.06 * result.predicted.revenue
+    assert result.orders_refused > 100 and result.checks[0].verdict == "pass"
+
+
+def test_long_stays_widen_the_interval_enough():
+    keys = {"population.stay_rounds": 10, "population.operators": 3}
+    results = [validate(played(rounds=200, ticks=1, rng=seed, **keys)) for seed in range(12)]
+    spread = np.std([each.realised.revenue - each.predicted.revenue for each in results])
+    assert min(np.ptp(each.realised.revenue_interval) for each in results) > 2 * 2.6 * spread
+
+
+def test_a_steadier_market_passes_in_fewer_rounds_and_a_wrong_law_fails():
+    model = SpectrumMarket("open-market", **{"population.low": 9})
+    assert model.config.run.rounds < SpectrumMarket("open-market").config.run.rounds / 10
+    model.run_model()
+    assert validate(model).verdict == "pass"
+    bursty = played(ticks=2_000, **{"demand.kind": "overdispersed"})
+    assert validate(bursty).checks[1].verdict == "fail"
+
+
+def test_a_rare_type_that_is_misjudged_fails_though_it_is_pooled():
+    types = [{"load": 5, "count": 97}, {"load": 12, "count": 3, "actual_load": 11.9}]
+    keys = {"population.operators": 10, "contract.margin": 0.2, "types": types}
+    result = validate(played("light-load", 100, 5_000, **keys))
+    assert [each.verdict for each in result.types][-1] == result.verdict == "fail"
+
+
+def test_a_gain_from_another_option_is_measured_on_the_users_who_came():
+    menu = [{"channels": 2, "price": 1.0}, {"channels": 6, "price": 4.0}]
+    keys = {"types": [{"load": 3, "actual_load": 9}], "menu": menu, "population.operators": 2}
+    result = validate(played("light-load", 5, 10_000, **keys))
+    gain = poisson.sf(np.arange(2, 6), 9).sum() - 3
+    assert result.types[0].best_deviation_gain == approx(gain, abs=0.01)
+    assert result.checks[2].verdict == "fail" and "next larger" in result.checks[2].message
+
+
+def test_an_estimator_who_stays_one_round_buys_from_what_it_counted_before():
+    result = validate(played(ticks=10_000, **{"operators.behaviour": "estimator"}))
+    assert 0.9 < result.own_option_share < 1
+
+
+@pytest.mark.parametrize("keys", [{}, {"manager.policy": "learning"}])
+def test_copies_and_an_interrupted_run_end_as_an_unbroken_one(keys):
+    class Local(Behaviour):
+        def __init__(self, briefing):
+            self.rng = briefing.rng
+
+        def choose(self, menu):
+            return menu[self.rng.integers(len(menu))]
+
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    keys = keys | {"population.stay_rounds": 2, "behaviour": Local}
+    model = built(rounds=6, **keys)
+    model.step()
+    with pytest.raises(KeyboardInterrupt):
+        model.run_model(interrupt)
+    whole = validate(played(rounds=6, **keys))
+    for each in pickle.loads(pickle.dumps(model)), copy.deepcopy(model), model:
+        each.run_model()
+        assert validate(each) == whole
+
+
+@pytest.mark.parametrize("before", [0, 2])
+def test_a_removed_operator_is_replaced_and_the_others_stay(before):
+    model = built(**{"population.stay_rounds": 1_000_000})
+    for _ in range(before):
+        model.step()
+    gone, *others = model.operators
+    gone.remove()
+    model.step()
+    assert model.operators[1:] == others and model.operators[0].load != gone.load
+    assert any("1 operator, whose" in note for note in validate(model).notes)
+
+
+def test_a_saved_run_repeats(tmp_path):
+    model = played("light-load", **DRAWN, **{"mbs.load": [120, 160]})
+    save_run(model, tmp_path / "run")
+    again = SpectrumMarket(tmp_path / "run" / "scenario.toml")
+    again.run_model()
+    saved = json.loads((tmp_path / "run" / "summary.json").read_text())
+    assert validate(again).to_dict().items() <= saved.items()
+    assert len(pd.read_csv(tmp_path / "run" / "operators.csv")) == 10
+
+
+def test_compare_puts_our_menu_between_the_papers_and_the_best_mechanism():
+    schemes = compare(load_scenario("light-load", DRAWN)).schemes
+    paper, ours, most = (schemes[n].revenue for n in ("papers_menu", "optimal", "best_mechanism"))
+    assert paper == approx(36.1, abs=0.05) and paper < ours < most
+
+
+@pytest.mark.parametrize(
+    ("source", "keys", "reason"),
+    [
+        ("open-market", {"contract.rationing": True}, "fixed cast"),
+        ("open-market", {"population.operators": None}, "population.operators"),
+        ("open-market", {"population.loads": "gamma"}, "population.mean"),
+        ("open-market", {"population.low": 11}, "low must be below high"),
+        ("open-market", {"menu": [{"channels": 1, "price": 0.5, "quota": 2}]}, "no quotas"),
+        ("learning-manager", {"menu": [{"channels": 1, "price": 0.5}]}, "keep one"),
+        ("uav-ring", DRAWN | {"demand.kind": "spatial"}, "drawn twice"),
+    ],
+)
+def test_what_makes_no_sense_is_refused_with_the_reason(source, keys, reason):
+    with pytest.raises(InputError, match=reason):
+        SpectrumMarket(source, **keys)
+
+
+def test_the_new_keys_at_their_defaults_change_nothing_that_is_stored():
+    stated = load_scenario("light-load", {"manager.policy": "informed"})
+    assert not described(stated).keys() & {"manager", "population"}
+    assert "[manager]" not in stated.to_toml()
