@@ -43,7 +43,7 @@ def length_to_decide(
     in_all = 0.0 if plan.trace else _ticks_needed(plan, contract) / judged
     in_all *= operators[0].arrivals.dependence.span
 
-    needs = [least]
+    needs: list[float] = [least]
     if not ledger.has_policy:
         needs += [span * each for each in _rounds_for_totals(plan, contract)]
     if kinds != {Rational}:

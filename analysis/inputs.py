@@ -1,4 +1,4 @@
-"""What there is to say of a scenario's map, trace or demand, whichever command is using it."""
+"""What there is to say of a scenario's map, trace or loads, whichever command is using it."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -76,6 +76,22 @@ def input_tables(plan: Plan) -> list[Table]:
 def _column_cells(facts: dict[str, Any]) -> list[str]:
     dispersion = "-" if facts["dispersion"] is None else f"{facts['dispersion']:.2f}"
     return [f"{facts['ticks']:,}", f"{facts['gaps']:,}", f"{facts['load']:.3f}", dispersion]
+
+
+def range_table(caption: str, contract: OpenContract) -> Table:
+    """The loads that share each option, and how many operators a round are expected there."""
+    headers = ["loads", "count", "channels", "price", "utility", "profit", "orders met"]
+    rows = [
+        [
+            " to ".join(dict.fromkeys(f"{end:.4g}" for end in (t.low, t.high))),
+            f"{t.count:.3f}",
+            str(t.channels),
+            *(f"{x:z.4f}" for x in (t.price, t.utility, t.profit)),
+            f"{t.filled:.1%}",
+        ]
+        for t in contract.types
+    ]
+    return Table(caption, headers, rows)
 
 
 def input_notes(plan: Plan, contracts: Sequence[Contract | OpenContract]) -> list[str]:

@@ -8,7 +8,7 @@ from ..market.open_markets.contract import OpenContract
 from ..scenarios.beliefs import informed_contract
 from ..scenarios.plan import Plan
 from ..scenarios.words import counted
-from .inputs import input_facts, input_notes, input_tables
+from .inputs import input_facts, input_notes, input_tables, range_table
 from .tables import Table
 
 
@@ -84,20 +84,4 @@ def _type_table(caption: str, contract: Contract) -> Table:
         headers.append("quota")
         for row, part in zip(rows, contract.parts, strict=True):
             row.append(str(contract.menu.stock.get(part.option, "-")))
-    return Table(caption, headers, rows)
-
-
-def range_table(caption: str, contract: OpenContract) -> Table:
-    """The loads that share each option, and how many operators a round are expected there."""
-    headers = ["loads", "count", "channels", "price", "utility", "profit", "orders met"]
-    rows = [
-        [
-            " to ".join(dict.fromkeys(f"{end:.4g}" for end in (t.low, t.high))),
-            f"{t.count:.3f}",
-            str(t.channels),
-            *(f"{x:z.4f}" for x in (t.price, t.utility, t.profit)),
-            f"{t.filled:.1%}",
-        ]
-        for t in contract.types
-    ]
     return Table(caption, headers, rows)

@@ -1,6 +1,7 @@
 """Pictures of a manager who learns: its revenue and its belief, beside an informed one's."""
 
 import numpy as np
+import pandas as pd
 
 from ...agents.model import SpectrumMarket
 from ...agents.open_ledger import OpenLedger
@@ -18,11 +19,11 @@ def regret_figure(model: SpectrumMarket) -> Plot:
     ledger = _ledger(model)
     rounds = ledger.by_round()
     size = -(-len(rounds) // _STRETCHES)
-    means = rounds.groupby(np.arange(len(rounds)) // size).mean()
+    means = pd.DataFrame(rounds.groupby(np.arange(len(rounds)) // size).mean())
     figure = Plot(figsize=(10, 4.2))
     left, right = figure.subplots(1, 2)
     informed = means["informed_menu_revenue"]
-    share = 100 * means["revenue"] / informed.where(informed > 0)
+    share = 100 * means["revenue"] / np.where(informed > 0, informed, np.nan)
     left.axhline(100, color=GREY, linewidth=3, label="the informed menu, on the same operators")
     left.plot(means["round"], share, ".-", color=BLUE, linewidth=1.5, label="this manager")
     title = "Revenue" + f", {size:,} rounds at a time" * (size > 1)

@@ -4,11 +4,11 @@ from matplotlib.figure import Figure
 
 from ...agents.model import SpectrumMarket
 from ...agents.open_ledger import OpenLedger
+from ...market.open_markets.contract import OpenContract
 from .. import figures
 from ..figures.coverage import coverage_map
 from ..figures.policies import belief_figure, regret_figure
-from ..inputs import input_tables
-from ..solution import range_table
+from ..inputs import input_tables, range_table
 from ..tables import Table
 from ..validation.causes import all_rational
 from ..validation.results import Validation
@@ -37,7 +37,7 @@ def _menu_tables(model: SpectrumMarket) -> list[Table]:
         sizes, prices = [str(o.channels) for o in last], [f"{o.price:.3f}" for o in last]
         table = Table("The last menu that was posted", ["channels", *sizes], [["price", *prices]])
         return [table] if last else []
-    if model.plan.open_markets:
+    if isinstance(first, OpenContract):
         return [range_table("The menu, with the loads that each option is meant for", first)]
     rows = [
         [str(o.channels), f"{o.price:.3f}", str(quota or "-"), str(first.planned[o])]

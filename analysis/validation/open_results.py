@@ -4,6 +4,7 @@ from ...agents.behaviours import Bandit, Estimator, Logit, Rational
 from ...agents.model import SpectrumMarket
 from ...agents.open_ledger import OpenLedger
 from ...agents.policies import Learning
+from ...market.open_markets.contract import OpenContract
 from ...market.open_markets.mistakes import logit_outcome
 from ...scenarios.words import counted
 from .intervals import worst
@@ -142,7 +143,11 @@ def _logit_theory(model: SpectrumMarket, ledger: OpenLedger) -> list[str]:
     seats, config = model.plan.seats, model.config
     precisions = {seat.precision for seat in seats} or {config.operators.precision}
     is_plain = len(precisions) == 1 and all(seat.actual_load == seat.load for seat in seats)
-    if others or ledger.has_policy or ledger.behaviours != {Logit} or not is_plain:
+    if (
+        others
+        or ledger.behaviours != {Logit}
+        or not (is_plain and isinstance(contract, OpenContract))
+    ):
         return []
     expected = logit_outcome(contract, precisions.pop())
     return [
