@@ -130,6 +130,8 @@ def type_panels(
 def label_types(axis: Axis, loads: Sequence[float]) -> None:
     """Name the types, which stand at 0, 1, 2 ... along the axis, by their loads."""
     names = [f"{load:.3g}" if load < 100 else f"{load:.0f}" for load in loads]
-    shown = some_of(len(loads), 10 if max(map(len, names), default=0) <= 4 else 6)
+    # Ten labels among a few more types would leave some side by side, with too little room.
+    room = 2 if 10 < len(loads) < 20 else 4
+    shown = some_of(len(loads), 10 if max(map(len, names), default=0) <= room else 6)
     axis.set_ticks(shown, [names[t] for t in shown])
     axis.set_label_text("Type (its load, in users)")
