@@ -58,9 +58,9 @@ def choice_figure(model: SpectrumMarket) -> Plot:
     sizes = {o.channels for contract in ledger.contracts.values() for o in contract.menu}
     if isinstance(ledger, OpenLedger):
         records = ledger.by_option
-        loads = [record.loads / record.choices for record in records]
+        loads = [record.channels // record.choices for record in records]  # as labels only
         asked = [(t, *each) for t, record in enumerate(records) for each in record.ordered.items()]
-        meant = [[record.channels // record.choices] for record in records]
+        meant = [[size] for size in loads]
     else:
         asked = [
             (a.type_index, o.channels, n) for a in ledger.accounts for o, n in a.choices.items()
@@ -92,5 +92,7 @@ def choice_figure(model: SpectrumMarket) -> Plot:
         xlabel="Channels asked for", xlim=(-0.5, len(sizes) - 0.5), ylim=(-0.5, len(loads) - 0.5)
     )
     label_types(axes.yaxis, loads)
+    if isinstance(ledger, OpenLedger):
+        axes.set_ylabel("Channels meant for its load")
     axes.grid(visible=False)
     return figure

@@ -53,7 +53,7 @@ def option_results(
                     verdict=worst(finding.verdict for finding in kept),
                 )
             )
-    return tuple(rows), judged
+    return tuple(sorted(rows, key=lambda row: row.load)), judged
 
 
 def why_they_strayed(model: SpectrumMarket, ledger: OpenLedger) -> str:

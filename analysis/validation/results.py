@@ -128,7 +128,7 @@ def _cells(each: TypeResult) -> list[str]:
         spread = f"{max(abs(end - each.realised_utility) for end in each.utility_interval):.3f}"
     return [
         f"{each.load:.6g}",
-        f"{round(each.count, 2):.10g}",
+        f"{round(each.count, 3):.10g}",
         f"{round(each.channels, 1):g}",
         f"{each.price:.3f}",
         "*" * each.decided_by_tie + f"{each.own_option_share:.1%}",
