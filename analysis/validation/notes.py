@@ -18,10 +18,13 @@ _logit_outcome = lru_cache(maxsize=16)(logit_outcome)  # replications share a co
 def run_notes(model: SpectrumMarket, types: Sequence[TypeResult], refused: int) -> list[str]:
     notes = []
     if tied := [f"{each.load:.6g}" for each in types if each.decided_by_tie]:
+        # Where only quotas part the types, a margin by itself may leave nothing to sell.
+        is_crowded = any(contract.stock for contract in model.ledger.contracts.values())
+        with_rationing = ", with contract.rationing = true," * is_crowded
         notes.append(
             "The tie rule (if indifferent, take more channels) decided the choice of "
             f"type{'s' * (len(tied) > 1)} {listed(tied)}. "
-            "A contract.margin makes such choices strict."
+            f"A contract.margin{with_rationing} makes such choices strict."
         )
     contracts, loads = model.ledger.contracts.values(), model.plan.markets[0].loads
     if drawn := sorted({t for c in contracts for lottery in c.lotteries for t in lottery.types}):

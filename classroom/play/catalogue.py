@@ -36,6 +36,10 @@ def _obstacle(scenario: Scenario) -> str | None:
     behaviours = {entry.behaviour or scenario.operators.behaviour for entry in types}
     obstacles = {
         "it needs [[types]] in place of [[uavs]]": scenario.uavs,
+        "a class is a fixed cast, so leave out [population]": scenario.population,
+        'the game makes the menus, so manager.policy must be "informed"': (
+            scenario.manager.policy != "informed"
+        ),
         'demand.kind must be "poisson"': scenario.demand.kind != "poisson",
         "mbs.load must be one number": isinstance(scenario.mbs.load, tuple),
         "the game makes the menus, so leave out [[menu]] and [contract]": (
