@@ -4,7 +4,9 @@ The scenario is scaled as a whole, and each load is shifted a little, so that ne
 multiple of it carries over. A draw is kept if rules of thumb do as well in it as in the scenario.
 """
 
+import contextlib
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ import numpy as np
 from ...market.errors import InputError
 from ...scenarios.loading import load_scenario
 from ...scenarios.plan import make_plan
+from ...scenarios.schema import Scenario
 from ..play import rules
 from ..play.catalogue import MAX_LOAD
 from ..play.events import Created
@@ -25,24 +28,30 @@ _DRAWS = 60
 
 
 def own_market(homework: SoloGame, seed: int) -> Created:
-    """The first draw that is within the tolerance; failing that, the closest."""
-    rng, kind, wanted = np.random.default_rng(seed), type(homework), homework.yardsticks()
-    closest, least = None, math.inf
+    for scenario in _candidates(homework, np.random.default_rng(seed)):
+        with contextlib.suppress(InputError):  # nothing sells in it, say
+            created = rules.create(type(homework), homework.settings, scenario, seed)
+            return created.model_copy(update={"course": homework.created.course, "alone": True})
+    raise Unavailable("No market could be drawn for you. Reload, or tell your instructor.")
+
+
+def _candidates(homework: SoloGame, rng: np.random.Generator) -> Iterator[Scenario]:
+    """The draws that are within the tolerance, as they come; then the others, closest first."""
+    wanted, others = homework.yardsticks(), list[tuple[float, Scenario]]()
     for _ in range(_DRAWS):
+        trial = type(homework)(homework.code, homework.created)
         try:
-            scenario = load_scenario(_drawn(homework, rng))
-            game = kind(homework.code, rules.create(kind, homework.settings, scenario, seed))
-        except InputError:  # nothing sells in it, say
+            trial.plan = make_plan(scenario := load_scenario(_drawn(homework, rng)))
+            gap = max(abs(a - b) for a, b in zip(trial.yardsticks(), wanted, strict=True))
+        except InputError:
             continue
-        game.plan = make_plan(scenario)  # which spares it reading the scenario again
-        gap = max(abs(a - b) for a, b in zip(game.yardsticks(), wanted, strict=True))
-        if gap < least and len(game.market.loads) == len(homework.market.loads):
-            closest, least = game.created, gap
-        if least <= TOLERANCE:
-            break
-    if not closest:
-        raise Unavailable("No market could be drawn for you. Reload, or tell your instructor.")
-    return closest.model_copy(update={"course": homework.created.course, "alone": True})
+        if len(trial.market.loads) != len(homework.market.loads):
+            continue
+        if gap <= TOLERANCE:
+            yield scenario
+        else:
+            others.append((gap, scenario))
+    yield from (scenario for _, scenario in sorted(others, key=lambda other: other[0]))
 
 
 def _drawn(homework: SoloGame, rng: np.random.Generator) -> dict[str, Any]:

@@ -6,6 +6,7 @@ is 100 points a round. Prices are whole points, and rounds settle at exactly tho
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict
@@ -78,7 +79,8 @@ def best_index(profits: Sequence[float]) -> int:
     return max(index for index, profit in enumerate(profits) if profit >= least)
 
 
-def class_optimum(market: Market, margin: float = 0.0) -> Contract:
+@lru_cache(maxsize=64)  # a new game, and a homework's draw, ask for the same one several times
+def class_optimum(market: Market, margin: float) -> Contract:
     """The best menu without quotas, since a class chooses all at once."""
     return best_contract(market, Goal(margin=margin, quotas=False))
 

@@ -33,7 +33,7 @@ def create(kind: type[Game], settings: Settings, scenario: Scenario, seed: int) 
             "scenario": scenario.to_toml(),
             "seed": seed,
             "offers": {"paper": paper} | offers,
-            "optimum": class_optimum(market).revenue * POINTS,
+            "optimum": class_optimum(market, 0.0).revenue * POINTS,
         }
     )
 

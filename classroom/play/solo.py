@@ -20,7 +20,10 @@ class SoloGame(Game):
 
     @abstractmethod
     def yardsticks(self) -> tuple[float, ...]:
-        """The marks that rules of thumb earn here. Markets in which they agree are equally hard."""
+        """The marks that rules of thumb earn here. Markets in which they agree are equally hard.
+
+        It reads `market`, and no stored menu, so that a draw is judged before it is made a game.
+        """
 
     @abstractmethod
     def marks(self) -> dict[int, float]:

@@ -6,7 +6,7 @@ from ....analysis.tables import Table
 from ...play.choices import stand_in_menu
 from ...play.events import Outcome
 from ...play.game import Game, Slide
-from ...play.points import NOTHING, Lot
+from ...play.points import NOTHING, POINTS, Lot, class_optimum
 from ...results import theory
 from ...results.phones import rational_revenue
 from ...results.tables import score
@@ -17,7 +17,9 @@ _NEAR = 0.02  # of the optimal price
 def mark(game: Game, lots: Sequence[Lot]) -> float:
     """What a menu would score; nothing, if its orders would not fit."""
     revenue = rational_revenue(game, [NOTHING, *sorted(lots)]) or 0.0
-    return max(0.0, 100 * revenue / game.created.optimum)
+    return (
+        100 * revenue / (POINTS * class_optimum(game.market, 0.0).revenue) if revenue > 0 else 0.0
+    )
 
 
 def yardsticks(game: Game) -> tuple[float, ...]:

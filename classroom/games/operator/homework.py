@@ -6,14 +6,17 @@ from statistics import fmean
 from ....analysis.tables import Table
 from ...play.choices import best_options, nearest_options
 from ...play.game import Game, Slide
-from ...play.points import as_shown, best_index
+from ...play.points import as_shown, best_index, whole_point_offer
+from ...refusals import Refusal
 from ...results.theory import lot_cell
 from .tables import made, mark
 
 
 def yardsticks(game: Game) -> tuple[float, ...]:
     """Take the size nearest the load, or stay out; and the chance that a guess is right."""
-    offer = game.created.offers["margin"]
+    offer = whole_point_offer(game.market, game.settings.margin)
+    if len(offer.lots) == 1:
+        raise Refusal("Nothing sells at this margin.")
     rows = [(offer.profits[t], game.market.loads[t]) for t in game.types]
     nearest = fmean(mark(row, nearest_options(offer.lots, load)[0]) for row, load in rows)
     return nearest, fmean(mark(row, 0) for row, _ in rows), 100 / len(offer.lots)
