@@ -47,9 +47,13 @@ def join(game: Game, nickname: str, device: str | None) -> Iterator[Event]:
     if len(game.present) >= MAX_PLAYERS:
         raise NotAllowed(f"This game is full: it takes {MAX_PLAYERS:,} players.")
     nickname = nicknames.cleaned(nickname)
-    look = nicknames.look(nickname)
-    if any(nicknames.look(other.nickname) == look for other in game.present):
-        raise NotNow("Someone has that nickname already. Choose another.")
+    taken = {nicknames.look(other.nickname) for other in game.present}
+    if nicknames.look(nickname) in taken:
+        if not game.created.course:
+            raise NotNow("Someone has that nickname already. Choose another.")
+        # A class's student cannot choose another here. A seat with a new code still bears this one.
+        numbered = [f"{nickname} {number}" for number in range(2, len(taken) + 2)]
+        nickname = next(name for name in numbered if nicknames.look(name) not in taken)
     yield events.Joined(player=len(game.players) + 1, nickname=nickname, device=device)
 
 

@@ -171,3 +171,13 @@ def test_a_deleted_class_is_gone_from_the_bytes_and_a_backup_still_has_it(servin
         assert (again["nickname"], site.host.games, site.host.solos) == ("Kept", {}, {})
     with serving("backup") as course.site:
         assert course.download("gradebook.csv").text == grades
+
+
+def test_one_who_took_the_wrong_id_can_play_again_under_the_same_nickname(site):
+    course = site.course()
+    course.upload(ROSTER, entry="id").raise_for_status()
+    code = site.create(course=course.code)
+    course.member("Wren", "417").enter(code)
+    (mistaken,) = (student["key"] for student in course.students() if student["joined"])
+    course.do("reset", student=mistaken).raise_for_status()
+    assert course.member("Wren", "00417").enter(code).view()["nickname"] == "Wren 2"
