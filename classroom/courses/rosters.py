@@ -16,10 +16,12 @@ from .records import MAX_STUDENTS, cleaned_id, id_key
 _IDS = """studentid studentidnumber studentnumber studentno studentnr sisuserid sisid idnumber
     orgdefinedid matriculationnumber matrikelnummer matrikelnr matrnr matrikel numéroétudiant
     numérodidentification númerodeid matrícula matricola studentnummer 学号 学籍番号 학번 sid emplid
-    rollnumber rollno registrationnumber universityid campusid id userid netid sisloginid loginid
-    username login emailaddress email"""
+    studentnum studentcode idno rollnumber rollno registrationnumber registrationno regno matricno
+    universityid campusid uid uin id userid netid sisloginid loginid username login emailaddress
+    email"""
 _WHOLE_NAMES = (
-    "fullname studentname name student sortablename nombrecompleto nom nome 姓名 氏名 이름"
+    "fullname studentname nameofstudent name student sortablename nombrecompleto nom nome "
+    "姓名 氏名 이름"
 )
 _FIRST_NAMES = "firstname givenname givennames forename first vorname prénom nombre nome voornaam"
 _LAST_NAMES = """lastname surname familyname last nachname nomdefamille apellidos apellido cognome
@@ -65,7 +67,7 @@ def _students(
     naming, blank = [c for c in _name_columns(header) if c != id_column], list[str]()
     for row in rows:
         cell, where = grid.columns[id_column][row], f"{file}, row {grid.lines[row]}"
-        name = " ".join(" ".join(grid.columns[column][row] for column in naming).split())
+        name = _name(grid, naming, row)
         is_heading = name_key(cell) in (name_key(header[id_column]) or None, *TOTALS)
         if is_heading or name_key(name) in _NOT_STUDENTS:
             continue
@@ -91,6 +93,10 @@ def _students(
     return list(found.values()), [note] * bool(blank)
 
 
+def _name(grid: Grid, columns: list[int], row: int) -> str:
+    return " ".join(" ".join(grid.columns[column][row] for column in columns).split())
+
+
 def _is_no_id(cell: str) -> bool:
     return is_gap(cell) or not any(map(str.isalnum, cell))
 
@@ -104,9 +110,10 @@ def _header_row(rows: Sequence[list[str]]) -> int:
 
 def _likeliest(grid: Grid, header: list[str], rows: range) -> int | None:
     """A system may export a column of IDs that this university leaves empty."""
-    named = _id_columns(header)
+    named, naming = _id_columns(header), _name_columns(header)
+    students = [row for row in rows if name_key(_name(grid, naming, row)) not in _NOT_STUDENTS]
     for column in named:
-        if 2 * sum(not _is_no_id(grid.columns[column][row]) for row in rows) >= len(rows):
+        if 2 * sum(not _is_no_id(grid.columns[column][row]) for row in students) >= len(students):
             return column
     return named[0] if named else 0 if len(header) == 1 else None
 
@@ -122,5 +129,5 @@ def _name_columns(header: list[str]) -> list[int]:
 
 
 def _headed(header: list[str], headings: str) -> list[int]:
-    keys = [name_key(cell) for cell in header]
+    keys = [name_key(re.sub(r"#\s*$", " number", cell)) for cell in header]
     return [keys.index(heading) for heading in headings.split() if heading in keys]

@@ -15,6 +15,9 @@ EXPORTS = {
     "Aa\tZoë\tz\t00417\nBb\tJo\tj\t00923",
     "brightspace": "OrgDefinedId,Last Name,First Name,End\n#00417,Aa,Zoë,#\n#00923,Bb,Jo,#\n",
     "titled": 'Kurs 7\n\nName;Vorname;Matrikel-Nr.\nAa;Zoë;="00417"\nBb;Jo;\'00923\n',
+    "a number sign": "#,Student #,Name\n1,00417,Zoë Aa\n2,00923,Jo Bb\n",
+    "a registry's": "No.,ID No.,Name of Student\n1,00417,Zoë Aa\n2,00923,Jo Bb\n",
+    "an email too": "Name,UID,E-mail\nZoë Aa,00417,z@x\nJo Bb,00923,j@x\n",
     "an empty column": "Name,Student ID,Username\nZoë Aa,,00417\nJo Bb,,00923\n",
 }
 
@@ -35,6 +38,11 @@ def test_a_workbook_keeps_the_zeros_that_it_shows():
     sheet["A2"].number_format = "00000"
     book.save(file)
     assert read_roster(file.getvalue(), "roster.xlsx").students == STUDENTS
+
+
+def test_the_rows_that_canvas_adds_do_not_make_a_column_look_empty():
+    late = 'Student,ID,SIS User ID\nPoints Possible,,\nJo Bb,9,00923\n"Student, Test",10,\n'
+    assert read_roster(late.encode(), "roster.csv").students == STUDENTS[1:]
 
 
 def test_a_footer_is_no_student():
