@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from statistics import median
 
 from ...analysis.tables import Table
@@ -22,7 +23,10 @@ def slides(homework: Game, games: Sequence[Game], enrolled: int) -> list[Slide]:
         return []
     shown = [theory.problem_slide(), _grades(played, enrolled), _rounds(played), _diagnoses(played)]
     if is_closed(homework):
-        shown += [theory.price_list_slide(homework), theory.screening_slide(homework)]
+        prices = theory.price_list_slide(homework)
+        whose = "Each of your markets was a variation on this one."
+        shown.append(replace(prices, finding=f"{whose} {prices.finding}"))
+        shown.append(theory.screening_slide(homework))
     return shown
 
 
@@ -33,7 +37,7 @@ def _grades(games: Sequence[SoloGame], enrolled: int) -> Slide:
     return Slide(
         "How the class did",
         f"Of {counted(enrolled, 'student')}, {finished:,} finished and {len(each) - finished:,} "
-        f"played a part. Their median grade is {median(grades):.1f} out of 100.",
+        f"played some rounds. Their median grade is {median(grades):.1f} out of 100.",
         Table("", ("Grade", "Students"), rows),
         note="Each had a market of their own. Those who made no choice are left out.",
         ask="Your markets all differed. What method would work in every one?",

@@ -54,7 +54,10 @@ async def play(request: Request, code: str) -> Response:
     if course := request.app.state.register.course_of(live.game):
         if not (student := member_of(request, course)):
             return redirect(request, f"/class/{course.code}?game={code}")
-        live = (await seat_in(request, live)).live
+        try:
+            live = (await seat_in(request, live)).live
+        except NotNow as late:
+            return page(request, "error.html", status_of(late), message=str(late), course=course)
         with contextlib.suppress(Refusal):  # the page says why, and lets them try again
             live.record(rules.join(live.game, student.nickname, student.key))
         await request.app.state.host.store.flush()

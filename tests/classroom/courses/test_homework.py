@@ -102,11 +102,13 @@ def test_progress_and_the_deadline_survive_a_restart(serving, monkeypatch):
         view = student.view()
         assert (view["grade"] > 99, view["history"][-1]["optimal"]) == (True, optimal)
         assert "As in the optimum" in student.client.get(f"/play/{code}/explanation").text
-        assert site.visitor(late.client.cookies).get(f"/play/{code}").status_code == 409
+        closed = site.visitor(late.client.cookies).get(f"/play/{code}")
+        assert (closed.status_code, f"/class/{course.code}" in closed.text) == (409, True)
         assert is_explorer_open(student)
         assert [s["state"] for s in site.state(code)["students"]] == ["unfinished", "not started"]
         report = site.instructor.get(f"/teach/{code}/report.html", timeout=60).text
-        assert "Of 2 students, 0 finished and 1 played a part" in report
+        assert "Of 2 students, 0 finished and 1 played some rounds" in report
+        assert "a variation on this one" in report
         rows = pd.read_csv(io.StringIO(site.instructor.get(f"/teach/{code}/markets.csv").text))
         assert (list(rows["game"]), list(rows["unconfirmed"])) == ([code] * 2, [False, True])
 
