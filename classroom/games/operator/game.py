@@ -110,7 +110,9 @@ class OperatorGame(SoloGame):
         if not lost:
             return None
         ask = "Those who found a best option: how did you decide?"
-        if not any(lost):
+        if all(dealt.treatment.table for dealt in played.deals.values()):
+            ask = "You could see the expected profits. How close was your second best?"
+        elif not any(lost):
             ask = "Nobody gave anything up. Was any choice a close call?"
         elif all(lost):
             ask = "Nobody found a best option. How often is your last channel in use?"

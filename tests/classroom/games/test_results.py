@@ -71,6 +71,13 @@ def test_of_equal_scores_the_quicker_comes_first_and_the_unconfirmed_last(tablet
     assert len({entry.score for entry in board.values()}) == 1
 
 
+def test_a_class_that_saw_the_profits_is_not_asked_how_it_found_the_best(tabletop):
+    table = tabletop(4, rounds=2, menu="margin")
+    rounds = [table.play(lambda player, t, offer: offer.own[t] * (player.number > 1)) for _ in "12"]
+    blind, told = (table.game.interlude(played).ask for played in rounds)
+    assert ("how did you decide" in blind, "second best" in told) == (True, True)
+
+
 def test_the_interlude_counts_the_latest_round_and_names_no_option(tabletop):
     table = tabletop(8, menu="margin", table="hidden")
     table.play(lambda *_: 0)
