@@ -56,7 +56,7 @@ export function managing({ types, useful, costs, optimum }) {
       for (const [row, { channels, fault, isUnfinished }] of entries.entries()) {
         setText(rows[row].fault, fault && !isUnfinished ? `${fault} Until then, this row does not count.` : "");
         rows[row].facts.replaceChildren(...(channels ? facts(channels, sold) : []));
-        sold += channels ?? 0;
+        if (!fault || isUnfinished) sold += channels ?? 0;
       }
       const cost = sold > all ? `but you have only ${all}` : `which cost you ${costs[sold]}`;
       setText(total, sold ? `If each option sells once, that is ${counted(sold, "channel")}, ${cost}.` : "");

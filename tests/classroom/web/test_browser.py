@@ -10,7 +10,9 @@ SET_ASLEEP = """(value) => {
 SLIDE_IS_WHOLE = """() => {
   const slide = document.querySelector(".slide:not([hidden])");
   return [...slide.querySelectorAll("img")].every((chart) => chart.naturalWidth > 0)
-    && [...slide.children].every((part) => part.scrollHeight <= part.clientHeight);
+    && [...slide.children].every((part) => part.scrollHeight <= part.clientHeight)
+    && [...slide.querySelectorAll(".ranking")].every((t) =>
+      t.offsetWidth < t.parentNode.clientWidth);
 }"""
 
 
@@ -70,7 +72,7 @@ def test_a_class_plays_the_operators_game(site, new_page, expect, audit):
     expect(tab.get_by_text("Saved.")).to_be_visible()
     first.reload()
     expect(first.get_by_label(re.compile("^4 channels"))).to_be_checked()
-    late = join(new_page, site, audit, code, "Late", "operator")
+    late = join(new_page, site, audit, code, "W" * 20, "operator")
     expect(console.locator("#count")).to_have_text("1 of 3 have chosen")
     audit(first, late, console, projector)
     pick(late, "Stay out")
@@ -103,6 +105,7 @@ def test_a_class_plays_the_operators_game(site, new_page, expect, audit):
         audit(projector)
         projector.keyboard.press("ArrowRight")
     expect(projector.get_by_role("cell", name="<i>Otter")).to_be_visible()
+    assert projector.evaluate(SLIDE_IS_WHOLE)
     with console.expect_download() as download:
         console.get_by_role("link", name="Workbook").click()
     assert download.value.suggested_filename == f"{code}-results.xlsx"
@@ -154,6 +157,7 @@ def test_a_class_plays_face_to_face(site, new_page, expect, audit):
     price = manager.get_by_label("Option 1: price")
     price.press_sequentially("282,5\n")
     expect(manager.get_by_role("alert")).to_contain_text("“282,5” is not a whole price")
+    expect(manager.get_by_text("If each option sells once")).to_have_count(0)
     audit(manager, operator)
     with manager.expect_response(lambda reply: "[[3,250]]" in (reply.request.post_data or "")):
         price.fill("250")
