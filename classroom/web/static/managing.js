@@ -82,7 +82,7 @@ export function managing({ types, useful, costs, optimum }) {
       h("p", { class: "soft" }, `Rows may stay empty. Worths are rounded, so leave a point to spare. The best menu earns ${number(optimum)} points.`));
     if (kept && !move.sent) oninput();
     else update();
-    if (start === previous) setText(move.status, "This is your last menu. It counts only if you change it or post it.");
+    if (start === previous) setText(move.status, "This is your previous menu. It counts only if you change it or post it.");
     return onSubmit(form, () => {
       const entries = update();
       const wrong = entries.findIndex(({ fault }) => fault);

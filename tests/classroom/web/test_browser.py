@@ -92,6 +92,10 @@ def test_a_class_plays_the_operators_game(site, new_page, expect, audit):
     expect(second.locator("#history")).to_contain_text("missed")
     expect(second.locator("#stage").get_by_text("Expected profit", exact=True)).to_be_visible()
     audit(second)
+    second.set_viewport_size({"width": 320, "height": 568})
+    assert second.locator(".pick.option").evaluate_all(
+        "(rows) => rows.every((row) => row.scrollWidth <= row.clientWidth)"
+    )
     pick(first, "8 channels")
     pick(second, "1 channel")
     for key in ("Tab", "ArrowDown", "Enter"):
