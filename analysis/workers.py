@@ -81,7 +81,8 @@ class Worker:
         environment = os.environ | dict.fromkeys(_THREAD_LIMITS, "1")
         environment["PYTHONPATH"] = os.pathsep.join(map(str, sys.path))
         module, name = self._function.__module__, self._function.__name__
-        code = f"from {__name__} import serve; from {module} import {name}; serve({name})"
+        code = "import gc; gc.set_threshold(100_000); "  # or collecting slows the imports
+        code += f"from {__name__} import serve; from {module} import {name}; serve({name})"
         flags = ["CREATE_NEW_PROCESS_GROUP"] + ["BELOW_NORMAL_PRIORITY_CLASS"] * (
             self._niceness > 0
         )

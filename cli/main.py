@@ -1,5 +1,7 @@
 """The `uavmarket` command. Each command imports the scientific stack only when it runs."""
 
+import atexit
+import gc
 import io
 import sys
 from importlib.metadata import version
@@ -50,6 +52,10 @@ def _uavmarket(
 
 def main() -> None:
     """Run a command. Bad input ends in one message and status 2, never in a traceback."""
+    # The libraries' objects last as long as the process, so searching them for garbage as they
+    # are imported, and again at the end, is wasted time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # for consoles that lack Unicode

@@ -120,7 +120,9 @@ def test_losing_every_worker_is_told_once_and_a_new_one_finishes_the_sweep(dask,
             dask.add_worker()
 
     dask.add_worker()
-    with cluster.connected(dask.address) as client:
+    # By default, Dask tries for half a minute to fetch a result from a worker that has gone.
+    brief = pytest.importorskip("dask.config").set({"distributed.comm.timeouts.connect": "3s"})
+    with brief, cluster.connected(dask.address) as client:
         for run, _ in cluster.run_on_cluster([(n, b"") for n in range(12)], client, tell):
             if not done:
                 dask.lose_workers()
