@@ -12,6 +12,8 @@ export const notice = (text, tone = "quiet") => h("p", { class: `notice ${tone}`
 /** Where a path of the app is, which may be under a proxy's own path. */
 export const at = (path) => new URL(`..${path}`, import.meta.url).href;
 
+addEventListener("DOMContentLoaded", () => document.documentElement.classList.add("listening"));
+
 const SLOW_MS = 600;
 const SVG_TAGS = new Set(["svg", "g", "rect", "circle", "line", "path", "text"]);
 

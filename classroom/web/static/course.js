@@ -36,12 +36,14 @@ async function preview(options) {
   }
 }
 
-roster.addEventListener("change", ({ target }) => {
-  if (target.name === "id_column") preview({ id_column: target.value });
-  if (target.name !== "file") return;
+function previewFile() {
   byId("preview").hidden = true;
-  if (target.files.length) preview({});
-});
+  if (roster.elements.file.files.length) preview({});
+}
+
+previewFile(); // in case it was chosen before this script came
+roster.elements.file.addEventListener("change", previewFile);
+roster.elements.id_column.addEventListener("change", ({ target }) => preview({ id_column: target.value }));
 onSubmit(roster, (fields) => upload({ id_column: fields.get("id_column"), entry: fields.get("entry") }).then(reload));
 
 onAction({

@@ -58,3 +58,17 @@ def test_a_roster_a_homework_and_a_change_of_browser(site, new_page, expect, aud
     console.get_by_role("button", name="Delete the class").click()
     console.wait_for_url("**/teach")
     expect(console.get_by_text("Econ 101")).to_have_count(0)
+
+
+def test_a_slow_script_loses_nothing_that_was_done_before_it_came(site, new_page, expect):
+    page, held = new_page(site.link), []
+    page.route("**/common.js", lambda route: held.append(route))
+    with page.expect_request("**/common.js"):
+        page.goto(f"{site.origin}/teach/class/{site.course().code}", wait_until="commit")
+    expect(page.get_by_role("heading", name="Econ 101")).to_be_visible()
+    roster = {"name": "list.csv", "mimeType": "text/csv", "buffer": b"Name,ID\nAa,007\n"}
+    page.locator("[name=file]").set_input_files(roster)
+    expect(page.locator("button:visible, input:visible, select:visible")).to_have_count(0)
+    held.pop().continue_()
+    expect(page.locator("#found")).to_have_text("1 student: 007 Aa")
+    expect(page.get_by_role("button", name="Add these students")).to_be_visible()
