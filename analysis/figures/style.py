@@ -72,6 +72,16 @@ def render(figure: Figure, kind: str, dpi: int = 200) -> bytes:
     return buffer.getvalue()
 
 
+@styled()
+def settled(figure: Figure) -> Figure:
+    """The figure with its layout searched for once, and not again each time that it is saved."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    with mpl.rc_context(_NO_SEARCH):
+        figure.set_layout_engine(None)
+    return figure
+
+
 def some_of(count: int, most: int = 10) -> list[int]:
     """All the indices, or evenly spaced ones if there are too many to draw."""
     return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()

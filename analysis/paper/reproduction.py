@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..figures.style import render
+from ..figures.style import render, settled
 from ..folders import output_folder, write_files
 from ..reports.formats import csv_text, json_text
 from ..reports.pages import render_page
@@ -126,7 +126,7 @@ def _files(results: Results, found: Reproduction) -> dict[str, str | bytes]:
     for name, plate in _PLATES.items():
         data = plate.data(results)
         files[f"{name}.csv"] = csv_text(data.table if isinstance(data, HeightStudy) else data)
-        figure = plate.draw(data)
+        figure = settled(plate.draw(data))
         for kind in ("png", "pdf"):
             files[f"{name}.{kind}"] = render(figure, kind, _PRINT_DPI)
         drawn.append((name, plate, figure))

@@ -1,14 +1,12 @@
 import json
 import re
-import subprocess
-import sys
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 from baselines import algorithm_1
-from matplotlib.image import imread
+from PIL import Image
 
 from uavmarket.analysis.paper import reproduce
 from uavmarket.analysis.paper.claims import claims
@@ -29,13 +27,13 @@ def claim(results, words):
     return found
 
 
-def test_the_command_writes_every_figure_and_prints_the_claims(tmp_path):
-    command = [sys.executable, "-W", "error", "-c", "from uavmarket.cli.main import main; main()"]
-    done = subprocess.run(
-        [*command, "reproduce", "--out", "paper", "--json"], cwd=tmp_path, capture_output=True
-    )
-    assert done.returncode == 0, done.stderr
-    printed, out = json.loads(done.stdout)["claims"], tmp_path / "paper"
+def test_the_command_writes_every_figure_and_prints_the_claims(
+    command, results, monkeypatch, tmp_path
+):
+    monkeypatch.setattr(Results, "compute", lambda: results)
+    done = command("reproduce", "--out", "paper", "--json")
+    assert done.status == 0, done.err
+    printed, out = json.loads(done.out)["claims"], tmp_path / "paper"
     assert all({"name", "paper", "ours", "agrees"} <= set(each) for each in printed)
     assert [each["ours"] for each in printed if "Channels sold" in each["name"]] == [60, 71, 39, 45]
     assert json.loads((out / "summary.json").read_text())["claims"] == printed
@@ -45,7 +43,8 @@ def test_the_command_writes_every_figure_and_prints_the_claims(tmp_path):
     assert page.count(">does not agree<") == sum(not each["agrees"] for each in printed)
     assert all(source.startswith("data:") for source in re.findall(r'src="([^"]*)', page))
     for name in ("fig2", "fig4", "fig5", "fig6", "fig7", "fig7-50mw", "fig8"):
-        assert imread(out / f"{name}.png").shape[1] >= 3000
+        with Image.open(out / f"{name}.png") as picture:
+            assert picture.width >= 3000
         assert (out / f"{name}.pdf").read_bytes().startswith(b"%PDF")
         assert pd.read_csv(out / f"{name}.csv").notna().all(axis=None)
         assert f'href="{name}.pdf"' in page
