@@ -17,7 +17,7 @@ test: $(VENV)/.has-test
 	@# Many tests start a process, which would otherwise compile the source where caching is off.
 	@$(BIN)/python -m compileall -q market scenarios agents analysis classroom cli
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
 
 # Only this needs Node, for the linter of the browser's scripts.
 lint: $(VENV)/.has-test $(VENV)/.has-lint

@@ -9,6 +9,13 @@ from uavmarket.cli.main import main
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
+# Tests that start browsers and processes go first, so that no worker is left with one at the end.
+SLOWEST = ("browser", "test_manual", "tests/cli/", "test_hosting", "test_paper", "test_storage")
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: not any(part in item.nodeid.split("::")[0] for part in SLOWEST))
+
 
 class Ran(NamedTuple):
     status: int

@@ -2,9 +2,8 @@
 
 import importlib
 import re
+import runpy
 import shlex
-import subprocess
-import sys
 import tomllib
 from pathlib import Path
 
@@ -47,8 +46,7 @@ def test_the_examples_run(page, command, tmp_path):
         program += text * (language == "python")
     if program:
         (tmp_path / "example.py").write_text(program, encoding="utf-8")
-        ran = subprocess.run([sys.executable, "example.py"], cwd=tmp_path, capture_output=True)
-        assert ran.returncode == 0, ran.stderr.decode()
+        runpy.run_path("example.py", run_name="__main__")
 
 
 @each_page

@@ -13,16 +13,19 @@ from importlib.util import find_spec
 import pandas as pd
 import psutil
 import pytest
+from typer.testing import CliRunner
 
 from uavmarket.analysis import sweep
 from uavmarket.analysis.sweeps import cluster
+from uavmarket.cli.main import app
 from uavmarket.market.errors import InputError
 
 # A test run that a shell put in the background would pass on its deafness to Ctrl-C.
 HEARING = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
 UAVMARKET = [sys.executable, "-c", f"{HEARING}; from uavmarket.cli.main import main; main()"]
 SHORT = ["logit", "--set=run.rounds=20", "--set=run.ticks=100"]
-SWEEP = [*UAVMARKET, "sweep", *SHORT, "--vary=contract.margin=0:0.1:0.05", "--replications=40"]
+ARGUMENTS = ["sweep", *SHORT, "--vary=contract.margin=0:0.1:0.05", "--replications=40"]
+SWEEP = [*UAVMARKET, *ARGUMENTS]
 RUNS = 120
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
@@ -67,8 +70,8 @@ def has_ended(process):
 @pytest.fixture(scope="module")
 def serial(tmp_path_factory):
     out = tmp_path_factory.mktemp("serial")
-    ran = finish(*SWEEP, f"--out={out}", "--jobs=1", "--json")
-    assert ran.returncode == 0, ran.stderr
+    ran = CliRunner().invoke(app, [*ARGUMENTS, f"--out={out}", "--jobs=1", "--json"])
+    assert ran.exit_code == 0, ran.output
     return out / "results.csv", json.loads(ran.stdout)
 
 
@@ -80,10 +83,10 @@ def test_json_has_a_summary_of_each_point(serial):
     assert found == pytest.approx(means.to_dict())
 
 
-def test_a_row_repeats_alone_with_its_seed(serial):
+def test_a_row_repeats_alone_with_its_seed(serial, command):
     row = pd.read_csv(serial[0], dtype=str).iloc[57]
     margin = f"--set=contract.margin={row['contract.margin']}"
-    run = json.loads(finish(*UAVMARKET, "run", *SHORT, margin, "--seed", row.seed, "--json").stdout)
+    run = json.loads(command("run", *SHORT, margin, "--seed", row.seed, "--json").out)
     assert (row.verdict, float(row.own_option_share)) == (run["verdict"], run["own_option_share"])
     totals = "revenue", "welfare"
     for kind in ("predicted", "realised"):
@@ -94,8 +97,8 @@ def test_a_row_repeats_alone_with_its_seed(serial):
 
 @posix
 def test_ctrl_c_then_kill_9_then_a_killed_worker_lose_and_double_no_row(serial, tmp_path):
-    command, journal = [*SWEEP, f"--out={tmp_path}", "--jobs=2"], tmp_path / "runs.jsonl"
-    with started(*command) as process:
+    command, journal = [*SWEEP, f"--out={tmp_path}"], tmp_path / "runs.jsonl"
+    with started(*command, "--jobs=2") as process:
         wait_until(lambda: lines(tmp_path / "results.csv") > 5)
         os.killpg(process.pid, signal.SIGINT)
         (message,) = process.communicate()[1].splitlines()
@@ -103,12 +106,12 @@ def test_ctrl_c_then_kill_9_then_a_killed_worker_lose_and_double_no_row(serial, 
     assert "the same command resumes" in message
 
     stored = lines(journal)
-    with started(*command) as process:
+    with started(*command, "--jobs=1") as process:
         wait_until(lambda: lines(journal) > stored + 5)
     assert lines(journal) < RUNS
 
     stored = lines(journal)
-    with started(*command) as process:
+    with started(*command, "--jobs=1") as process:
         wait_until(lambda: lines(journal) > stored + 5)
         psutil.Process(process.pid).children()[0].kill()
         assert f"already holds {stored} of the {RUNS} runs" in process.communicate()[1]
@@ -117,15 +120,14 @@ def test_ctrl_c_then_kill_9_then_a_killed_worker_lose_and_double_no_row(serial, 
 
 
 @posix
-def test_a_second_copy_is_refused_and_killing_the_first_leaves_no_worker_mid_run(tmp_path):
-    endless = "--vary=run.ticks=1,1000000000"
-    command = [*UAVMARKET, "sweep", endless, "--jobs=1", f"--out={tmp_path}"]
-    with started(*command) as first:
+def test_a_second_copy_is_refused_and_killing_the_first_leaves_no_worker_mid_run(command, tmp_path):
+    endless = ["sweep", "--vary=run.ticks=1,1000000000", "--jobs=1", f"--out={tmp_path}"]
+    with started(*UAVMARKET, *endless) as first:
         wait_until(lambda: lines(tmp_path / "runs.jsonl"))
         (worker,) = psutil.Process(first.pid).children()
-        second = finish(*command)
-    assert second.returncode == 2
-    assert "another sweep is at work there" in second.stderr
+        second = command(*endless)
+    assert second.status == 2
+    assert "another sweep is at work there" in second.err
     try:
         wait_until(lambda: has_ended(worker))
     finally:
