@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -11,16 +10,9 @@ from typing import Self
 import numpy as np
 
 from ..cells import column_key
+from ..formulas import escaped
 
 MAX_USERS = 100_000
-
-# An apostrophe keeps a spreadsheet from running a cell, wherever its locale splits the line.
-_FORMULA_START = re.compile(r"""(^|[;\t\r\n])(?='|[" ]*=|"*[+\-@])""")
-_ESCAPED_START = re.compile(r"""(^|[;\t\r\n])'(?='|[" ]*=|"*[+\-@])""")
-
-
-def unescaped(name: str) -> str:
-    return _ESCAPED_START.sub(r"\1", name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +110,7 @@ class Trace:
         """A clean copy that reads back to the same columns and gaps. Sweeps store its digest."""
         out = io.StringIO()
         index = next(name for n in range(len(self.columns) + 1) if not self.find(name := _index(n)))
-        names = [_FORMULA_START.sub(r"\1'", name) for name in self.columns]
+        names = map(escaped, self.columns)
         csv.writer(out, lineterminator="\n", quoting=csv.QUOTE_ALL).writerow([index, *names])
         cells = []
         for name, counts in self.columns.items():

@@ -9,9 +9,10 @@ import numpy as np
 from ....market.errors import InputError
 from ...words import counted, listed, round_figure, suggestion
 from ..cells import column_key, quoted, readings
+from ..formulas import unescaped
 from ..grids import Column
 from ..sheets import read_sheet
-from .counts import MAX_USERS, unescaped
+from .counts import MAX_USERS
 from .headers import find_header, is_header
 
 _LARGEST = 1e15

@@ -8,10 +8,10 @@ import numpy as np
 from ....market.errors import InputError
 from ...words import listed
 from ..cells import column_key, name_key, words
+from ..formulas import unescaped
 from ..grids import Column
 from ..sheets import TOTALS, refuse_totals
 from .clocks import describe_jumps, describe_unread, is_stamp, plain_order, sort_keys
-from .counts import unescaped
 from .doubts import doubt_of_name
 from .source import Series, Source
 

@@ -6,8 +6,9 @@ import pandas as pd
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from uavmarket.analysis.reports.formats import csv_text, inert
+from uavmarket.analysis.reports.formats import csv_text
 from uavmarket.analysis.sweeps.rows import csv_line
+from uavmarket.scenarios.tables.formulas import inert
 from uavmarket.scenarios.tables.traces import Trace
 
 
