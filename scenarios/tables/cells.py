@@ -6,7 +6,9 @@ from collections.abc import Iterable
 
 BLANKS = frozenset({"", "-", "--", "–", "—", "−", ".", "na", "n/a", "n.a.", "<na>", "null", "none"})
 # Signs that a value was expected but could not be had.
-_FAILURES = frozenset({"nan", "?", "missing", "\\n", "#n/a", "#na", "#nv", "#n/d", "#н/д"})
+_FAILURES = frozenset(
+    {"nan", "?", "missing", "undefined", "\\n", "#n/a", "#na", "#nv", "#n/d", "#н/д"}
+)
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060\xad"))
 _SIGNS = str.maketrans("−–‐‑－．，’\xa0\u202f\u2009", "-----.,'   ", "$€£¥₹")

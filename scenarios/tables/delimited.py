@@ -147,7 +147,7 @@ def _split_in_bulk(text: str, separator: str, sample: list[list[str]], length: i
     columns, widths, filled = [], np.zeros(length, np.int32), np.zeros(length, bool)
     for at, (_, series) in enumerate(frame.items()):
         if at in varied:
-            codes, found = pd.factorize(series.to_numpy())
+            codes, found = _factorized(series.to_numpy())
         else:
             codes, found = series.cat.codes.to_numpy(), series.cat.categories
         raw, codes = found.tolist(), codes[1:]
@@ -165,3 +165,14 @@ def _split_in_bulk(text: str, separator: str, sample: list[list[str]], length: i
     rows = slice(None) if filled.all() else filled
     kept = [column.take(rows) for column in columns[:width]]
     return Grid(kept, np.flatnonzero(filled) + 1, widths[rows])
+
+
+def _factorized(cells: np.ndarray) -> tuple[np.ndarray, Any]:
+    """A long table gives each time many rows in a row, and to compare costs less than to hash."""
+    import pandas as pd
+
+    if len(set(cells[-SAMPLE_ROWS:])) > SAMPLE_ROWS / 2:
+        return pd.factorize(cells)
+    starts = np.flatnonzero(np.append(True, cells[1:] != cells[:-1]))
+    codes, found = pd.factorize(cells[starts])
+    return codes.repeat(np.diff(starts, append=len(cells))), found

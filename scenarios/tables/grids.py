@@ -49,6 +49,12 @@ class Column:
         """For each different cell, whether this holds of it."""
         return np.fromiter(map(holds, self.cells), bool, len(self.cells))
 
+    def follows(self, other: Self) -> bool:
+        """Whether this has one value for each of the other's, as a site's name has for its ID."""
+        mine = np.zeros(len(other.cells), self.codes.dtype)
+        mine[other.codes] = self.codes
+        return np.array_equal(mine.take(other.codes), self.codes)
+
     @cached_property
     def filled(self) -> np.ndarray:
         """For each different cell, whether it is more than a gap."""
@@ -112,6 +118,19 @@ class Grid:
 
     def head(self, rows: int = SAMPLE_ROWS) -> list[list[str]]:
         return [self.row(at) for at in range(min(rows, len(self.lines)))]
+
+
+def groups_of(keys: list[np.ndarray]) -> np.ndarray:
+    """A number for each different combination of keys, from 0 and in their sorted order."""
+    groups = keys[0].astype(np.int64)
+    for key in keys[1:]:
+        groups *= int(key.max()) + 1
+        groups += key
+        if groups.max() > 8 * len(groups):
+            groups = np.unique(groups, return_inverse=True)[1]
+    used = np.zeros(groups.max() + 1, bool)
+    used[groups] = True
+    return groups if used.all() else (used.cumsum() - 1)[groups]
 
 
 def check_shape(name: str, lines: int, columns: int) -> None:

@@ -85,7 +85,7 @@ def read_bytes(path: Path) -> bytes:
         if "\0" in str(path):
             raise FileNotFoundError
         with path.open("rb") as file:
-            return _within_limit(file, str(path))
+            return _within_limit(file, str(path), path.stat().st_size)
     except FileNotFoundError:
         raise InputError(f"{path} does not exist.") from None
     except OSError as error:
@@ -107,13 +107,15 @@ def check_size(size: int, name: str) -> None:
         raise InputError(f"{name} is larger than the limit of {MAX_MEGABYTES} MB.")
 
 
-def _within_limit(file: io.BufferedIOBase, name: str) -> bytes:
+def _within_limit(file: io.BufferedIOBase, name: str, expected: int = 0) -> bytes:
     # In pieces, since one read would set the whole limit aside for the smallest file.
-    data = io.BytesIO()
+    check_size(expected, name)
+    pieces = [file.read(expected)] if expected else []
+    size = sum(map(len, pieces))
     while piece := file.read(_PIECE):
-        data.write(piece)
-        check_size(data.tell(), name)
-    return data.getvalue()
+        pieces.append(piece)
+        check_size(size := size + len(piece), name)
+    return b"".join(pieces)
 
 
 def _unicode_encoding(data: bytes) -> str | None:

@@ -26,6 +26,12 @@ _HINTS = frozenset(
 # These may count users too, beside night and weekend.
 _DAYS = ("day", "weekday")
 _STAMP = re.compile(r"\d:\d\d|\d[-/.]\d\d?[-/.]\d|\d{4}-\d\d|\d[- ][^\W\d]{3,9}\.?[- ,]+\d\d")
+# These name a site, though they look like stamps: a MAC address, an IP address, and 262-01-4711.
+_ADDRESS = re.compile(
+    r"\w\w([:-])\w\w(\1\w\w){4}|\d{1,3}(\.\d{1,3}){3}|(?!(19|20)\d\d)\d{3,}(-\d+)+"
+)
+_ZONE = re.compile(r"(?:(?<=:\d\d)|(?<=\d [AP]M)) [A-Z]{3,4}([+-][\d:]+)?\b")
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _TIME_OF_DAY = re.compile(r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?", re.IGNORECASE)
 _DATE = re.compile(r"\d[-/.]\d\d?[-/.]\d|\d{4}-\d\d|[^\W\d]{3}.*\d{4}|\d-[^\W\d]{3}-\d\d")
 # The parts of a calendar, largest first. A weekday or a season repeats, and so comes last.
@@ -34,7 +40,7 @@ _CALENDAR = (
     ("month", "mnth", "monat"),
     ("week", "wk", "weekofyear"),
     ("day", "mdate", "mday", "dom", "doy", "dayofmonth", "dayofyear"),
-    ("hour", "hr", "hh", "hod", "hourofday", "stunde"),
+    ("hour", "hr", "hh", "hod", "hourday", "hourofday", "stunde"),
     ("minute", "min", "mins"),
     ("weekday", "wday", "dow", "dayofweek", "season", "quarter", "qtr"),
 )
@@ -58,7 +64,7 @@ def is_stamp(cell: str) -> bool:
 
 def has_stamps(column: Column) -> bool:
     head = [cell for cell in column.head(200) if not is_gap(cell)]
-    return sum(map(is_stamp, head)) > len(head) / 2
+    return sum(is_stamp(cell) and not _ADDRESS.fullmatch(cell) for cell in head) > len(head) / 2
 
 
 def is_clock(name: str, column: Column) -> bool:
@@ -144,10 +150,12 @@ def sort_keys(clocks: Sequence[tuple[str, Column]]) -> list[np.ndarray]:
 
 
 def plain_order(column: Column) -> np.ndarray | None:
-    """Each row's number or time of day, which may start again at midnight."""
+    """Each row's number, month or time of day, which may start again."""
     values = _values(column)
     if len(values) == len(column) and np.isfinite(values).all():
         return values
+    if all(cell.isalpha() and cell[:3].lower() in _MONTHS for cell in column.cells):
+        return np.array([_MONTHS.index(cell[:3].lower()) for cell in column.cells])[column.codes]
     seconds = None if _DATE.search(column[0]) else _times_of_day(column)
     return None if seconds is None else seconds[column.codes]
 
@@ -172,6 +180,16 @@ def _steps_between_stamps(column: Column) -> np.ndarray:
     return np.array([])
 
 
+def unrelated_dates(columns: Sequence[Column]) -> list[bool]:
+    """Which are dates of something else, as of a sensor's installation, beside a full timestamp."""
+    dated = [found for column in columns if (found := _moments(column)) is not None]
+    finest = max(dated, key=len, default=None)
+    if len(dated) < 2 or finest is None or np.ptp(finest) < _DAY or not np.ptp(finest % _DAY):
+        return [False] * len(columns)
+    clock = next(column for column in columns if _moments(column) is finest)
+    return [_moments(column) is not None and not column.follows(clock) for column in columns]
+
+
 _parsed: WeakKeyDictionary[Column, np.ndarray | None] = WeakKeyDictionary()
 
 
@@ -187,6 +205,8 @@ def _parse_dates(cells: np.ndarray) -> np.ndarray | None:
     import pandas as pd
 
     found = []
+    if _ZONE.search(cells[0]):  # pandas reads an offset, but few zones' names
+        cells = np.array([_ZONE.sub("", cell) for cell in cells], object)
     for form in _date_forms(cells[0]):
         with suppress(ValueError, OverflowError, re.error):
             pd.to_datetime(cells[:: len(cells) // 50 + 1], format=form, utc=True)  # fails fast

@@ -36,14 +36,14 @@ def doubt_of_name(name: str) -> str | None:
     return next((what for what, words in _BY_NAME.items() if parts & set(words.split())), None)
 
 
-def doubts_of(trace: Trace) -> dict[str, str]:
-    """What each doubtful column looks like. A site's name says nothing of what was counted."""
+def doubts_of(trace: Trace, of_sites: bool) -> dict[str, str]:
+    """What each doubtful column looks like. Those that are sites can only be sums."""
     # Among sites that seldom have a user, only 0 and 1 is no sign of a flag.
     doubts, quiet = {}, all(counts.mean() < 1 for counts in trace.columns.values())
     for name, counts in trace.columns.items():
         if name == trace.find("mbs"):
             continue
-        if not trace.pivoted and (doubt := doubt_of_name(name) or _doubt_of_values(counts, quiet)):
+        if not of_sites and (doubt := doubt_of_name(name) or _doubt_of_values(counts, quiet)):
             doubts[name] = doubt
     doubts |= _sums(trace, doubts)
     for name in trace.columns:

@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from ..cells import is_gap, is_units_row, name_key, readings, words
 from ..sheets import Sheet
-from .clocks import is_clock_name, is_stamp
+from .clocks import has_stamps, is_clock_name, is_stamp
 
 _DAMAGED_NUMBER = re.compile(r"\d|^#|^-?inf(inity)?$", re.IGNORECASE)
 
@@ -56,6 +56,10 @@ def _numbers_are_names(row: list[str]) -> bool:
 def is_header(sheet: Sheet) -> bool:
     if _numbers_are_names(sheet.header):
         return True
+    if not sheet.header[0] and has_stamps(sheet.columns[0]):  # an index without a name
+        return all(name.isdecimal() for name in sheet.header[1:]) or any(
+            map(_is_word, sheet.header)
+        )
     if not any(map(readings, sheet.header)):
         return any(map(_is_word, sheet.header))
     # Among numbers, a word is a name only if it stands over something other than words.

@@ -8,12 +8,15 @@ import numpy as np
 
 from ...words import counted, listed
 from ..cells import column_key, name_key, quoted
+from ..grids import groups_of
 from ..sheets import TOTALS, Sheet, refuse_totals
 from .clocks import describe_unread, plain_order, sort_keys
+from .counts import MAX_USERS
 from .source import Series, Source
-from .stacking import FEW_REPEATS, Stacking, find_users, groups_of
+from .stacking import FEW_REPEATS, Stacking, find_users, is_part_name
 
 MAX_PIVOTED = 10_000_000  # ticks × sites
+_ALL_PARTS = TOTALS | {"all", "both", "combined"}
 
 
 def long_series(table: Source, stacking: Stacking, times: list[int]) -> Iterator[Series]:
@@ -32,7 +35,7 @@ def long_series(table: Source, stacking: Stacking, times: list[int]) -> Iterator
 
     names, sites = _choose_sites(table, stacking.site)
     sheet = table.sheet
-    ticks, notes = _ticks(sheet, stacking, sites)
+    ticks, notes = _ticks(sheet, stacking, users, sites)
     length = int(ticks.max()) + 1
     if length * len(names) > MAX_PIVOTED:
         raise table.error(
@@ -45,11 +48,16 @@ def long_series(table: Source, stacking: Stacking, times: list[int]) -> Iterator
         f"{counted(length, 'tick')}. demand.site_column and demand.users_column choose others.",
         *notes,
     ]
-    values = np.full((len(names), length), np.nan)
-    values[sites, ticks] = table.counts(users, sheet.marks([users]), table.whole)
-    lines = np.zeros(values.shape, np.int32)
-    lines[sites, ticks] = sheet.lines
-    for name, series, where in zip(names, values, lines, strict=True):
+    counts, places = table.counts(users, sheet.marks([users]), table.whole), sites * length + ticks
+    lines = np.zeros((len(names), length), np.int32)
+    lines.put(places, sheet.lines)
+    if (blank := np.isnan(counts)).any():
+        counts, places = counts[~blank], places[~blank]
+    values = np.bincount(places, counts, lines.size).astype(float, copy=False)
+    values[np.bincount(places, minlength=lines.size) == 0] = np.nan
+    if table.whole and (values > MAX_USERS).any():
+        raise table.error(f"a site's rows add up to over {MAX_USERS:,} users. Set demand.scale")
+    for name, series, where in zip(names, values.reshape(lines.shape), lines, strict=True):
         if not np.isnan(series).all():
             yield name, series, where
         elif table.names:
@@ -77,8 +85,10 @@ def _choose_sites(table: Source, at: int) -> tuple[list[str], np.ndarray]:
     return parts or names, sites[sites >= 0]
 
 
-def _ticks(sheet: Sheet, stacking: Stacking, sites: np.ndarray) -> tuple[np.ndarray, list[str]]:
-    """Each row's tick, in order of time, and a note on times that a site has twice."""
+def _ticks(
+    sheet: Sheet, stacking: Stacking, users: int, sites: np.ndarray
+) -> tuple[np.ndarray, list[str]]:
+    """Each row's tick, in order of time. Rows of one site share a tick if they are to be added."""
     if not stacking.times:
         return _repeats(sites), ["There is no time column, so each site's rows are its ticks."]
     clocks = [(sheet.header[at], sheet.columns[at]) for at in stacking.times]
@@ -91,21 +101,49 @@ def _ticks(sheet: Sheet, stacking: Stacking, sites: np.ndarray) -> tuple[np.ndar
         by_time = np.count_nonzero(np.diff(times)) == times.max()
         if len(keys) < len(clocks) or (by_time and not (np.diff(keys[0]) <= 0).all()):
             keys = []  # the file's order is the better guide, as these may pass midnight
-    repeats = _repeats(groups_of([times, sites]))
-    if repeats.any():
-        row = int(np.flatnonzero(repeats)[0])
-        twin = int(((times == times[row]) & (sites == sites[row])).argmax())
-        clash = (
-            f"rows {sheet.lines[twin]} and {sheet.lines[row]} are both for "
-            f"{quoted(sheet.columns[stacking.site][row])} at {quoted(clocks[0][1][row])}"
+    ticks = np.lexsort([first_row, *(key[first_row] for key in reversed(keys))]).argsort()[times]
+    pairs = groups_of([times, sites])
+    if pairs.max() + 1 < len(pairs):
+        ticks = groups_of([ticks, _further_ticks(sheet, stacking, users, pairs, notes)])
+    return ticks, notes
+
+
+def _further_ticks(
+    sheet: Sheet, stacking: Stacking, users: int, pairs: np.ndarray, notes: list[str]
+) -> np.ndarray:
+    """For each row, how often its time and site have come before, other than as another part."""
+    others = [at for at in range(len(sheet.columns)) if at not in (stacking.site, users)]
+    parts = [
+        at
+        for at in others
+        if is_part_name(sheet.header[at])
+        and _ALL_PARTS.isdisjoint(map(name_key, sheet.columns[at].cells))
+    ]
+    groups = groups_of([pairs, *(sheet.columns[at].codes for at in parts)])
+    if groups.max() > pairs.max():
+        notes.append(
+            f"Rows for one time and site were added up over {listed([*map(sheet.label, parts)])}; "
+            "a part that is blank or missing adds nothing."
         )
-        if np.count_nonzero(repeats) > FEW_REPEATS * len(repeats):
+    repeats = _repeats(groups)
+    if again := int(np.count_nonzero(repeats)):
+        row = int(repeats.astype(bool).argmax())
+        twin = int((groups == groups[row]).argmax())
+        site, time = (quoted(sheet.columns[at][row]) for at in (stacking.site, stacking.times[0]))
+        clash = f"rows {sheet.lines[twin]} and {sheet.lines[row]} are both for {site} at {time}"
+        if again > FEW_REPEATS * len(repeats):
+            unlike = [
+                sheet.label(at)
+                for at in others
+                if sheet.columns[at][row] != sheet.columns[at][twin]
+            ]
+            clash += f", and differ in {listed(unlike, 5)}" * bool(unlike)
             cause = f"{clash}. A long table needs one row for each time and site"
             raise sheet.error(sheet.lines[row], cause)
-        again = counted(int(np.count_nonzero(repeats)), "row")
-        notes.append(f"A site's time comes again in {again}, kept as further ticks: {clash}.")
-    ranks = np.lexsort([first_row, *(key[first_row] for key in reversed(keys))]).argsort()
-    return groups_of([ranks[times], repeats]), notes
+        notes.append(
+            f"A site's time comes again in {counted(again, 'row')}, kept as further ticks: {clash}."
+        )
+    return repeats
 
 
 def _first_rows(groups: np.ndarray) -> np.ndarray:
@@ -116,8 +154,6 @@ def _first_rows(groups: np.ndarray) -> np.ndarray:
 
 def _repeats(groups: np.ndarray) -> np.ndarray:
     """For each row, how many above it are of its group."""
-    if groups.max() + 1 == len(groups):
-        return np.zeros_like(groups)
     order, sizes = groups.argsort(kind="stable"), np.bincount(groups)
     repeats = np.empty_like(order)
     repeats[order] = np.arange(len(groups)) - np.repeat(sizes.cumsum() - sizes, sizes)

@@ -1,24 +1,23 @@
 """From a table, wide or long, to a trace."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from ....market.errors import InputError
 from ...words import counted
-from ..cells import column_key, quoted
+from ..cells import name_key, quoted
 from .clocks import is_clock
 from .counts import Trace
 from .doubts import dead_spell, doubts_of, stray_code
 from .long import long_series
 from .source import Selection, Series, Source
-from .stacking import Stacking, find_stacking, is_site_name, stacking_by, time_columns
+from .stacking import Stacking, find_stacking, pooling_warning, stacking_by, time_columns
 from .wide import wide_series
 
 _MOST_NOTES = 5  # of one kind
+_VARIABLES = ("variable", "metric", "measure", "measurement", "parameter", "field", "kpi")
 
 
 def read_trace(path: Path, wanted: Selection | None = None, whole: bool = True) -> Trace:
@@ -28,12 +27,14 @@ def read_trace(path: Path, wanted: Selection | None = None, whole: bool = True) 
     pairs = enumerate(zip(sheet.header, sheet.columns, strict=True))
     clocks = [at for at, (name, column) in pairs if is_clock(name, column)]
     times = time_columns(sheet, clocks)
-    stacking, dead, codes = _stacking(table, times), [], []
+    stacking, dead, codes = _stacking(table, times), {}, {}
 
     def watched(found: Iterable[Series]) -> Iterator[tuple[str, np.ndarray]]:
         for name, values, lines in found:
-            dead.append(dead_spell(name, values, lines))
-            codes.append(stray_code(name, values, lines))
+            dead[name], codes[name] = (
+                dead_spell(name, values, lines),
+                stray_code(name, values, lines),
+            )
             yield name, values
 
     trace = Trace.of(
@@ -43,21 +44,28 @@ def read_trace(path: Path, wanted: Selection | None = None, whole: bool = True) 
         raise table.error(
             " ".join(["no column counts users.", *table.notes[len(sheet.notes) :]])[:-1]
         )
-    gaps = [
-        f"Column {quoted(name)} has {counted(gaps, 'gap')}, skipped and not read as zero."
+    # A site's name says nothing of what was counted, but a variable's does.
+    of_sites = bool(stacking) and name_key(sheet.header[stacking.site]) not in _VARIABLES
+    doubts = {} if table.names else doubts_of(trace, of_sites)
+    gaps = {
+        name: f"Column {quoted(name)} has {counted(gaps, 'gap')}, skipped and not read as zero."
         for name, gaps in trace.gaps.items()
         if gaps
-    ]
-    table.notes += [*_some(gaps, "gaps"), *_some([*filter(None, dead)], "runs of zeros")]
-    table.notes += _some([*filter(None, codes)], "such counts")
+    }
+    dead = {  # zeros are a flag's and a calendar's own
+        name: note
+        for name, note in dead.items()
+        if not doubts.get(name, "").startswith(("a flag", "a calendar"))
+    }
+    for notes, what in ((gaps, "gaps"), (dead, "runs of zeros"), (codes, "such counts")):
+        table.notes += _some([*filter(None, notes.values())], what)
     if sheet.guessed_code_page and not "".join(trace.columns).isascii():
         table.notes.append(
             f"The file is not Unicode, and was read as {sheet.guessed_code_page}; if a "
             "column's name looks wrong, save the file as UTF-8."
         )
-    trace = replace(trace, pivoted=bool(stacking), time_order=table.time_order)
-    doubts = {} if table.names else doubts_of(trace)
-    return replace(trace, notes=tuple(table.notes), doubts=doubts)
+    notes, order = tuple(table.notes), table.time_order
+    return replace(trace, notes=notes, doubts=doubts, pivoted=bool(stacking), time_order=order)
 
 
 def _stacking(table: Source, times: list[int]) -> Stacking | None:
@@ -73,20 +81,8 @@ def _stacking(table: Source, times: list[int]) -> Stacking | None:
                 "demand.users_column is for a table with a row for each time and site, so name "
                 "its demand.site_column too; in any other table, use demand.columns"
             )
-    # Naming its headers has a table read as wide. So does a time of its own on every row.
-    sites = [
-        at
-        for at, (name, column) in enumerate(zip(sheet.header, sheet.columns, strict=True))
-        if is_site_name(name) and 1 < len(column.cells) <= len(column) / 2
-    ]
-    if table.names:
-        with suppress(InputError):
-            sites += [found.site] if (found := find_stacking(sheet, times, ())) else []
-    if sites and column_key(sheet.header[sites[0]]) not in table.names:
-        table.notes.append(
-            f"Warning: all rows were taken as successive ticks. If {sheet.label(sites[0])} says "
-            "which site a row is for, name it in demand.site_column."
-        )
+    if warning := pooling_warning(sheet, times, table.names):
+        table.notes.append(warning)
     return None
 
 

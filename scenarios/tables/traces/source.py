@@ -48,6 +48,7 @@ class Source:
             self.notes.append(f"Row {sheet.header_line} was taken as the header.")
         self.time_order: np.ndarray | None = None
         self.set_aside(self._footnotes(), "of one cell, which is no number")
+        self.set_aside(self._headers_again(), "with the header again")
 
     def error(self, cause: str) -> InputError:
         return self.sheet.error(self.sheet.header_line, cause)
@@ -67,6 +68,14 @@ class Source:
         sheet, first = self.sheet, self.sheet.columns[0]
         rows = (sheet.widths == 1) & (sheet.named > 1)
         rows[rows] = [not readings(cell) for cell in first.cells[first.codes[rows]]]
+        return rows
+
+    def _headers_again(self) -> np.ndarray:
+        """As where files were joined. A header of numbers might also be a row of counts."""
+        rows = np.full(len(self.sheet.lines), not any(map(readings, self.sheet.header)))
+        for name, column in zip(self.sheet.header, self.sheet.columns, strict=True):
+            if rows.any():
+                rows &= (column.cells == name)[column.codes]
         return rows
 
     def set_aside(self, rows: np.ndarray, why: str) -> None:

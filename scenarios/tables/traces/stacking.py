@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
+from ....market.errors import InputError
 from ...words import listed
 from ..cells import column_key, name_key, name_parts
-from ..grids import Column
-from ..sheets import Sheet
-from .clocks import calendar_part, has_stamps, is_clock_name
+from ..grids import Column, groups_of
+from ..sheets import TOTALS, Sheet
+from .clocks import calendar_part, has_stamps, is_clock_name, sort_keys, unrelated_dates
 from .doubts import COUNT_WORDS, doubt_of_name
 
 _SITE_WORDS = frozenset(
@@ -21,6 +23,11 @@ _SITE_WORDS = frozenset(
 _ID_NAMES = {
     w + end for w in _SITE_WORDS for end in ("id", "name", "code", "no", "nr", "number", "key")
 }
+# What a site's count is often broken down by.
+_PART = re.compile(
+    r"(direction|dir|richtung|sens|lane|country|ssid|band|carrier|sector|cell|(vehicle)?class|mode)"
+    r"(id|name|code|no)?"
+)
 _EPOCH = re.compile(r"[12]\d{9}(\d{3}|\.\d+)?")
 FEW_REPEATS = 0.02  # of the rows: a clock that is put back repeats an hour
 
@@ -42,6 +49,10 @@ def _is_id_name(name: str) -> bool:
     return name_key(name) in _ID_NAMES or name_parts(name)[-1:] in (["id"], ["name"], ["code"])
 
 
+def is_part_name(name: str) -> bool:
+    return bool(_PART.fullmatch(name_key(name)))
+
+
 def time_columns(sheet: Sheet, clocks: Collection[int]) -> list[int]:
     """Those that may tell the time, though each time comes round once a site."""
 
@@ -50,7 +61,9 @@ def time_columns(sheet: Sheet, clocks: Collection[int]) -> list[int]:
         return not is_site_name(name) and (at in clocks or named or _has_moments(column))
 
     pairs = enumerate(zip(sheet.header, sheet.columns, strict=True))
-    return [at for at, (name, column) in pairs if tells_time(at, name, column)]
+    times = [at for at, (name, column) in pairs if tells_time(at, name, column)]
+    unrelated = unrelated_dates([sheet.columns[at] for at in times])
+    return [at for at, is_unrelated in zip(times, unrelated, strict=True) if not is_unrelated]
 
 
 def _has_moments(column: Column) -> bool:
@@ -65,7 +78,7 @@ def stacking_by(sheet: Sheet, times: list[int], site: int) -> Stacking:
         column = sheet.columns[at]
         if len(column.cells) == rows:
             return _has_moments(column) or (len(times) == 1 and is_clock_name(sheet.header[at]))
-        return at != site and (len(times) == 1 or not _follows(column, sites))
+        return at != site and (len(times) == 1 or not column.follows(sites))
 
     return Stacking([at for at in times if at != site and tells_time(at)], site)
 
@@ -85,11 +98,15 @@ def find_stacking(sheet: Sheet, times: list[int], names: Collection[str]) -> Sta
         sites = len(column.cells)
         if at in times or not 2 <= sites <= rows - (length > 1):
             continue
+        named, text = is_site_name(name), not column.numeric.any()
+        if not named and (has_stamps(column) if text else 0.75 * length * sites > rows):
+            continue  # dates, or more numbers than there can be sites
         pairs = groups_of([ticks, column.codes]).max() + 1
         unique, full = pairs >= rows * (1 - FEW_REPEATS), pairs / (length * sites)
-        named, text = is_site_name(name), not column.numeric.any()
         if _is_id_name(name) or (named and (text or has_count)):
-            found = unique or (pairs > length and full > 0.5)
+            found = unique or (
+                pairs > length and full > (0.5 if text or _is_id_name(name) else 0.9)
+            )
         elif text:
             found = unique and not numbering and 1 < length <= rows * 2 / 3
         elif named:  # numbers may be counts that happen to differ, unless the same few recur
@@ -98,13 +115,14 @@ def find_stacking(sheet: Sheet, times: list[int], names: Collection[str]) -> Sta
             found = unique and not numbering and full >= 0.75 and length >= 3 and rows >= 6
         if found and (rows >= 4 or _is_id_name(name) or (named and text)):
             has_names = bool(names) and set(names) <= set(map(column_key, column.cells))
-            ranked[at] = (unique, named or text, has_names, named, text)
+            whole = named and (not is_part_name(name) or "cell" in name_key(name))
+            ranked[at] = (unique, named or text, has_names, whole, named, text)
     others = [at for at in range(len(sheet.columns)) if at not in times]
     if not ranked or len(others) < 2:
         return None
     site = max(ranked, key=ranked.__getitem__)
     rivals = [at for at in ranked if ranked[at][:4] == ranked[site][:4]]
-    if not all(_follows(sheet.columns[at], sheet.columns[site]) for at in rivals):
+    if not all(at == site or sheet.columns[at].follows(sheet.columns[site]) for at in rivals):
         choices = listed([sheet.label(at) for at in rivals])
         cause = f"each time has several rows. Set demand.site_column to the site's, of {choices}"
         raise sheet.error(sheet.header_line, cause)
@@ -119,12 +137,24 @@ def find_users(sheet: Sheet, stacking: Stacking, times: Collection[int]) -> int:
         for at, column in enumerate(sheet.columns)
         if at not in (*times, stacking.site) and column.numeric.any()
     ]
+
+    def may_count(name: str) -> bool:
+        return not (is_site_name(name) or is_part_name(name) or doubt_of_name(name))
+
+    def is_total(at: int) -> bool:
+        if TOTALS.isdisjoint(name_parts(sheet.header[at])):
+            return False
+        rows = {i: sheet.columns[i].readings[0][sheet.columns[i].codes[:1000]] for i in found}
+        return np.allclose(np.nan_to_num(rows.pop(at)), np.nansum([*rows.values()], axis=0))
+
     for is_likelier in (
-        lambda at: not (is_site_name(sheet.header[at]) or doubt_of_name(sheet.header[at])),
-        lambda at: not _follows(sheet.columns[at], sites),
+        lambda at: may_count(sheet.header[at]),
+        lambda at: not sheet.columns[at].follows(sites),
+        is_total,
         lambda at: COUNT_WORDS.intersection(name_parts(sheet.header[at])),
     ):
-        found = list(filter(is_likelier, found)) or found
+        if len(found) > 1:
+            found = list(filter(is_likelier, found)) or found
     if len(found) != 1:
         advice = f"Set demand.users_column to the count's, of {listed([*map(sheet.label, found)])}"
         raise sheet.error(
@@ -135,18 +165,34 @@ def find_users(sheet: Sheet, stacking: Stacking, times: Collection[int]) -> int:
     return found[0]
 
 
-def groups_of(keys: list[np.ndarray]) -> np.ndarray:
-    """A number for each different combination of keys, from 0 and in their sorted order."""
-    groups = np.zeros(len(keys[0]), np.int64)
-    for key in keys:
-        groups = groups * (int(key.max()) + 1) + key
-        if groups.max() > 8 * len(groups):
-            groups = np.unique(groups, return_inverse=True)[1]
-    used = np.zeros(groups.max() + 1, bool)
-    used[groups] = True
-    return groups if used.all() else (used.cumsum() - 1)[groups]
-
-
-def _follows(column: Column, sites: Column) -> bool:
-    """Whether the column has one value for each site, as its name or its position has."""
-    return groups_of([sites.codes, column.codes]).max() + 1 == len(sites.cells)
+def pooling_warning(sheet: Sheet, times: list[int], names: Collection[str]) -> str | None:
+    """A note, if a table that is read as wide may hold several sites in one column."""
+    rows, columns = len(sheet.lines), sheet.columns
+    labels = [
+        at
+        for at, (name, column) in enumerate(zip(sheet.header, columns, strict=True))
+        if at not in times and 1 < len(column.cells) <= rows / 2 and column_key(name) not in names
+    ]
+    sites = [at for at in labels if is_site_name(sheet.header[at])]
+    if names:  # which have it read as wide, whatever its shape
+        with suppress(InputError):
+            found = find_stacking(sheet, times, ())
+            sites += [found.site] if found and found.site in labels else []
+    texts = [at for at in labels if not columns[at].numeric.any()]
+    repeat = all(len(columns[at].cells) < rows for at in times)
+    clocks, shared = [(sheet.header[at], columns[at]) for at in times], False
+    if rows >= 10 and (texts or repeat) and (keys := sort_keys(clocks)):
+        shared = groups_of([column.codes for _, column in clocks]).max().item() < rows / 2
+        order = np.lexsort(keys[::-1])
+        steps = abs(np.diff(keys[-1][order]))
+        # Sites with clocks of their own report in bursts, and take turns within each.
+        if np.quantile(steps, 0.4) < steps.mean() / 2:
+            turns = {at: np.count_nonzero(np.diff(columns[at].codes[order])) for at in texts}
+            sites += [at for at in texts if turns[at] > 0.4 * rows]
+    if not (sites or shared):
+        return None
+    return (
+        f"Warning: all rows were taken as successive ticks{', though many share a time' * shared}. "
+        f"If {sheet.label(sites[0]) if sites else 'a column'} says which site a row is for, name "
+        "it in demand.site_column."
+    )

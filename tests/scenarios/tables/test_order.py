@@ -4,8 +4,6 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from uavmarket.market import InputError
-from uavmarket.scenarios.sites import read_sites
 from uavmarket.scenarios.tables.traces import read_trace
 
 TIMES = [datetime(2024, 4, 28, 15) + timedelta(hours=24 * day + day % 2) for day in range(30)]
@@ -34,6 +32,8 @@ def _newest_first(tmp_path, form):
         "%d.%m.%y, %H:%M",
         "%m/%d/%Y %I:%M%p",
         "%a %b %d %H:%M:%S %Y",
+        "%a %b %d %H:%M:%S GMT+00:00 %Y",
+        "%Y-%m-%d %H:%M:%S CEST",
     ],
 )
 def test_dates_put_a_long_table_in_order(tmp_path, form):
@@ -56,10 +56,42 @@ def test_a_code_for_no_count_gets_a_warning(tmp_path, others, warned):
     assert any("has 999 in row 3" in note for note in trace.notes) == warned
 
 
-def test_sites_without_coordinates_are_told_of_degrees_too(tmp_path):
-    (tmp_path / "sites.csv").write_text("name,geometry\npier,POINT (151.21 -33.865)\n")
-    with pytest.raises(InputError, match="or latitude and longitude"):
-        read_sites(tmp_path / "sites.csv")
+@pytest.mark.parametrize("site", ["a4:11:22:33:44:5{}", "10.0.1.{}", "100003090-35324225{}"])
+def test_an_address_is_a_site_and_no_time(tmp_path, site):
+    rows = [f"{time},{site.format(n)},{at}" for at, time in enumerate(TIMES) for n in (1, 2)]
+    trace = _read(tmp_path, ["time,host,clients", *rows])
+    assert trace.columns[site.format(2)].tolist() == list(range(30))
+
+
+def test_a_date_of_installation_is_no_part_of_the_time(tmp_path):
+    rows = [f"{time},201{n}-02-22,s{n},{at}" for at, time in enumerate(TIMES) for n in (1, 2)]
+    trace = _read(tmp_path, ["when,installed,who,seen", *rows])
+    assert trace.columns["s2"].tolist() == list(range(30))
+
+
+def test_months_by_name_put_a_long_table_in_order(tmp_path):
+    rows = [f"{t:%Y,%B,%d,%H},{site},{at}" for at, t in enumerate(TIMES) for site in "ab"]
+    trace = _read(tmp_path, ["Year,Month,Day,HourDay,site,users", *rows[::-1]])
+    assert trace.columns["a"].tolist() == list(range(30))
+
+
+@pytest.mark.parametrize(
+    ("label", "seconds", "warning"),
+    [
+        (lambda at, n: f"hall {n}", 2, "If 'key' says which site"),
+        (lambda at, n: "", 0, "many share a time"),
+        (lambda at, n: f"rain {at // 4 % 2}", 2, None),
+        (lambda at, n: f"shift {n}", 8 * 3600, None),
+    ],
+)
+def test_sites_that_may_be_pooled_in_one_column_get_a_warning(tmp_path, label, seconds, warning):
+    rows = [
+        f"{time + timedelta(seconds=n * seconds)},{label(at, n)},{at * n % 7}"
+        for at, time in enumerate(TIMES)
+        for n in range(3)
+    ]
+    warnings = [n for n in _read(tmp_path, ["time,key,users", *rows]).notes if "Warning" in n]
+    assert [warning in note for note in warnings] == [True] * bool(warning)
 
 
 def test_an_accent_typed_apart_makes_no_new_site(tmp_path):

@@ -113,6 +113,38 @@ def test_two_rows_for_one_time_and_site_are_named(read):
         read(long_table("time,cell,users", "{t},{s},{n}") + "\n09:00,57,8")
 
 
+def test_the_parts_of_a_count_are_added_up_but_never_with_their_total(read):
+    rows = "{t},{s},39,{n}\n{t},{s},33,1\n{t},{s},0,"
+    trace = read(long_table("time,square_id,country_code,calls", rows))
+    assert counts(trace) == {"41": [n + 1 for n in PIER], "57": [n + 1 for n in PARK]}
+    assert "added up over 'country_code'" in trace.notes[1]
+    for column, other in (("direction", "Total"), ("quantity", "rain")):
+        table = long_table(f"time,site,{column},users", f"{{t}},{{s}},in,3\n{{t}},{{s}},{other},3")
+        with pytest.raises(InputError, match=f"both for '41' at '09:00', and differ in '{column}'"):
+            read(table)
+    with pytest.raises(InputError, match=r"add up to over 100,000 users\. Set demand\.scale"):
+        read(long_table("time,site,lane,users", "{t},{s},1,{n}\n{t},{s},2,100000"))
+
+
+def test_a_total_of_the_other_columns_is_the_count(read):
+    north, south = np.array(PIER + PARK), np.array(PARK + PIER)
+    table = {"time": TIMES * 2, "site": "aaaabbbb", "north": north, "south": south}
+    assert counts(read(wide_table(**table, total=north + south)))["a"] == [14, 14, 16, 14]
+    with pytest.raises(InputError, match=r"demand\.users_column"):
+        read(wide_table(**table, total=north * south))
+
+
+def test_variables_are_doubted_by_name_but_sites_are_not(read):
+    for column, doubts in (("variable", {"battery": "a measurement"}), ("site", {})):
+        table = long_table(f"time,{column},value", "{t},{s},{n}", ("users", "battery"))
+        assert read(table).doubts == doubts
+
+
+def test_joined_files_read_as_one(read):
+    table = wide_table(time=TIMES, pier=PIER)
+    assert counts(read(f"{table}\n{table}")) == {"pier": PIER * 2}
+
+
 def test_the_hour_that_comes_twice_is_kept(read):
     hours = [*range(60), 59, *range(60, 100)]
     rows = [f"{hour},{site},{at % 7}" for at, hour in enumerate(hours) for site in "ab"]
@@ -246,6 +278,13 @@ def test_pandas_splits_as_the_csv_module_does(rows, end):
         assert grid is None
     else:
         assert list(zip(grid.lines.tolist(), grid.head(), strict=True)) == expected
+
+
+def test_a_large_long_table_is_pivoted_alike(read, monkeypatch):
+    rows = [f"{1_700_000_000 + t},{site},{t % 7}" for t in range(50) for site in "abc"]
+    monkeypatch.setattr(delimited, "LARGE", 1_000)
+    found = counts(read("\n".join(["time,site,users", *rows])))
+    assert found == {site: [t % 7 for t in range(50)] for site in "abc"}
 
 
 def test_a_large_file_keeps_its_counts_and_its_row_numbers(read):

@@ -32,7 +32,7 @@ def beside_north(name, cells):
     return f"{name};north\n" + "".join(f"{a};{b}\n" for a, b in zip(cells, NORTH, strict=True))
 
 
-@pytest.mark.parametrize("gap", ["", "NA", "n/a", "NaN", "-", "#N/A", "null"])
+@pytest.mark.parametrize("gap", ["", "NA", "n/a", "NaN", "-", "#N/A", "null", "undefined"])
 def test_a_gap_is_left_out_and_never_read_as_zero(read, gap):
     trace = read(f" North ,mbs\n3,120\n{gap},118\n0,125.0\n")
     assert counts(trace) == {"North": [3, 0], "mbs": [120, 118, 125]}
@@ -116,6 +116,7 @@ def test_a_jump_in_the_timestamps_is_noted_with_its_row(read, form):
         ("Title\n1,2,3\n5,0,7\n4,4,2\n", {"1": [5, 4], "2": [0, 4], "3": [7, 2]}),
         ("when,4,10\n10:00,5,9\n10:01,3,8\n", {"4": [5, 3], "10": [9, 8]}),
         ("Title\ntime,1.5,15\n10:00,5,9\n10:01,3,8\n", {"1.5": [5, 3], "15": [9, 8]}),
+        (",773,767\n10:00,5,9\n10:01,3,8\n", {"773": [5, 3], "767": [9, 8]}),
         ("mbs,1\n120,5\n118,3\n", {"mbs": [120, 118], "1": [5, 3]}),
     ],
 )
