@@ -12,6 +12,7 @@ from ..market.open_markets.contract import OpenMarket
 from ..market.problem import Market
 from ..market.solver import best_contract
 from .beliefs import believed_markets, given_contract, open_markets
+from .coordinates import unit_notes
 from .demand import KINDS
 from .population import LAWS
 from .positions import densities, positions_m
@@ -68,6 +69,7 @@ class Plan:
         if self.scenario.menu and self.scenario.contract != ContractGoal():
             notes.append("The keys of [contract] have no effect on a menu that is given.")
         if self.coverage:
+            notes += unit_notes([uav.model_dump() for uav in self.scenario.uavs])
             idle = [str(uav) for uav, load in enumerate(self.coverage.loads, 1) if not load]
             if idle:
                 notes.append(

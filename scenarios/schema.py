@@ -24,11 +24,11 @@ from ..market.problem import (
     Objective,
     checked,
 )
+from .coordinates import not_metres
 from .demand import KINDS, DemandKind
 from .fields import Section, any_case, number, whole
 from .population import Management, Turnover
 from .run_settings import MAX_ROUNDS, Criteria, Run
-from .sites import not_metres
 from .tables.traces import Trace
 from .words import listed, suggestion
 

@@ -3,37 +3,38 @@
 import json
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from ..market.errors import InputError
-from .tables.cells import name_parts, quoted, readings
+from .coordinates import (
+    DEGREES,
+    METRES,
+    PROJECTED,
+    SIDES,
+    Points,
+    angle,
+    look_projected,
+    may_be_degrees,
+    not_metres,
+    point,
+)
+from .tables.cells import is_gap, name_key, name_parts, quoted, readings
 from .tables.columns import Row, header_finder, header_key, locate, rows_of
-from .tables.grids import Column
 from .tables.sheets import Sheet, read_sheet, refuse_totals
 from .tables.text import read_text
 from .words import listed
 
-METRES, DEGREES, DENSITY = ("x_m", "y_m"), ("latitude", "longitude"), "density_per_km2"
+DENSITY = "density_per_km2"
 _SPELLINGS = {
-    "latitude": {"lat", "latitude", "latitud", "latitudine", "breite", "breitengrad"},
-    "longitude": {"lon", "lng", "long", "longitude", "longitud", "longitudine", "länge"}
-    | {"längengrad", "laengengrad"},
+    "latitude": "lat|latitude?|latitudine|breite|breitengrad|纬度|緯度",
+    "longitude": "lon|lng|long|longitude?|longitudine|länge|l(ä|ae)ngengrad|经度|経度",
 }
 _AXES = {"x": "x", "y": "y", "easting": "x", "northing": "y"}
-_ANGLE = re.compile(
-    r"""([NSEW]?)\s*([+-]?[\d.]+)\s*(?:[°º˚]\s*(?:([\d.]+)\s*['′’]\s*(?:([\d.]+)\s*(?:["″”]|'')?)?)?)?"""
-    r"\s*([NSEW]?)"
-)
-_IN_DEGREES = (
-    "name them longitude and latitude, and give the base station's position as mbs.longitude and "
-    "mbs.latitude"
-)
-_PROJECTED = (
-    "these look like UTM or another map grid, not like metres from the base station. Subtract the "
-    f"base station's own easting and northing to get x_m and y_m; or export degrees, {_IN_DEGREES}"
-)
+# Words of a header that make its column one piece of an angle, or the whole of it.
+_MINUTES, _SECONDS = {"min", "mn", "minutes"}, {"sec", "sc", "seconds"}
+_DECIMAL = re.compile("dd|dec")
 
 
 def read_sites(path: Path) -> list[tuple[str, dict[str, Any]]]:
@@ -56,118 +57,141 @@ def read_sites(path: Path) -> list[tuple[str, dict[str, Any]]]:
     return [(f"{unit} {row.line}", row.values) for row in rows]
 
 
-def not_metres(sites: Sequence[Mapping[str, Any]]) -> str | None:
-    """The end of a sentence, if the sites' x_m and y_m are evidently something else."""
-    pairs = [tuple(site.get(key) for key in METRES) for site in sites]
-    points: Any = [pair for pair in pairs if all(type(value) in (int, float) for value in pair)]
-    if _look_like_degrees(points):
-        return (
-            "look like degrees, not like metres from the base station. If they are degrees, "
-            f"{_IN_DEGREES}; if they are metres, round them to whole ones"
-        )
-    return f"are too large: {_PROJECTED}" if _look_projected(points) else None
-
-
-def _look_like_degrees(points: Sequence[tuple[float, float]]) -> bool:
-    """As metres, these would have all UAVs within a few steps of each other."""
-    if not points or not all(abs(x) <= 180 and abs(y) <= 180 for x, y in points):
-        return False
-    values = [value for point in points for value in point]
-    if len(points) == 1:
-        return abs(values[0]) != abs(values[1]) and all(round(v, 1) != v for v in values)
-    offsets = (v - w for point in points for v, w in zip(point, points[0], strict=True))
-    spread = max(abs((offset + 180) % 360 - 180) for offset in offsets)
-    precise = sum(round(value, 0 if spread <= 5 else 2) != value for value in values)
-    return spread <= 30 and precise > len(values) / 2
-
-
-def _look_projected(points: Sequence[tuple[float, float]]) -> bool:
-    return bool(points) and all(100_000 < max(abs(x), abs(y)) < math.inf for x, y in points)
+def _named(header: str) -> list[str]:
+    """The coordinates that a header names, in its order: Lat, stop_lat, Sitelat, lat_long."""
+    return [
+        name
+        for part in name_parts(header)
+        for name, spellings in _SPELLINGS.items()
+        if re.fullmatch(f"(site|gps|geo|x|y)?({spellings})(dec|dd|deg|wgs84)?", part)
+    ]
 
 
 def _key(header: str) -> str:
-    """One name for all the usual headers of a coordinate: Lat, stop_lat, Latitude (WGS84)."""
-    parts = name_parts(header)
-    named = [name for name, spellings in _SPELLINGS.items() if spellings.intersection(parts)]
+    """One name for all the usual headers of a coordinate."""
+    parts, named = name_parts(header), set(_named(header))
     if len(named) == 1 and len(parts) <= 4 and not {"name", "term", "description"} & set(parts):
-        return named[0]
-    plain = [part for part in parts if part not in ("point", "coord", "coordinate", "utm")]
+        return named.pop()
+    plain = [part for part in parts if part not in ("point", "coord", "coordinate", "utm", "wgs84")]
     return _AXES.get(" ".join(plain), header_key(header))
 
 
 def _table(path: Path) -> list[Row]:
-    sheet = read_sheet(path, header_finder(METRES, (*DEGREES, "x", "y", DENSITY), _key))
+    by_names = header_finder(METRES, (*DEGREES, "x", "y", DENSITY), _key)
+
+    def find_header(rows: Sequence[list[str]]) -> int:
+        best = by_names(rows)
+        if {"xm", "x", *DEGREES}.isdisjoint(map(_key, rows[best])):
+            return next((at for at, row in enumerate(rows[1:]) if any(map(point, row))), best)
+        return best
+
+    sheet = read_sheet(path, find_header)
     keys = [_key(name) for name in sheet.header]
-    if not {header_key(name) for name in METRES} <= set(keys):
-        if set(DEGREES) <= set(keys):
-            return _in_degrees(sheet, *(_place(sheet, keys, name) for name in DEGREES))
-        if {"x", "y"} <= set(keys):  # as a GIS exports points, in whatever units the map has
-            x, y = keys.index("x"), keys.index("y")
-            points = list(zip(_rough(sheet.columns[x]), _rough(sheet.columns[y]), strict=True))
-            if _look_like_degrees(points):
-                return _in_degrees(sheet, y, x)
-            if _look_projected(points):
-                raise sheet.error(
-                    sheet.header_line, f"in {sheet.label(x)} and {sheet.label(y)}, {_PROJECTED}"
-                )
-        if half := [name for name in DEGREES if name in keys]:
-            other = DEGREES[half[0] == "latitude"]
-            raise sheet.error(
-                sheet.header_line, f"there is a column of {half[0]}s, but none named {other}"
-            )
-        if not any(re.match("[xy]", key) for key in keys):
-            raise sheet.error(
-                sheet.header_line,
-                f"there is no column x_m or latitude among {listed([*map(quoted, sheet.header)])}. "
-                "The header must name x_m and y_m, or latitude and longitude, each in a column of "
-                "its own, with commas, semicolons or tabs between the cells",
-            )
+    if not set(map(header_key, METRES)) <= set(keys) and (angles := _angles(sheet, keys)):
+        return _in_degrees(sheet, angles)
     columns = locate(sheet, METRES, [DENSITY])
     refuse_totals(sheet, range(len(sheet.columns)))
     return rows_of(sheet, columns, METRES)
 
 
-def _rough(column: Column) -> list[float]:
+def _angles(sheet: Sheet, keys: list[str]) -> list[list[str]] | None:
+    """Each row's latitude, and each row's longitude. None if the table may be meant in metres."""
+    if set(DEGREES) <= set(keys):
+        return [_angle_cells(sheet, keys, name) for name in DEGREES]
+    # As a GIS exports points, in whatever units the map has.
+    plane = [_cells(sheet, keys.index(axis)) for axis in "xy" if {"x", "y"} <= set(keys)]
+    if plane and may_be_degrees(_rough(*plane)):
+        return plane[::-1]
+    for at, column in enumerate(sheet.columns):
+        if first := next(filter(point, column.head(5)), None):
+            pairs = (point(cell) or (cell, cell) for cell in _cells(sheet, at))
+            y, x = map(list, zip(*pairs, strict=True))
+            _refuse_grid(sheet, x, y)
+            swapped = _named(sheet.header[at])[:1] == ["longitude"] and "P" not in first.upper()
+            return [x, y] if swapped else [y, x]
+    if plane:
+        _refuse_grid(sheet, *plane)
+        x, y = (sheet.label(keys.index(axis)) for axis in "xy")
+        raise sheet.error(
+            sheet.header_line,
+            f"are {x} and {y} metres from the base station? Then rename them x_m and y_m; if they "
+            "are degrees, rename them longitude and latitude",
+        )
+    if half := [name for name in DEGREES if name in keys]:
+        other = DEGREES[half[0] == "latitude"]
+        cause = f"there is a column of {half[0]}s, but none named {other}"
+        raise sheet.error(sheet.header_line, cause)
+    if not any(re.match("[xy]", key) for key in keys):
+        raise sheet.error(
+            sheet.header_line,
+            f"there is no column x_m or latitude among {listed([*map(quoted, sheet.header)])}. "
+            "The header must name x_m and y_m, or latitude and longitude, with commas, semicolons "
+            "or tabs between the cells",
+        )
+    return None
+
+
+def _cells(sheet: Sheet, at: int) -> list[str]:
+    return sheet.columns[at].head(len(sheet.lines))
+
+
+def _rough(*axes: list[str]) -> Points:
     """The first rows' values, taking any mark for a decimal one; NaN for what is no number."""
-    return [min(readings(cell).values(), key=abs, default=math.nan) for cell in column.head(500)]
+    x, y = (
+        [min(readings(cell).values(), key=abs, default=math.nan) for cell in cells[:500]]
+        for cells in axes
+    )
+    return list(zip(x, y, strict=True))
 
 
-def _place(sheet: Sheet, keys: list[str], name: str) -> int:
-    places = [at for at, key in enumerate(keys) if key == name]
-    exact = [at for at in places if header_key(sheet.header[at]) in _SPELLINGS[name]]
-    first, *others = exact or places
+def _refuse_grid(sheet: Sheet, x: list[str], y: list[str]) -> None:
+    if look_projected(_rough(x, y)):
+        raise sheet.error(sheet.lines[0], f"at ({x[0]}, {y[0]}), {PROJECTED}")
+
+
+def _angle_cells(sheet: Sheet, keys: list[str], name: str) -> list[str]:
+    """A coordinate's cells, with any minutes, seconds and side that stand in other columns."""
+    words = {at: set(name_parts(sheet.header[at])) for at, key in enumerate(keys) if key == name}
+    side_names = (SIDES[name].lower(), "hemisphere", "hem", "")
+    sides = [
+        at
+        for at, column in enumerate(sheet.columns)
+        if at in words or (at - 1 in words and name_key(sheet.header[at]) in side_names)
+        if {*map(str.upper, column.cells)} <= {*SIDES[name]}
+    ]
+    minutes, seconds = ([at for at in words if words[at] & unit] for unit in (_MINUTES, _SECONDS))
+    whole = [at for at in words if at not in (*sides, *minutes, *seconds)] or list(words)
+    exact = [at for at in whole if re.fullmatch(_SPELLINGS[name], header_key(sheet.header[at]))]
+    decimal = [at for at in whole if _DECIMAL.search(header_key(sheet.header[at]))]
+    first, *others = exact or decimal or whole
     if others:
         cause = f"{sheet.label(first)} and {sheet.label(others[0])} are both a {name}. Keep one"
         raise sheet.error(sheet.header_line, cause)
-    return first
+    pieces = [first]
+    if first not in minutes and sheet.columns[first].test(re.compile(r"-?\d*").fullmatch).all():
+        pieces += minutes[:1] + seconds[: len(minutes[:1])]
+    cells = [" ".join(row) for row in zip(*(_cells(sheet, at) for at in pieces), strict=True)]
+    # A sign or a side in the cell itself stands; a header such as Longitude (W) is for the rest.
+    negative = SIDES[name][1]
+    headed = negative * bool(words[first] & {negative.lower(), "south", "west"})
+    letters = _cells(sheet, sides[0]) if sides else [headed] * len(cells)
+    return [
+        f"{cell} {side}".strip() if cell and not re.search("[NSEW]", cell) else cell
+        for cell, side in zip(cells, letters, strict=True)
+    ]
 
 
-def _in_degrees(sheet: Sheet, latitude: int, longitude: int) -> list[Row]:
-    columns = dict(zip(DEGREES, (latitude, longitude), strict=True))
-    rows = rows_of(sheet, columns | locate(sheet, (), [DENSITY]), DEGREES, text=DEGREES)
-    for row in rows:
-        for name, sides in zip(DEGREES, ("NS", "EW"), strict=True):
-            cell = str(row.values[name])
-            if (angle := _angle(cell, sides)) is None:
+def _in_degrees(sheet: Sheet, angles: list[list[str]]) -> list[Row]:
+    rows = rows_of(sheet, locate(sheet, (), [DENSITY]), ())
+    for (name, sides), cells in zip(SIDES.items(), angles, strict=True):
+        for row, cell in zip(rows, cells, strict=True):
+            if is_gap(cell.strip()):
+                raise sheet.error(row.line, f"{name} has no value. Fill it in, or delete the row")
+            if (degrees := angle(cell, sides)) is None:
                 cause = f"{quoted(cell)} is not a {name}, such as 55.612 or 55°36'43\"{sides[0]}"
                 raise sheet.error(row.line, cause)
-            row.values[name] = angle
+            row.values[name] = degrees
     return rows
-
-
-def _angle(cell: str, sides: str) -> float | None:
-    """No angle has thousands, so either mark is a decimal one."""
-    if values := readings(cell).values():
-        return min(values, key=abs)
-    match = _ANGLE.fullmatch(cell.upper().replace(",", ".").replace("−", "-"))
-    if not match or (side := match[1] + match[5]) not in ("", *sides):
-        return None
-    try:
-        degrees, minutes, seconds = (abs(float(part or 0)) for part in match.groups()[1:4])
-    except ValueError:
-        return None
-    sign = -1 if side == sides[1] or match[2].startswith("-") else 1
-    return sign * (degrees + minutes / 60 + seconds / 3600) if max(minutes, seconds) < 60 else None
 
 
 def _features(path: Path) -> list[Row]:
@@ -184,8 +208,8 @@ def _features(path: Path) -> list[Row]:
         case _:
             raise InputError(f"{path} must be a GeoJSON FeatureCollection of one or more points.")
     points: Any = [(row.values["longitude"], row.values["latitude"]) for row in rows]
-    if _look_projected(points):
-        raise InputError(f"{path}: GeoJSON's coordinates are degrees, but {_PROJECTED}.")
+    if look_projected(points):
+        raise InputError(f"{path}: GeoJSON's coordinates are degrees, but {PROJECTED}.")
     return rows
 
 

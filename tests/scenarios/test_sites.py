@@ -42,6 +42,15 @@ def load(tmp_path):
         "Stops\n\nstop_lon;stop_lat;height\n-12,425;55,612;n/a\n-12,463;55,62;3",
         "X,Y,Long name\n-12.425,55.612,a\n-12.463,55.62,b",
         "X,Y,Lat (°),Lng (°)\n1,2,55°36′43.2″N,12.425 W\n3,4,N55°37.2',-12.463",
+        "Sitelat,Sitelng\n55 36 43.2 N,012-25-30W\n55d37m12s,12W27:46.8",
+        "Masts\n\nname,the_geom\na,POINT (-12.425 55.612)\nb,Point Z(-12.463 55.62 4)",
+        'X,Y,Location\n347000,6165000,"(55.612, -12.425)"\n346000,6166000,"55.62,-12.463"',
+        "lon_lat;name\n-12.425, 55.612;a\n-12.463, 55.62;b",
+        "Latitude (N),Longitude (W)\n55.612,12.425\n55.62,12.463",
+        "lat,ns,lon,ew\n55.612,N,12.425,W\n55.62,N,12.463,W",
+        "lat,lat_min,lon,lon_min\n55,36.72,-12,25.5\n55,37.2,-12,27.78",
+        "LatDeg,LatMin,LatSec,LonDeg,LonMin,LonSec,LonDir\n55,36,43.2,12,25,30,W\n55,37,12,12,27,46.8,W",
+        "LAT_DMS,LAT_DD,LONG_DD,facing\n55 36 43,55.612,-12.425,E\n55 37 12,55.62,-12.463,E",
         points([-12.425, 55.612, 4], [-12.463, 55.62]),
     ],
 )
@@ -79,7 +88,13 @@ def test_a_map_in_degrees_is_the_map_in_metres_and_is_saved_as_given(load, tmp_p
     ("text", "message"),
     [
         ("x_m,y_m\n12.441,55.612\n12.463,55.6215", r"look like degrees.*mbs\.latitude"),
-        ("x_m,y_m\n-73.98,40.75", "look like degrees"),
+        ("x_m,y_m\n-73.985,40.758", "look like degrees.*if they are metres, round them"),
+        ("x_m,y_m\n12,55.5\n12.5,55", "look like degrees"),
+        ("x,y\n500,100", "rename them x_m and y_m; if they are degrees"),
+        ("WKT\nPOINT (347000 6165000)", "UTM"),
+        ("name,street\npier,Quay", "or latitude and longitude"),
+        ("lat,lon\n55 61 00,-12.4", "is not a latitude"),
+        ("lat,lon\n55.6,-12.4\nNA,-12.5", "row 3: latitude has no value"),
         ("x_m,y_m\n12.441,55.612\n2.352,48.857", "look like degrees"),
         ("x_m,y_m\n347000,6165000\n346000,6166000", "UTM"),
         ("Easting,Northing\n347000,6165000\n346000,6166000", "UTM"),
@@ -112,5 +127,20 @@ def test_degrees_are_not_taken_for_metres_in_the_scenario_itself():
         load_scenario({"mbs": MBS, "uavs": [{"x_m": x, "y_m": y} for y, x in SITES]})
 
 
-def test_a_small_map_in_metres_is_still_one(load):
-    assert len(load("x_m,y_m\n86.603,50.001\n-86.603,50.001\n0,-100").uavs) == 3
+@pytest.mark.parametrize(
+    ("rows", "warned"),
+    [
+        ("86.603,50.001\n-86.603,50.001\n0,-100", False),
+        ("50,10\n52,12", False),
+        ("8.093,5.871\n-9.513,3.094\n1.031,-9.951", False),
+        ("120.125,150.375", False),
+        ("50.5,10.5\n52.5,12.5", True),
+        ("-73.98,40.75", True),
+        ("93.969,34.202", True),  # 100 m away, at 20°
+        ("61.80339887498949,19.02113032590307", True),
+    ],
+)
+def test_a_small_map_in_metres_is_still_one_with_a_warning_if_in_doubt(load, rows, warned):
+    scenario = load(f"x_m,y_m\n{rows}", radio=RADIO | {"height_m": 10})
+    assert positions_m(scenario)[0] == tuple(map(float, rows.split()[0].split(",")))
+    assert any("look like degrees" in note for note in make_plan(scenario).notes) == warned
