@@ -12,21 +12,22 @@ from ...scenarios.words import counted
 from ..refusals import Refusal
 from .records import MAX_STUDENTS, cleaned_id, id_key
 
-# Headings, the likeliest first. Canvas's "ID" is its own number, which students do not know.
-_IDS = """studentid studentidnumber studentnumber studentno studentnr sisuserid sisid idnumber
-    orgdefinedid matriculationnumber matrikelnummer matrikelnr matrnr matrikel numéroétudiant
-    numérodidentification númerodeid matrícula matricola studentnummer 学号 学籍番号 학번 sid emplid
-    studentnum studentcode idno rollnumber rollno registrationnumber registrationno regno matricno
-    universityid campusid uid uin id userid netid sisloginid loginid username login emailaddress
-    email"""
-_WHOLE_NAMES = (
-    "fullname studentname nameofstudent name student sortablename nombrecompleto nom nome "
-    "姓名 氏名 이름"
-)
-_FIRST_NAMES = "firstname givenname givennames forename first vorname prénom nombre nome voornaam"
-_LAST_NAMES = """lastname surname familyname last nachname nomdefamille apellidos apellido cognome
-    sobrenome achternaam name nom"""
-_NOT_STUDENTS = {"pointspossible", "studenttest", "teststudent"}  # rows that Canvas adds
+# Headings, the likeliest first. Canvas's "ID" is its own number, which students do not know; so is
+# its "Student ID" beside a "Student SIS ID".
+_IDS = """studentsisid studentid studentidnumber studentnumber studentno studentnr sisuserid sisid
+    sisbenutzerid idnumber idnummer orgdefinedid matriculationnumber matrikelnummer matrikelnr
+    matrnr matrikel numéroétudiant numérodidentification númerodeid matrícula matricola
+    studentnummer 学号 学籍番号 학번 sid emplid studentnum studentcode idno rollnumber rollno
+    registrationnumber registrationno regno matricno universityid campusid uid uin sisloginid id
+    userid netid loginid username login emailaddress email emailadresse"""
+_WHOLE_NAMES = """fullname studentname nameofstudent name student sortablename lastfirst
+    nombrecompleto nom nome 姓名 氏名 이름"""
+_FIRST_NAMES = """firstname studentfirstname givenname givennames forename first vorname prénom
+    nombre nome voornaam"""
+_LAST_NAMES = """lastname studentlastname surname familyname last nachname nomdefamille apellidos
+    apellido cognome sobrenome achternaam name nom"""
+# Rows that Canvas and Blackboard add.
+_NOT_STUDENT = re.compile("pointspossible|möglichepunkte|studenttest|teststudent|.*previewuser.*")
 _ROUNDED = re.compile(r"\d[.,]\d+E\+\d+", re.IGNORECASE)
 _MAX_NAME_LENGTH = 200
 
@@ -57,6 +58,10 @@ def read_roster(data: bytes, name: str, id_column: int | None = None) -> Roster:
     if not 0 <= id_column < len(columns):
         raise Refusal(f"{name} has only {counted(len(columns), 'column')}.")
     students, notes = _students(grid, header, lines, id_column, name)
+    if len(header) == 1 and header[0] and not _id_columns(header):  # it may be a bare list's first
+        notes.append(
+            f"{quoted(header[0])} was taken for a heading. If it is an ID, put ID above it."
+        )
     return Roster(columns, id_column, students, [*grid.notes, *notes])
 
 
@@ -65,11 +70,15 @@ def _students(
 ) -> tuple[list[tuple[str, str]], list[str]]:
     found: dict[str, tuple[str, str]] = {}
     naming, blank = [c for c in _name_columns(header) if c != id_column], list[str]()
+    # A column of IDs with one gap in it is often saved as 417.0, 923.0.
+    ids = (grid.columns[id_column][row] for row in rows)
+    as_decimals = all(re.fullmatch(r"\d+\.0|\D*", cell) for cell in ids)
     for row in rows:
         cell, where = grid.columns[id_column][row], f"{file}, row {grid.lines[row]}"
+        cell = cell[:-2] if as_decimals and cell.endswith(".0") else cell
         name = _name(grid, naming, row)
         is_heading = name_key(cell) in (name_key(header[id_column]) or None, *TOTALS)
-        if is_heading or name_key(name) in _NOT_STUDENTS:
+        if is_heading or _NOT_STUDENT.fullmatch(name_key(name)):
             continue
         is_remark = " " in cell and len(header) > 1 and sum(map(bool, grid.row(row))) == 1
         if _is_no_id(cell) or is_remark:
@@ -104,14 +113,15 @@ def _is_no_id(cell: str) -> bool:
 def _header_row(rows: Sequence[list[str]]) -> int:
     """Titles may stand above it. Without a heading that we know, it is the first full row."""
     widths = [sum(map(bool, row)) for row in rows]
-    known = (at for at, row in enumerate(rows) if _id_columns(row))
-    return next(known, widths.index(max(widths)) if widths else 0)
+    known = [at for at, row in enumerate(rows) if _id_columns(row)]
+    named = [at for at in known if _name_columns(rows[at])]  # "ID, ECON101" is of the course
+    return (named or known or [widths.index(max(widths)) if widths else 0])[0]
 
 
 def _likeliest(grid: Grid, header: list[str], rows: range) -> int | None:
     """A system may export a column of IDs that this university leaves empty."""
     named, naming = _id_columns(header), _name_columns(header)
-    students = [row for row in rows if name_key(_name(grid, naming, row)) not in _NOT_STUDENTS]
+    students = [r for r in rows if not _NOT_STUDENT.fullmatch(name_key(_name(grid, naming, r)))]
     for column in named:
         if 2 * sum(not _is_no_id(grid.columns[column][row]) for row in students) >= len(students):
             return column

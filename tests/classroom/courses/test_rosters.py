@@ -10,6 +10,11 @@ STUDENTS = [("00417", "Zoë Aa"), ("00923", "Jo Bb")]
 EXPORTS = {
     "canvas": "Student,ID,SIS User ID,Section\n    Points Possible,,,\nZoë Aa,8,00417,A\n"
     'Jo Bb,9,00923,A\nJo Bb,9,00923,B\n"Student, Test",10,,A\n',
+    "canvas's analytics": "Student Name,Student ID,Student SIS ID\nZoë Aa,8,00417\nJo Bb,9,00923",
+    "canvas with logins": "Student,ID,SIS Login ID\nZoë Aa,8,00417\nJo Bb,9,00923",
+    "a preview user": "First Name,Last Name,Username\nZoë,Aa,00417\nJo,Bb,00923\nA,C_PreviewUser,c",
+    "under the course's ID": "ID,ECON 7\n\nName,Student ID,Year\nZoë Aa,00417,1\nJo Bb,00923,2",
+    "saved as decimals": "Student First Name,Student Last Name,ID\nZoë,Aa,00417.0\nJo,Bb,00923.0",
     "moodle": '"First name",Surname,"ID number","Email address"\nZoë,Aa,00417,z@x\nJo,Bb,00923,j@x',
     "blackboard": "Last Name\tFirst Name\tUsername\tStudent ID\n"
     "Aa\tZoë\tz\t00417\nBb\tJo\tj\t00923",
@@ -52,6 +57,7 @@ def test_a_footer_is_no_student():
 
 def test_a_bare_list_loses_no_row_and_unknown_headings_are_asked_about():
     assert read_roster(b"00417\n00923\n", "ids").students == [("00417", ""), ("00923", "")]
+    assert "'zaa' was taken for a heading" in read_roster(b"zaa\njbb\n", "logins").notes[0]
     odd = b"Name,Badge\nAa,7\nBb,\n"
     assert read_roster(odd, "odd")[:3] == (["Name", "Badge"], None, [])
     assert read_roster(odd, "odd", 1)[2:] == (
