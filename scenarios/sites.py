@@ -82,7 +82,9 @@ def _table(path: Path) -> list[Row]:
     def find_header(rows: Sequence[list[str]]) -> int:
         best = by_names(rows)
         if {"xm", "x", *DEGREES}.isdisjoint(map(_key, rows[best])):
-            return next((at for at, row in enumerate(rows[1:]) if any(map(point, row))), best)
+            first = next((at for at, row in enumerate(rows) if any(map(point, row))), 0)
+            names = [sum(not is_gap(cell) for cell in row) for row in rows[:first]]
+            return names.index(max(names)) if names else best
         return best
 
     sheet = read_sheet(path, find_header)

@@ -1,5 +1,7 @@
 """Maps for the tests, and a slow way to measure them that anyone can check by eye."""
 
+from functools import cache
+
 import numpy as np
 
 from uavmarket.market.geography.radio import TERRAINS, Layout, Terrain
@@ -41,11 +43,18 @@ def winners(layout, height_m, x, y):
 
 def scatter(half_side, across):
     """One random point in each square of a grid, so that no border can run along a row."""
+    return half_side * _unit_scatter(across)
+
+
+@cache
+def _unit_scatter(across):
     jitter = np.random.default_rng(0).random((2, across, across))
-    return half_side * (2 * (np.indices((across, across)) + jitter).reshape(2, -1) / across - 1)
+    points = 2 * (np.indices((across, across)) + jitter).reshape(2, -1) / across - 1
+    return points.astype(np.float32)
 
 
 def counted_areas_km2(layout, height_m, half_side, across=1200):
-    best = winners(layout, height_m, *scatter(half_side, across))
+    blocks = np.array_split(scatter(half_side, across), 100, axis=1)
+    best = np.concatenate([winners(layout, height_m, *block) for block in blocks])
     counts = np.bincount(best + 1, minlength=len(layout.positions_m) + 1)[1:]
     return counts * (2 * half_side / across / 1000) ** 2

@@ -32,9 +32,11 @@ def split_text(text: str, name: str, find_header: HeaderFinder) -> Grid:
         return Grid.of(name, [])
     if declared := _SEPARATOR_LINE.match(text):
         text = text[declared.end() :]
-    start = text[: 4 * LARGE].split("\n")
-    options = declared[1] if declared else _SEPARATORS
-    samples = {option: _sample(start, option) for option in options}
+    start = text[: 4 * LARGE]
+    absent = [option for option in _SEPARATORS if option not in start]  # which all split alike
+    options = declared[1] if declared else [each for each in _SEPARATORS if each not in absent[1:]]
+    lines = start.split("\n")
+    samples = {option: _sample(lines, option) for option in options}
     fits = {option: _fit(rows, find_header) for option, rows in samples.items()}
     separator = max(fits, key=fits.__getitem__)
     if separator == "," and _has_one_name(samples[","], find_header):  # as in May 2, 2025, 14:00

@@ -43,7 +43,7 @@ def load(tmp_path):
         "X,Y,Long name\n-12.425,55.612,a\n-12.463,55.62,b",
         "X,Y,Lat (°),Lng (°)\n1,2,55°36′43.2″N,12.425 W\n3,4,N55°37.2',-12.463",
         "Sitelat,Sitelng\n55 36 43.2 N,012-25-30W\n55d37m12s,12W27:46.8",
-        "Masts\n\nname,the_geom\na,POINT (-12.425 55.612)\nb,Point Z(-12.463 55.62 4)",
+        "Masts\n\nname,the_geom\n-,degrees\na,POINT (-12.425 55.612)\nb,Point Z(-12.463 55.62 4)",
         'X,Y,Location\n347000,6165000,"(55.612, -12.425)"\n346000,6166000,"55.62,-12.463"',
         "lon_lat;name\n-12.425, 55.612;a\n-12.463, 55.62;b",
         "Latitude (N),Longitude (W)\n55.612,12.425\n55.62,12.463",

@@ -51,7 +51,7 @@ def test_areas_agree_with_counting_points(name):
 @pytest.mark.parametrize("name", AWKWARD)
 def test_outlines_hold_the_points_that_their_uav_wins(name):
     places, height, half_side = AWKWARD[name]
-    x, y = scatter(half_side, 60)
+    x, y = scatter(half_side, 60).astype(float)
     # A polygon's sides cut a few millimetres off a curve, so skip points 2 cm from a border.
     nearby = [winners(places, height, x + i, y + j) for i in (-0.02, 0.02) for j in (-0.02, 0.02)]
     clear = np.ptp(nearby, axis=0) == 0

@@ -47,15 +47,21 @@ def test_trade_that_pays_only_in_a_narrow_window_is_found():
     assert best.height_m == pytest.approx(heights[loads.argmax()], abs=1)
 
 
-def test_the_search_range_grows_with_the_map():
-    small, large = (best_height(layout((x, 0)), users).height_m for x in (1000, 20_000))
-    assert large / small == pytest.approx(20, rel=1e-3)
+@pytest.fixture(scope="module")
+def lone_height():
+    return best_height(layout((1000, 0)), users).height_m
+
+
+def test_the_search_range_grows_with_the_map(lone_height):
+    assert best_height(layout((20_000, 0)), users).height_m / lone_height == pytest.approx(
+        20, rel=1e-3
+    )
 
 
 @pytest.mark.parametrize("density", [10, 0])
-def test_when_nothing_pays_the_height_covers_the_most(density):
+def test_when_nothing_pays_the_height_covers_the_most(density, lone_height):
     found = best_height(layout((1000, 0), densities=[density]), lambda coverage: 0)
-    assert found.height_m == pytest.approx(best_height(layout((1000, 0)), users).height_m, abs=1)
+    assert found.height_m == pytest.approx(lone_height, abs=1)
 
 
 def test_no_coverage_at_any_height_is_an_error():

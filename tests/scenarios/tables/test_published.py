@@ -287,10 +287,11 @@ def test_a_large_long_table_is_pivoted_alike(read, monkeypatch):
     assert found == {site: [t % 7 for t in range(50)] for site in "abc"}
 
 
-def test_a_large_file_keeps_its_counts_and_its_row_numbers(read):
-    users = np.random.default_rng(1).poisson(9, 70_000).tolist()
+def test_a_large_file_keeps_its_counts_and_its_row_numbers(read, monkeypatch):
+    monkeypatch.setattr(delimited, "LARGE", 50_000)
+    users = np.random.default_rng(1).poisson(9, 17_000).tolist()  # more than pandas reads at once
     rows = [f"{t},{n}" for t, n in zip(itertools.count(1_700_000_000_000), users)]
     assert len("\n".join(rows)) > delimited.LARGE
     assert counts(read("\n".join(["Title", "", "when,a", *rows]))) == {"a": users}
-    with pytest.raises(InputError, match="row 70004, column 'a': 'x' is not"):
+    with pytest.raises(InputError, match="row 17004, column 'a': 'x' is not"):
         read("\n".join(["when,a", "", *rows, "", "1800000000000,x"]))

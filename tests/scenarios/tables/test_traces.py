@@ -1,11 +1,10 @@
 import csv
 import io
 import pickle
+import random
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from uavmarket.market.errors import InputError
 from uavmarket.scenarios.tables.traces import read_trace
@@ -171,11 +170,13 @@ def test_a_trace_survives_pickling(read):
 NAMES = ["=1+1", "+a", "-b", "@c", "'=d", "e;=1", 'say "f", twice', "1", "2.5", "NA", "# g", "北"]
 
 
-@settings(derandomize=True, deadline=None, max_examples=150)
-@given(st.data(), st.lists(st.sampled_from(NAMES), min_size=1, max_size=4, unique=True))
-def test_the_clean_copy_reads_back_the_same_and_holds_no_formula(read, data, names):
-    row = st.tuples(*[st.sampled_from(["", 0, 1, 2, 3, 500, 100_000]) for _ in names])
-    rows = [[17] * len(names), [17] * len(names), *data.draw(st.lists(row, max_size=12))]
+@pytest.mark.parametrize("width", [1, 2, 3, 4])
+@pytest.mark.parametrize("first", NAMES)
+def test_the_clean_copy_reads_back_the_same_and_holds_no_formula(read, first, width):
+    rng = random.Random(f"{first}{width}")
+    names = [first, *rng.sample([name for name in NAMES if name != first], width - 1)]
+    drawn = [rng.choices(["", 0, 1, 2, 3, 500, 100_000], k=width) for _ in range(rng.randrange(13))]
+    rows = [[17] * width, [17] * width, *drawn]
     out = io.StringIO()
     csv.writer(out).writerows([["time", *names], *([f"10:{i:02}", *r] for i, r in enumerate(rows))])
     trace = read(out.getvalue())
