@@ -180,14 +180,14 @@ def _steps_between_stamps(column: Column) -> np.ndarray:
     return np.array([])
 
 
-def unrelated_dates(columns: Sequence[Column]) -> list[bool]:
-    """Which are dates of something else, as of a sensor's installation, beside a full timestamp."""
-    dated = [found for column in columns if (found := _moments(column)) is not None]
-    finest = max(dated, key=len, default=None)
-    if len(dated) < 2 or finest is None or np.ptp(finest) < _DAY or not np.ptp(finest % _DAY):
-        return [False] * len(columns)
-    clock = next(column for column in columns if _moments(column) is finest)
-    return [_moments(column) is not None and not column.follows(clock) for column in columns]
+def unrelated_dates(columns: Sequence[Column]) -> list[Column]:
+    """Dates of something else, as of a sensor's installation, beside a full timestamp."""
+    dated = {column: found for column in columns if (found := _moments(column)) is not None}
+    if len(dated) < 2:
+        return []
+    clock = max(dated, key=lambda column: len(column.cells))
+    is_full = np.ptp(dated[clock]) >= _DAY and np.ptp(dated[clock] % _DAY) > 0
+    return [column for column in dated if is_full and not column.follows(clock)]
 
 
 _parsed: WeakKeyDictionary[Column, np.ndarray | None] = WeakKeyDictionary()

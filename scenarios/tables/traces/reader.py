@@ -17,6 +17,7 @@ from .stacking import Stacking, find_stacking, pooling_warning, stacking_by, tim
 from .wide import wide_series
 
 _MOST_NOTES = 5  # of one kind
+_OFTEN_ZERO = ("a flag", "a calendar number")
 _VARIABLES = ("variable", "metric", "measure", "measurement", "parameter", "field", "kpi")
 
 
@@ -27,14 +28,12 @@ def read_trace(path: Path, wanted: Selection | None = None, whole: bool = True) 
     pairs = enumerate(zip(sheet.header, sheet.columns, strict=True))
     clocks = [at for at, (name, column) in pairs if is_clock(name, column)]
     times = time_columns(sheet, clocks)
-    stacking, dead, codes = _stacking(table, times), {}, {}
+    stacking, dead, codes = _stacking(table, times), {}, []
 
     def watched(found: Iterable[Series]) -> Iterator[tuple[str, np.ndarray]]:
         for name, values, lines in found:
-            dead[name], codes[name] = (
-                dead_spell(name, values, lines),
-                stray_code(name, values, lines),
-            )
+            dead[name] = dead_spell(name, values, lines)
+            codes.append(stray_code(name, values, lines))
             yield name, values
 
     trace = Trace.of(
@@ -47,18 +46,14 @@ def read_trace(path: Path, wanted: Selection | None = None, whole: bool = True) 
     # A site's name says nothing of what was counted, but a variable's does.
     of_sites = bool(stacking) and name_key(sheet.header[stacking.site]) not in _VARIABLES
     doubts = {} if table.names else doubts_of(trace, of_sites)
-    gaps = {
-        name: f"Column {quoted(name)} has {counted(gaps, 'gap')}, skipped and not read as zero."
+    gaps = [
+        f"Column {quoted(name)} has {counted(gaps, 'gap')}, skipped and not read as zero."
         for name, gaps in trace.gaps.items()
         if gaps
-    }
-    dead = {  # zeros are a flag's and a calendar's own
-        name: note
-        for name, note in dead.items()
-        if not doubts.get(name, "").startswith(("a flag", "a calendar"))
-    }
-    for notes, what in ((gaps, "gaps"), (dead, "runs of zeros"), (codes, "such counts")):
-        table.notes += _some([*filter(None, notes.values())], what)
+    ]
+    zeros = [dead[name] for name in dead if not doubts.get(name, "").startswith(_OFTEN_ZERO)]
+    for found, what in ((gaps, "gaps"), (zeros, "runs of zeros"), (codes, "such counts")):
+        table.notes += _some([*filter(None, found)], what)
     if sheet.guessed_code_page and not "".join(trace.columns).isascii():
         table.notes.append(
             f"The file is not Unicode, and was read as {sheet.guessed_code_page}; if a "

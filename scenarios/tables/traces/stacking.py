@@ -63,7 +63,7 @@ def time_columns(sheet: Sheet, clocks: Collection[int]) -> list[int]:
     pairs = enumerate(zip(sheet.header, sheet.columns, strict=True))
     times = [at for at, (name, column) in pairs if tells_time(at, name, column)]
     unrelated = unrelated_dates([sheet.columns[at] for at in times])
-    return [at for at, is_unrelated in zip(times, unrelated, strict=True) if not is_unrelated]
+    return [at for at in times if sheet.columns[at] not in unrelated]
 
 
 def _has_moments(column: Column) -> bool:
@@ -104,9 +104,8 @@ def find_stacking(sheet: Sheet, times: list[int], names: Collection[str]) -> Sta
         pairs = groups_of([ticks, column.codes]).max() + 1
         unique, full = pairs >= rows * (1 - FEW_REPEATS), pairs / (length * sites)
         if _is_id_name(name) or (named and (text or has_count)):
-            found = unique or (
-                pairs > length and full > (0.5 if text or _is_id_name(name) else 0.9)
-            )
+            least = 0.5 if text or _is_id_name(name) else 0.9
+            found = unique or (pairs > length and full > least)
         elif text:
             found = unique and not numbering and 1 < length <= rows * 2 / 3
         elif named:  # numbers may be counts that happen to differ, unless the same few recur
