@@ -87,7 +87,10 @@ def find_stacking(sheet: Sheet, times: list[int], names: Collection[str]) -> Sta
     """How the table is long, if it is. Of two ways to name the sites, that which has `names`."""
     rows = len(sheet.lines)
     numbering = [at for at in times if len(sheet.columns[at].cells) == rows]
-    if any(_has_moments(sheet.columns[at]) for at in numbering) or numbering == times:
+    if numbering == times or any(
+        _has_moments(sheet.columns[at]) or name_key(sheet.header[at]) in ("tick", "time")
+        for at in numbering
+    ):
         return None
     ticks = groups_of([sheet.columns[at].codes for at in times if at not in numbering])
     length, ranked = ticks.max() + 1, {}

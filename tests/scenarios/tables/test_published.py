@@ -157,6 +157,12 @@ def test_counts_under_a_repeated_date_are_not_taken_for_sites(read):
     assert counts(read(wide_table(date=dates, Station=a, b=b))) == {"Station": a, "b": b}
 
 
+def test_a_tick_on_every_row_keeps_a_table_wide(read):
+    day, night = [3, 3, 9, 9, 1, 1], [4, 0, 2, 7, 5, 5]
+    table = wide_table(tick=range(6), location="ababab", day=day, night=night)
+    assert counts(read(table)) == {"day": day, "night": night}
+
+
 def test_flags_calendar_numbers_and_sums_are_doubted(read):
     a, b, c = np.random.default_rng(1).poisson([[4], [9], [6]], (3, 28))
     days = np.arange(28) % 7
