@@ -32,9 +32,11 @@ def split_text(text: str, name: str, find_header: HeaderFinder) -> Grid:
         return Grid.of(name, [])
     if declared := _SEPARATOR_LINE.match(text):
         text = text[declared.end() :]
-    start = text[: 4 * LARGE].split("\n")
-    options = declared[1] if declared else _SEPARATORS
-    samples = {option: _sample(start, option) for option in options}
+    start = text[: 4 * LARGE]
+    absent = [option for option in _SEPARATORS if option not in start]  # which all split alike
+    options = declared[1] if declared else [each for each in _SEPARATORS if each not in absent[1:]]
+    lines = start.split("\n")
+    samples = {option: _sample(lines, option) for option in options}
     fits = {option: _fit(rows, find_header) for option, rows in samples.items()}
     separator = max(fits, key=fits.__getitem__)
     if separator == "," and _has_one_name(samples[","], find_header):  # as in May 2, 2025, 14:00
@@ -147,7 +149,7 @@ def _split_in_bulk(text: str, separator: str, sample: list[list[str]], length: i
     columns, widths, filled = [], np.zeros(length, np.int32), np.zeros(length, bool)
     for at, (_, series) in enumerate(frame.items()):
         if at in varied:
-            codes, found = pd.factorize(series.to_numpy())
+            codes, found = _factorized(series.to_numpy())
         else:
             codes, found = series.cat.codes.to_numpy(), series.cat.categories
         raw, codes = found.tolist(), codes[1:]
@@ -165,3 +167,14 @@ def _split_in_bulk(text: str, separator: str, sample: list[list[str]], length: i
     rows = slice(None) if filled.all() else filled
     kept = [column.take(rows) for column in columns[:width]]
     return Grid(kept, np.flatnonzero(filled) + 1, widths[rows])
+
+
+def _factorized(cells: np.ndarray) -> tuple[np.ndarray, Any]:
+    """A long table gives each time many rows in a row, and to compare costs less than to hash."""
+    import pandas as pd
+
+    if len(set(cells[-SAMPLE_ROWS:])) > SAMPLE_ROWS / 2:
+        return pd.factorize(cells)
+    starts = np.flatnonzero(np.append(True, cells[1:] != cells[:-1]))
+    codes, found = pd.factorize(cells[starts])
+    return codes.repeat(np.diff(starts, append=len(cells))), found

@@ -1,11 +1,10 @@
 import csv
 import io
 import pickle
+import random
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from uavmarket.market.errors import InputError
 from uavmarket.scenarios.tables.traces import read_trace
@@ -32,7 +31,7 @@ def beside_north(name, cells):
     return f"{name};north\n" + "".join(f"{a};{b}\n" for a, b in zip(cells, NORTH, strict=True))
 
 
-@pytest.mark.parametrize("gap", ["", "NA", "n/a", "NaN", "-", "#N/A", "null"])
+@pytest.mark.parametrize("gap", ["", "NA", "n/a", "NaN", "-", "#N/A", "null", "undefined"])
 def test_a_gap_is_left_out_and_never_read_as_zero(read, gap):
     trace = read(f" North ,mbs\n3,120\n{gap},118\n0,125.0\n")
     assert counts(trace) == {"North": [3, 0], "mbs": [120, 118, 125]}
@@ -116,6 +115,7 @@ def test_a_jump_in_the_timestamps_is_noted_with_its_row(read, form):
         ("Title\n1,2,3\n5,0,7\n4,4,2\n", {"1": [5, 4], "2": [0, 4], "3": [7, 2]}),
         ("when,4,10\n10:00,5,9\n10:01,3,8\n", {"4": [5, 3], "10": [9, 8]}),
         ("Title\ntime,1.5,15\n10:00,5,9\n10:01,3,8\n", {"1.5": [5, 3], "15": [9, 8]}),
+        (",773,767\n10:00,5,9\n10:01,3,8\n", {"773": [5, 3], "767": [9, 8]}),
         ("mbs,1\n120,5\n118,3\n", {"mbs": [120, 118], "1": [5, 3]}),
     ],
 )
@@ -170,11 +170,13 @@ def test_a_trace_survives_pickling(read):
 NAMES = ["=1+1", "+a", "-b", "@c", "'=d", "e;=1", 'say "f", twice', "1", "2.5", "NA", "# g", "北"]
 
 
-@settings(derandomize=True, deadline=None, max_examples=150)
-@given(st.data(), st.lists(st.sampled_from(NAMES), min_size=1, max_size=4, unique=True))
-def test_the_clean_copy_reads_back_the_same_and_holds_no_formula(read, data, names):
-    row = st.tuples(*[st.sampled_from(["", 0, 1, 2, 3, 500, 100_000]) for _ in names])
-    rows = [[17] * len(names), [17] * len(names), *data.draw(st.lists(row, max_size=12))]
+@pytest.mark.parametrize("width", [1, 2, 3, 4])
+@pytest.mark.parametrize("first", NAMES)
+def test_the_clean_copy_reads_back_the_same_and_holds_no_formula(read, first, width):
+    rng = random.Random(f"{first}{width}")
+    names = [first, *rng.sample([name for name in NAMES if name != first], width - 1)]
+    drawn = [rng.choices(["", 0, 1, 2, 3, 500, 100_000], k=width) for _ in range(rng.randrange(13))]
+    rows = [[17] * width, [17] * width, *drawn]
     out = io.StringIO()
     csv.writer(out).writerows([["time", *names], *([f"10:{i:02}", *r] for i, r in enumerate(rows))])
     trace = read(out.getvalue())
