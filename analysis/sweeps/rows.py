@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..reports.formats import inert
+from ...scenarios.tables.formulas import inert
 from .grid import Grid, Run
 from .jobs import Outcome
 
