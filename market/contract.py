@@ -1,5 +1,6 @@
 """A contract: which operators are to take which option, and what that earns."""
 
+from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -25,8 +26,46 @@ class TypeTerms(NamedTuple):
     profit: float
 
 
+class BaseContract(ABC):
+    """What the contracts for a fixed cast and for an open market share: a goal, and claims."""
+
+    goal: Goal
+
+    @cached_property
+    @abstractmethod
+    def revenue(self) -> float: ...
+
+    @cached_property
+    @abstractmethod
+    def welfare(self) -> float: ...
+
+    @property
+    def objective(self) -> Objective:
+        return self.goal.objective
+
+    @property
+    def margin(self) -> float:
+        return self.goal.margin
+
+    @property
+    def value(self) -> float:
+        """The objective."""
+        return self.revenue if self.goal.objective == "revenue" else self.welfare
+
+    def under(self, bound: float) -> Self:
+        """With a proof that no menu beats `bound`."""
+        optimal = (value := self.value) >= bound - PROVED
+        return self.saying(optimal=optimal, bound=value if optimal else bound)
+
+    def saying(self, **claims: Any) -> Self:
+        """With another `goal`, `optimal`, `bound` or `notes`, and the figures worked out so far."""
+        copy = object.__new__(type(self))
+        vars(copy).update(vars(self), **claims)
+        return copy
+
+
 @dataclass(frozen=True)
-class Contract:
+class Contract(BaseContract):
     """The manager's own view of a menu: unlike the menu, it says which option is for whom.
 
     `parts` has one entry a type, in rising order; or more, where a type is rationed.
@@ -59,19 +98,6 @@ class Contract:
         """With a quota on each option that would otherwise sell more than planned."""
         stock = quotas_for(self.market, self.parts, self.margin)
         return replace(self, stock=tuple(stock.items()))
-
-    def under(self, bound: float) -> Self:
-        """With a proof that no menu beats `bound`."""
-        optimal = self.value >= bound - PROVED
-        return replace(self, optimal=optimal, bound=self.value if optimal else bound)
-
-    @property
-    def objective(self) -> Objective:
-        return self.goal.objective
-
-    @property
-    def margin(self) -> float:
-        return self.goal.margin
 
     @cached_property
     def menu(self) -> Menu:
@@ -146,11 +172,6 @@ class Contract:
         """The operators' utility less the MBS's cost, equation (30)."""
         served = sum([part.count * part.utility for part in self.parts])
         return served - self.cost - self.lost_to_chance
-
-    @property
-    def value(self) -> float:
-        """The objective."""
-        return self.revenue if self.objective == "revenue" else self.welfare
 
     @cached_property
     def feasible(self) -> bool:
