@@ -104,7 +104,7 @@ class Goal:
 
 def checked(name: str, value: Any, low: float, high: float, whole: bool = False) -> float:
     """`value` as a float, if it is a number from `low` to `high`."""
-    is_number = isinstance(value, _NUMBERS) and not isinstance(value, bool)
+    is_number = isinstance(value, _NUMBERS) and type(value) is not bool
     if not (is_number and low <= value <= high and not (whole and value % 1)):
         kind = "a whole number" if whole else "a number"
         least = "above 0 and up" if low == ABOVE_ZERO else f"from {low:,}"

@@ -29,6 +29,7 @@ class _Picks(NamedTuple):
     price: float
     surplus: np.ndarray  # by channel, and by number of types
     types: np.ndarray
+    cells: np.ndarray  # where those stand in `surplus`, flattened
     sold: int
     earned: float
 
@@ -40,22 +41,22 @@ def shortcut(sack: Knapsack) -> Shortcut | None:
     sack.counts[::-1].cumsum(out=buyers[1:])
     (sack.values[::-1, 1:] - sack.values[::-1, :-1]).T.cumsum(axis=1, out=earnings[:, 1:])
     picks, to_beat = _at_best_price(earnings, buyers, costs)
-    peaks = picks.surplus.max(axis=1)
     sellers = picks.price * np.arange(len(costs)) - costs
-    most = sellers.max().item()
+    most = sellers.item(sellers.argmax())
     ceiling = picks.earned - picks.price * picks.sold + most
     noise = 3 * (EQUALLY_GOOD + 1e-13 * ceiling)
 
-    given_up, gap = peaks[:, None] - picks.surplus, ceiling - to_beat + noise
-    channels, types = np.nonzero(given_up <= gap)
-    work = _COMBINATIONS_A_TYPE * count
-    if len(channels) > len(peaks) + work:
+    gap, work = ceiling - to_beat + noise, _COMBINATIONS_A_TYPE * count
+    given_up = picks.surplus.take(picks.cells)[:, None] - picks.surplus
+    given_up.put(picks.cells, np.inf)
+    (cells,) = (given_up.ravel() <= gap).nonzero()
+    if len(cells) > work:
         return None
-    first, rank = picks.types.tolist(), buyers.astype(int).tolist()
     others: dict[int, list[tuple[float, int]]] = {}
-    near = zip(given_up[channels, types].tolist(), channels.tolist(), types.tolist(), strict=True)
-    for loss, k, n in sorted(each for each in near if each[2] != first[each[1]]):
+    for loss, cell in sorted(zip(given_up.take(cells).tolist(), cells.tolist(), strict=True)):
+        k, n = divmod(cell, count + 1)
         others.setdefault(k, []).append((loss, n))
+    first, rank = picks.types, buyers.tolist()
 
     # For each total, the least given up to reach it, and the picks that were changed.
     states: dict[int, tuple[float, tuple[tuple[int, int], ...]]] = {picks.sold: (0.0, ())}
@@ -64,7 +65,7 @@ def shortcut(sack: Knapsack) -> Shortcut | None:
             for loss, n in choices:
                 if (loss := so_far + loss) > gap:
                     break
-                sold = total + rank[n] - rank[first[k]]
+                sold = total + int(rank[n] - rank[first.item(k)])
                 if sold not in states or loss < states[sold][0]:
                     states[sold] = loss, (*changes, (k, n))
                     if sold < len(costs):
@@ -87,32 +88,37 @@ def _at_best_price(
     earnings: np.ndarray, buyers: np.ndarray, costs: np.ndarray
 ) -> tuple[_Picks, float]:
     """The picks at the μ with the lowest L, by cutting planes; and the best value met."""
-    asks, rows = np.append(costs[1:] - costs[:-1], np.inf), np.arange(len(earnings))
+    starts, last = np.arange(0, earnings.size, len(buyers)), len(costs) - 1
 
     def at(price: float) -> _Picks:
         surplus = earnings - price * buyers
         types = surplus.argmax(axis=1)
-        sold, earned = sum(buyers[types].tolist()), sum(earnings[rows, types].tolist())
-        return _Picks(price, surplus, types, int(sold), earned)
+        cells = starts + types
+        sold, earned = sum(buyers.take(types).tolist()), sum(earnings.take(cells).tolist())
+        return _Picks(price, surplus, types, cells, int(sold), earned)
+
+    def ask(sold: int) -> float:
+        """What one channel more would cost the MBS."""
+        return costs.item(sold + 1) - costs.item(sold) if sold < last else np.inf
 
     # Between a plan that sells too many and one that sells too few, take the price that makes them
     # equally good; or the MBS's own marginal cost at one of them, if that is nearer.
     many, few, best = (len(earnings) * int(buyers[-1]), 0.0), (0, 0.0), 0.0
     picks = at(0.5)
     for _ in range(_PRICINGS):
-        sold, last = picks.sold, len(costs) - 1
+        sold = picks.sold
         if sold <= last:
             best = max(best, picks.earned - costs.item(sold))
-        if sold > last or (sold and asks.item(sold - 1) > picks.price):
+        if sold > last or (sold and ask(sold - 1) > picks.price):
             if sold == many[0] and many[1]:
                 break
             many = sold, picks.earned
-        elif asks.item(sold) < picks.price and (sold != few[0] or not few[1]):
+        elif ask(sold) < picks.price and (sold != few[0] or not few[1]):
             few = sold, picks.earned
         else:
             break
         chord = (many[1] - few[1]) / max(1, many[0] - few[0])
-        price = min(max(chord, asks.item(few[0])), asks.item(min(many[0] - 1, last)))
+        price = min(max(chord, ask(few[0])), ask(many[0] - 1))
         if price == picks.price:
             break
         picks = at(price)
