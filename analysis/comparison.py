@@ -1,14 +1,19 @@
 """The optimal menu beside other ways to sell the channels."""
 
 import os
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
+from ..market.contract import Contract
 from ..market.open_markets import schemes as open_schemes
-from ..market.open_markets.contract import OpenMarket
+from ..market.open_markets.contract import OpenContract, OpenMarket
+from ..market.problem import Goal, Market
 from ..market.schemes import compare_schemes
+from ..market.solver import Solver
 from ..market.solvers.posted import Sale
 from ..scenarios.beliefs import informed_contract
 from ..scenarios.loading import ScenarioSource, load_scenario
@@ -68,21 +73,26 @@ def compare(scenario: ScenarioSource = "light-load") -> Comparison:
     """Work out each way of selling at its best. A cycle of loads gives the means over the cycle."""
     plan = make_plan(load_scenario(scenario))
     goal = plan.scenario.contract.goal
-    by_market = {
-        m: open_schemes.compare_schemes(m, goal)
-        if isinstance(m, OpenMarket)
-        else compare_schemes(m, goal)
-        for m in dict.fromkeys(plan.problems)
-    }
-    rounds = [by_market[market] for market in plan.problems]
+    by_market = {market: _compared(market, goal) for market in dict.fromkeys(plan.problems)}
+    rounds = [by_market[market][0] for market in plan.problems]
     schemes = {name: _mean([each[name] for each in rounds]) for name in rounds[0]}
-    first = informed_contract(plan.problems[0], goal)
-    notes = input_notes(plan, [first])
+    _, with_notes = by_market[plan.problems[0]]
+    notes = input_notes(plan, [with_notes(goal)])
     if plan.scenario.manager.policy == "learning":
         notes.append("These sellers are all informed; only `run` plays the learning manager.")
     if not plan.scenario.demand.known:
         notes.append(wrong_law(plan.scenario).strip())
     return Comparison(schemes, tuple(filter(None, notes)), tuple(plan.scenario.origin.files))
+
+
+def _compared(
+    market: Market | OpenMarket, goal: Goal
+) -> tuple[dict[str, Sale], Callable[[Goal], Contract | OpenContract]]:
+    """The schemes, and a way to get a contract with its notes that builds on their work."""
+    if isinstance(market, OpenMarket):
+        return open_schemes.compare_schemes(market, goal), partial(informed_contract, market)
+    solver = Solver(market)
+    return compare_schemes(market, goal, solver), solver.with_notes
 
 
 def _mean(sales: list[Sale]) -> Sale:

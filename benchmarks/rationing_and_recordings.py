@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 from baselines import recorded_market
@@ -10,13 +11,20 @@ from baselines import recorded_market
 from uavmarket.market import Contract, optimal_menu
 from uavmarket.market.solver import solve
 
+GOALS: dict[str, dict[str, Any]] = {
+    "rationing": {"rationing": True},
+    "rationing with a margin of 0.05": {"rationing": True, "margin": 0.05},
+    "rationing for welfare": {"rationing": True, "objective": "welfare"},
+    "at most two options": {"max_options": 2},
+}
+
 
 def report(name: str, work: Callable[[], Contract]) -> None:
-    start = time.perf_counter()
+    start = time.process_time()
     contract = work()
-    seconds, gap = time.perf_counter() - start, (contract.bound or 0) / contract.value - 1
-    proof = "proved optimal" if contract.optimal else f"within {gap:.3%} of the bound"
-    print(f"{name:62}{seconds:7.2f} s  {proof}", flush=True)
+    seconds, gap = time.process_time() - start, (contract.bound or 0) / contract.value - 1
+    proof = "proved optimal" if contract.optimal else f"within {100 * gap:.2g}% of the bound"
+    print(f"{name:46}{seconds:7.2f} s  {proof}", flush=True)
 
 
 def main() -> None:
@@ -24,8 +32,8 @@ def main() -> None:
     solve(recorded_market(3, 50))
     for types, top in ((4, 4), (50, 20), (1000, 20)):
         market = list(np.linspace(top / types, top, types)), [10_000 // types] * types, 10_000, 3000
-        for keys in ({"rationing": True}, {"rationing": True, "margin": 0.05}, {"max_options": 2}):
-            report(f"{types} types, {keys}", partial(optimal_menu, *market, **keys))
+        for name, keys in GOALS.items():
+            report(f"{types} types, {name}", partial(optimal_menu, *market, **keys))
     for columns, channels in ((5, 200), (20, 200), (150, 200), (150, 1500)):
         for seed in range(3):
             market = recorded_market(columns, channels, seed)

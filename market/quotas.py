@@ -141,12 +141,12 @@ def served_in_turn(
 ) -> Iterator[tuple[int, int, Option]]:
     """A plan (type, how many, option) that keeps to the quotas of a menu.
 
-    Each type gets the options `meant` for it, largest first, and after those its best ones.
-    Types with one such option go first, and then the higher before the lower.
+    Each type gets the options `meant` for it, the limited and the larger first, and after those its
+    best ones. Types with one such option go first, and then the higher before the lower.
     """
     sold, on_offer = Counter[Option](), menu
     for t in sorted(range(len(meant)), key=lambda t: (len(meant[t]) != 1, -t)):
-        waiting, wanted = market.counts[t], sorted(meant[t])
+        waiting, wanted = market.counts[t], sorted(meant[t], key=lambda o: (o in menu.stock, o))
         while waiting:
             option = wanted.pop() if wanted else on_offer.best(market.laws[t])
             if count := min(waiting, menu.stock.get(option, np.inf) - sold[option]):

@@ -1,9 +1,11 @@
 """Other ways to sell the same channels, to set beside the optimal menu."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
+from .contract import Contract
 from .problem import Goal, Market
-from .solver import best_contract
+from .solver import Solver
 from .solvers.posted import (
     NO_SALE,
     Sale,
@@ -14,25 +16,30 @@ from .solvers.posted import (
 )
 
 
-def compare_schemes(market: Market, goal: Goal) -> dict[str, Sale]:
-    """Each scheme at its best. The goal's margin and limit on options apply to the three menus."""
+def compare_schemes(market: Market, goal: Goal, solver: Solver | None = None) -> dict[str, Sale]:
+    """Each scheme at its best. The goal's margin and limit on options apply to the three menus.
+
+    A `solver` of this market keeps their contracts, for a caller who needs one again.
+    """
+    best = (solver or Solver(market)).best
     plain = replace(goal, objective="revenue", rationing=False)
-    simple = {
-        scheme.__name__: scheme(market) if market.laws else NO_SALE
-        for scheme in (complete_information, linear_price, single_option, auction)
-    }
-    auctioned = simple.pop("auction")
+
+    def posted(scheme: Callable[[Market], Sale]) -> Sale:
+        return scheme(market) if market.laws else NO_SALE
+
     return {
-        "optimal": _menu(market, plain),
-        "social": _menu(market, replace(plain, objective="welfare")),
-        **simple,
-        "rationed": _menu(market, replace(plain, rationing=True)),
-        "auction": auctioned,
+        "optimal": _sale(best(plain)),
+        "social": _sale(best(replace(plain, objective="welfare"))),
+        "complete_information": posted(complete_information),
+        "linear_price": posted(linear_price),
+        "single_option": posted(single_option),
+        "rationed": _sale(best(replace(plain, rationing=True))),
+        "auction": posted(auction),
     }
 
 
-def _menu(market: Market, goal: Goal) -> Sale:
-    contract = best_contract(market, goal)
+def _sale(contract: Contract) -> Sale:
+    goal = contract.goal
     terms = f"the best menu {'' if contract.optimal else 'found '}for {goal.objective}"
     if goal.rationing:
         terms += ", if types may be split"

@@ -6,6 +6,8 @@ every channel at least as much as a lower one. Other demand takes an integer pro
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,43 +43,80 @@ def optimal_menu(
 
 def solve(market: Market, goal: Goal = Goal()) -> Contract:  # noqa: B008 - it is frozen
     """`optimal_menu` for a market and a goal that are already checked."""
-    contract, ceiling = _best(market, goal)
-    rationed = None
-    if not goal.rationing and advice.rationing_may_pay(contract, ceiling):
-        rationed = best_contract(market, replace(goal, rationing=True))
-    notes = advice.notes(contract, rationed)
-    return replace(contract, notes=notes) if notes else contract
+    return Solver(market).with_notes(goal)
 
 
 def best_contract(market: Market, goal: Goal) -> Contract:
     """`solve` without the notes, which can take longer than the menu."""
-    return _best(market, goal)[0]
+    return Solver(market).best(goal)
 
 
-def _best(market: Market, goal: Goal) -> tuple[Contract, float]:
-    """The contract, and a value that not even rationing can beat."""
+class _Unrationed(NamedTuple):
+    contract: Contract
+    ceiling: float  # which not even rationing can beat
+    rationed: Callable[[], Contract]  # goes on from there, to the best contract with rationing
+
+
+class Solver:
+    """The best contracts of one market. Each is worked out once, however often it is needed."""
+
+    def __init__(self, market: Market) -> None:
+        self.market = market
+        self._unrationed: dict[Goal, _Unrationed] = {}
+        self._rationed: dict[Goal, Contract] = {}
+
+    def best(self, goal: Goal) -> Contract:
+        if not goal.rationing:
+            return self._start(goal).contract
+        if goal not in self._rationed:
+            self._rationed[goal] = self._start(replace(goal, rationing=False)).rationed()
+        return self._rationed[goal]
+
+    def with_notes(self, goal: Goal) -> Contract:
+        contract, rationed = self.best(goal), None
+        if not goal.rationing and advice.rationing_may_pay(contract, self._start(goal).ceiling):
+            rationed = self.best(replace(goal, rationing=True))
+        notes = advice.notes(contract, rationed)
+        return contract.saying(notes=notes) if notes else contract
+
+    def _start(self, goal: Goal) -> _Unrationed:
+        if not (found := self._unrationed.get(goal)):
+            found = self._unrationed[goal] = _unrationed(self.market, goal)
+        return found
+
+
+def _unrationed(market: Market, goal: Goal) -> _Unrationed:
     if not market.laws:  # a map on which no UAV covers anything
-        return Contract(market, (), goal, optimal=True, bound=0.0), 0.0
+        empty = Contract(market, (), goal, optimal=True, bound=0.0)
+        return _Unrationed(empty, 0.0, partial(_allowing_rationing, empty))
     gains = market.gains()
     if (gains[1:] < gains[:-1] - TIE).any():
         return _for_any_demand(market, goal)
     contract, ceiling = rising.best_rising(market, gains, goal)
     if contract.value >= ceiling - EQUALLY_GOOD:
-        return contract, ceiling
-    if goal.rationing:
-        from .solvers.rationing import best_rationed  # these import slow parts of SciPy
-
-        return best_rationed(market, gains, contract), ceiling
+        return _Unrationed(contract, ceiling, partial(_allowing_rationing, contract))
     if not goal.margin and rising.order_may_matter(market, gains):
-        other, _ = _for_any_demand(market, goal)
-        return best_of([contract, other]).under(other.bound or 0.0), ceiling
-    return contract, ceiling
+        other = _for_any_demand(market, goal).contract
+        contract = best_of([contract, other]).under(other.bound or 0.0)
+    return _Unrationed(contract, ceiling, partial(_rationed, gains, contract))
 
 
-def _for_any_demand(market: Market, goal: Goal) -> tuple[Contract, float]:
-    from .solvers.any_demand import best_for_any_demand
+def _allowing_rationing(contract: Contract) -> Contract:
+    return contract.saying(goal=replace(contract.goal, rationing=True))
 
-    return best_for_any_demand(market, goal)
+
+def _rationed(gains: np.ndarray, unrationed: Contract) -> Contract:
+    from .solvers.rationing import best_rationed  # imports slow parts of SciPy
+
+    return best_rationed(gains, _allowing_rationing(unrationed))
+
+
+def _for_any_demand(market: Market, goal: Goal) -> _Unrationed:
+    from .solvers import any_demand  # imports slow parts of SciPy
+
+    search = any_demand.best_for_any_demand(market, goal)
+    rationed = partial(any_demand.best_rationed_for_any_demand, search)
+    return _Unrationed(search.contract, search.ceiling, rationed)
 
 
 @dataclass(frozen=True)

@@ -60,7 +60,10 @@ def _gap(contract: Contract) -> list[str]:
     share = f", or {100 * gap / contract.value:.2g}%," if 0 < 2 * gap < contract.value else ""
     why = ""
     if contract.goal.rationing and contract.objective == "welfare":
-        why = " A quota cannot keep its places for those who value them most."
+        why = (
+            " That bound supposes that the manager picks who gets each option, but a quota goes to "
+            "whoever comes first, so it may be out of any menu's reach."
+        )
     return [
         f"This is the best menu found, and is not proved optimal. No menu has a "
         f"{contract.objective} above {contract.bound:.4f}, so at most {gap:.3g}{share} is left "

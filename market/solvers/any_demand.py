@@ -6,7 +6,7 @@ HiGHS's prices are good only to about 1e-6, so every assignment is priced again 
 """
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -19,36 +19,47 @@ from .local_search import chosen, improved
 from .posted import complete_information, linear_holdings, single_option_contract
 from .pricing import priced
 from .programme import Relaxation, exact, relaxed
-from .rationing import cut_rows
 from .rising import Rows
 
 MOST_RATIONED = 30  # operators; up to this many, rationing gives each a row
 _RETRIES = 8  # assignments that the programme allows, but that no menu is sure to sell
 
 
-def best_for_any_demand(market: Market, goal: Goal) -> tuple[Contract, float]:
-    """The best contract found, and a value that not even rationing can beat."""
-    # A user's own law may hold more than its equality shows, so only ours are remembered.
-    is_ours = {type(law) for law in (*market.laws, market.mbs)} <= {Observed, Poisson}
-    return (_remembered if is_ours else _best)(market, goal)
+@dataclass(frozen=True, eq=False)
+class Search:
+    """The best contract found with one option a type; `ceiling` holds for rationing too."""
+
+    contract: Contract
+    ceiling: float
+    types: Rows
+    relaxation: Relaxation | None
 
 
-def _best(market: Market, goal: Goal) -> tuple[Contract, float]:
+def best_for_any_demand(market: Market, goal: Goal) -> Search:
+    """For a goal without rationing."""
+    return (_remembered if _is_ours(market) else _best)(market, goal)
+
+
+def best_rationed_for_any_demand(search: Search) -> Contract:
+    """For the same goal with rationing."""
+    return (_remembered_rationed if _is_ours(search.types.market) else _rationed)(search)
+
+
+def _is_ours(market: Market) -> bool:
+    """A user's own law may hold more than its equality shows, so only ours are remembered."""
+    return {type(law) for law in (*market.laws, market.mbs)} <= {Observed, Poisson}
+
+
+def _best(market: Market, goal: Goal) -> Search:
     rows = Rows.of_types(market, running_total(market.gains()))
     relaxation = relaxed(rows, goal)
     first_best = complete_information(market).welfare
     bound = min(first_best, relaxation.bound if relaxation else np.inf)
-    # With a margin, a quota may keep an operator from an option that it envies.
-    ceiling = first_best if goal.margin else bound
-    if goal.rationing:
-        unrationed, _ = best_for_any_demand(market, replace(goal, rationing=False))
-        return _rationed(rows, replace(unrationed, goal=goal), relaxation, ceiling), ceiling
     starts = [priced(rows, sizes, goal) for sizes in _starts(rows, relaxation)]
     best, tightened = _searched(rows, _best_from(rows, starts), relaxation)
-    return best.under(min(bound, tightened)), ceiling
-
-
-_remembered = lru_cache(maxsize=16)(_best)
+    # With a margin, a quota may keep an operator from an option that it envies.
+    ceiling = first_best if goal.margin else bound
+    return Search(best.under(min(bound, tightened)), ceiling, rows, relaxation)
 
 
 def _starts(rows: Rows, relaxation: Relaxation | None) -> Iterator[list[int]]:
@@ -89,12 +100,11 @@ def _searched(rows: Rows, best: Contract, relaxation: Relaxation | None) -> tupl
     return best, max(bounds[0], best.value)
 
 
-def _rationed(
-    types: Rows, unrationed: Contract, relaxation: Relaxation | None, ceiling: float
-) -> Contract:
+def _rationed(search: Search) -> Contract:
     """Cut the types where the simple schemes and the linear programme do, and search again."""
-    market, goal = types.market, unrationed.goal
-    counts = np.array(market.counts)
+    types, relaxation, ceiling = search.types, search.relaxation, search.ceiling
+    market, goal = types.market, replace(search.contract.goal, rationing=True)
+    unrationed, counts = search.contract.saying(goal=goal), np.array(market.counts)
     if not goal.margin and counts.max() == 1:
         return unrationed
     found = [unrationed, single_option_contract(market, goal)]
@@ -106,9 +116,14 @@ def _rationed(
     above = counts.sum() - counts.cumsum()
     is_exact = counts.sum() <= MOST_RATIONED
     cuts = range(counts.sum()) if is_exact else np.unique(above[:, None] + np.hstack(plans))
-    rows = cut_rows(market, types.utilities, cuts)
-    places = np.cumsum(rows.counts[::-1])[::-1] - above[rows.types]  # from the top of each type
+    rows = Rows.cut(market, types.utilities, cuts)
+    places = rows.ranks - above[rows.types]  # from the top of each type
     starts = (priced(rows, (p[rows.types] >= places[:, None]).sum(axis=1), goal) for p in plans)
     good = best_of([unrationed, _best_from(rows, [*found, *starts])])
     best, bound = _searched(rows, good, relaxed(rows, goal))
-    return best.under(min(ceiling, bound if is_exact else ceiling))
+    return best.under(min(ceiling, bound) if is_exact else ceiling)
+
+
+# Replications and the rounds of a cycle ask for the same menu again.
+_remembered = lru_cache(maxsize=16)(_best)
+_remembered_rationed = lru_cache(maxsize=16)(_rationed)

@@ -15,7 +15,6 @@ With a limit on the number of options, V also counts the steps up that are still
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -33,7 +32,6 @@ class Knapsack:
     needs: list[float]
     tolls: list[float]
     steps: int | None = None  # the most steps up, each of which is an option of the menu
-    divisible: bool = False  # for a bound on plans that may step up in the middle of a type
 
     @property
     def depth(self) -> int:
@@ -44,8 +42,6 @@ class Knapsack:
     def most(self) -> np.ndarray:
         """The most channels that each type can get, since all above it get at least as many."""
         from_here_up = self.counts[::-1].cumsum()[::-1]
-        if self.divisible:
-            from_here_up += 1 - self.counts
         return np.minimum((len(self.costs) - 1) // from_here_up, self.values.shape[1] - 1)
 
     def first_steps(self, t: int) -> np.ndarray:
@@ -57,14 +53,16 @@ class Knapsack:
 
     def worth(self, sizes: list[int]) -> float:
         """The objective for one rising assignment; minus infinity if a step is not allowed."""
-        value = 0.0
-        for t, (below, size) in enumerate(pairwise([0, *sizes])):
+        value, sold, below = 0.0, 0, 0
+        for t, size in enumerate(sizes):
             value += self.values.item(t, size)
+            sold += self.counts.item(t) * size
             if size > below:
                 if self.leads.item(t, size) - self.leads.item(t, below) < self.needs[t]:
                     return -np.inf
                 value -= self.tolls[t]
-        return value - self.costs.item(int(self.counts @ sizes))
+            below = size
+        return value - self.costs.item(sold)
 
 
 class Table:

@@ -7,16 +7,17 @@ of length zero there is no room for that: no price parts those types, and a quot
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from ..contract import Contract
+from ..contract import Contract, best_of
 from ..menu import TIE, Option
 from ..problem import Goal
 from ..quotas import Part
 from .rising import Rows
 
-_HAIR = 4 * TIE
+HAIR = 4 * TIE
 
 
 def priced(rows: Rows, sizes: Sequence[int], goal: Goal) -> Contract | None:
@@ -31,9 +32,9 @@ def priced(rows: Rows, sizes: Sequence[int], goal: Goal) -> Contract | None:
     edges = np.full((len(offered), len(offered)), np.inf)  # to the row's option, from the column's
     np.minimum.at(edges, own, served[:, None] - worth - goal.margin)
     np.fill_diagonal(edges, 0.0)
-    tied = np.triu(_cycles(edges) < len(offered) * _HAIR, 1)
+    tied = np.triu(_cycles(edges) < len(offered) * HAIR, 1)
     upwards = np.triu(np.ones(edges.shape, dtype=bool), 1) & ~tied
-    edges -= upwards * max(0.0, _HAIR - goal.margin)
+    edges -= upwards * max(0.0, HAIR - goal.margin)
     prices = np.where(offered > 0, np.inf, 0.0)
     for _ in offered:
         prices[1:] = (prices + edges).min(axis=1)[1:]
@@ -45,10 +46,32 @@ def priced(rows: Rows, sizes: Sequence[int], goal: Goal) -> Contract | None:
         count += parts[t, j].count if (t, j) in parts else 0
         parts[t, j] = Part(t, count, Option(offered.item(j), prices.item(j)), utility)
     contract = Contract(rows.market, tuple(sorted(parts.values(), key=_place)), goal)
-    if not tied.any() or goal.margin >= _HAIR:
+    if not tied.any() or goal.margin >= HAIR:
         return contract
     contract = contract.with_quotas() if goal.quotas else contract
-    return contract if contract.feasible else None
+    if not contract.feasible:
+        return None
+    if goal.objective == "welfare" and contract.lost_to_chance:
+        other = _limiting_the_smaller(contract)
+        return best_of([contract, other]) if other.feasible else contract
+    return contract
+
+
+def _limiting_the_smaller(contract: Contract) -> Contract:
+    """Where a lottery of two options loses welfare, the smaller becomes the first choice instead.
+
+    That keeps the quota away from the other buyers of the larger one, who value it more.
+    """
+    stock, cheaper = dict(contract.stock), {}
+    for lottery in contract.lotteries:
+        if lottery.loss and len(lottery.sales) == len(lottery.places) == 2:
+            small, large = sorted(lottery.sales)
+            cheaper[small] = Option(small.channels, small.price - HAIR / 2)
+            stock.pop(large, None)
+            stock[small] = contract.planned[small]
+    parts = (part._replace(option=cheaper.get(part.option, part.option)) for part in contract.parts)
+    limits = sorted((cheaper.get(option, option), quota) for option, quota in stock.items())
+    return replace(contract, parts=tuple(parts), stock=tuple(limits))
 
 
 def _place(part: Part) -> tuple[int, Option]:

@@ -72,12 +72,6 @@ def _best_by_type(sack: Knapsack) -> Found:
     return Found(sizes, value, bound, ceiling)
 
 
-def rationed_ceiling(sack: Knapsack, max_options: int | None) -> float:
-    """The tighter L, for plans that may split types: it is linear in where such a step falls."""
-    paths = _Paths(replace(sack, steps=max_options, divisible=True))
-    return paths.ceiling(best_price(paths.ceiling, _NARROWINGS))
-
-
 def sellers_surplus(costs: np.ndarray, price: float) -> float:
     """The last term of L."""
     return float((price * np.arange(len(costs)) - costs).max())

@@ -10,11 +10,8 @@ less C(sum n_k). R_k is linear within a type, so each type costs one sliding max
 Nothing here makes n_k fall with k. Where a higher type loses less from one channel to the next, as
 under Poisson demand, the best n_k do so of themselves, and that is checked.
 
-A margin or a limit on options ties the channels together. The paper's programme is then run with a
-row for each operator, or in a larger market with rows that are fine only where it matters.
+A margin or a limit on options ties the channels together, and takes the method of `by_step`.
 """
-
-from collections.abc import Iterable
 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
@@ -24,62 +21,36 @@ from ..laws import running_total
 from ..menu import TIE
 from ..problem import Goal, Market
 from .assignment import EQUALLY_GOOD
+from .by_step import best_by_step
+from .lottery import best_with_a_lottery
 from .posted import single_option_contract
-from .pruning import best_assignment, best_price, rationed_ceiling, sellers_surplus
+from .pruning import best_price, sellers_surplus
 from .rising import Rows
 
-MOST_ROWS = 600  # operators who could get a channel; up to this many, each has a row
-_COARSE_ROWS = 150
 _NARROWINGS = 70
 
 
-def best_rationed(market: Market, gains: np.ndarray, unrationed: Contract) -> Contract:
+def best_rationed(gains: np.ndarray, unrationed: Contract) -> Contract:
     """The best contract with rationing, which is the `unrationed` one unless it gains something."""
-    goal, utilities = unrationed.goal, running_total(gains)
+    market, goal, utilities = unrationed.market, unrationed.goal, running_total(gains)
+
+    def priced(buyers: list[int]) -> Contract:
+        rows = Rows.cut(market, utilities, buyers)
+        return rows.priced((np.array(buyers) >= rows.ranks[:, None]).sum(axis=1).tolist(), goal)
+
     buyers, bound = _ByChannel(market, gains, goal).best()
-    rows = cut_rows(market, utilities, buyers)
-    sizes = (np.array(buyers) >= _ranks(rows)[:, None]).sum(axis=1).tolist()
-    plan = rows.priced(sizes, goal)
-    too_many = len(set(sizes) - {0}) > (goal.max_options or len(sizes))
-    simple = []
-    if goal.margin or too_many or plan.value < bound - PROVED:
-        plan, bound = _by_rows(market, utilities, goal, bound, buyers)
-        simple.append(single_option_contract(market, goal))  # which coarse rows might miss
-    return best_of([unrationed, plan.with_quotas(), *simple]).under(bound)
-
-
-def cut_rows(market: Market, utilities: np.ndarray, ranks: Iterable[int]) -> Rows:
-    """The types, cut further below the n-th highest operator for each n of `ranks`."""
-    ends = np.cumsum(market.counts)
-    cuts = np.union1d(ends, [ends[-1] - n for n in ranks if 0 < n < ends[-1]]).astype(int)
-    types = ends.searchsorted(cuts)
-    return Rows(market, types.tolist(), np.diff(cuts, prepend=0).tolist(), utilities[types])
-
-
-def _ranks(rows: Rows) -> np.ndarray:
-    """The rank, from the highest, of each row's lowest operator."""
-    return np.cumsum(rows.counts[::-1])[::-1]
-
-
-def _by_rows(
-    market: Market, utilities: np.ndarray, goal: Goal, bound: float, hints: list[int]
-) -> tuple[Contract, float]:
-    """The best plan that the paper's programme finds, and the bound as far as it is tightened."""
-    in_play = min(sum(market.counts), market.channels)
-    stride = 1 if in_play <= MOST_ROWS else -(-in_play // _COARSE_ROWS)
-    ranks = [*range(in_play, 0, -stride), *hints]
-    is_exact = stride == 1
-    if not is_exact:
-        coarse = cut_rows(market, utilities, ranks).knapsack(goal, by_price=False)
-        bound = min(bound, rationed_ceiling(coarse, goal.max_options))
-    while True:
-        rows = cut_rows(market, utilities, ranks)
-        found = best_assignment(rows.knapsack(goal, by_price=False), goal.max_options)
-        if stride == 1:
-            return rows.priced(found.sizes, goal), min(bound, found.bound if is_exact else bound)
-        steps = _ranks(rows)[np.diff(found.sizes, prepend=0) > 0].tolist()
-        stride = -(-stride // 8)
-        ranks = [n + stride * i for n in steps for i in range(-8, 9)]
+    plan = priced(buyers)
+    too_many = goal.max_options and len(plan.menu) - 1 > goal.max_options
+    steps_too_small = goal.margin and (np.diff(plan.menu.prices) < 0).any()
+    if too_many or steps_too_small or plan.value < bound - PROVED:
+        found, tightened = best_by_step(market, utilities, goal, unrationed.value)
+        plan, bound = priced(found.buyers), min(bound, tightened)
+    best = best_of([unrationed, plan.with_quotas()])
+    if best.value < bound - PROVED:
+        best = best_of([best, single_option_contract(market, goal)])
+    if goal.objective == "welfare" and best.value < bound - PROVED:
+        best = best_with_a_lottery(Rows.of_types(market, utilities), plan, best)
+    return best.under(bound)
 
 
 class _ByChannel:

@@ -14,7 +14,7 @@ option, by ε, only if it values the step at least 2ε less than type t does. Ev
 must value it measurably less, or the tie rule would carry it up; if it does not, a quota stops it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -43,6 +43,19 @@ class Rows:
     @classmethod
     def of_types(cls, market: Market, utilities: np.ndarray) -> Self:
         return cls(market, range(len(market.counts)), market.counts, utilities)
+
+    @classmethod
+    def cut(cls, market: Market, utilities: np.ndarray, ranks: Iterable[int]) -> Self:
+        """The types, cut further below the n-th highest operator for each n of `ranks`."""
+        ends = np.cumsum(market.counts)
+        cuts = np.union1d(ends, [ends[-1] - n for n in ranks if 0 < n < ends[-1]]).astype(int)
+        types = ends.searchsorted(cuts)
+        return cls(market, types.tolist(), np.diff(cuts, prepend=0).tolist(), utilities[types])
+
+    @property
+    def ranks(self) -> np.ndarray:
+        """How many operators are in each row and above it."""
+        return np.cumsum(self.counts[::-1])[::-1]
 
     def knapsack(self, goal: Goal, by_price: bool) -> Knapsack:
         """The problem as a table. `by_price` allows only the steps that need no quota."""
