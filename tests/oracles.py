@@ -4,15 +4,15 @@ import functools
 import itertools
 
 import numpy as np
-from scipy import stats
 from scipy.optimize import linprog
+from scipy.special import gammaln, xlogy
 
 
 @functools.cache
 def utility(load, channels):
     """E[min(X, w)], summed from the probabilities themselves."""
     users = np.arange(channels)
-    below = stats.poisson.pmf(users, load)
+    below = np.exp(xlogy(users, load) - gammaln(users + 1) - load)
     return float(users @ below + channels * (1 - below.sum()))
 
 
@@ -60,19 +60,24 @@ def searched(loads, counts, channels, mbs_load, objective):
     return best
 
 
-def best_by_search(worth, counts, costs, objective, margin=0.0, max_options=None):
-    """The best value over every assignment, for any table `worth[t][w]` and `costs[W]`."""
+def best_by_search(worth, counts, costs, objective, margin=0.0, max_options=None, rising=False):
+    """The best value over every assignment, or every `rising` one, for any `worth` and `costs`."""
     best, channels = 0.0, len(costs) - 1
-    for sizes in itertools.product(*(range(channels // n + 1) for n in counts)):
-        sold = sum(n * w for n, w in zip(counts, sizes, strict=True))
-        if sold > channels or len(set(sizes) - {0}) > (max_options or channels):
-            continue
-        served = [row[w] for row, w in zip(worth, sizes, strict=True)]
-        if np.dot(served, counts) - costs[sold] > best and (
+    worth, plans = np.asarray(worth).tolist(), [(0.0, 0, ())]
+    for row, n in zip(worth, counts, strict=True):
+        plans = [
+            (served + n * row[w], sold + n * w, (*sizes, w))
+            for served, sold, sizes in plans
+            for w in range(sizes[-1] if rising and sizes else 0, (channels - sold) // n + 1)
+        ]
+    for welfare, sold, sizes in sorted(((u - costs[w], w, s) for u, w, s in plans), reverse=True):
+        if welfare <= best:  # and nobody pays more than it gains
+            break
+        if len(set(sizes) - {0}) <= (max_options or channels) and (
             prices := _lowered_until_obeyed(worth, sizes, margin)
         ):
-            gross = [prices[w] for w in sizes] if objective == "revenue" else served
-            best = max(best, np.dot(gross, counts) - costs[sold])
+            paid = sum(n * prices[w] for n, w in zip(counts, sizes, strict=True))
+            best = max(best, paid - costs[sold] if objective == "revenue" else welfare)
     return best
 
 

@@ -29,8 +29,11 @@ class TestSampler:
     def test_the_table_and_its_refinement_invert_the_exact_distribution(self, law, truth):
         inversion = Inversion(law)
         (settled,) = np.nonzero(inversion.table != inversion.unsettled)
+        users = inversion.table[settled].astype(int)
+        at_least = truth.sf(np.arange(-1, users.max() + 1))
         for within in (1e-9, 1 - 1e-9):
-            assert (inversion.table[settled] == truth.isf((settled + within) / 65536)).all()
+            uniforms = (settled + within) / 65536
+            assert (at_least[users + 1] <= uniforms).all() and (uniforms < at_least[users]).all()
         # Both tails, far beyond what any sample could reach.
         uniforms = (
             np.concatenate([np.logspace(-20, -1, 77), 1 - np.logspace(-13, -1, 49)]) * 0.999999
@@ -45,10 +48,13 @@ class TestSampler:
         edges = np.unique(truth.ppf(levels))
         edges = edges[n * truth.sf(edges) > 5]
         expected = n * np.diff([0, *truth.cdf(edges), 1])
-        observed = np.bincount(edges.searchsorted(users), minlength=len(expected))
+        histogram = np.bincount(users)
+        observed = np.bincount(edges.searchsorted(range(len(histogram))), histogram, len(expected))
         assert stats.chisquare(observed, expected).pvalue > FALSE_ALARM
+        centred = users - users.mean()
+        variance = np.einsum("i,i", centred, centred) / n
         for lag in (1, 2, 3, 4):  # four draws share a random word
-            assert abs(np.corrcoef(users[lag:], users[:-lag])[0, 1]) * n**0.5 < 5
+            assert abs(np.einsum("i,i", centred[lag:], centred[:-lag])) / variance / n**0.5 < 5
 
 
 def test_draws_do_not_depend_on_how_they_are_cut_into_calls():

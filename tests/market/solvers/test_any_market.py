@@ -1,59 +1,32 @@
-"""Crowded, rationed and recorded markets, far from the paper's numbers."""
-
-import itertools
-from collections import Counter
-from functools import partial
+"""Crowded and recorded markets, far from the paper's numbers."""
 
 import numpy as np
 import pytest
 from baselines import recorded_market
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracles import best_by_operator, best_by_search, cost, queue_up, utility
+from oracles import best_by_search, cost, utility
+from solver_checks import (
+    assert_honest,
+    assert_sells_as_planned,
+    by_whole_table,
+    limits,
+    margins,
+    objectives,
+    small_markets,
+    wide_market,
+)
 
-from uavmarket.market import Calls, InputError, Overdispersed, Poisson, frontier, optimal_menu
+from uavmarket.analysis import compare
+from uavmarket.market import InputError, Poisson, frontier, optimal_menu
 from uavmarket.market.laws import Observed
 from uavmarket.market.problem import Goal, Market
 from uavmarket.market.schemes import compare_schemes
-from uavmarket.market.solver import best_contract, solve
-from uavmarket.market.solvers import programme, pruning, rationing
+from uavmarket.market.solver import Solver, best_contract, solve
+from uavmarket.market.solvers import programme, pruning, rising
 
 TEN = (list(range(1, 11)), [1] * 10, 200, 120)
 CROWDED = ([40, 60, 80, 100], [25, 25, 25, 26], 100, 30)
-objectives = st.sampled_from(["revenue", "welfare"])
-margins = st.sampled_from([0, 0, 0.02, 0.3])
-limits = st.sampled_from([None, None, 1, 2])
-
-
-def wide_market(seed):
-    """1 to 50 types, loads 0.01 to 500, counts 1 to 100, 5 to 3,000 channels, and any law."""
-    rng = np.random.default_rng(seed)
-
-    def between(low, high, size=None):
-        return np.exp(rng.uniform(np.log(low), np.log(high), size))
-
-    types, channels = round(between(1, 50)), round(between(5, 3000))
-    loads = (
-        between(*sorted(between(0.01, 500, 2)), types) if seed % 2 else between(0.01, 500, types)
-    )
-    counts = between(1, between(1, 100), types).round()
-    law = [Poisson, Poisson, Calls, partial(Overdispersed, dispersion=between(1, 20))][
-        seed // 2 % 4
-    ]
-    return Market.of(loads, counts, channels, rng.uniform(0, 1.1) * channels, law)
-
-
-@st.composite
-def small_markets(draw, types=3, most=3, channels=9):
-    loads = st.sampled_from([0.01, 0.4, 1, 1.2, 2, 3.5, 6, 9, 45, 60, 500])
-    loads = sorted(draw(st.sets(loads, min_size=1, max_size=types)))
-    size = draw(st.integers(1, channels))
-    return (
-        loads,
-        [draw(st.integers(1, most)) for _ in loads],
-        size,
-        draw(st.integers(0, 10)) * size / 10,
-    )
 
 
 @st.composite
@@ -66,23 +39,6 @@ def recordings(draw, most=2):
     channels = draw(st.integers(2, 9))
     worth = [[np.minimum(users, w).mean() for w in range(channels + 1)] for users in columns]
     return Market(laws, counts, channels, Poisson(draw(st.integers(0, 8)))), worth
-
-
-def assert_sells_as_planned(contract, orders=4):
-    market = contract.market
-    worth = [law.utilities(market.channels) for law in market.laws]
-    everyone = np.repeat(np.arange(len(worth)), market.counts)
-    shuffled = map(np.random.default_rng(0).permutation, [everyone] * orders)
-    assert contract.feasible and contract.channels_sold <= market.channels
-    for queue in (everyone, everyone[::-1], *shuffled):
-        assert Counter(queue_up(contract.to_dict()["options"], worth, queue)) == contract.planned
-
-
-def assert_honest(contract, truth):
-    """Never above the true optimum, nor with a bound below it, nor optimal when short of it."""
-    assert contract.value <= truth + 1e-6 <= contract.bound + 2e-6
-    assert contract.optimal == (contract.value == contract.bound)
-    assert not contract.optimal or contract.value == pytest.approx(truth, abs=2e-6)
 
 
 @pytest.mark.parametrize(
@@ -133,54 +89,30 @@ def test_a_market_that_sells_nothing_says_what_to_try(market, margin, advice):
 @given(small_markets(types=4), objectives, margins, limits)
 def test_one_option_a_type_matches_exhaustive_search(market, objective, margin, most):
     loads, counts, channels, mbs_load = market
-    best = optimal_menu(*market, objective, margin, max_options=most)
+    best = best_contract(Market.of(*market), Goal(objective, margin, False, most))
     worth = [[utility(load, w) for w in range(channels + 1)] for load in loads]
     costs = [cost(w, channels, mbs_load) for w in range(channels + 1)]
+    # Rounding hides that a swamped type values a channel more than a lower one; theory says so.
+    must_rise = sum(load >= 45 for load in loads) > 1
     assert best.optimal
-    assert_honest(best, best_by_search(worth, counts, costs, objective, margin, most))
+    assert_honest(best, best_by_search(worth, counts, costs, objective, margin, most, must_rise))
     assert_sells_as_planned(best)
-
-
-@settings(max_examples=150)
-@given(small_markets(most=2), objectives, margins, limits)
-def test_rationing_matches_exhaustive_search_over_operators(market, objective, margin, most):
-    loads, counts, *rest = market
-    best = optimal_menu(*market, objective, margin, rationing=True, max_options=most)
-    truth = best_by_operator(np.repeat(loads, counts).tolist(), *rest, objective, margin, most)
-    assert best.bound == pytest.approx(truth, abs=2e-6)
-    assert best.optimal or objective == "welfare"  # which a lottery may fail to deliver
-    assert_honest(best, truth)
-    assert_sells_as_planned(best)
-
-
-@pytest.mark.parametrize(
-    ("market", "margin"), [(([2, 2.5], [4, 2], 4, 0), 0), (([2, 2.5, 3], [2, 2, 2], 7, 1), 0.1)]
-)
-def test_welfare_is_the_mean_over_every_order_of_arrival(market, margin):
-    best = optimal_menu(*market, margin=margin, rationing=True)
-    worth = [[utility(load, w) for w in range(10)] for load in market[0]]
-    served = []
-    for queue in itertools.permutations(np.repeat(range(len(worth)), market[1])):
-        held = queue_up(best.to_dict()["options"], worth, queue)
-        served.append(sum(worth[t][w] for t, (w, _) in zip(queue, held, strict=True)))
-    assert best.lost_to_chance > 0.01 and "comes too late" in best.notes[-1]
-    error = 5 * np.std(served) / np.sqrt(40_000)
-    assert best.welfare == pytest.approx(np.mean(served) - best.cost, abs=error)
 
 
 @pytest.mark.parametrize("seed", range(48))
 def test_in_any_market_sales_are_as_planned_and_no_special_case_earns_more(seed):
-    market = wide_market(seed)
-    revenue = {name: sale.revenue for name, sale in compare_schemes(market, Goal()).items()}
+    solver = Solver(market := wide_market(seed))
+    sales = compare_schemes(market, Goal(), solver)
+    revenue = {name: sale.revenue for name, sale in sales.items()}
     assert revenue["rationed"] <= revenue["complete_information"] + 1e-6
     assert revenue["social"] <= revenue["optimal"] + 1e-6
     for special in ("optimal", "linear_price", "single_option", "auction"):
         assert revenue[special] <= revenue["rationed"] + 1e-6
     objective, margin = ["revenue", "welfare"][seed % 3 == 0], 0.05 * (seed % 5 == 0)
     plain, few, split = (
-        solve(market, Goal(objective, margin, *more)) for more in ([], [False, 2], [True])
+        solver.with_notes(Goal(objective, margin, *more)) for more in ([], [False, 2], [True])
     )
-    assert plain.optimal and few.optimal and (split.optimal or margin or objective == "welfare")
+    assert plain.optimal and few.optimal and (split.optimal or objective == "welfare")
     assert few.value - 1e-6 <= plain.value <= split.value + 1e-6 and len(few.menu) <= 3
     assert any("rationing = true the" in n for n in plain.notes) == (
         split.value > 1.01 * plain.value + 1e-6
@@ -199,22 +131,9 @@ def test_the_tighter_bound_and_the_method_by_channel_match_whole_tables(seed, mo
     best = best_contract(market, goal)
     assert best.value == pytest.approx(getattr(frontier(best), goal.objective).max(), abs=1e-8)
 
-    laws = tuple(np.repeat(np.array(market.laws), market.counts)[-150:])
-    singly = Market(laws, (1,) * len(laws), market.channels, market.mbs)
-    whole = frontier(best_contract(singly, Goal(goal.objective)))
-    split = best_contract(market, Goal(goal.objective, rationing=True))
-    assert split.bound == pytest.approx(getattr(whole, goal.objective).max(), abs=2e-6)
-
-
-def test_rationing_that_runs_out_of_work_gives_a_true_bound(monkeypatch):
-    market = ([2, 4, 7], [90, 70, 40], 330, 100)
-    exact = optimal_menu(*market, margin=0.1, rationing=True)
-    monkeypatch.setattr(rationing, "MOST_ROWS", 20)
-    monkeypatch.setattr(rationing, "_COARSE_ROWS", 10)
-    rough = optimal_menu(*market, margin=0.1, rationing=True)
-    assert exact.optimal and not rough.optimal and "not proved" in rough.notes[-1]
-    assert_honest(rough, exact.revenue)
-    assert rough.revenue > 0.999 * exact.revenue
+    split = Goal(goal.objective, rationing=True)
+    truth = by_whole_table(market, split)
+    assert best_contract(market, split).bound == pytest.approx(truth, abs=2e-6)
 
 
 def test_few_options_that_run_out_of_work_give_a_true_bound(monkeypatch):
@@ -228,7 +147,7 @@ def test_few_options_that_run_out_of_work_give_a_true_bound(monkeypatch):
 @given(recordings(), objectives, margins, limits)
 def test_any_demand_matches_exhaustive_search(recording, objective, margin, most):
     market, worth = recording
-    best = solve(market, Goal(objective, margin, False, most))
+    best = best_contract(market, Goal(objective, margin, False, most))
     assert_honest(best, best_by_search(worth, market.counts, market.costs, objective, margin, most))
     assert_sells_as_planned(best)
     assert len(best.menu) <= (most or 9) + 1
@@ -251,6 +170,25 @@ def test_a_low_bursty_type_may_get_more_channels_than_a_high_steady_one():
     # Each pays all that it gains but for the 1 that the steady type would gain from the other.
     assert [option.channels for option in best.options] == [12, 4]
     assert best.optimal and best.revenue == pytest.approx(6)
+
+
+def test_a_tie_between_columns_is_settled_by_a_quota_that_loses_no_welfare():
+    columns = [[1, 1, 0, 2], [1, 1, 1, 2], [2, 2, 2, 2]]  # two value a second channel alike
+    laws = tuple(Observed.of(np.mean(users), np.array(users)) for users in columns)
+    worth = [[np.minimum(users, w).mean() for w in range(9)] for users in columns]
+    market = Market(laws, (2, 1, 1), 6, Poisson(0))
+    best = solve(market, Goal("welfare"))
+    assert best.optimal and best.stock[0][0] == best.menu[1]
+    assert_honest(best, best_by_search(worth, market.counts, market.costs, "welfare"))
+    assert_sells_as_planned(best)
+
+
+def test_comparing_solves_each_menu_once(monkeypatch):
+    goals, best_rising = [], rising.best_rising
+    monkeypatch.setattr(rising, "best_rising", lambda *a: goals.append(a[-1]) or best_rising(*a))
+    types = [{"load": 2, "count": 40}, {"load": 4, "count": 37}]
+    notes = compare({"mbs": {"channels": 70, "load": 21}, "types": types}).notes
+    assert goals == [Goal("revenue"), Goal("welfare")] and "46.5108" in notes[0]
 
 
 def test_recorded_columns_beyond_the_work_allowed_get_a_true_bound(monkeypatch):

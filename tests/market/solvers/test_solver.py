@@ -4,19 +4,20 @@ from pathlib import Path
 import numpy as np
 import pytest
 from baselines import algorithm_1, integer_programme
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import lp_prices, searched, searched_with_lp, utility
+from solver_checks import by_whole_table, objectives
 
 from uavmarket.market import InputError, Poisson, frontier, optimal_menu
 from uavmarket.market.laws import running_total
 from uavmarket.market.problem import Goal, Market
+from uavmarket.market.solver import best_contract
 from uavmarket.market.solvers.by_channel import shortcut
 from uavmarket.market.solvers.rising import Rows, highest_prices
 
 REFERENCE = json.loads((Path(__file__).parents[2] / "fixtures/contracts.json").read_text())
 TEN = (list(range(1, 11)), [1] * 10, 200, 120)
-objectives = st.sampled_from(["revenue", "welfare"])
 
 
 @st.composite
@@ -69,25 +70,32 @@ def test_the_value_of_every_total_matches_algorithm_1_as_printed(market, objecti
 
 
 @settings(max_examples=200)
-@given(markets(types=12, channels=250, most=6), objectives, st.sampled_from([0, 0.003, 0.05, 0.3]))
-def test_ruling_sizes_out_by_the_bound_never_loses_the_optimum(market, objective, margin):
-    best = optimal_menu(*market, objective, margin)
-    whole_table = getattr(frontier(best), objective)
-    assert getattr(best, objective) == pytest.approx(whole_table.max(), abs=1e-9)
+@given(
+    markets(types=12, channels=250, most=6), objectives, st.sampled_from([0, 0, 0.001, 0.05, 0.4])
+)
+def test_ruling_sizes_out_keeps_the_optimum_the_margin_and_proposition_3(
+    numbers, objective, margin
+):
+    market, goal = Market.of(*numbers), Goal(objective, margin)
+    best, truth = best_contract(market, goal), by_whole_table(market, goal)
+    assert best.value == pytest.approx(truth, abs=1e-9)
+
+    # Channels rise with the type, and prices with channels.
+    steps = np.diff(best.options, axis=0, prepend=[(0, 0)])
+    assert (steps >= 0).all() and ((steps[:, 0] > 0) == (steps[:, 1] > 0)).all()
+    for load, own in zip(market.loads, best.options, strict=True):
+        profits = {option: utility(load, option.channels) - option.price for option in best.menu}
+        assert all(profits[own] - p >= margin - 1e-10 for o, p in profits.items() if o != own)
+
+    rows = Rows.of_types(market, running_total(market.gains()))
+    if not margin and (quick := shortcut(rows.knapsack(goal, by_price=True))):
+        assert rows.priced(quick.sizes, goal).value == pytest.approx(truth, abs=1e-9)
+        assert quick.ceiling >= best_contract(market, Goal(objective, 0, True)).bound - 1e-9
 
 
 def test_a_large_uneven_market_matches_an_integer_programme():
     market = (list(np.linspace(0.5, 20, 40)), [1 + t % 4 for t in range(40)], 900, 500)
     assert optimal_menu(*market).revenue == pytest.approx(integer_programme(*market), abs=1e-6)
-
-
-@given(markets(types=8, channels=120), objectives, st.sampled_from([0.001, 0.05, 0.4]))
-def test_every_type_prefers_its_own_option_by_the_margin(market, objective, margin):
-    best = optimal_menu(*market, objective, margin)
-    for load, own in zip(market[0], best.options, strict=True):
-        profits = {option: utility(load, option.channels) - option.price for option in best.menu}
-        assert own.price >= 0
-        assert all(profits[own] - p >= margin - 1e-10 for o, p in profits.items() if o != own)
 
 
 @given(st.floats(0.05, 30), st.floats(0.01, 5))
@@ -97,14 +105,6 @@ def test_propositions_1_and_2_utility_rises_concavely_and_faster_for_higher_type
     assert (high[1:] > low[1:]).all()
     assert (np.diff(low) >= 0).all() and (np.diff(low, 2) <= 1e-13).all()
     assert (np.diff(high - low) >= -1e-13).all() and (high - low)[-1] > (high - low)[1]
-
-
-@given(markets(types=8, channels=150), objectives)
-def test_proposition_3_channels_rise_with_type_and_prices_with_channels(market, objective):
-    best = optimal_menu(*market, objective)
-    steps = np.diff([(t.channels, t.price) for t in best.types], axis=0, prepend=[(0, 0)])
-    assert (steps >= 0).all()
-    assert ((steps[:, 0] > 0) == (steps[:, 1] > 0)).all()
 
 
 @given(markets(), st.lists(st.integers(0, 12), min_size=4, max_size=4))
@@ -134,7 +134,8 @@ def test_proposition_6_higher_types_never_lower_the_revenue(market, raises):
 def test_the_tie_rule_leads_every_type_to_its_own_option(start, gaps, channels, busy, goal, count):
     loads = 10**start * np.cumprod([1, *(1 + 10**gap for gap in gaps)])
     loads = loads[loads < 1e4]
-    best = optimal_menu(loads, [count] * len(loads), channels, busy * channels, goal)
+    market = Market.of(loads, [count] * len(loads), channels, busy * channels)
+    best = best_contract(market, Goal(goal))
     assert best.feasible
     if not best.stock:
         assert [best.menu.best(Poisson(t.load)) for t in best.types] == list(best.options)
@@ -178,14 +179,3 @@ def test_more_alike_operators_than_channels_is_named_as_the_cause_of_no_trade():
 def test_bad_arguments_are_named(arguments, complaint):
     with pytest.raises(InputError, match=complaint):
         optimal_menu(*arguments)
-
-
-@given(markets(types=12, channels=250, most=6), objectives)
-def test_deciding_channel_by_channel_finds_what_the_whole_table_does(market, objective):
-    checked = Market.of(*market)
-    rows = Rows.of_types(checked, running_total(checked.gains()))
-    quick = shortcut(rows.knapsack(Goal(objective), by_price=True))
-    assume(quick)
-    best = rows.priced(quick.sizes, Goal(objective))
-    assert best.value == pytest.approx(getattr(frontier(best), objective).max(), abs=1e-9)
-    assert quick.ceiling >= optimal_menu(*market, objective, rationing=True).bound - 1e-9
