@@ -54,7 +54,7 @@ class _Step(NamedTuple):
 def best_by_step(
     market: Market, utilities: np.ndarray, goal: Goal, to_beat: float
 ) -> tuple[Plan, float]:
-    """The best plan found, and a bound: its value, unless work runs out or it fails `to_beat`."""
+    """The best plan found, and a value that none beats. `to_beat` is that of a known menu."""
     chains = _Chains(market, utilities, goal)
     best, by_rank = Plan([], 0.0), chains.given_up_by_rank()
     noise = 2 * (EQUALLY_GOOD + 1e-12 * chains.ceiling)
@@ -171,7 +171,8 @@ class _Chains:
     def _still_to_come(self, price: float, quick: bool = False) -> Iterator[np.ndarray]:
         """From the top type down, the most that steps in it and above add to each size.
 
-        A step is best for all of a type or for just one; and from no channels, for all.
+        A step is best taken by all of a type, or by just one. The best chain from no channels has
+        only the first kind, and `quick` tries no other.
         """
         ahead, spent = np.zeros((self._depth, self._widths[-1])), self._spent
         for t in reversed(range(len(self._widths))):
