@@ -130,10 +130,10 @@ def given_contract(market: Market | OpenMarket, rows: Sequence[MenuRow]) -> Any:
         if row.load:
             meant[_type_of(row.load, market)].add(option)
     for load, options in meant.items():
-        if any(option not in stock for option in sorted(options)[1:]):
+        if len(options - stock.keys()) > 1:
             raise InputError(
                 f"the menu has two different options for load {load:g}; keep one row a type (of a "
-                "cycle's menu.csv, the rows of one mbs_load), or give the larger option a quota"
+                "cycle's menu.csv, the rows of one mbs_load), or give one of the two a quota"
             )
     missing = [f"{load:g}" for load, options in meant.items() if not options]
     if missing and any(meant.values()):

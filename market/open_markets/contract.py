@@ -2,17 +2,17 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..contract import FORMAT, PROVED
+from ..contract import FORMAT, BaseContract
 from ..errors import InputError
 from ..laws import Law, gains_table, running_total
 from ..menu import TIE, Menu, Option
-from ..problem import MAX_CHANNELS, MAX_OPERATORS, Goal, Market, Objective, checked
+from ..problem import MAX_CHANNELS, MAX_OPERATORS, Goal, Market, checked
 from .populations import Population, Types
 from .sales import Sales, sales
 
@@ -64,7 +64,7 @@ class LoadRange(NamedTuple):
 
 
 @dataclass(frozen=True)
-class OpenContract:
+class OpenContract(BaseContract):
     """A menu in an open market. Its totals are expectations a tick, refused orders allowed for.
 
     The option meant for a load is the one that a rational operator with that load orders.
@@ -86,25 +86,6 @@ class OpenContract:
                     "quotas: what an operator orders would depend on who came before it, and no "
                     "prediction would be exact. Leave the quota out, or use a fixed cast"
                 )
-
-    def under(self, bound: float) -> Self:
-        """With a proof that no menu beats `bound`."""
-        optimal = self.value >= bound - PROVED
-        return self.saying(optimal=optimal, bound=self.value if optimal else bound)
-
-    def saying(self, **claims: Any) -> Self:
-        """With other `optimal`, `bound` or `notes`, and the figures that are worked out so far."""
-        copy = replace(self, **claims)
-        vars(copy).update(vars(self) | claims)
-        return copy
-
-    @property
-    def objective(self) -> Objective:
-        return self.goal.objective
-
-    @property
-    def margin(self) -> float:
-        return self.goal.margin
 
     @cached_property
     def _starts(self) -> tuple[list[float], list[Option]]:
@@ -210,11 +191,6 @@ class OpenContract:
     @cached_property
     def welfare(self) -> float:
         return float(self._met @ [terms.utility for terms in self.types]) - self.cost
-
-    @property
-    def value(self) -> float:
-        """The objective."""
-        return self.revenue if self.objective == "revenue" else self.welfare
 
     @property
     def feasible(self) -> bool:

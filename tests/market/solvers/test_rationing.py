@@ -1,7 +1,9 @@
 """Menus whose quotas may leave operators of one type on different options."""
 
 import itertools
+import json
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -122,3 +124,17 @@ def test_welfare_is_no_less_than_that_of_any_plan_that_chance_cannot_spoil(chann
     best = optimal_menu(everyone, [1] * 7, channels, 0.5, "welfare", rationing=True)
     assert best.welfare >= safe - 1e-9
     assert_sells_as_planned(best)
+
+
+def test_a_quota_on_the_smaller_option_survives_a_csv(command):
+    Path("s.toml").write_text(
+        "types = [{ load = 2, count = 4 }, { load = 2.5, count = 2 }]\n"
+        "mbs = { channels = 10, load = 0 }\n"
+        'contract = { rationing = true, objective = "welfare" }\n'
+        "run = { rounds = 12, ticks = 50 }\n"
+    )
+    Path("menu.csv").write_text(command("solve", "s.toml", "--csv").out)
+    solved = json.loads(command("run", "s.toml", "--json").out)
+    given = json.loads(command("run", "s.toml", "--menu", "menu.csv", "--json").out)
+    assert given["realised"] == solved["realised"]
+    assert given["predicted"] == pytest.approx(solved["predicted"])
