@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..market.laws import Law, Observed
+from ..market.laws import Calls, Law, Observed, Overdispersed, Poisson
 from ..market.logit import choice_shares
 from ..market.menu import STAY_OUT, Menu, Option
 
@@ -63,10 +63,39 @@ def _thresholds(menu: Menu, law: Law, precision: float) -> tuple[float, ...]:
     return tuple(choice_shares(menu, law, precision).cumsum()[:-1].tolist())
 
 
-@lru_cache(maxsize=256)
-def _known_ranges(menu: Menu, kind: Law) -> dict[Option, tuple[float, float]]:
-    """The least and the greatest load for which each option has been found the best, so far."""
-    return {}
+class _Ranges:
+    """The ranges of load over which each option of a menu has been found the best, so far.
+
+    With one kind of demand a higher load never takes less, so an option that is best at two loads
+    is best between them.
+    """
+
+    def __init__(self, menu: Menu, *kind: object) -> None:
+        self._menu = menu
+        self._found: list[tuple[float, float, Option]] = []  # replaced whole, as threads share it
+
+    def around(self, load: float, law_at: Callable[[float], Law]) -> tuple[float, float, Option]:
+        found = self._found
+        first = end = bisect_right(found, (load, math.inf))
+        if first and load <= found[first - 1][1]:
+            return found[first - 1]
+        low, high, option = load, load, self._menu.best(law_at(load))
+        if first and found[first - 1][2] == option:
+            first, low = first - 1, found[first - 1][0]
+        if end < len(found) and found[end][2] == option:
+            end, high = end + 1, found[end][1]
+        self._found = [*found[:first], (low, high, option), *found[end:]]
+        return low, high, option
+
+
+_ranges = lru_cache(maxsize=256)(_Ranges)
+
+
+def _best_for(menu: Menu, law: Law) -> Option:
+    if type(law) not in (Poisson, Overdispersed, Calls):
+        return _best(menu, law)
+    ranges = _ranges(menu, type(law), getattr(law, "dispersion", None))
+    return ranges.around(law.load, law.at)[2]
 
 
 class Rational(Behaviour):
@@ -78,7 +107,7 @@ class Rational(Behaviour):
 
     def choose(self, menu: Menu) -> Option:
         if menu is not self._menu or self.law is not self._law:
-            self._menu, self._law, self._choice = menu, self.law, _best(menu, self.law)
+            self._menu, self._law, self._choice = menu, self.law, _best_for(menu, self.law)
         return self._choice
 
 
@@ -106,7 +135,7 @@ class Estimator(Behaviour):
         self._users = self._ticks = 0
         # A recording has its own law at its own load, which stands apart from those at others.
         self._odd_load = briefing.law.load if isinstance(briefing.law, Observed) else None
-        self._kind, self._menu, self._range = briefing.law.at(1.0), None, (0.0, 0.0)
+        self._kind, self._menu = briefing.law.at(1.0), None
 
     def choose(self, menu: Menu) -> Option:
         if not self._users:
@@ -114,20 +143,10 @@ class Estimator(Behaviour):
         load = self._users / self._ticks
         if load == self._odd_load:
             return menu.best(self.law_at(load))
-        if menu is not self._menu or not self._range[0] <= load <= self._range[1]:
-            self._menu, (self._choice, self._range) = menu, self._look_up(menu, load)
+        if menu is not self._menu or not self._low <= load <= self._high:
+            self._menu, ranges = menu, _ranges(menu, self._kind)
+            self._low, self._high, self._choice = ranges.around(load, self.law_at)
         return self._choice
-
-    def _look_up(self, menu: Menu, load: float) -> tuple[Option, tuple[float, float]]:
-        """A higher load never takes less, so an option that is best at two is best between."""
-        ranges = _known_ranges(menu, self._kind)
-        for option, (low, high) in ranges.copy().items():  # another thread may be adding to it
-            if low <= load <= high:
-                return option, (low, high)
-        option = menu.best(self.law_at(load))
-        low, high = ranges.get(option, (load, load))
-        ranges[option] = min(low, load), max(high, load)
-        return option, ranges[option]
 
     def learn(self, outcome: Outcome) -> None:
         self._users += outcome.users

@@ -2,14 +2,17 @@
 
 import copy
 import pickle
+from collections import deque
 from operator import attrgetter
-from types import BuiltinMethodType, FunctionType
-from typing import Any
+from types import BuiltinMethodType
+from typing import Any, Self, SupportsIndex
 
 import mesa
 
 from ..market.errors import InputError
 from .interrupts import let_through, shielded
+
+_CONTAINERS = list, set, dict, deque
 
 
 class ReadOnlyError(InputError, AttributeError):
@@ -33,7 +36,7 @@ class ResumableModel(mesa.Model):
         self._user_step = self._step_or_rewind
         self._agents_made = 0
         self._began_at: int | None = None  # the steps finished before the one that is under way
-        self._was_copied_in_step = False
+        self._was_copied_in_step = self._is_pickling = False
 
     def _steps_finished(self) -> int:
         raise NotImplementedError
@@ -79,51 +82,29 @@ class ResumableModel(mesa.Model):
         return unfinished
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_was_copied_in_step": self._began_at is not None}
+        in_step = self._began_at is not None
+        return vars(self) | {"_was_copied_in_step": in_step, "_is_pickling": False}
 
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        memo[id(self)] = clone = object.__new__(type(self))
+        state = self.__getstate__()
+        # Python would share a callback like `blocks.append`, and so the list that it fills.
+        for each in state.values():
+            if isinstance(each, BuiltinMethodType) and isinstance(each.__self__, _CONTAINERS):
+                memo[id(each)] = getattr(copy.deepcopy(each.__self__, memo), each.__name__)
+        vars(clone).update(copy.deepcopy(state, memo))
+        return clone
 
-class Portable:
-    """Stands for a user's function or object in a state that is being copied or pickled.
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        """Pickle refuses a user's lambda or local class. With one, cloudpickle takes the model."""
+        if not self._is_pickling:
+            self._is_pickling = True
+            try:
+                pickle.dumps(self)
+            except (pickle.PicklingError, AttributeError, TypeError):
+                import cloudpickle
 
-    It comes out as the thing itself. Plain pickle would refuse a lambda or a local class, and a
-    plain deep copy of `blocks.append` would go on filling the original's list.
-    """
-
-    def __init__(self, value: Any) -> None:
-        self._value = value
-
-    def __deepcopy__(self, memo: dict[int, Any]) -> Any:
-        value = self._value
-        if isinstance(value, BuiltinMethodType) and isinstance(value.__self__, list | set | dict):
-            return getattr(copy.deepcopy(value.__self__, memo), value.__name__)
-        return copy.deepcopy(value, memo)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        value = self._value
-        named = value if isinstance(value, FunctionType | type) else type(value)
-        if "<" not in named.__qualname__ and not isinstance(value, mesa.DataCollector):
-            return _itself, (value,)
-        import cloudpickle
-
-        if isinstance(value, mesa.DataCollector):
-            return _collector, (type(value), _portable_reporters(vars(value)))
-        return pickle.loads, (cloudpickle.dumps(value),)
-
-
-def _itself(value: Any) -> Any:
-    return value
-
-
-def _portable_reporters(state: dict[str, Any]) -> dict[str, Any]:
-    def wrapped(part: Any) -> Any:
-        if isinstance(part, dict):
-            return {name: wrapped(each) for name, each in part.items()}
-        return [*map(wrapped, part)] if isinstance(part, list) else Portable(part)
-
-    return {name: wrapped(v) if name.endswith("reporters") else v for name, v in state.items()}
-
-
-def _collector(kind: type[Any], state: dict[str, Any]) -> Any:
-    collector = object.__new__(kind)
-    vars(collector).update(state)
-    return collector
+                return pickle.loads, (cloudpickle.dumps(self),)
+            finally:
+                self._is_pickling = False
+        return super().__reduce_ex__(protocol)

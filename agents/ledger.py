@@ -12,28 +12,13 @@ from ..market.arrivals.stations import Stations
 from ..market.contract import Contract
 from ..market.menu import Option
 from ..scenarios.plan import Plan
+from ..scenarios.run_settings import MAX_ROUNDS
 from .accounts import Account, Books, Comparison
+from .history import History
 from .sales import Cast, Sales, Trades, for_those_present
 from .traders import Manager, Operator
 
 _MOST_BATCHES = 128
-
-
-class RoundTotals(NamedTuple):
-    """A round in one row. Money and users are a tick."""
-
-    round: int
-    mbs_load: float
-    channels_sold: int
-    orders_refused: int
-    own_option_share: float
-    payments: float
-    cost: float
-    users_served: float
-    revenue: float
-    welfare: float
-    predicted_revenue: float
-    predicted_welfare: float
 
 
 @dataclass(frozen=True)
@@ -72,6 +57,8 @@ class Subtotal(NamedTuple):
 class Ledger:
     """`operators` are all who have been in the market, by number, and `cast` those who remain."""
 
+    most_ahead = MAX_ROUNDS  # rounds whose users may be drawn at once
+
     def __init__(self, plan: Plan, operators: Sequence[Operator]) -> None:
         market, run = plan.markets[0], plan.scenario.run
         self._warmup, self._ticks, self._kinds = run.warmup_rounds, run.ticks, len(market.laws)
@@ -94,7 +81,7 @@ class Ledger:
         self.rounds_at: Counter[tuple[float, int]] = Counter()
         # For each option of a lottery, the sales that were planned, and those of them not made.
         self.planned_sales, self.missed_sales = Counter[Option](), Counter[Option]()
-        self.history: list[RoundTotals] = []
+        self.history = History()
         self.snapshots: list[Snapshot] = []
         # Equal batches since the warm-up, which double in length whenever there are too many.
         self.batch_rounds = 1
@@ -155,7 +142,7 @@ class Ledger:
         return any(contract.channels_sold for contract in self.contracts.values())
 
     def by_round(self) -> pd.DataFrame:
-        return pd.DataFrame(self.history, columns=list(RoundTotals._fields))
+        return self.history.table()
 
     @property
     def counted_rounds(self) -> int:
@@ -181,8 +168,6 @@ class Ledger:
             self.posted[key[0]], self.contracts[key] = manager.contract, contract
             self.rounds_at[key] += 1
         self._add_row(manager, sales, meters, sales.own_share, contract.revenue, contract.welfare)
-        if self.rounds == self._warmup:
-            self.stations.forget_busy()
         if self.rounds > self._warmup and not (self.rounds - self._warmup) % self.batch_rounds:
             self._close_batch()
         self._take_snapshot()
@@ -197,9 +182,11 @@ class Ledger:
             self.revenue += payments - cost
             self.welfare += utility - cost
         self.rounds += 1
+        if self.rounds == self._warmup:
+            self.stations.forget_busy()
         row = self.rounds, market.mbs.load, sold, sales.orders_refused, share, payments, cost
         totals = utility, payments - cost, utility - cost
-        self.history.append(RoundTotals._make(row + totals + predicted))
+        self.history.append(row + totals + predicted)
 
     def _records(self) -> tuple[list[Account], list[Group]]:
         if self._read is None:

@@ -16,7 +16,7 @@ from ..scenarios.plan import Plan, make_plan
 from ..scenarios.schema import Scenario
 from .casting import Behaviours, Casting
 from .collector import RoundCollector
-from .handling import Portable, ResumableModel, read_only
+from .handling import ResumableModel, read_only
 from .interrupts import let_through, shielded
 from .ledger import Ledger
 from .open_ledger import OpenLedger
@@ -91,7 +91,7 @@ class SpectrumMarket(ResumableModel):
         self._present = self._cast = self._operators.copy()  # now, and in the latest round
         self.ledger = self._new_ledger()
         self._state_length()
-        self.datacollector: mesa.DataCollector = RoundCollector()
+        self.datacollector: mesa.DataCollector = RoundCollector(self.ledger.history)
         self._queue, self._mesa_rng = streams.generator(Purpose.QUEUE), self.rng
         self._on_users = on_users
         self._after_block: Callable[[int], object] | None = None
@@ -107,6 +107,9 @@ class SpectrumMarket(ResumableModel):
             if self._round is None:  # or else an interrupted round goes on
                 if self._plan.open_markets:
                     self._turn_over()
+                elif self._cast is not self._present:  # some were removed
+                    self._cast = self._present
+                    self.ledger.seat(self._cast)
                 menu = self._manager.post_menu(self.ledger.rounds)
                 self._round = self._open(*self._trade(menu))
             self._meet_users(self._round)
@@ -132,22 +135,22 @@ class SpectrumMarket(ResumableModel):
 
     def _turn_over(self) -> None:
         """Some operators leave, and newcomers take their places, and those of any removed."""
-        ledger, is_short = self.ledger, len(self._present) < self._plan.operators
-        ledger.replaced += self._plan.operators - len(self._present)
-        if ledger.rounds or is_short:
-            self._is_seating = True
-            try:
-                self._operators = self._casting.next_cast(self, self._present, ledger.rounds)
-            finally:
-                self._is_seating = False
-            self._present = self._cast = self._operators.copy()
-            ledger.seat(self._cast)
+        ledger, self._is_seating = self.ledger, True
+        try:
+            cast, removed = self._casting.next_cast(self, self._present, ledger.rounds)
+        finally:
+            self._is_seating = False
+        ledger.replaced += removed
+        if cast != self._cast:
+            self._operators, self._present, self._cast = cast.copy(), cast, cast
+            ledger.seat(cast)
         self._casting.prepare(self._cast, ledger.rounds)
 
     def _trade(self, menu: Menu) -> tuple[list[Option], list[Option]]:
         """What each ordered and got. The queue matters only with quotas or too few channels."""
         manager, queue = self._manager, None
-        if isinstance(self.ledger, OpenLedger):  # its predictions need a queue in every round
+        if manager.policy is not None:  # what is predicted of its menu depends on the queue
+            assert isinstance(self.ledger, OpenLedger)
             queue = self.ledger.queue = self._shuffled()
         if menu.stock:
             for operator in queue or self._shuffled():
@@ -169,7 +172,7 @@ class SpectrumMarket(ResumableModel):
         sales = ledger.sales(self._manager.contract, orders, held)
         # Past its stated length, a model may be stepped for as long again.
         left = max(self._config.run.rounds - ledger.rounds, 0) or ledger.rounds
-        ledger.stations.open(sales.band, left)
+        ledger.stations.open(sales.band, min(left, ledger.most_ahead))
         return _Round(sales, self._manager.open_station(left))
 
     def _meet_users(self, now: _Round) -> None:
@@ -213,9 +216,6 @@ class SpectrumMarket(ResumableModel):
         if self.rng is not self._mesa_rng:
             self._mesa_rng = self.rng
             raise InputError(f"model.rng was replaced, but {_RESEED}")
-        if self._cast is not self._present and self._round is None:
-            self._cast = self._present
-            self.ledger.seat(self._cast)
 
     def _note_failure(self, error: BaseException) -> None:
         if self._can_pause:
@@ -231,7 +231,7 @@ class SpectrumMarket(ResumableModel):
         return self.ledger.rounds
 
     def register_agent(self, agent: mesa.Agent) -> None:
-        if isinstance(agent, Operator | Manager) and not self._is_seating:
+        if not self._is_seating and isinstance(agent, Operator | Manager):
             raise InputError(f"no trader can join a market that has been built: {_RECAST}")
         super().register_agent(agent)
 
@@ -240,7 +240,7 @@ class SpectrumMarket(ResumableModel):
         super().deregister_agent(agent)
         if agent is self._manager:
             self._trouble = "the manager was removed, so nothing can be sold; build a new model"
-        elif isinstance(agent, Operator) and not self._is_seating:
+        elif not self._is_seating and isinstance(agent, Operator):
             self._present = self._present.copy()  # the user may be looping over the old list
             self._present.remove(agent)
             self._operators = self._present.copy()
@@ -252,8 +252,7 @@ class SpectrumMarket(ResumableModel):
         raise InputError(_RESEED)
 
     def __getstate__(self) -> dict[str, Any]:
-        theirs = {name: Portable(vars(self)[name]) for name in ("_on_users", "datacollector")}
-        state = super().__getstate__() | theirs | {"_after_block": None}
+        state = super().__getstate__() | {"_after_block": None}
         if not (self._can_pause or self._trouble):
             state["_trouble"] = "this copy was made in mid-round; copy a model between its steps"
         return state
@@ -272,7 +271,8 @@ class SpectrumMarket(ResumableModel):
         self._config = self.config.model_copy(update={"run": stated})
         self._plan = replace(self.plan, scenario=self.config)
         if ticks != run.ticks:
-            self._manager.ticks = self._casting.ticks = ticks
+            self._manager.ticks = ticks
+            self._casting.set_ticks(ticks)
             self.ledger = self._new_ledger()
 
     def _new_ledger(self) -> Ledger:

@@ -6,13 +6,13 @@ load predicts, and is then counted with all for whom as many channels were meant
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from operator import eq
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from ..market.arrivals.stations import RoundStations
+from ..market.arrivals.blocks import Arrivals
 from ..market.laws import Law
 from ..market.menu import Menu, Option
 from ..market.open_markets.contract import OpenContract
@@ -20,11 +20,13 @@ from ..market.open_markets.populations import Types
 from ..scenarios.beliefs import informed_contract
 from ..scenarios.plan import Plan, truly_known
 from .accounts import Comparison
-from .behaviours import BEHAVIOURS
+from .history import History
 from .ledger import Ledger
-from .option_records import OptionRecord
+from .option_records import OptionRecord, Tally
 from .sales import Trades, for_those_present
 from .traders import Manager, Operator
+
+_MOST_AHEAD, _MOST_STAYS_AHEAD = 128, 1 << 15  # rounds, and operators in them
 
 
 @dataclass(slots=True)
@@ -32,8 +34,7 @@ class Stay:
     """One operator who is present: what the latest menu means it to do, and its totals."""
 
     law: Law
-    menu: Menu | None = None
-    own: Option = Option(0, 0.0)  # noqa: RUF009 - a tuple
+    tally: Tally = None  # pyright: ignore[reportAssignmentType] - until its first round opens
     utility: float = 0.0
     is_tied: bool = False
     rounds: int = 0
@@ -42,15 +43,6 @@ class Stay:
     users: int = 0
     served: int = 0
     paid: float = 0.0
-
-
-@dataclass
-class _Tally:
-    """For each own option of one menu, the operators' rounds and how busy each channel was."""
-
-    menu: Menu
-    rounds: Counter[Option] = field(default_factory=Counter)
-    busy: dict[Option, np.ndarray] = field(default_factory=dict)
 
 
 class OpenLedger(Ledger):
@@ -62,26 +54,31 @@ class OpenLedger(Ledger):
         self._goal, self._has_types = plan.scenario.contract.goal, bool(plan.seats)
         self.stays: dict[Operator, Stay] = {}
         self.queue: Sequence[Operator] = ()  # in which this round's orders are met
-        self._stations = RoundStations(plan.scenario.run.ticks, 0, plan.scenario.mbs.channels)
+        self._streams: list[Arrivals] = []
         super().__init__(plan, operators)
-        self.stations = self._stations
+        self.most_ahead = min(_MOST_AHEAD, 1 + _MOST_STAYS_AHEAD // max(1, len(operators)))
+        if has_policy:  # what the informed menu would have earned from each round's operators
+            self.history = History("informed_menu_revenue")
         self._records_by_size = defaultdict[int, OptionRecord](OptionRecord)
-        self._tallies: dict[float, _Tally] = {}  # by the MBS's load
+        self._most_menus = len({market.mbs.load for market in plan.markets})
+        self._tallies: dict[Menu, dict[Option, Tally]] = {}  # not yet in the records
+        self._groups = 0  # one for each of those
+        self._meant: dict[tuple[Menu, Law], tuple[Tally, float, bool]] = {}  # for types
         self._expected = Counter[str]()  # sums since the warm-up
         self._informed: dict[float, Any] = {}
-        self.served = Comparison()  # by every operator, against its own option's utility
+        self._strays = Comparison()  # served on other options than their own
         self.behaviours: set[type] = set()
         self._custom: set[str] = set()
         self.refused, self._numbers = 0, set(range(len(operators)))
-        self.dearest = 0.0
-        # With a policy: what the informed menu would have earned from each round's operators.
-        self.informed_menu_revenue: list[float] = []
+        self.dearest, self._choices = 0.0, 0
         self.beliefs: list[tuple[int, Types]] = []  # ever more rarely
 
     def seat(self, operators: Sequence[Operator]) -> None:
         self.operators, stays = list(operators), self.stays
         self.stays = {each: stays.get(each) or Stay(self._law(each)) for each in operators}
-        self._stations.seat([each.arrivals for each in operators], range(len(operators)))
+        if (streams := [each.arrivals for each in operators]) != self._streams:
+            self._streams = streams
+            self.stations.seat(streams)
 
     def _law(self, operator: Operator) -> Law:
         """A policy believes in no types, so it is wrong about none."""
@@ -89,33 +86,65 @@ class OpenLedger(Ledger):
         return operator.believed.at(operator.load) if is_other else operator.believed
 
     def sales(self, posted: Any, orders: list[Option], held: list[Option]) -> Trades:
-        menu = posted.menu
-        for stay in self.stays.values():
-            if stay.menu is not menu:
-                if isinstance(posted, OpenContract) and not self._has_types:
-                    stay.own = posted.option_for(stay.law.load)
-                else:
-                    *others, stay.own = menu.favourites(stay.law)
-                    stay.is_tied = bool(others)
-                stay.menu, stay.utility = menu, sum(stay.law.gains(stay.own.channels).tolist())
+        menu, stays = posted.menu, self.stays.values()
+        if menu not in self._tallies:
+            if len(self._tallies) == self._most_menus:
+                self._add_tallies(self._records_by_size)
+                self.stations.forget_busy()
+                self._tallies, self._meant, self._groups = {}, {}, 0
+            self._tallies[menu] = {}
+        tallies = self._tallies[menu]
+        for stay in stays:
+            if not stay.tally or tallies.get(stay.tally.own) is not stay.tally:
+                stay.tally, stay.utility, stay.is_tied = self._meant_for(stay.law, posted, tallies)
+        self.stations.regroup([stay.tally.group for stay in stays], self._groups)
         return Trades(orders, held)
+
+    def _meant_for(
+        self, law: Law, posted: Any, tallies: dict[Option, Tally]
+    ) -> tuple[Tally, float, bool]:
+        """The tally of its own option, that option's utility, and whether a tie decided it."""
+        menu, others = posted.menu, ()
+        if self._has_types and (meant := self._meant.get((menu, law))):
+            return meant
+        if self._has_types or self.has_policy:
+            *others, own = menu.favourites(law)
+        else:
+            own = posted.option_for(law.load)
+        if own not in tallies:
+            tallies[own], self._groups = Tally(menu, own, self._groups), self._groups + 1
+        meant = tallies[own], sum(law.gains(own.channels).tolist()), bool(others)
+        if self._has_types:
+            self._meant[menu, law] = meant
+        return meant
+
+    def _add_tallies(self, records: dict[int, OptionRecord]) -> None:
+        busy = self.stations.busy()
+        for tallies in self._tallies.values():
+            for own, tally in tallies.items():
+                if tally.choices:
+                    tally.add_to(records[own.channels], self._ticks, busy[tally.group])
 
     @property
     def by_option(self) -> list[OptionRecord]:
         """In rising order of the channels meant."""
         records = defaultdict(OptionRecord)
         records.update({size: OptionRecord() + r for size, r in self._records_by_size.items()})
-        for tally in self._tallies.values():
-            self._add_gains(tally, records)
+        self._add_tallies(records)
         return [records[size] for size in sorted(records)]
 
     @property
+    def served(self) -> Comparison:
+        """By every operator, against its own option's utility while it held that."""
+        return sum((record.own for record in self.by_option), self._strays)
+
+    @property
     def choices(self) -> int:
-        return sum(record.choices for record in self._records_by_size.values())
+        return self._choices
 
     @property
     def expects_sales(self) -> bool:
-        return any(self._records_by_size)
+        return any(record.channels for record in self.by_option)
 
     @property
     def given_in_python(self) -> set[str]:
@@ -131,16 +160,10 @@ class OpenLedger(Ledger):
             return self._expected[name] / self.counted_rounds
         return super().predicted(name)
 
-    def by_round(self) -> pd.DataFrame:
-        rounds = super().by_round()
-        if self.has_policy:
-            rounds["informed_menu_revenue"] = self.informed_menu_revenue
-        return rounds
-
     def share_of_informed(self, start: int) -> float | None:
         """Revenue after that round, over the informed menu's from the same operators."""
-        informed = sum(self.informed_menu_revenue[start:])
-        earned = sum(row.revenue for row in self.history[start:])
+        sums = self.by_round().iloc[start:].sum()
+        earned, informed = float(sums["revenue"]), float(sums["informed_menu_revenue"])
         return earned / informed if informed > 1e-9 else None
 
     def informed(self, place: int = 0) -> Any:
@@ -152,27 +175,28 @@ class OpenLedger(Ledger):
 
     def close_round(self, manager: Manager, sales: Trades, meters: np.ndarray) -> None:
         contract, stays = manager.contract, self.stays.values()
-        costs, is_counted = contract.market.costs, self.rounds >= self._warmup
         if self.has_policy:
             queue = [self.stays[operator] for operator in self.queue]
-            expected = _in_turn([(stay.own, stay.utility) for stay in queue], costs)
-            self._set_beside_informed(manager, queue, expected)
+            expected = _in_turn([(s.tally.own, s.utility) for s in queue], contract.market.costs)
+            informed = self._set_beside_informed(manager, queue, expected)
+            predicted = expected["revenue"], expected["welfare"], informed
         else:
-            expected = {"revenue": contract.revenue, "welfare": contract.welfare}
-        if is_counted:
+            predicted = contract.revenue, contract.welfare
+        if self.rounds >= self._warmup:
             key = contract.market.mbs.load, 0
-            self.posted[key[0]] = self.contracts[key] = contract
+            if self.contracts.get(key) is not contract:
+                self.posted[key[0]] = self.contracts[key] = contract
+                self.dearest = max(self.dearest, *contract.menu.prices.tolist())
             self.rounds_at[key] += 1
             self.refused += sales.orders_refused
-            self.dearest = max(self.dearest, *contract.menu.prices.tolist())
-            self._book(key[0], contract.menu, sales, meters)
-        took_own = sum([stay.own == order for stay, order in zip(stays, sales.orders, strict=True)])
-        share = took_own / len(stays) if stays else 1.0
-        self._add_row(manager, sales, meters, share, expected["revenue"], expected["welfare"])
+            self._book(sales, meters)
+        took_own = sum(map(eq, [stay.tally.own for stay in stays], sales.orders))
+        self._add_row(manager, sales, meters, took_own / len(stays) if stays else 1.0, *predicted)
 
     def _set_beside_informed(
         self, manager: Manager, queue: list[Stay], expected: dict[str, float]
-    ) -> None:
+    ) -> float:
+        """Gives what the informed menu would have earned from these operators."""
         informed = self.informed(self.rounds)
         revenue = informed.revenue
         if self.rounds >= self._warmup:
@@ -184,62 +208,43 @@ class OpenLedger(Ledger):
             present = Counter(operator.load for operator in self.operators)
             counts = [present[load] for load in informed.market.loads]
             revenue = for_those_present(informed, counts).revenue
-        self.informed_menu_revenue.append(revenue)
         if not self.beliefs or self.rounds + 1 >= 1.2 * self.beliefs[-1][0]:
             belief = getattr(manager.policy, "belief", None)
             if isinstance(belief, Types):
                 self.beliefs.append((self.rounds + 1, belief))
+        return revenue
 
-    def _book(self, mbs_load: float, menu: Menu, sales: Trades, meters: np.ndarray) -> None:
-        ticks, tally = self._ticks, self._tallies.get(mbs_load)
-        if not tally or (tally.menu is not menu and tally.menu != menu):
-            if tally:
-                self._add_gains(tally, self._records_by_size)
-            tally = self._tallies[mbs_load] = _Tally(menu)
-        widest, all_busy = max(1, menu[-1].channels), self._stations.busy_by_station
-        each = zip(self.stays.items(), sales.orders, sales.held, meters.T.tolist(), strict=True)
-        for place, ((operator, stay), order, held, (users, served, squares)) in enumerate(each):
-            own, kind = stay.own, type(operator.behaviour)
-            record = self._records_by_size[own.channels]
-            record.choices += 1
-            record.own_choices += order == own
-            record.ties += stay.is_tied
-            record.loads += stay.law.load
-            record.channels += own.channels
-            record.prices += own.price
-            record.utilities += stay.utility
-            record.profits += served / ticks - held.price
-            record.ordered[order.channels] += 1
-            meter = ticks, users, served, squares
-            if held == own:
-                record.own.add(meter, stay.utility, own.channels)
-            self.served.add(meter, served / ticks if held != own else stay.utility, held.channels)
-            if operator.load != stay.law.load:
-                record.mistaken[stay.law.load] = operator.load
-            if own not in tally.busy:
-                tally.busy[own] = np.zeros(widest, dtype=np.int64)
-            busy = all_busy[place][:widest]
-            tally.busy[own][: len(busy)] += busy
-            tally.rounds[own] += 1
+    def _book(self, sales: Trades, meters: np.ndarray) -> None:
+        ticks, self._choices = self._ticks, self._choices + len(self.stays)
+        each = zip(self.stays.items(), sales.orders, sales.held, *meters.tolist(), strict=True)
+        for (operator, stay), order, held, users, served, squares in each:
+            tally, utility, load = stay.tally, stay.utility, stay.law.load
+            tally.choices += 1
+            tally.ties += stay.is_tied
+            tally.loads += load
+            tally.utilities += utility
+            if held == tally.own:
+                tally.held += 1
+                tally.served += served
+                tally.predicted += utility
+                tally.squared_errors += squares + utility * (ticks * utility - 2 * served)
+            else:
+                tally.other_profits += served / ticks - held.price
+                self._strays.add((ticks, users, served, squares), served / ticks, held.channels)
+            if order == tally.own:
+                stay.own_choices += 1
+            else:
+                tally.other_orders[order.channels] += 1
+            if operator.load != load:
+                tally.mistaken[load] = operator.load
             stay.rounds += 1
-            stay.own_choices += order == own
             stay.refused += order != held
             stay.users += users
             stay.served += served
             stay.paid += held.price
-            self.behaviours.add(kind)
+            self.behaviours.add(kind := type(operator.behaviour))
             if operator.is_customised:
                 self._custom.add(kind.__name__)
-
-    def _add_gains(self, tally: _Tally, records: dict[int, OptionRecord]) -> None:
-        for own, busy in tally.busy.items():
-            records[own.channels].add_gains(tally.menu, own, tally.rounds[own] * self._ticks, busy)
-
-    def __getstate__(self) -> dict[str, Any]:
-        # A user's own class may be local, and all that matters of it is its bundled ancestor.
-        bundled = [kind for kind in BEHAVIOURS.values() if isinstance(kind, type)]
-        kinds = {next((b for b in bundled if issubclass(k, b)), object) for k in self.behaviours}
-        return super().__getstate__() | {"behaviours": kinds}
 
 
 def _in_turn(orders: list[tuple[Option, float]], costs: np.ndarray) -> dict[str, float]:

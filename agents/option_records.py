@@ -52,6 +52,47 @@ class OptionRecord:
         )
 
 
+@dataclass(slots=True)
+class Tally:
+    """The rounds of those for whom one option of one menu was meant, in few sums, to be quick."""
+
+    menu: Menu
+    own: Option
+    group: int  # in which their stations are tallied
+    choices: int = 0
+    ties: int = 0
+    loads: float = 0.0
+    utilities: float = 0.0
+    # While they held their own option.
+    held: int = 0
+    served: int = 0
+    predicted: float = 0.0  # a tick
+    squared_errors: float = 0.0
+    # While they did not.
+    other_profits: float = 0.0
+    other_orders: Counter[int] = field(default_factory=Counter)  # by channels
+    mistaken: dict[float, float] = field(default_factory=dict)
+
+    def add_to(self, record: OptionRecord, ticks: int, busy: np.ndarray) -> None:
+        """A round has so many `ticks`, and `busy` is their group's tally."""
+        (channels, price), choices = self.own, self.choices
+        own_choices = choices - self.other_orders.total()
+        record.choices += choices
+        record.own_choices += own_choices
+        record.ties += self.ties
+        record.loads += self.loads
+        record.channels += choices * channels
+        record.prices += choices * price
+        record.utilities += self.utilities
+        record.profits += self.served / ticks - self.held * price + self.other_profits
+        if self.held:
+            sums = self.served, ticks * self.predicted, self.squared_errors
+            record.own += Comparison(ticks * self.held, *sums, channels)
+        record.ordered += self.other_orders + Counter({channels: own_choices})
+        record.mistaken |= self.mistaken
+        record.add_gains(self.menu, self.own, choices * ticks, busy[: self.menu[-1].channels])
+
+
 def rival_in_words(column: int) -> str:
     if not column:
         return "by staying out"

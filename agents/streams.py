@@ -1,16 +1,15 @@
 """Gives every station its own users and every decision its own random numbers, from one seed."""
 
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
-from ..market.arrivals.blocks import Arrivals, Headcounts, SharedCrowd, replay
+from ..market.arrivals.blocks import Arrivals, SharedCrowd, replay
 from ..market.arrivals.dependence import Dependence, recorded_dependence
-from ..market.arrivals.sampling import Sampler, StreamName, StreamSeed
+from ..market.arrivals.sampling import StreamName
 from ..market.geography.crowd import Crowd
 from ..scenarios.plan import Plan
-from ..scenarios.run_settings import MAX_TICKS
-from ..scenarios.seats import Seat
 
 
 class Purpose(IntEnum):
@@ -28,9 +27,10 @@ class Purpose(IntEnum):
 
 class Streams:
     def __init__(self, plan: Plan, seed: int) -> None:
-        self._plan, self._seed = plan, seed
+        self.plan, self.seed = plan, seed
         self._kind = plan.scenario.demand.users
-        self._samplers: dict[tuple[Purpose, int], Sampler] = {}
+        # Otherwise users are calls or a recording, and each operator needs a stream to itself.
+        self.draws_headcounts = not (plan.trace or self._kind.calls_a_tick(1.0))
         self._recorded: dict[str, Dependence] = {}
         self._crowd = None
         if plan.coverage and self._kind.is_on_map:
@@ -41,47 +41,40 @@ class Streams:
         return np.random.default_rng(self._named(purpose, number, *more))
 
     def operator_users(self, number: int) -> Arrivals:
-        seat = self._plan.seats[number]
+        seat = self.plan.seats[number]
         if self._crowd and seat.uav is not None:
             return self._crowd.around(seat.uav)
-        seed = StreamName(self._seed, (Purpose.OPERATOR_USERS, number))
-        return self._users(seat.actual_load, seat.column, seed)
+        return self._users(seat.actual_load, seat.column, Purpose.OPERATOR_USERS, number)
 
-    def newcomer_users(
-        self, number: int, seat: Seat, start: int, before_it_came: bool = False
-    ) -> Arrivals:
-        """From the tick `start` on. Seeding is slow, so it takes over its forerunner's stream."""
-        if self._plan.trace and seat.column:
-            return replay(self._plan.trace.columns[seat.column], start, self.recorded(seat.column))
-        name = Purpose.EARLIER_USERS if before_it_came else Purpose.OPERATOR_USERS, number
-        if self._kind.calls_a_tick(1.0):
-            seed = StreamName(self._seed, (*name, start + before_it_came * MAX_TICKS))
-            return self._kind.arrivals(seat.actual_load, seed)
-        if name not in self._samplers:
-            self._samplers[name] = Sampler(self._kind.law(0.0), StreamName(self._seed, name))
-        self._samplers[name].switch(self._kind.law(seat.actual_load))
-        return Headcounts(self._samplers[name].draw)
+    @cached_property
+    def mean_load(self) -> float:
+        return self.plan.total_load / self.plan.operators
+
+    @cached_property
+    def typical_users(self) -> Arrivals:
+        """A stream like those of an open market's operators, from which nothing is drawn."""
+        return self._users(self.mean_load, None, Purpose.OPERATOR_USERS, 0)
 
     def recorded(self, column: str) -> Dependence:
-        assert self._plan.trace
+        assert self.plan.trace
         if column not in self._recorded:
-            self._recorded[column] = recorded_dependence(self._plan.trace.columns[column])
+            self._recorded[column] = recorded_dependence(self.plan.trace.columns[column])
         return self._recorded[column]
 
     def mbs_users(self) -> dict[float, Arrivals]:
         """The MBS's users at each load of its cycle."""
-        column = self._plan.trace.find("mbs") if self._plan.trace else None
-        loads = dict.fromkeys(market.mbs.load for market in self._plan.markets)
+        column = self.plan.trace.find("mbs") if self.plan.trace else None
+        loads = dict.fromkeys(market.mbs.load for market in self.plan.markets)
         return {
-            load: self._users(load, column, self._named(Purpose.MBS_USERS, number))
+            load: self._users(load, column, Purpose.MBS_USERS, number)
             for number, load in enumerate(loads)
         }
 
-    def _users(self, load: float, column: str | None, seed: StreamSeed) -> Arrivals:
+    def _users(self, load: float, column: str | None, *name: int) -> Arrivals:
         # A station with no load and no recorded user is known to be idle, and needs no evidence.
-        if self._plan.trace and column and (load or self._plan.trace.columns[column].any()):
-            return replay(self._plan.trace.columns[column])
-        return self._kind.arrivals(load, seed)
+        if self.plan.trace and column and (load or self.plan.trace.columns[column].any()):
+            return replay(self.plan.trace.columns[column], 0, self.recorded(column))
+        return self._kind.arrivals(load, StreamName(self.seed, name))
 
     def _named(self, purpose: Purpose, number: int = 0, *more: int) -> np.random.SeedSequence:
-        return np.random.SeedSequence(self._seed, spawn_key=(purpose, number, *more))
+        return np.random.SeedSequence(self.seed, spawn_key=(purpose, number, *more))

@@ -21,7 +21,7 @@ from ..scenarios.beliefs import given_contract, informed_contract
 from ..scenarios.schema import ContractGoal, MenuRow
 from ..scenarios.seats import Seat
 from .behaviours import BEHAVIOURS, NEVER_LEARN, Behaviour, Outcome
-from .handling import Portable, read_only
+from .handling import read_only
 from .policies import Policy, checked_menu
 
 _new = tuple.__new__  # a named tuple, without the Python call that its own constructor makes
@@ -162,9 +162,6 @@ class Manager(mesa.Agent):
         (users,), (served,), (squares,) = meters.tolist()
         self.meter = _new(Meter, (self.ticks, users, served, squares))
 
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_policy": Portable(self._policy)}
-
 
 class Operator(mesa.Agent):
     """Flies one UAV. Its behaviour sees the menu and its own users, and nothing else."""
@@ -249,9 +246,6 @@ class Operator(mesa.Agent):
     @property
     def profit(self) -> float:
         return self.outcome.profit
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_behaviour": Portable(self._behaviour)}
 
     def __copy__(self) -> "Operator":
         raise InputError("an operator cannot be copied alone; use copy.deepcopy on its model")

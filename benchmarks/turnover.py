@@ -3,7 +3,11 @@
 python benchmarks/turnover.py
 """
 
+import gc
 import time
+import tracemalloc
+
+import mesa
 
 from uavmarket.agents import SpectrumMarket
 
@@ -12,25 +16,50 @@ MARKETS = {
     "types": ("light-load", {"population.stay_rounds": 1}),
     "uniform": ("open-market", {}),
 }
-TURNS, ROUNDS = 5, 40
+TURNS = 7
 
 
 def seconds_a_round(ticks: int) -> dict[str, float]:
     """The least processor time of several turns, which the markets take in rotation."""
-    length = {"run.ticks": ticks, "run.rounds": TURNS * ROUNDS}
+    rounds = 512 if ticks < 2_000 else 64  # enough for each turn to do its share of drawing ahead
+    length = {"run.ticks": ticks, "run.rounds": TURNS * rounds}
     models = {n: SpectrumMarket(source, **keys, **length) for n, (source, keys) in MARKETS.items()}
     least = dict.fromkeys(models, float("inf"))
     for _ in range(TURNS):
         for name, model in models.items():
             start = time.process_time()
-            for _ in range(ROUNDS):
+            for _ in range(rounds):
                 model.step()
-            least[name] = min(least[name], (time.process_time() - start) / ROUNDS)
+            least[name] = min(least[name], (time.process_time() - start) / rounds)
     return least
 
 
+def seconds_in_mesa(rounds: int = 5_000) -> float:
+    """What Mesa itself takes to remove ten bare agents, and to add ten."""
+    model, start = mesa.Model(), time.process_time()
+    for _ in range(rounds):
+        for agent in [mesa.Agent(model) for _ in range(10)]:
+            agent.remove()
+    return (time.process_time() - start) / rounds
+
+
+def bytes_a_round(rounds: int = 4_096) -> float:
+    """By how much the memory grows, once the buffers are full."""
+    model, held = SpectrumMarket("open-market", **{"run.ticks": 100, "run.rounds": 10**6}), []
+    tracemalloc.start()
+    for _ in range(2):
+        for _ in range(rounds):
+            model.step()
+        gc.collect()
+        held.append(tracemalloc.get_traced_memory()[0])
+    tracemalloc.stop()
+    return (held[1] - held[0]) / rounds
+
+
 if __name__ == "__main__":
-    for ticks in 1, 1_000, 10_000, 100_000:
+    for ticks in 1, 100, 400, 1_000, 3_000, 10_000, 100_000:
         times = seconds_a_round(ticks)
-        each = (f"{n} {1e3 * t:.2f} ms ({t / times['fixed']:.1f}x)" for n, t in times.items())
+        each = (f"{n} {1e3 * t:.3f} ms ({t / times['fixed']:.1f}x)" for n, t in times.items())
         print(f"{ticks:>7,} ticks: {', '.join(each)}")
+    print(f"Mesa alone takes {1e3 * seconds_in_mesa():.3f} ms to replace ten agents")
+    print(f"Memory grows by {bytes_a_round():.0f} bytes a round")

@@ -8,13 +8,13 @@ from collections.abc import Callable
 from functools import partial
 from itertools import count
 from operator import mul
-from typing import ClassVar, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ..geography.crowd import Crowd
 from ..laws import running_total, ticks_busy
-from .dependence import Dependence, recorded_dependence
+from .dependence import Dependence
 from .windows import HeadcountWindow, Window
 
 
@@ -28,7 +28,7 @@ class Block(NamedTuple):
 
 
 class Arrivals(Protocol):
-    window: ClassVar[type[Window]]
+    window: type[Window]
     dependence: Dependence
     cells_a_tick: int  # about how many numbers a tick takes in a window
 
@@ -44,7 +44,7 @@ class Arrivals(Protocol):
 class Headcounts:
     """Users who are there for one tick: a station with w channels serves min(users, w)."""
 
-    window: ClassVar[type[Window]] = HeadcountWindow
+    window: type[Window] = HeadcountWindow
     cells_a_tick = 1
 
     def __init__(
@@ -65,9 +65,9 @@ class Headcounts:
         return Block(users, busy, sum(band), sum(map(mul, band, count(1, 2))))
 
 
-def replay(users: np.ndarray, start: int = 0, dependence: Dependence | None = None) -> Headcounts:
+def replay(users: np.ndarray, start: int, dependence: Dependence) -> Headcounts:
     """A recording, played in order from the tick `start`, and then again from its beginning."""
-    return Headcounts(_Playback(users, start).draw, dependence or recorded_dependence(users))
+    return Headcounts(_Playback(users, start).draw, dependence)
 
 
 class _Playback:

@@ -5,7 +5,6 @@ a station with w channels would see, blocked calls being lost, so one run covers
 """
 
 import math
-from typing import ClassVar
 
 import numpy as np
 
@@ -22,7 +21,7 @@ _SETTLING = 12  # mean call lengths before the first tick, after which the empty
 class CallStream:
     """Calls that last `holding_ticks` on average, and offer `load` erlangs in all."""
 
-    window: ClassVar[type[Window]] = CallWindow
+    window: type[Window] = CallWindow
 
     def __init__(self, load: float, holding_ticks: float, seed: StreamSeed) -> None:
         self._rate, self._holding = load / holding_ticks, holding_ticks

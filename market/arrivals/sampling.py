@@ -6,17 +6,18 @@ drawn. Nothing is approximated, and the usual draw costs a quarter of a random w
 """
 
 import sys
+from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from ..laws import Law
+from ..laws import Law, gains_table
 from ..problem import MAX_TYPES
 
 _BITS = 16
-_FEWER_BITS = 12  # for a law that is soon replaced, whose table must be quick to build
 _SMALLEST_UNIFORM = 2.0**-69
+_RARE = 2.0**-18  # a tail that a small table leaves out
 
 
 class StreamName(NamedTuple):
@@ -36,8 +37,8 @@ def child_seed(seed: StreamSeed, number: int) -> np.random.SeedSequence:
 class Inversion:
     """The look-up table of one law."""
 
-    def __init__(self, law: Law, bits: int = _BITS) -> None:
-        self.shift, size = _BITS - bits, 1 << bits
+    def __init__(self, law: Law) -> None:
+        size = 1 << _BITS
         self._thresholds = law.gains_above(_SMALLEST_UNIFORM, sys.maxsize)[::-1] * size
         self.most = len(self._thresholds)
         self.unsettled = self.most + 1
@@ -53,14 +54,12 @@ class Inversion:
 
 
 _inversion = lru_cache(maxsize=MAX_TYPES)(Inversion)
-_small_inversion = lru_cache(maxsize=64)(Inversion)
 
 
-class Sampler:
-    """Independent draws from a law. The sequence is the same however it is cut into calls."""
+class _Uniforms:
+    """The random numbers of a sampler. They are the same however they are cut into calls."""
 
-    def __init__(self, law: Law, seed: StreamSeed) -> None:
-        self._inversion = _inversion(law)
+    def __init__(self, seed: StreamSeed) -> None:
         self._seed = seed
         self._coarse = np.random.PCG64(child_seed(self._seed, 0))
         self._spare = np.empty(0, dtype="<u2")
@@ -70,21 +69,76 @@ class Sampler:
         """Seeding a stream takes as long as thousands of draws, and a short run may need none."""
         return np.random.default_rng(child_seed(self._seed, 1))
 
-    def switch(self, law: Law) -> None:
-        """Go on with the same random numbers, and another law."""
-        self._inversion = _small_inversion(law, _FEWER_BITS)
-
-    def draw(self, ticks: int) -> np.ndarray:
+    def _first_bits(self, ticks: int) -> np.ndarray:
         words = self._coarse.random_raw((ticks - len(self._spare) + 3) // 4)
         cells = words.astype("<u8", copy=False).view("<u2")
         if len(self._spare):
             cells = np.concatenate((self._spare, cells))
         self._spare = cells[ticks:].copy()
-        if self._inversion.shift:
-            cells = cells >> self._inversion.shift
-        users = self._inversion.table.take(cells[:ticks], mode="wrap")
+        return cells[:ticks]
+
+
+class Sampler(_Uniforms):
+    """Independent draws from a law."""
+
+    def __init__(self, law: Law, seed: StreamSeed) -> None:
+        super().__init__(seed)
+        self._inversion = _inversion(law)
+
+    def draw(self, ticks: int) -> np.ndarray:
+        cells = self._first_bits(ticks)
+        users = self._inversion.table.take(cells, mode="wrap")
         (unsettled,) = (users == self._inversion.unsettled).nonzero()
         if len(unsettled):
             positions = cells[unsettled] + self._fine.random(len(unsettled))
             users[unsettled] = self._inversion.users(positions)
+        return users
+
+
+class ChangingSampler(_Uniforms):
+    """Independent draws from laws that follow one another.
+
+    Their tables are built together, and the fewer ticks they last, the fewer bits they look up.
+    """
+
+    def follow(
+        self, law_at: Callable[[float], Law], loads: Sequence[float], ticks: np.ndarray
+    ) -> None:
+        """From now on, draw at each of the loads for so many ticks."""
+        distinct, self._rows = np.unique(loads, return_inverse=True)
+        self._ends, self._done, laws = ticks.cumsum(), 0, [*map(law_at, distinct.tolist())]
+        self._law_at, self._loads = law_at, distinct
+        self._bits = min(_BITS, 5 + (self._ends.item(-1) // len(laws)).bit_length() // 2)
+        size, rows = 1 << self._bits, np.arange(len(laws))[:, None]
+        self._width = width = len(laws[-1].gains_above(_RARE, sys.maxsize)) + 1
+        thresholds = gains_table(laws, width)[:, ::-1] * size
+        # Complex numbers sort by their real part first, so one search serves all the rows.
+        self._thresholds = (rows + 1j * thresholds).ravel()
+        cells = thresholds.astype(np.int64)
+        users = np.tile(np.arange(width, -1, -1, dtype=np.min_scalar_type(width)), len(laws))
+        self._table = users.repeat(np.diff(cells, prepend=0, append=size).ravel())
+        self._table[(rows * size + cells)[cells < size]] = width  # it stands for "unsettled"
+
+    def draw(self, ticks: int) -> np.ndarray:
+        start, self._done = self._done, self._done + ticks
+        first, last = self._ends.searchsorted((start, self._done - 1), "right").tolist()
+        cells, bits = self._first_bits(ticks) >> (_BITS - self._bits), self._bits
+        if first == last:
+            rows = self._rows[first]
+            users = self._table[rows << bits :].take(cells, mode="wrap")
+        else:
+            edges = np.concatenate(((start,), self._ends[first:last], (self._done,)))
+            rows = self._rows[first : last + 1].repeat(edges[1:] - edges[:-1])
+            users = self._table.take((rows << bits) + cells, mode="wrap")
+        (unsettled,) = (users == self._width).nonzero()
+        if not len(unsettled):
+            return users
+        rows = rows if first == last else rows[unsettled]
+        keys = rows + 1j * (cells[unsettled] + self._fine.random(len(unsettled)))
+        found = (rows + 1) * self._width - self._thresholds.searchsorted(keys, "right")
+        users[unsettled] = found
+        for place in (found == self._width).nonzero()[0].tolist():  # beyond the table
+            users, key = users.astype(np.int64, copy=False), keys[place]
+            inversion = Inversion(self._law_at(self._loads.item(int(key.real))))
+            users[unsettled[place]] = inversion.users(key.imag * (1 << (_BITS - bits)))
         return users

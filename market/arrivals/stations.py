@@ -33,7 +33,8 @@ class Stations:
         self._streams: list[Arrivals] = []
         self._pieces: list[np.ndarray] = []
         self._window: Window | None = None
-        self._drawn = self._played = self._tallied = 0  # rounds of the window
+        self._drawn = self._played = 0  # rounds of the window
+        self._untallied: list[np.ndarray] = []  # the groups in each of the latest of those
 
     def seat(self, streams: Sequence[Arrivals], groups: Sequence[int] = ()) -> None:
         """Say who is there from the next round on. Those who stay keep the users drawn for them."""
@@ -43,6 +44,12 @@ class Stations:
         self._streams, self._groups = list(streams), np.array(groups, dtype=np.int64)
         self._band, self._streak = None, 1
         self._draw(left if streams else 0, {each: piece[start:] for each, piece in ahead.items()})
+
+    def regroup(self, groups: Sequence[int], count: int) -> None:
+        """From the next round on, tally the stations in these groups, of `count` in all."""
+        self._groups = np.array(groups, dtype=np.int64)
+        if count > len(self._busy):
+            self._busy = np.pad(self._busy, ((0, count - len(self._busy)), (0, 0)))
 
     def open(self, band: Band, rounds_wanted: int) -> None:
         """Begin a round. No more than `rounds_wanted` are drawn ahead."""
@@ -70,6 +77,7 @@ class Stations:
         """The round's users, users served, and their squares tick by tick; a column a station."""
         if self._window is not None:
             self._played += 1
+            self._untallied.append(self._groups)
             return self._metered.pop()
         for group, busy in self._busy_now.items():
             self._busy[group, : len(busy)] += busy
@@ -81,7 +89,7 @@ class Stations:
         return self._busy
 
     def forget_busy(self) -> None:
-        self._busy, self._tallied = np.zeros(self._busy.shape, dtype=np.int64), self._played
+        self._busy, self._untallied = np.zeros(self._busy.shape, dtype=np.int64), []
 
     def _rounds_that_fit(self) -> int:
         """None, if the rounds are long."""
@@ -91,7 +99,7 @@ class Stations:
         return min(_WINDOW_CELLS // cells, _WINDOW_TICKS // self._ticks)
 
     def _draw(self, rounds: int, kept: dict[Arrivals, np.ndarray]) -> None:
-        self._drawn, self._played, self._tallied = rounds, 0, 0
+        self._drawn, self._played = rounds, 0
         self._window, self._pieces = None, []
         self._metered: list[np.ndarray] = []  # the coming rounds, the next one last
         if rounds:
@@ -115,11 +123,7 @@ class Stations:
 
     def _next_blocks(self, ticks: int, keep_users: bool) -> np.ndarray | None:
         assert self._band
-        highs, groups, channels = (
-            self._band.high.tolist(),
-            self._groups.tolist(),
-            self._busy.shape[1],
-        )
+        highs, groups = self._band.high.tolist(), self._groups.tolist()
         lows = [0] * len(highs) if self._band.low is None else self._band.low.tolist()
         users = np.empty((ticks, len(highs)), dtype=np.int64) if keep_users else None
         sums = []
@@ -127,7 +131,7 @@ class Stations:
             block = stream.next_block(ticks, lows[place], highs[place])
             sums.append((sum(block.busy.tolist()), block.served, block.squares))
             if groups:
-                self._note_busy(groups[place], block.busy[:channels])
+                self._note_busy(groups[place], block.busy[: self._busy.shape[1]])
             if users is not None:
                 users[:, place] = block.users
         if sums:
@@ -141,21 +145,8 @@ class Stations:
         self._busy_now[group] = busy
 
     def _tally(self) -> None:
-        if self._window is not None and self._tallied < self._played and len(self._groups):
-            ticks = slice(self._tallied * self._ticks, self._played * self._ticks)
-            self._window.tally(ticks, self._groups, self._busy)
-        self._tallied = self._played
-
-
-class RoundStations(Stations):
-    """Draws nothing ahead, and tallies each station's round apart: seat each as its own group."""
-
-    @property
-    def busy_by_station(self) -> dict[int, np.ndarray]:
-        return self._busy_now
-
-    def close(self) -> np.ndarray:
-        return self._sums
-
-    def _rounds_that_fit(self) -> int:
-        return 0
+        rounds, self._untallied = self._untallied, []
+        if self._window is not None and rounds and len(rounds[0]):
+            ticks = slice((self._played - len(rounds)) * self._ticks, self._played * self._ticks)
+            groups = np.array(rounds[:1] if rounds[0] is rounds[-1] else rounds)
+            self._window.tally(ticks, groups, self._busy)

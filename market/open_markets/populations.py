@@ -94,7 +94,8 @@ class Continuous(Population):
     family: Law = field(default=Poisson(1.0), kw_only=True)
 
     def law(self, load: float) -> Law:
-        return self.family.at(load)
+        # It is asked for every newcomer, and `at` takes three times as long as this.
+        return Poisson(load) if type(self.family) is Poisson else self.family.at(load)
 
     def nodes(self, breaks: Sequence[float] = ()) -> tuple[np.ndarray, np.ndarray]:
         # Gauss and Legendre's rule over the quantiles, in panels that narrow towards both ends.
