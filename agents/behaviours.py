@@ -1,12 +1,12 @@
 """How operators choose. A behaviour is made from a `Briefing`, and then follows `Behaviour`."""
 
-import math
 from array import array
 from bisect import bisect_right
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from math import inf, log1p, sqrt
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -53,6 +53,7 @@ class Behaviour(Protocol):
 
 
 BehaviourFactory = Callable[[Briefing], Behaviour]
+_ROUNDING = 1e-9  # more than any error in a profit
 
 # Operators of one type would all work out the same answer, round after round.
 _best = lru_cache(maxsize=4096)(Menu.best)
@@ -76,7 +77,7 @@ class _Ranges:
 
     def around(self, load: float, law_at: Callable[[float], Law]) -> tuple[float, float, Option]:
         found = self._found
-        first = end = bisect_right(found, (load, math.inf))
+        first = end = bisect_right(found, (load, inf))
         if first and load <= found[first - 1][1]:
             return found[first - 1]
         low, high, option = load, load, self._menu.best(law_at(load))
@@ -180,49 +181,59 @@ class Bandit(Behaviour):
         self._rng = briefing.rng
         # By channels: the tries, their mean, and the sum of its squared surprises.
         self._tried: dict[int, tuple[int, float, float]] = {}
-        self._rounds, self._menu, self._places = 0, None, {}
+        self._rounds, self._menu, self._places, self._untried = 0, None, {}, ()
+        self._leader, self._bar, self._widest = 0, inf, 0.0
 
     def choose(self, menu: Menu) -> Option:
         if menu is not self._menu:
             self._read(menu)
         if self._untried:
             return self._untried[self._rng.integers(len(self._untried))]
-        boldness = math.sqrt(2 * math.log1p(self._rounds))
-        best, most = STAY_OUT, 0.0
-        for option, profit, error in zip(menu.options, self._profits, self._errors):  # noqa: B905
-            if profit + boldness * error >= most:
-                best, most = option, profit + boldness * error
-        return best
+        boldness, profits, errors = sqrt(2.0 * log1p(self._rounds)), self._profits, self._errors
+        # Since the last comparison, a rival's bound has risen only with the boldness, and by no
+        # more than the widest error's. So a leader that still clears the `_bar` needs no other.
+        leader = self._leader
+        if profits[leader] + boldness * (errors[leader] - self._widest) <= self._bar:
+            most = second = -inf
+            for place, error in enumerate(errors):
+                if (hope := profits[place] + boldness * error) >= most:
+                    leader, most, second = place, hope, most
+                elif hope > second:
+                    second = hope
+            self._leader, self._widest = leader, max(errors)
+            self._bar = second - boldness * self._widest + _ROUNDING
+        return self._options[leader]
 
     def learn(self, outcome: Outcome) -> None:
-        (size, price), ticks, _, served = outcome
+        option, ticks, _, served = outcome
+        size, price = option[0], option[1]
         takings = (served / ticks - price) + price  # its profit, with the price put back
-        tries, mean, surprises = self._tried.get(size, (0, 0.0, 0.0))
-        surprise = takings - mean
-        mean += surprise / (tries + 1)
-        if tries:
+        if known := self._tried.get(size):
+            tries, mean, surprises = known
+            surprise, tries = takings - mean, tries + 1
+            mean += surprise / tries
             surprises += surprise * (takings - mean)
         else:  # one round shows no noise, so it starts from a generous guess
-            surprises = (1 + takings) / ticks
-        self._tried[size] = tries + 1, mean, surprises
+            tries, mean, surprises = 1, takings, (1 + takings) / ticks
+            self._untried = [each for each in self._untried if each[0] != size] or ()
+        self._tried[size] = tries, mean, surprises
         self._rounds += 1
-        if size in self._places:
-            self._rate(size, tries + 1, mean, surprises)
-            if not tries:
-                self._untried = [option for option in self._untried if option.channels != size]
+        for place in self._places.get(size, ()):
+            self._profits[place] = mean - self._options[place][1]
+            self._errors[place] = sqrt(surprises) / tries
+            if place != self._leader:
+                self._bar = inf
 
     def _read(self, menu: Menu) -> None:
         """Lay out what it knows in the menu's order, in which it is quick to go through."""
         self._menu, self._options, self._places = menu, menu.options, _places_by_size(menu)
         self._untried = [o for o in menu if o.channels and o.channels not in self._tried]
-        self._profits, self._errors = (array("d", [0.0]) * len(menu) for _ in range(2))
-        for size in self._places.keys() & self._tried.keys():
-            self._rate(size, *self._tried[size])
-
-    def _rate(self, size: int, tries: int, mean: float, surprises: float) -> None:
-        for place in self._places[size]:
-            self._profits[place] = mean - self._options[place].price
-            self._errors[place] = math.sqrt(surprises) / tries
+        self._profits, self._errors = array("d", [0.0]) * len(menu), array("d", [0.0]) * len(menu)
+        self._leader, self._bar = 0, inf
+        for size, (tries, mean, surprises) in self._tried.items():
+            for place in self._places.get(size, ()):
+                self._profits[place] = mean - menu[place].price
+                self._errors[place] = sqrt(surprises) / tries
 
 
 BEHAVIOURS: dict[str, BehaviourFactory] = {
