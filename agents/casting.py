@@ -81,7 +81,9 @@ class Casting:
 
     def _newcomer(self, model: mesa.Model, number: int) -> Operator:
         place = self._places[number]
-        return self._operator(model, place.next_seat(), number, place)
+        operator = self._operator(model, place.next_seat(), number, place)
+        operator.stays_one_round = place.mean_stay == 1
+        return operator
 
     def _operator(
         self, model: mesa.Model, seat: Seat, number: int, place: Place | None = None

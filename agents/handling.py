@@ -34,7 +34,7 @@ class ResumableModel(mesa.Model):
     def __init__(self, seed: int) -> None:
         super().__init__(rng=seed)
         self._user_step = self._step_or_rewind
-        self._agents_made = 0
+        self._agents_made = self._agents_known = 0
         self._began_at: int | None = None  # the steps finished before the one that is under way
         self._was_copied_in_step = self._is_pickling = False
 
@@ -46,6 +46,16 @@ class ResumableModel(mesa.Model):
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
         agent.unique_id = self._agents_made = self._agents_made + 1
         super().register_agent(agent)
+        self._agents_known += 1
+
+    def deregister_agent(self, agent: mesa.Agent) -> None:
+        super().deregister_agent(agent)
+        self._agents_known -= 1
+
+    def _agents_were_edited(self) -> bool:
+        """Whether the set `agents` itself was edited, of which Mesa tells a model nothing."""
+        known, self._agents_known = self._agents_known, len(self.agents)
+        return known != self._agents_known
 
     def _wrapped_step(self, *args: Any, **kwargs: Any) -> None:
         """What Mesa runs for `step()`."""

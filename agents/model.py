@@ -10,7 +10,6 @@ import numpy as np
 from ..market.arrivals.stations import Stations
 from ..market.errors import InputError
 from ..market.menu import Menu, Option
-from ..scenarios.beliefs import demand_family
 from ..scenarios.loading import ScenarioSource, load_scenario
 from ..scenarios.plan import Plan, make_plan
 from ..scenarios.schema import Scenario
@@ -21,7 +20,7 @@ from .interrupts import let_through, shielded
 from .ledger import Ledger
 from .open_ledger import OpenLedger
 from .open_sizing import length_to_decide
-from .policies import Learning, ManagerBriefing, PolicyFactory, made
+from .policies import PolicyFactory, new_policy
 from .sales import Trades
 from .seeds import Seed, with_seed
 from .sizing import rounds_to_decide
@@ -208,6 +207,8 @@ class SpectrumMarket(ResumableModel):
 
     def _check_handling(self) -> None:
         """Heed what the user has done to the model since the last round, or say why not."""
+        if self._agents_were_edited():
+            self._follow_agents()
         if self._trouble:
             raise InputError(self._trouble)
         if self._operators != self._present:
@@ -216,6 +217,16 @@ class SpectrumMarket(ResumableModel):
         if self.rng is not self._mesa_rng:
             self._mesa_rng = self.rng
             raise InputError(f"model.rng was replaced, but {_RESEED}")
+
+    def _follow_agents(self) -> None:
+        """A trader that was taken from the set `agents` is removed. None can be put back."""
+        for trader in self._manager, *self._present:
+            if trader not in self.agents:
+                trader.remove()
+        if back := {each for each in self.agents if isinstance(each, Operator)} - {*self._present}:
+            for operator in back:
+                self.agents.discard(operator)
+            raise InputError(f"an operator that has left cannot come back: {_RECAST}")
 
     def _note_failure(self, error: BaseException) -> None:
         if self._can_pause:
@@ -237,13 +248,13 @@ class SpectrumMarket(ResumableModel):
 
     def deregister_agent(self, agent: mesa.Agent) -> None:
         """An operator that is removed in mid-round finishes that round."""
-        super().deregister_agent(agent)
         if agent is self._manager:
             self._trouble = "the manager was removed, so nothing can be sold; build a new model"
-        elif not self._is_seating and isinstance(agent, Operator):
+        elif not self._is_seating and isinstance(agent, Operator) and agent in self._present:
             self._present = self._present.copy()  # the user may be looping over the old list
             self._present.remove(agent)
             self._operators = self._present.copy()
+        super().deregister_agent(agent)
 
     def reset_rng(self, rng: object = None) -> NoReturn:
         raise InputError(_RESEED)
@@ -282,27 +293,9 @@ class SpectrumMarket(ResumableModel):
         return Ledger(self.plan, self._cast)
 
     def _new_manager(self, streams: Streams, factory: PolicyFactory | None) -> Manager:
-        scenario, plan, goal = self.config, self.plan, self.config.contract
-        markets, policy = plan.problems, None
-        if factory is None and scenario.manager.policy == "learning":
-            factory = Learning
-        if factory is not None:
-            if scenario.menu or goal.rationing:
-                raise InputError(
-                    "a policy posts its own menus, without quotas; "
-                    "leave the scenario's menu and contract.rationing out"
-                )
-            briefing = ManagerBriefing(
-                scenario.manager.max_load,
-                max(1, plan.operators),
-                scenario.mbs.channels,
-                goal.objective,
-                goal.margin,
-                goal.max_options,
-                demand_family(scenario),
-                streams.generator(Purpose.POLICY),
-            )
-            policy = made(factory, briefing)
+        scenario, plan = self.config, self.plan
+        markets, policy = plan.problems, new_policy(factory, plan, streams)
+        if policy is not None:
             markets = [replace(market, laws=(), counts=()) for market in plan.markets]
-        users = streams.mbs_users()
-        return Manager(self, markets, goal, scenario.menu, users, scenario.run.ticks, policy)
+        users, ticks = streams.mbs_users(), scenario.run.ticks
+        return Manager(self, markets, scenario.contract, scenario.menu, users, ticks, policy)

@@ -52,7 +52,8 @@ class OpenLedger(Ledger):
     def __init__(self, plan: Plan, operators: Sequence[Operator], has_policy: bool) -> None:
         self.has_policy, self._problems = has_policy, truly_known(plan)
         self._goal, self._has_types = plan.scenario.contract.goal, bool(plan.seats)
-        self.stays: dict[Operator, Stay] = {}
+        self.stays: dict[Operator, Stay] = {}  # of the latest round that was finished
+        self._present: dict[Operator, Stay] = {}  # of the one that is being played
         self.queue: Sequence[Operator] = ()  # in which this round's orders are met
         self._streams: list[Arrivals] = []
         super().__init__(plan, operators)
@@ -74,8 +75,8 @@ class OpenLedger(Ledger):
         self.beliefs: list[tuple[int, Types]] = []  # ever more rarely
 
     def seat(self, operators: Sequence[Operator]) -> None:
-        self.operators, stays = list(operators), self.stays
-        self.stays = {each: stays.get(each) or Stay(self._law(each)) for each in operators}
+        stays = self._present
+        self._present = {each: stays.get(each) or Stay(self._law(each)) for each in operators}
         if (streams := [each.arrivals for each in operators]) != self._streams:
             self._streams = streams
             self.stations.seat(streams)
@@ -86,7 +87,7 @@ class OpenLedger(Ledger):
         return operator.believed.at(operator.load) if is_other else operator.believed
 
     def sales(self, posted: Any, orders: list[Option], held: list[Option]) -> Trades:
-        menu, stays = posted.menu, self.stays.values()
+        menu, stays = posted.menu, self._present.values()
         if menu not in self._tallies:
             if len(self._tallies) == self._most_menus:
                 self._add_tallies(self._records_by_size)
@@ -174,6 +175,7 @@ class OpenLedger(Ledger):
         return self._informed[problem.mbs.load]
 
     def close_round(self, manager: Manager, sales: Trades, meters: np.ndarray) -> None:
+        self.stays, self.operators = self._present, list(self._present)
         contract, stays = manager.contract, self.stays.values()
         if self.has_policy:
             queue = [self.stays[operator] for operator in self.queue]

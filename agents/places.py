@@ -25,8 +25,10 @@ _BLOCK_TICKS = 1 << 15
 class Succession:
     """Who comes to a place, and for how many rounds, however many are drawn at a time."""
 
-    def __init__(self, plan: Plan, rng: np.random.Generator) -> None:
+    def __init__(self, plan: Plan, mean_stay: float, rng: np.random.Generator) -> None:
         self._plan, self._rng, self._drawn = plan, rng, 0
+        # To leave after each round with one chance is to stay for a geometric number of rounds.
+        self._log_staying = math.log1p(-1 / mean_stay) if mean_stay > 1 else -math.inf
 
     def draw(self, most: int) -> tuple[list[float], list[Seat], np.ndarray]:
         """Their actual loads; their types' seats, if there are types; and their rounds.
@@ -34,13 +36,10 @@ class Succession:
         There are few at first, in case the run is short.
         """
         plan, count = self._plan, min(max(1, most), _MOST_AT_ONCE, _FEWEST_AT_ONCE + self._drawn)
-        assert plan.scenario.population
         self._drawn += count
         ranks, luck = self._rng.random((count, 2)).T
-        # To leave after each round with one chance is to stay for a geometric number of rounds.
-        leaving = 1 / plan.scenario.population.stay_rounds
-        more = np.log1p(-luck) / (math.log1p(-leaving) if leaving < 1 else -math.inf)
-        rounds = 1 + np.minimum(more, _LONGEST_STAY).astype(np.int64)
+        more = np.minimum(np.log1p(-luck) / self._log_staying, _LONGEST_STAY)
+        rounds = 1 + more.astype(np.int64)
         if not plan.seats:
             return plan.open_markets[0].population.load_at(ranks).tolist(), [], rounds
         seats = [plan.seats[row] for row in (ranks * len(plan.seats)).astype(int).tolist()]
@@ -54,11 +53,15 @@ class Place:
         self, streams: Streams, number: int, ticks: int, start: int = 0, edition: int = 0
     ) -> None:
         self._streams, self._plan, self._name = streams, streams.plan, (number, edition)
+        assert self._plan.scenario.population
+        self.mean_stay = self._plan.scenario.population.stay_rounds
         self.ticks, self.edition = ticks, edition
         self.free_from = self._users_from = start
         # Users are drawn far ahead of their operators, so the same succession is read twice.
         self._operators, self._owners = (
-            Succession(self._plan, streams.generator(Purpose.POPULATION, *self._name))
+            Succession(
+                self._plan, self.mean_stay, streams.generator(Purpose.POPULATION, *self._name)
+            )
             for _ in range(2)
         )
         self._coming: list[tuple[Seat, int]] = []  # the next one last
@@ -93,7 +96,9 @@ class Place:
     def _next_users(self) -> tuple[Arrivals, int]:
         most = 1
         if self._streams.draws_headcounts:
-            each = self._streams.mean_load + 30 + math.sqrt(self._ticks_a_stay)  # for its table
+            each = (
+                self._streams.mean_load + 30 + math.sqrt(self.ticks * self.mean_stay)
+            )  # for its table
             most = int(_ROOM / (each * self._plan.operators))
         loads, seats, rounds = self._owners.draw(most)
         start, self._users_from = self._users_from, self._users_from + int(rounds.sum())
@@ -115,8 +120,3 @@ class Place:
             self._samplers[purpose] = ChangingSampler(StreamName(streams.seed, (purpose, *name)))
         self._samplers[purpose].follow(kind.law, loads, rounds * self.ticks)
         return Headcounts(self._samplers[purpose].draw)
-
-    @property
-    def _ticks_a_stay(self) -> float:
-        assert self._plan.scenario.population
-        return self.ticks * self._plan.scenario.population.stay_rounds

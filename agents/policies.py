@@ -11,6 +11,9 @@ from ..market.laws import Law
 from ..market.menu import Menu, Option
 from ..market.open_markets.learner import Learner
 from ..market.problem import Goal, Objective, checked
+from ..scenarios.beliefs import demand_family
+from ..scenarios.plan import Plan
+from .streams import Purpose, Streams
 
 
 @dataclass(frozen=True)
@@ -51,9 +54,30 @@ class Learning(Learner):
         super().__init__(*market, goal, briefing.rng, briefing.family)
 
 
-def made(factory: PolicyFactory, briefing: ManagerBriefing) -> Policy:
+def new_policy(factory: PolicyFactory | None, plan: Plan, streams: Streams) -> Policy | None:
+    """The user's, or else the scenario's; None for an informed manager."""
+    scenario, goal = plan.scenario, plan.scenario.contract
+    if factory is None:
+        if scenario.manager.policy != "learning":
+            return None
+        factory = Learning
     if not callable(factory):
         raise InputError("policy takes a class; a name goes in the key manager.policy")
+    if scenario.menu or goal.rationing:
+        raise InputError(
+            "a policy posts its own menus, without quotas; "
+            "leave the scenario's menu and contract.rationing out"
+        )
+    briefing = ManagerBriefing(
+        scenario.manager.max_load,
+        max(1, plan.operators),
+        scenario.mbs.channels,
+        goal.objective,
+        goal.margin,
+        goal.max_options,
+        demand_family(scenario),
+        streams.generator(Purpose.POLICY),
+    )
     policy = factory(briefing)
     if not all(callable(getattr(policy, name, None)) for name in ("post", "learn")):
         raise InputError(f"a policy has the methods post and learn, but {policy!r} does not")

@@ -183,7 +183,7 @@ class Operator(mesa.Agent):
         self.seat, self.believed = seat, believed  # for the ledger, like its load
         self.receipts: Receipts | None = None
         self.behaviour, self.place = behaviour, 0
-        self.was_swapped = False
+        self.was_swapped = self.stays_one_round = False
         self.choice = self.held = STAY_OUT
         self._menu: Menu | None = None
         self._answer: object = None
@@ -196,6 +196,11 @@ class Operator(mesa.Agent):
     def behaviour(self, behaviour: Behaviour) -> None:
         if isinstance(behaviour, type) or not hasattr(behaviour, "choose"):
             raise InputError(f"a behaviour is an object with a method choose, not {behaviour!r}")
+        if self.receipts and self.stays_one_round:
+            raise InputError(
+                "this operator has played its only round; raise population.stay_rounds, or give "
+                "every newcomer your behaviour with SpectrumMarket(model.config, behaviour=Yours)"
+            )
         self._behaviour, self.was_swapped = behaviour, True
         if self.receipts:
             self.receipts.learners = None

@@ -62,7 +62,7 @@ class Posterior:
             chances -= inside[mass]
             gains = counts * np.log1p(weights[mass] / chances)
             fit = (np.bincount(low, gains, size) - np.bincount(end, gains, size))[:-1].cumsum()
-            odds = np.exp((fit - fit.max()).clip(min=-50)).cumsum()
+            odds = np.exp(np.maximum(fit - fit.max(), -50)).cumsum()
             at[mass] = place = odds.searchsorted(luck * odds[-1])
             inside[mass] = weights[mass] * ((low <= place) & (place < end))
             chances += inside[mass]

@@ -1,8 +1,9 @@
 """What sells when n independent orders come in turn, and one that no longer fits is refused.
 
-The channels sold so far are a Markov chain on 0 ... M. While no order can be refused it is a plain
-sum, and is advanced by repeated squaring. After that it is advanced one buyer at a time, and the
-results are mixed over the binomial number of buyers among the operators that are left.
+The channels sold so far are a Markov chain on 0 ... M, with a step for each operator. A crowd needs
+short cuts. While no order can be refused the chain is a plain sum, and is advanced by repeated
+squaring. After that it is advanced one buyer at a time, and the results are mixed over the binomial
+number of buyers among the operators that are left.
 """
 
 from typing import NamedTuple
@@ -11,7 +12,7 @@ import numpy as np
 from scipy.special import bdtrc
 
 _NEGLIGIBLE = 1e-16
-_FEW = 24  # operators; for so few, squaring saves nothing
+_FEW = 24  # operators; for so few, the short cuts save nothing
 _CALL = 1_000  # a step of the chain costs as much as so many of its states
 
 
@@ -36,12 +37,20 @@ def sales(sizes: np.ndarray, shares: np.ndarray, operators: int, channels: int) 
         return Sales(sold, np.ones(channels + 1), _CALL)
     order = np.bincount(sizes[buys], shares[buys])
     buying = min(float(order.sum()), 1.0)
-    early, start, chances = _before_any_refusal(order, buying, operators, channels)
-    work, late = 10 * (_CALL + channels), operators - early
-
-    order /= order.sum()
     too_large = np.zeros(channels + 1)  # by the channels sold so far
     too_large[channels + 2 - len(order) :] = order[:0:-1].cumsum()
+    work = 10 * (_CALL + channels)
+    if operators <= _FEW:
+        order[0], chances = 1 - buying, np.ones(1)
+        for _ in range(operators):
+            met[: len(chances)] += chances
+            chances = _after_an_order(chances, order, too_large)
+            work += _work_of_a_step(chances, order)
+        sold[: len(chances)] = chances
+        return Sales(sold, met.cumsum()[::-1] / operators, work)
+
+    early, start, chances = _before_any_refusal(order, buying, operators, channels)
+    late, too_large, order = operators - early, too_large / order.sum(), order / order.sum()
     full = channels + 1 - sizes[buys].min()  # from here on, nothing fits
     more = _more_than(late, buying)
     at_least = 1.0
@@ -53,12 +62,23 @@ def sales(sizes: np.ndarray, shares: np.ndarray, operators: int, channels: int) 
             break
         sold[span] += (at_least - beyond) * chances
         met[span] += beyond * chances
-        after = _convolved(chances, order)[: channels + 1 - start]
-        after[: len(chances)] += chances * too_large[span]
+        after = _after_an_order(chances, order, too_large[start:])
         start, chances = _trimmed(start, after) if buyers % 8 == 7 else (start, after)
-        at_least, work = beyond, work + _CALL + len(after) * (1 + min(len(order), 200) // 20)
+        at_least, work = beyond, work + _work_of_a_step(after, order)
     in_time = met.cumsum()[::-1] / (met.sum() or 1.0)
     return Sales(sold, (early + late * in_time) / operators, work)
+
+
+def _after_an_order(chances: np.ndarray, order: np.ndarray, too_large: np.ndarray) -> np.ndarray:
+    """One step of the chain. `too_large` runs from the first state of `chances` to M."""
+    after = _convolved(chances, order)[: len(too_large)]
+    if len(after) == len(too_large):
+        after[: len(chances)] += chances * too_large[: len(chances)]
+    return after
+
+
+def _work_of_a_step(chances: np.ndarray, order: np.ndarray) -> int:
+    return _CALL + len(chances) * (1 + min(len(order), 200) // 20)
 
 
 def _before_any_refusal(
@@ -66,8 +86,6 @@ def _before_any_refusal(
 ) -> tuple[int, int, np.ndarray]:
     """How many operators are sure to be served; the least that they take; the chances from it."""
     served, start, chances = 0, 0, np.ones(1)
-    if operators <= _FEW:
-        return served, start, chances
     powers = [(0, np.append(1 - buying, order[1:]))]
     while 2 ** len(powers) <= operators and powers[-1][0] + len(powers[-1][1]) <= channels:
         least, last = powers[-1]
@@ -91,7 +109,7 @@ def _more_than(trials: int, chance: float) -> np.ndarray:
 def _convolved(first: np.ndarray, second: np.ndarray) -> np.ndarray:
     length = len(first) + len(second) - 1
     if len(first) * len(second) <= 200 * length:
-        return np.convolve(first, second)
+        return np.correlate(first, second[::-1], "full")  # np.convolve, without its checks
     size = 1 << length.bit_length()
     both = np.fft.irfft(np.fft.rfft(first, size) * np.fft.rfft(second, size), size)
     return both[:length].clip(min=0)

@@ -178,8 +178,8 @@ def _changes(plan: np.ndarray, steps: Steps) -> Iterator[tuple[int, int, int]]:
 
 def _changed(plan: np.ndarray, first: int, end: int, column: int) -> np.ndarray:
     """With those rows on that column, and others moved as far as keeps the plan rising."""
-    middle = np.full(end - first, column)
-    return np.concatenate((plan[:first].clip(max=column), middle, plan[end:].clip(min=column)))
+    below, above = np.minimum(plan[:first], column), np.maximum(plan[end:], column)
+    return np.concatenate((below, np.full(end - first, column), above))
 
 
 def _neighbours(plan: np.ndarray, steps: Steps) -> list[np.ndarray]:

@@ -69,6 +69,27 @@ def test_a_bandit_needs_nothing_but_its_profits():
     assert set(picks[:3]) == {1, 2, 3} and picks[100:].count(2) > 180
 
 
+def test_a_bandit_takes_the_highest_upper_confidence_bound_whatever_the_menu():
+    rng, takings = np.random.default_rng(2), {0: [0], 1: [], 2: [], 3: []}
+    bandit = Bandit(Briefing(None, rng, 0, None))
+    menus = Menu([(1, 0.8), (2, 1.5), (3, 2)]), Menu([(1, 0.9), (3, 1.9), (3, 2.2)])
+
+    def hope(option, rounds):
+        first, *_ = seen = takings[option.channels]
+        error = np.sqrt(len(seen) * np.var(seen) + (1 + first) / 4) / len(seen)
+        bound = np.mean(seen) - option.price + np.sqrt(2 * np.log1p(rounds)) * error
+        return bound if option.channels else 0
+
+    for rounds in range(240):
+        option = bandit.choose(menu := menus[rounds // 40 % 2])
+        if rounds >= 3:
+            assert hope(option, rounds) == pytest.approx(max(hope(o, rounds) for o in menu))
+        held = STAY_OUT if rounds % 7 == 6 else option  # as if it were refused
+        served = int(np.minimum(rng.poisson(2.5, 4), held.channels).sum())
+        bandit.learn(Outcome(held, 4, 0, served))
+        takings[held.channels].append(served / 4)
+
+
 def test_bandits_learn_their_own_options_when_there_is_a_margin():
     shares = rows_of(played("bandits"))["own_option_share"]
     assert shares[:4].mean() < 0.5 and shares[200:].mean() > 0.95

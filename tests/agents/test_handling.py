@@ -145,8 +145,15 @@ def test_a_copy_takes_the_users_own_parts_along(clone):
         def choose(self, menu):
             return menu[self.rng.integers(len(menu))]
 
+    class Mine(SpectrumMarket):
+        def step(self):
+            super().step()
+            self.seen.append(self.clock(self))
+
     blocks = []
-    model = SpectrumMarket(SMALL, behaviour=Local, on_users=blocks.append)
+    model = Mine(SMALL, behaviour=Local, on_users=blocks.append)
+    model.seen, model.clock = [], lambda m: m.steps
+    model.operators[0].behaviour.rng = model.operators[1].behaviour.rng  # shared in the copy too
     model.datacollector = mesa.DataCollector(
         {"sold": lambda m: m.manager.channels_sold}, {"a": "load"}
     )
@@ -192,6 +199,27 @@ def test_what_would_have_no_effect_is_refused_and_does_no_harm(act, advice):
         act(model)
         model.step()
     assert len(model.agents) == 3 and finished(model) == finished(SpectrumMarket(SMALL))
+
+
+@pytest.mark.parametrize("settings", [{}, {"population.stay_rounds": 1000}])
+def test_an_operator_taken_from_the_agent_set_is_removed_for_good(settings):
+    model, other = (SpectrumMarket(SMALL, **settings) for _ in range(2))
+    model.agents.remove(gone := model.operators[0])
+    other.operators[0].remove()
+    model.step()
+    model.agents.add(gone)
+    with pytest.raises(InputError, match="cannot come back"):
+        model.step()
+    assert finished(model) == finished(other) and gone not in model.agents
+
+
+def test_the_collectors_lists_grow_once_they_have_been_read():
+    model = SpectrumMarket(SMALL)
+    model.step()
+    column = model.datacollector.model_vars["round"]
+    model.step()
+    model.datacollector.collect(model)
+    assert column == [1, 2, 2]
 
 
 def test_without_its_manager_a_market_says_that_it_cannot_go_on():

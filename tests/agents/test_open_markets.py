@@ -10,13 +10,16 @@ from pytest import approx
 from scipy.stats import kstest, poisson
 
 from uavmarket.agents import Behaviour, SpectrumMarket
+from uavmarket.agents import model as model_module
 from uavmarket.agents.traders import Operator
 from uavmarket.analysis import compare, save_run, validate
 from uavmarket.analysis.sweeps.grid import described
 from uavmarket.market import InputError
+from uavmarket.market.arrivals import stations
 from uavmarket.scenarios import load_scenario
 
 DRAWN = {"population.stay_rounds": 1}
+GIVEN = {"menu": [{"channels": 2, "price": 1.5}, {"channels": 6, "price": 4.0}]}
 
 
 def built(source="open-market", rounds=20, ticks=50, **keys):
@@ -52,6 +55,42 @@ def test_with_one_seed_any_manager_and_behaviour_meet_the_same_operators_and_use
     assert met() == met(**{"manager.policy": "learning", "operators.behaviour": "estimator"})
 
 
+@pytest.mark.parametrize("kind", ["poisson", "overdispersed", "calls", "trace"])
+def test_the_records_follow_from_the_users_however_they_were_drawn(kind, tmp_path, monkeypatch):
+    keys = GIVEN | {"demand.kind": kind, "mbs.channels": 14, "mbs.load": [3, 5]}
+    keys |= {"population.operators": 4, "population.stay_rounds": 2, "run.warmup_rounds": 3}
+    if kind == "trace":
+        rows = "".join(f"{n % 3},{4 + n % 7}\n" for n in range(23))
+        (tmp_path / "users.csv").write_text("a,b\n" + rows)
+        keys |= {"demand.file": tmp_path / "users.csv", "population.loads": "types"}
+
+    def run():
+        blocks, present = [], []
+        model = built(rounds=40, ticks=7, on_users=blocks.append, **keys)
+        while model.running:
+            model.step()
+            present += [(o.load, o.choice.channels, o.users, o.served) for o in model.operators]
+            if model.steps == 10:
+                for operator in model.operators[:2]:
+                    operator.remove()
+        users = np.vstack(blocks)[:, 1:].reshape(40, 7, 4).swapaxes(1, 2).reshape(-1, 7)
+        return model, np.array(present), users
+
+    model, present, users = run()
+    loads, sizes, met, served = present.T
+    assert (users.sum(axis=1) == met).all() and np.corrcoef(loads, met)[0, 1] > 0.7
+    for record in model.ledger.by_option:
+        meant = (sizes == record.channels / record.choices) & (np.arange(160) >= 12)
+        assert (record.choices, record.own.served) == (meant.sum(), served[meant].sum())
+        if record.channels and kind != "calls":  # what staying out would have gained
+            size, price = record.channels // record.choices, record.prices / record.choices
+            assert record.rivals[1, 0] == approx((price - np.minimum(users[meant], size)).sum())
+    monkeypatch.setattr(model_module, "BLOCK_TICKS", 4)
+    monkeypatch.setattr(stations, "SHORT_CELLS", 0)  # nothing is drawn ahead
+    again, _, their_users = run()
+    assert (their_users == users).all() and validate(again) == validate(model)
+
+
 def test_a_newcomers_users_follow_its_own_law():
     blocks = []
     model = played(rounds=2, ticks=30_000, on_users=blocks.append)
@@ -61,11 +100,17 @@ def test_a_newcomers_users_follow_its_own_law():
         assert np.abs(below - poisson.cdf(counts, operator.load)).max() < 2.3 / np.sqrt(30_000)
 
 
-def test_nothing_is_kept_of_those_who_left():
-    model = played(rounds=150, ticks=1)
+def test_nothing_is_kept_of_those_who_left_and_little_of_a_round():
+    model, sizes = built(rounds=10**6, ticks=1, **{"population.operators": 2} | GIVEN), []
+    for _ in range(2):
+        for _ in range(512):
+            model.step()
+        sizes.append(len(pickle.dumps([model.ledger.history, model.datacollector])))
     gc.collect()
-    kept = [o for o in gc.get_objects() if type(o) is Operator and o.model is model]
-    assert len(kept) == 10 and len(model.ledger.contracts) == 1
+    assert sum(type(each) is Operator and each.model is model for each in gc.get_objects()) == 2
+    assert sizes[1] - sizes[0] < 40 * 512 and len(model.ledger.contracts) == 1
+    rows = model.datacollector.get_model_vars_dataframe()
+    assert rows["round"].tolist() == list(range(1, 1025)) and rows.equals(model.ledger.by_round())
 
 
 def test_realised_revenue_meets_the_expectation_when_orders_are_refused():
@@ -129,6 +174,7 @@ def test_copies_and_an_interrupted_run_end_as_an_unbroken_one(keys):
     model.step()
     with pytest.raises(KeyboardInterrupt):
         model.run_model(interrupt)
+    assert all(stay.rounds for stay in model.ledger.stays.values())  # those of the first round
     whole = validate(played(rounds=6, **keys))
     for each in pickle.loads(pickle.dumps(model)), copy.deepcopy(model), model:
         each.run_model()
@@ -145,6 +191,14 @@ def test_a_removed_operator_is_replaced_and_the_others_stay(before):
     model.step()
     assert model.operators[1:] == others and model.operators[0].load != gone.load
     assert any("1 operator, whose" in note for note in validate(model).notes)
+
+
+def test_an_operator_who_is_sure_to_leave_takes_no_new_behaviour():
+    model = built()
+    model.operators[0].behaviour = model.operators[1].behaviour
+    model.step()
+    with pytest.raises(InputError, match="behaviour=Yours"):
+        model.operators[0].behaviour = model.operators[1].behaviour
 
 
 def test_a_saved_run_repeats(tmp_path):

@@ -3,7 +3,7 @@ import gc
 import numpy as np
 import pytest
 from pytest import approx
-from scipy.stats import poisson
+from scipy.stats import gamma, poisson
 
 from uavmarket.agents import Policy, SpectrumMarket
 from uavmarket.agents.traders import Operator
@@ -63,6 +63,10 @@ def test_the_learner_closes_on_the_informed_manager_and_the_report_shows_it(tmp_
     late = model.ledger.by_round()[100:]
     assert len(late) == 100 and late.revenue.sum() > 0.97 * late.informed_menu_revenue.sum()
     assert validate(model).verdict == "pass" and len(model.ledger.contracts) == 1
+    learner, loads = model.manager.policy, np.array([3.5, 7, 12])
+    truth = gamma.sf(loads, (5.5 / 3) ** 2, scale=3**2 / 5.5)
+    assert learner.belief.share_from(loads) == approx(truth, abs=0.06)
+    assert not learner.believes_in_a_cast
     save_run(model, tmp_path / "run")
     page = (tmp_path / "run" / "report.html").read_text(encoding="utf-8")
     assert "Closing on the informed manager" in page and "Its belief and the truth" in page

@@ -1,9 +1,11 @@
 import numpy as np
 import pytest
 from markets import played, played_with_users
-from scipy import signal
+from scipy import signal, stats
 
 from uavmarket.analysis import validate
+from uavmarket.market import Overdispersed
+from uavmarket.market.arrivals import sampling
 from uavmarket.market.arrivals.calls import CallStream, _lowest_free
 from uavmarket.market.arrivals.dependence import correlation_span
 
@@ -61,3 +63,29 @@ def test_a_trace_is_replayed_in_order_without_its_gaps(tmp_path):
     demand = {"kind": "trace", "file": tmp_path / "users.csv"}
     _, users = played_with_users({"mbs": {"channels": 12}, "demand": demand}, rounds=3, ticks=2)
     assert users.T.tolist() == [[9, 7, 8, 6, 9, 7], [3, 1, 5, 3, 1, 5]]
+
+
+@pytest.mark.parametrize("ticks", [1, 30, 3_000])
+@pytest.mark.parametrize("dispersion", [1, 4])
+def test_changing_laws_are_inverted_exactly_however_the_draws_are_cut(
+    ticks, dispersion, monkeypatch
+):
+    monkeypatch.setattr(sampling, "_RARE", 1e-4)  # so that some draws lie beyond the tables
+    loads = np.resize([0.01, 7.5, 300, 300, 2], 150_000 // ticks)
+    lengths = ticks * np.resize([1, 3, 2], len(loads))
+
+    def drawn(*cuts):
+        sampler = sampling.ChangingSampler(np.random.SeedSequence(4))
+        sampler.follow(lambda load: Overdispersed(load, dispersion), loads, lengths)
+        return np.concatenate([*map(sampler.draw, np.diff([0, *cuts, lengths.sum()]))])
+
+    users, means = drawn().astype(int), loads.repeat(lengths)
+    assert (drawn(1, 2, 9, 7_000) == users).all()
+    for load in set(loads):
+        excess = dispersion - 1
+        law = stats.nbinom(load / excess, 1 / dispersion) if excess else stats.poisson(load)
+        counts = np.bincount(users[means == load])
+        gaps = counts.cumsum() / counts.sum() - law.cdf(np.arange(len(counts)))
+        # Kolmogorov's test, and the greatest draw's own law: a false alarm in 1e-4 each.
+        assert np.abs(gaps).max() < 2.3 / np.sqrt(counts.sum())
+        assert law.cdf(len(counts) - 1) ** counts.sum() > 1e-4

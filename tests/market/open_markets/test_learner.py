@@ -1,4 +1,4 @@
-"""The learning manager, against the informed one. The benchmark tries many more markets."""
+"""The learner against the informed manager. Smooth loads are in tests/agents/test_policies.py."""
 
 import pickle
 from collections import Counter
@@ -10,7 +10,7 @@ from uavmarket.market import InputError, Option, Poisson, optimal_menu
 from uavmarket.market.open_markets import belief
 from uavmarket.market.open_markets.contract import OpenContract, OpenMarket
 from uavmarket.market.open_markets.learner import Learner
-from uavmarket.market.open_markets.populations import Gamma, Types
+from uavmarket.market.open_markets.populations import Types
 from uavmarket.market.open_markets.solver import solve
 from uavmarket.market.problem import Goal
 
@@ -39,7 +39,6 @@ def drawn(population, operators=10):
 @pytest.mark.parametrize(
     ("population", "goal", "least"),
     [
-        (Gamma(5.5, 3), {}, 0.97),
         (THREE, {"margin": 0.05}, 0.95),  # half stay out at first, and have to be found
         (THREE, {"objective": "welfare", "max_options": 2}, 0.95),
     ],
