@@ -204,7 +204,7 @@ class OpenLedger(Ledger):
         if self.rounds >= self._warmup:
             self._expected.update(expected | {"informed_revenue": revenue})  # pyright: ignore
         if isinstance(informed, OpenContract):
-            orders = [(informed.menu.best(stay.law), 0.0) for stay in queue]
+            orders = [(informed.option_for(stay.law.load), 0.0) for stay in queue]
             revenue = _in_turn(orders, informed.market.costs)["revenue"]
         elif len(queue) < len(self._numbers):
             present = Counter(operator.load for operator in self.operators)

@@ -88,7 +88,9 @@ class Tally:
         if self.held:
             sums = self.served, ticks * self.predicted, self.squared_errors
             record.own += Comparison(ticks * self.held, *sums, channels)
-        record.ordered += self.other_orders + Counter({channels: own_choices})
+        record.ordered.update(self.other_orders)
+        if own_choices:
+            record.ordered[channels] += own_choices
         record.mistaken |= self.mistaken
         record.add_gains(self.menu, self.own, choices * ticks, busy[: self.menu[-1].channels])
 

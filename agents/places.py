@@ -12,7 +12,6 @@ import numpy as np
 from ..market.arrivals.blocks import Arrivals, Headcounts, replay
 from ..market.arrivals.relay import Relay
 from ..market.arrivals.sampling import ChangingSampler, StreamName
-from ..scenarios.plan import Plan
 from ..scenarios.seats import Seat
 from .streams import Purpose, Streams
 
@@ -25,8 +24,9 @@ _BLOCK_TICKS = 1 << 15
 class Succession:
     """Who comes to a place, and for how many rounds, however many are drawn at a time."""
 
-    def __init__(self, plan: Plan, mean_stay: float, rng: np.random.Generator) -> None:
-        self._plan, self._rng, self._drawn = plan, rng, 0
+    def __init__(self, streams: Streams, name: tuple[int, int], mean_stay: float) -> None:
+        self._plan, self._drawn = streams.plan, 0
+        self._rng = streams.generator(Purpose.POPULATION, *name)
         # To leave after each round with one chance is to stay for a geometric number of rounds.
         self._log_staying = math.log1p(-1 / mean_stay) if mean_stay > 1 else -math.inf
 
@@ -58,12 +58,8 @@ class Place:
         self.ticks, self.edition = ticks, edition
         self.free_from = self._users_from = start
         # Users are drawn far ahead of their operators, so the same succession is read twice.
-        self._operators, self._owners = (
-            Succession(
-                self._plan, self.mean_stay, streams.generator(Purpose.POPULATION, *self._name)
-            )
-            for _ in range(2)
-        )
+        self._operators = Succession(streams, self._name, self.mean_stay)
+        self._owners = Succession(streams, self._name, self.mean_stay)
         self._coming: list[tuple[Seat, int]] = []  # the next one last
         self._samplers: dict[Purpose, ChangingSampler] = {}
         self.users = Relay(self._next_users, streams.typical_users)
@@ -96,10 +92,8 @@ class Place:
     def _next_users(self) -> tuple[Arrivals, int]:
         most = 1
         if self._streams.draws_headcounts:
-            each = (
-                self._streams.mean_load + 30 + math.sqrt(self.ticks * self.mean_stay)
-            )  # for its table
-            most = int(_ROOM / (each * self._plan.operators))
+            a_table = self._streams.mean_load + 30 + math.sqrt(self.ticks * self.mean_stay)
+            most = int(_ROOM / (a_table * self._plan.operators))
         loads, seats, rounds = self._owners.draw(most)
         start, self._users_from = self._users_from, self._users_from + int(rounds.sum())
         stream = self._users(Purpose.OPERATOR_USERS, loads, seats, rounds, start)

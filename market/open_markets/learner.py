@@ -1,15 +1,15 @@
 """A manager who learns the loads from anonymous orders, by Thompson sampling.
 
-Each round it posts the best menu for the mean of a few draws from its posterior. Draws differ where
-it knows little, so it tries prices there, and ever less as the orders come in. For as long as one
-fixed cast would explain every order, it draws that cast instead.
+Each round it posts the best menu for a running mean of draws from its posterior. Draws differ where
+it knows little, so it tries prices there, and ever less as the orders come in and the mean grows
+longer. For as long as one fixed cast would explain every order, it draws that cast instead.
 
-Two things would stay hidden: where the loads of those who stay out lie, and, with a margin, just
-where any load lies. So now and then it probes. It drops the margin, and prices as if all who
-stayed out had one load, drawn at random.
+Three things would stay hidden: where the loads of those who stay out lie; whether a gap in which it
+posts no cut-off is really empty; and, with a margin, just where any load lies. So now and then it
+probes. It drops the margin, and prices as if all who stayed out had one load, drawn at random. In
+every other probe it also blurs its belief, which puts cut-offs into the gaps.
 """
 
-from collections import deque
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -27,12 +27,13 @@ from .solver import refuse_rationing
 from .steps import Steps, favourites, spaced_sizes
 
 _SPACING = 0.004  # between the loads that it tells apart, as a share of 1 + the load
-_DRAWS = 8  # in the mean that it acts on
+_MEMORY = 4, 16  # rounds, of the running mean of its draws: at first, and in the end
 _SLICES = 150  # of equal share, into which it cuts its belief
 _SURE_OF_A_CAST = 5  # rounds
 _MOST_IN_A_CAST = 50  # distinct loads; with more, the spread of sales hardly matters
 _CROWD = 50  # operators; with more, the menu that clears the market on average is good enough
 _PROBES = 10  # × the logarithm of the rounds are experiments
+_BLUR = np.bartlett(161)  # over so many places: about a third of 1 + the load, either way
 _WORK = 150_000  # for small changes to the menu, each round
 
 
@@ -61,9 +62,8 @@ class Learner:
         self._sizes = spaced_sizes(width, 50)
         self._utilities = np.array([law.utilities(width)[self._sizes] for law in self._laws])
         self._posterior, self._cast = Posterior(count, rng), Cast(self._operators, count)
-        self._draws = deque((self._posterior.draw() for _ in range(_DRAWS)), maxlen=_DRAWS)
-        self._shares: np.ndarray = np.mean(self._draws, axis=0)
-        self._plan = np.zeros(count, dtype=np.int64)
+        self._shares = self._mean = np.mean([self._posterior.draw() for _ in range(8)], axis=0)
+        self._places, self._plan = np.arange(count), np.zeros(count, dtype=np.int64)
         self._menu, self._rounds, self._first_buyer = Menu([]), 0, 0
 
     @property
@@ -79,7 +79,7 @@ class Learner:
     @property
     def is_probing(self) -> bool:
         """Whether this round's menu is an experiment, as ever fewer are."""
-        return int(_PROBES * np.log1p(self._rounds + 1)) > int(_PROBES * np.log1p(self._rounds))
+        return _probes_in(self._rounds + 1) > _probes_in(self._rounds)
 
     @property
     def goal(self) -> Goal:
@@ -102,7 +102,7 @@ class Learner:
             search.respond(halvings=2)
             search.work = _WORK
             search.polish(pairs=False)
-        self._plan = np.append(0, search.plan)[rows.searchsorted(range(len(self._laws)), "right")]
+        self._plan = np.append(0, search.plan)[rows.searchsorted(self._places, "right")]
         self._menu = steps.menu(search.plan)
         if self.believes_in_a_cast and len(rows) <= _MOST_IN_A_CAST:
             every = (self._sizes == np.arange(len(self._sizes))).sum()  # none is skipped
@@ -128,17 +128,21 @@ class Learner:
         self._rounds, self._first_buyer = self._rounds + 1, edges[1]
         self._cast.learn(ranges)
         self._posterior.learn(ranges)
-        self._draws.append(self._posterior.draw())
+        memory = min(_MEMORY[0] + self._rounds / 10, _MEMORY[1])
+        self._shares = self._mean = self._mean + (self._posterior.draw() - self._mean) / memory
         if self.believes_in_a_cast:
             places = self._cast.draw(self._rng)
             self._shares = np.bincount(places, minlength=len(self._laws)) / self._operators
-        else:
-            self._shares = np.mean(self._draws, axis=0)
 
     def _probed(self) -> np.ndarray:
+        if self.believes_in_a_cast:
+            return self._shares
         shares, out = self._shares.copy(), slice(self._first_buyer)
+        if _probes_in(self._rounds) % 2:
+            shares = np.convolve(shares, _BLUR, "same")
+            shares /= shares.sum()
         odds = shares[out] * np.arange(self._first_buyer)
-        if odds.sum() > 0 and not self.believes_in_a_cast:
+        if odds.sum() > 0:
             shares[out] = shares[out].sum() * self._rng.multinomial(1, odds / odds.sum())
         return shares
 
@@ -150,3 +154,7 @@ class Learner:
         is_last = np.diff(slices, append=0) < 0
         rows = np.flatnonzero(shares > 0 if self.believes_in_a_cast else is_last)
         return rows, -np.diff(np.append(1.0, above[rows[1:]]), append=0.0)
+
+
+def _probes_in(rounds: int) -> int:
+    return int(_PROBES * np.log1p(rounds))

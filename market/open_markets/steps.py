@@ -123,10 +123,11 @@ class Steps:
         values = np.full((count + 1, (most or 0) + 1, width), -np.inf)
         values[:, :, 0] = 0.0
         spent = int(most is not None)
-        source, target = values[:, : most or 1], values[:, spent:]
-        for t in range(count):
-            leaving = np.maximum.accumulate(source[t] - worth[t], axis=1)
-            np.maximum(target[t], leaving.take(limits[t], axis=1) + arriving[t], out=target[t + 1])
+        source, target = (values[:, :most], values[:, 1:]) if most else (values[:, 0],) * 2
+        rows = zip(source, target, target[1:], worth, limits, arriving, strict=False)
+        for before, staying, after, row, limit, arrival in rows:
+            leaving = np.maximum.accumulate(before - row, axis=-1)
+            np.maximum(staying, leaving.take(limit, axis=-1) + arrival, out=after)
 
         plan, end, depth = np.zeros(count, dtype=np.int64), count, most or 0
         value = values[end, depth].max()
@@ -155,5 +156,5 @@ def spaced_sizes(most: int, fineness: int) -> np.ndarray:
 def _steps(plan: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The rows at which a plan changes, with the columns before and after."""
     before = np.concatenate(([0], plan[:-1]))
-    rows = np.flatnonzero(plan != before)
+    (rows,) = (plan != before).nonzero()
     return rows, before[rows], plan[rows]
