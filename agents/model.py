@@ -148,8 +148,7 @@ class SpectrumMarket(ResumableModel):
     def _trade(self, menu: Menu) -> tuple[list[Option], list[Option]]:
         """What each ordered and got. The queue matters only with quotas or too few channels."""
         manager, queue = self._manager, None
-        if manager.policy is not None:  # what is predicted of its menu depends on the queue
-            assert isinstance(self.ledger, OpenLedger)
+        if isinstance(self.ledger, OpenLedger):  # its predictions need a queue in every round
             queue = self.ledger.queue = self._shuffled()
         if menu.stock:
             for operator in queue or self._shuffled():
