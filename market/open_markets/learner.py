@@ -33,7 +33,7 @@ _SURE_OF_A_CAST = 5  # rounds
 _MOST_IN_A_CAST = 50  # distinct loads; with more, the spread of sales hardly matters
 _CROWD = 50  # operators; with more, the menu that clears the market on average is good enough
 _PROBES = 10  # × the logarithm of the rounds are experiments
-_BLUR = np.bartlett(161)  # over so many places: about a third of 1 + the load, either way
+_BLUR = np.bartlett(81)  # over so many places: about a sixth of 1 + the load, either way
 _WORK = 150_000  # for small changes to the menu, each round
 
 
