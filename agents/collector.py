@@ -7,7 +7,7 @@ import mesa
 
 from .history import History, RoundTotals
 
-_LISTS = "model_vars", "_collection_steps"  # the second is Mesa 3.5's
+_LISTS: tuple[str, ...] = "model_vars", "_collection_steps"  # the second is Mesa 3.5's
 
 
 class RoundCollector(mesa.DataCollector):

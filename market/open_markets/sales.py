@@ -39,13 +39,13 @@ def sales(sizes: np.ndarray, shares: np.ndarray, operators: int, channels: int) 
     buying = min(float(order.sum()), 1.0)
     too_large = np.zeros(channels + 1)  # by the channels sold so far
     too_large[channels + 2 - len(order) :] = order[:0:-1].cumsum()
-    work = 10 * (_CALL + channels)
+    work, a_state = 10 * (_CALL + channels), 1 + min(len(order), 200) // 20
     if operators <= _FEW:
         order[0], chances = 1 - buying, np.ones(1)
         for _ in range(operators):
             met[: len(chances)] += chances
             chances = _after_an_order(chances, order, too_large)
-            work += _work_of_a_step(chances, order)
+            work += _CALL + a_state * len(chances)
         sold[: len(chances)] = chances
         return Sales(sold, met.cumsum()[::-1] / operators, work)
 
@@ -64,7 +64,7 @@ def sales(sizes: np.ndarray, shares: np.ndarray, operators: int, channels: int) 
         met[span] += beyond * chances
         after = _after_an_order(chances, order, too_large[start:])
         start, chances = _trimmed(start, after) if buyers % 8 == 7 else (start, after)
-        at_least, work = beyond, work + _work_of_a_step(after, order)
+        at_least, work = beyond, work + _CALL + a_state * len(after)
     in_time = met.cumsum()[::-1] / (met.sum() or 1.0)
     return Sales(sold, (early + late * in_time) / operators, work)
 
@@ -75,10 +75,6 @@ def _after_an_order(chances: np.ndarray, order: np.ndarray, too_large: np.ndarra
     if len(after) == len(too_large):
         after[: len(chances)] += chances * too_large[: len(chances)]
     return after
-
-
-def _work_of_a_step(chances: np.ndarray, order: np.ndarray) -> int:
-    return _CALL + len(chances) * (1 + min(len(order), 200) // 20)
 
 
 def _before_any_refusal(

@@ -120,14 +120,18 @@ class Steps:
         limits = self._largest_from if parted else np.tile(np.arange(width) - 1, (count, 1))
         arriving[limits < 0] = -np.inf
         # With a limit, layer d has taken at most d steps. Without, one layer feeds itself.
-        values = np.full((count + 1, (most or 0) + 1, width), -np.inf)
-        values[:, :, 0] = 0.0
-        spent = int(most is not None)
-        source, target = (values[:, :most], values[:, 1:]) if most else (values[:, 0],) * 2
-        rows = zip(source, target, target[1:], worth, limits, arriving, strict=False)
-        for before, staying, after, row, limit, arrival in rows:
-            leaving = np.maximum.accumulate(before - row, axis=-1)
-            np.maximum(staying, leaving.take(limit, axis=-1) + arrival, out=after)
+        by_column = np.full((width, (most or 0) + 1, count + 1), -np.inf)
+        by_column[0], spent = 0.0, int(most is not None)
+        source, target = by_column[:, : most or 1, :-1], by_column[:, spent:, 1:]
+        # Steps go up, so a whole column is filled at once; `leaving` is the best of those so far.
+        leaving = np.full((most or 1, width, count), -np.inf)
+        leaving[:, 0] = best = source[0] - worth[:, 0]
+        flat, places = leaving.reshape(most or 1, -1), limits.T * count + np.arange(count)
+        for column in range(1, width):
+            steps = flat.take(places[column], axis=1) + arriving[:, column]
+            np.maximum.accumulate(steps, axis=1, out=target[column])
+            leaving[:, column] = best = np.maximum(best, source[column] - worth[:, column])
+        values = by_column.T
 
         plan, end, depth = np.zeros(count, dtype=np.int64), count, most or 0
         value = values[end, depth].max()
