@@ -6,6 +6,7 @@ python benchmarks/turnover.py
 import gc
 import time
 import tracemalloc
+from statistics import median
 
 import mesa
 
@@ -16,22 +17,23 @@ MARKETS = {
     "types": ("light-load", {"population.stay_rounds": 1}),
     "uniform": ("open-market", {}),
 }
-TURNS = 7
+TURNS = 5
 
 
 def seconds_a_round(ticks: int) -> dict[str, float]:
-    """The least processor time of several turns, which the markets take in rotation."""
-    rounds = 512 if ticks < 2_000 else 64  # enough for each turn to do its share of drawing ahead
+    """The median processor time of several turns, which the markets take in rotation."""
+    # In each turn, every market does its share of drawing ahead.
+    rounds = 512 if ticks <= 100 else 256 if ticks <= 10_000 else 16
     length = {"run.ticks": ticks, "run.rounds": TURNS * rounds}
     models = {n: SpectrumMarket(source, **keys, **length) for n, (source, keys) in MARKETS.items()}
-    least = dict.fromkeys(models, float("inf"))
+    times: dict[str, list[float]] = {name: [] for name in models}
     for _ in range(TURNS):
         for name, model in models.items():
             start = time.process_time()
             for _ in range(rounds):
                 model.step()
-            least[name] = min(least[name], (time.process_time() - start) / rounds)
-    return least
+            times[name].append((time.process_time() - start) / rounds)
+    return {name: median(each) for name, each in times.items()}
 
 
 def seconds_in_mesa(rounds: int = 5_000) -> float:
@@ -43,7 +45,7 @@ def seconds_in_mesa(rounds: int = 5_000) -> float:
     return (time.process_time() - start) / rounds
 
 
-def bytes_a_round(rounds: int = 4_096) -> float:
+def bytes_a_round(rounds: int = 2_048) -> float:
     """By how much the memory grows, once the buffers are full."""
     model, held = SpectrumMarket("open-market", **{"run.ticks": 100, "run.rounds": 10**6}), []
     tracemalloc.start()
@@ -57,7 +59,7 @@ def bytes_a_round(rounds: int = 4_096) -> float:
 
 
 if __name__ == "__main__":
-    for ticks in 1, 100, 400, 1_000, 3_000, 10_000, 100_000:
+    for ticks in 1, 100, 400, 1_000, 10_000, 100_000:
         times = seconds_a_round(ticks)
         each = (f"{n} {1e3 * t:.3f} ms ({t / times['fixed']:.1f}x)" for n, t in times.items())
         print(f"{ticks:>7,} ticks: {', '.join(each)}")

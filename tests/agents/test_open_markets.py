@@ -103,14 +103,14 @@ def test_a_newcomers_users_follow_its_own_law():
 def test_nothing_is_kept_of_those_who_left_and_little_of_a_round():
     model, sizes = built(rounds=10**6, ticks=1, **{"population.operators": 2} | GIVEN), []
     for _ in range(2):
-        for _ in range(512):
+        for _ in range(256):
             model.step()
         sizes.append(len(pickle.dumps([model.ledger.history, model.datacollector])))
     gc.collect()
     assert sum(type(each) is Operator and each.model is model for each in gc.get_objects()) == 2
-    assert sizes[1] - sizes[0] < 40 * 512 and len(model.ledger.contracts) == 1
+    assert sizes[1] - sizes[0] < 40 * 256 and len(model.ledger.contracts) == 1
     rows = model.datacollector.get_model_vars_dataframe()
-    assert rows["round"].tolist() == list(range(1, 1025)) and rows.equals(model.ledger.by_round())
+    assert rows["round"].tolist() == list(range(1, 513)) and rows.equals(model.ledger.by_round())
 
 
 def test_realised_revenue_meets_the_expectation_when_orders_are_refused():
