@@ -1,17 +1,17 @@
 """How operators choose. A behaviour is made from a `Briefing`, and then follows `Behaviour`."""
 
-import math
 from array import array
 from bisect import bisect_right
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from math import inf, log1p, sqrt
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..market.laws import Law, Observed
+from ..market.laws import Calls, Law, Observed, Overdispersed, Poisson
 from ..market.logit import choice_shares
 from ..market.menu import STAY_OUT, Menu, Option
 
@@ -53,6 +53,7 @@ class Behaviour(Protocol):
 
 
 BehaviourFactory = Callable[[Briefing], Behaviour]
+_ROUNDING = 1e-9  # more than any error in a profit
 
 # Operators of one type would all work out the same answer, round after round.
 _best = lru_cache(maxsize=4096)(Menu.best)
@@ -63,10 +64,39 @@ def _thresholds(menu: Menu, law: Law, precision: float) -> tuple[float, ...]:
     return tuple(choice_shares(menu, law, precision).cumsum()[:-1].tolist())
 
 
-@lru_cache(maxsize=256)
-def _known_ranges(menu: Menu, kind: Law) -> dict[Option, tuple[float, float]]:
-    """The least and the greatest load for which each option has been found the best, so far."""
-    return {}
+class _Ranges:
+    """The ranges of load over which each option of a menu has been found the best, so far.
+
+    With one kind of demand a higher load never takes less, so an option that is best at two loads
+    is best between them.
+    """
+
+    def __init__(self, menu: Menu, *kind: object) -> None:
+        self._menu = menu
+        self._found: list[tuple[float, float, Option]] = []  # replaced whole, as threads share it
+
+    def around(self, load: float, law_at: Callable[[float], Law]) -> tuple[float, float, Option]:
+        found = self._found
+        first = end = bisect_right(found, (load, inf))
+        if first and load <= found[first - 1][1]:
+            return found[first - 1]
+        low, high, option = load, load, self._menu.best(law_at(load))
+        if first and found[first - 1][2] == option:
+            first, low = first - 1, found[first - 1][0]
+        if end < len(found) and found[end][2] == option:
+            end, high = end + 1, found[end][1]
+        self._found = [*found[:first], (low, high, option), *found[end:]]
+        return low, high, option
+
+
+_ranges = lru_cache(maxsize=256)(_Ranges)
+
+
+def _best_for(menu: Menu, law: Law) -> Option:
+    if type(law) not in (Poisson, Overdispersed, Calls):
+        return _best(menu, law)
+    ranges = _ranges(menu, type(law), getattr(law, "dispersion", None))
+    return ranges.around(law.load, law.at)[2]
 
 
 class Rational(Behaviour):
@@ -78,7 +108,7 @@ class Rational(Behaviour):
 
     def choose(self, menu: Menu) -> Option:
         if menu is not self._menu or self.law is not self._law:
-            self._menu, self._law, self._choice = menu, self.law, _best(menu, self.law)
+            self._menu, self._law, self._choice = menu, self.law, _best_for(menu, self.law)
         return self._choice
 
 
@@ -106,7 +136,7 @@ class Estimator(Behaviour):
         self._users = self._ticks = 0
         # A recording has its own law at its own load, which stands apart from those at others.
         self._odd_load = briefing.law.load if isinstance(briefing.law, Observed) else None
-        self._kind, self._menu, self._range = briefing.law.at(1.0), None, (0.0, 0.0)
+        self._kind, self._menu = briefing.law.at(1.0), None
 
     def choose(self, menu: Menu) -> Option:
         if not self._users:
@@ -114,20 +144,10 @@ class Estimator(Behaviour):
         load = self._users / self._ticks
         if load == self._odd_load:
             return menu.best(self.law_at(load))
-        if menu is not self._menu or not self._range[0] <= load <= self._range[1]:
-            self._menu, (self._choice, self._range) = menu, self._look_up(menu, load)
+        if menu is not self._menu or not self._low <= load <= self._high:
+            self._menu, ranges = menu, _ranges(menu, self._kind)
+            self._low, self._high, self._choice = ranges.around(load, self.law_at)
         return self._choice
-
-    def _look_up(self, menu: Menu, load: float) -> tuple[Option, tuple[float, float]]:
-        """A higher load never takes less, so an option that is best at two is best between."""
-        ranges = _known_ranges(menu, self._kind)
-        for option, (low, high) in ranges.copy().items():  # another thread may be adding to it
-            if low <= load <= high:
-                return option, (low, high)
-        option = menu.best(self.law_at(load))
-        low, high = ranges.get(option, (load, load))
-        ranges[option] = min(low, load), max(high, load)
-        return option, ranges[option]
 
     def learn(self, outcome: Outcome) -> None:
         self._users += outcome.users
@@ -161,49 +181,59 @@ class Bandit(Behaviour):
         self._rng = briefing.rng
         # By channels: the tries, their mean, and the sum of its squared surprises.
         self._tried: dict[int, tuple[int, float, float]] = {}
-        self._rounds, self._menu, self._places = 0, None, {}
+        self._rounds, self._menu, self._places, self._untried = 0, None, {}, ()
+        self._leader, self._bar, self._widest = 0, inf, 0.0
 
     def choose(self, menu: Menu) -> Option:
         if menu is not self._menu:
             self._read(menu)
         if self._untried:
             return self._untried[self._rng.integers(len(self._untried))]
-        boldness = math.sqrt(2 * math.log1p(self._rounds))
-        best, most = STAY_OUT, 0.0
-        for option, profit, error in zip(menu.options, self._profits, self._errors):  # noqa: B905
-            if profit + boldness * error >= most:
-                best, most = option, profit + boldness * error
-        return best
+        boldness, profits, errors = sqrt(2.0 * log1p(self._rounds)), self._profits, self._errors
+        # Since the last comparison, a rival's bound has risen only with the boldness, and by no
+        # more than the widest error's. So a leader that still clears the `_bar` needs no other.
+        leader = self._leader
+        if profits[leader] + boldness * (errors[leader] - self._widest) <= self._bar:
+            most = second = -inf
+            for place, error in enumerate(errors):
+                if (hope := profits[place] + boldness * error) >= most:
+                    leader, most, second = place, hope, most
+                elif hope > second:
+                    second = hope
+            self._leader, self._widest = leader, max(errors)
+            self._bar = second - boldness * self._widest + _ROUNDING
+        return self._options[leader]
 
     def learn(self, outcome: Outcome) -> None:
-        (size, price), ticks, _, served = outcome
+        option, ticks, _, served = outcome
+        size, price = option[0], option[1]
         takings = (served / ticks - price) + price  # its profit, with the price put back
-        tries, mean, surprises = self._tried.get(size, (0, 0.0, 0.0))
-        surprise = takings - mean
-        mean += surprise / (tries + 1)
-        if tries:
+        if known := self._tried.get(size):
+            tries, mean, surprises = known
+            surprise, tries = takings - mean, tries + 1
+            mean += surprise / tries
             surprises += surprise * (takings - mean)
         else:  # one round shows no noise, so it starts from a generous guess
-            surprises = (1 + takings) / ticks
-        self._tried[size] = tries + 1, mean, surprises
+            tries, mean, surprises = 1, takings, (1 + takings) / ticks
+            self._untried = [each for each in self._untried if each[0] != size] or ()
+        self._tried[size] = tries, mean, surprises
         self._rounds += 1
-        if size in self._places:
-            self._rate(size, tries + 1, mean, surprises)
-            if not tries:
-                self._untried = [option for option in self._untried if option.channels != size]
+        for place in self._places.get(size, ()):
+            self._profits[place] = mean - self._options[place][1]
+            self._errors[place] = sqrt(surprises) / tries
+            if place != self._leader:
+                self._bar = inf
 
     def _read(self, menu: Menu) -> None:
         """Lay out what it knows in the menu's order, in which it is quick to go through."""
         self._menu, self._options, self._places = menu, menu.options, _places_by_size(menu)
         self._untried = [o for o in menu if o.channels and o.channels not in self._tried]
-        self._profits, self._errors = (array("d", [0.0]) * len(menu) for _ in range(2))
-        for size in self._places.keys() & self._tried.keys():
-            self._rate(size, *self._tried[size])
-
-    def _rate(self, size: int, tries: int, mean: float, surprises: float) -> None:
-        for place in self._places[size]:
-            self._profits[place] = mean - self._options[place].price
-            self._errors[place] = math.sqrt(surprises) / tries
+        self._profits, self._errors = array("d", [0.0]) * len(menu), array("d", [0.0]) * len(menu)
+        self._leader, self._bar = 0, inf
+        for size, (tries, mean, surprises) in self._tried.items():
+            for place in self._places.get(size, ()):
+                self._profits[place] = mean - menu[place].price
+                self._errors[place] = sqrt(surprises) / tries
 
 
 BEHAVIOURS: dict[str, BehaviourFactory] = {

@@ -10,18 +10,17 @@ import numpy as np
 from ..market.arrivals.stations import Stations
 from ..market.errors import InputError
 from ..market.menu import Menu, Option
-from ..scenarios.beliefs import demand_family
 from ..scenarios.loading import ScenarioSource, load_scenario
 from ..scenarios.plan import Plan, make_plan
 from ..scenarios.schema import Scenario
 from .casting import Behaviours, Casting
 from .collector import RoundCollector
-from .handling import Portable, ResumableModel, read_only
+from .handling import ResumableModel, read_only
 from .interrupts import let_through, shielded
 from .ledger import Ledger
 from .open_ledger import OpenLedger
 from .open_sizing import length_to_decide
-from .policies import Learning, ManagerBriefing, PolicyFactory, made
+from .policies import PolicyFactory, new_policy
 from .sales import Trades
 from .seeds import Seed, with_seed
 from .sizing import rounds_to_decide
@@ -91,7 +90,7 @@ class SpectrumMarket(ResumableModel):
         self._present = self._cast = self._operators.copy()  # now, and in the latest round
         self.ledger = self._new_ledger()
         self._state_length()
-        self.datacollector: mesa.DataCollector = RoundCollector()
+        self.datacollector: mesa.DataCollector = RoundCollector(self.ledger.history)
         self._queue, self._mesa_rng = streams.generator(Purpose.QUEUE), self.rng
         self._on_users = on_users
         self._after_block: Callable[[int], object] | None = None
@@ -107,6 +106,9 @@ class SpectrumMarket(ResumableModel):
             if self._round is None:  # or else an interrupted round goes on
                 if self._plan.open_markets:
                     self._turn_over()
+                elif self._cast is not self._present:  # some were removed
+                    self._cast = self._present
+                    self.ledger.seat(self._cast)
                 menu = self._manager.post_menu(self.ledger.rounds)
                 self._round = self._open(*self._trade(menu))
             self._meet_users(self._round)
@@ -132,16 +134,15 @@ class SpectrumMarket(ResumableModel):
 
     def _turn_over(self) -> None:
         """Some operators leave, and newcomers take their places, and those of any removed."""
-        ledger, is_short = self.ledger, len(self._present) < self._plan.operators
-        ledger.replaced += self._plan.operators - len(self._present)
-        if ledger.rounds or is_short:
-            self._is_seating = True
-            try:
-                self._operators = self._casting.next_cast(self, self._present, ledger.rounds)
-            finally:
-                self._is_seating = False
-            self._present = self._cast = self._operators.copy()
-            ledger.seat(self._cast)
+        ledger, self._is_seating = self.ledger, True
+        try:
+            cast, removed = self._casting.next_cast(self, self._present, ledger.rounds)
+        finally:
+            self._is_seating = False
+        ledger.replaced += removed
+        if cast != self._cast:
+            self._operators, self._present, self._cast = cast.copy(), cast, cast
+            ledger.seat(cast)
         self._casting.prepare(self._cast, ledger.rounds)
 
     def _trade(self, menu: Menu) -> tuple[list[Option], list[Option]]:
@@ -169,7 +170,7 @@ class SpectrumMarket(ResumableModel):
         sales = ledger.sales(self._manager.contract, orders, held)
         # Past its stated length, a model may be stepped for as long again.
         left = max(self._config.run.rounds - ledger.rounds, 0) or ledger.rounds
-        ledger.stations.open(sales.band, left)
+        ledger.stations.open(sales.band, min(left, ledger.most_ahead))
         return _Round(sales, self._manager.open_station(left))
 
     def _meet_users(self, now: _Round) -> None:
@@ -205,6 +206,8 @@ class SpectrumMarket(ResumableModel):
 
     def _check_handling(self) -> None:
         """Heed what the user has done to the model since the last round, or say why not."""
+        if self._agents_were_edited():
+            self._follow_agents()
         if self._trouble:
             raise InputError(self._trouble)
         if self._operators != self._present:
@@ -213,9 +216,16 @@ class SpectrumMarket(ResumableModel):
         if self.rng is not self._mesa_rng:
             self._mesa_rng = self.rng
             raise InputError(f"model.rng was replaced, but {_RESEED}")
-        if self._cast is not self._present and self._round is None:
-            self._cast = self._present
-            self.ledger.seat(self._cast)
+
+    def _follow_agents(self) -> None:
+        """A trader that was taken from the set `agents` is removed. None can be put back."""
+        for trader in self._manager, *self._present:
+            if trader not in self.agents:
+                trader.remove()
+        if back := {each for each in self.agents if isinstance(each, Operator)} - {*self._present}:
+            for operator in back:
+                self.agents.discard(operator)
+            raise InputError(f"an operator that has left cannot come back: {_RECAST}")
 
     def _note_failure(self, error: BaseException) -> None:
         if self._can_pause:
@@ -231,19 +241,19 @@ class SpectrumMarket(ResumableModel):
         return self.ledger.rounds
 
     def register_agent(self, agent: mesa.Agent) -> None:
-        if isinstance(agent, Operator | Manager) and not self._is_seating:
+        if not self._is_seating and isinstance(agent, Operator | Manager):
             raise InputError(f"no trader can join a market that has been built: {_RECAST}")
         super().register_agent(agent)
 
     def deregister_agent(self, agent: mesa.Agent) -> None:
         """An operator that is removed in mid-round finishes that round."""
-        super().deregister_agent(agent)
         if agent is self._manager:
             self._trouble = "the manager was removed, so nothing can be sold; build a new model"
-        elif isinstance(agent, Operator) and not self._is_seating:
+        elif not self._is_seating and isinstance(agent, Operator) and agent in self._present:
             self._present = self._present.copy()  # the user may be looping over the old list
             self._present.remove(agent)
             self._operators = self._present.copy()
+        super().deregister_agent(agent)
 
     def reset_rng(self, rng: object = None) -> NoReturn:
         raise InputError(_RESEED)
@@ -252,8 +262,7 @@ class SpectrumMarket(ResumableModel):
         raise InputError(_RESEED)
 
     def __getstate__(self) -> dict[str, Any]:
-        theirs = {name: Portable(vars(self)[name]) for name in ("_on_users", "datacollector")}
-        state = super().__getstate__() | theirs | {"_after_block": None}
+        state = super().__getstate__() | {"_after_block": None}
         if not (self._can_pause or self._trouble):
             state["_trouble"] = "this copy was made in mid-round; copy a model between its steps"
         return state
@@ -272,7 +281,8 @@ class SpectrumMarket(ResumableModel):
         self._config = self.config.model_copy(update={"run": stated})
         self._plan = replace(self.plan, scenario=self.config)
         if ticks != run.ticks:
-            self._manager.ticks = self._casting.ticks = ticks
+            self._manager.ticks = ticks
+            self._casting.set_ticks(ticks)
             self.ledger = self._new_ledger()
 
     def _new_ledger(self) -> Ledger:
@@ -282,27 +292,9 @@ class SpectrumMarket(ResumableModel):
         return Ledger(self.plan, self._cast)
 
     def _new_manager(self, streams: Streams, factory: PolicyFactory | None) -> Manager:
-        scenario, plan, goal = self.config, self.plan, self.config.contract
-        markets, policy = plan.problems, None
-        if factory is None and scenario.manager.policy == "learning":
-            factory = Learning
-        if factory is not None:
-            if scenario.menu or goal.rationing:
-                raise InputError(
-                    "a policy posts its own menus, without quotas; "
-                    "leave the scenario's menu and contract.rationing out"
-                )
-            briefing = ManagerBriefing(
-                scenario.manager.max_load,
-                max(1, plan.operators),
-                scenario.mbs.channels,
-                goal.objective,
-                goal.margin,
-                goal.max_options,
-                demand_family(scenario),
-                streams.generator(Purpose.POLICY),
-            )
-            policy = made(factory, briefing)
+        scenario, plan = self.config, self.plan
+        markets, policy = plan.problems, new_policy(factory, plan, streams)
+        if policy is not None:
             markets = [replace(market, laws=(), counts=()) for market in plan.markets]
-        users = streams.mbs_users()
-        return Manager(self, markets, goal, scenario.menu, users, scenario.run.ticks, policy)
+        users, ticks = streams.mbs_users(), scenario.run.ticks
+        return Manager(self, markets, scenario.contract, scenario.menu, users, ticks, policy)

@@ -21,7 +21,7 @@ from ..scenarios.beliefs import given_contract, informed_contract
 from ..scenarios.schema import ContractGoal, MenuRow
 from ..scenarios.seats import Seat
 from .behaviours import BEHAVIOURS, NEVER_LEARN, Behaviour, Outcome
-from .handling import Portable, read_only
+from .handling import read_only
 from .policies import Policy, checked_menu
 
 _new = tuple.__new__  # a named tuple, without the Python call that its own constructor makes
@@ -162,9 +162,6 @@ class Manager(mesa.Agent):
         (users,), (served,), (squares,) = meters.tolist()
         self.meter = _new(Meter, (self.ticks, users, served, squares))
 
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_policy": Portable(self._policy)}
-
 
 class Operator(mesa.Agent):
     """Flies one UAV. Its behaviour sees the menu and its own users, and nothing else."""
@@ -186,7 +183,7 @@ class Operator(mesa.Agent):
         self.seat, self.believed = seat, believed  # for the ledger, like its load
         self.receipts: Receipts | None = None
         self.behaviour, self.place = behaviour, 0
-        self.was_swapped = False
+        self.was_swapped = self.stays_one_round = False
         self.choice = self.held = STAY_OUT
         self._menu: Menu | None = None
         self._answer: object = None
@@ -199,6 +196,11 @@ class Operator(mesa.Agent):
     def behaviour(self, behaviour: Behaviour) -> None:
         if isinstance(behaviour, type) or not hasattr(behaviour, "choose"):
             raise InputError(f"a behaviour is an object with a method choose, not {behaviour!r}")
+        if self.receipts and self.stays_one_round:
+            raise InputError(
+                "this operator has played its only round; raise population.stay_rounds, or give "
+                "every newcomer your behaviour with SpectrumMarket(model.config, behaviour=Yours)"
+            )
         self._behaviour, self.was_swapped = behaviour, True
         if self.receipts:
             self.receipts.learners = None
@@ -249,9 +251,6 @@ class Operator(mesa.Agent):
     @property
     def profit(self) -> float:
         return self.outcome.profit
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_behaviour": Portable(self._behaviour)}
 
     def __copy__(self) -> "Operator":
         raise InputError("an operator cannot be copied alone; use copy.deepcopy on its model")

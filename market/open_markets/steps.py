@@ -120,13 +120,18 @@ class Steps:
         limits = self._largest_from if parted else np.tile(np.arange(width) - 1, (count, 1))
         arriving[limits < 0] = -np.inf
         # With a limit, layer d has taken at most d steps. Without, one layer feeds itself.
-        values = np.full((count + 1, (most or 0) + 1, width), -np.inf)
-        values[:, :, 0] = 0.0
-        spent = int(most is not None)
-        source, target = values[:, : most or 1], values[:, spent:]
-        for t in range(count):
-            leaving = np.maximum.accumulate(source[t] - worth[t], axis=1)
-            np.maximum(target[t], leaving.take(limits[t], axis=1) + arriving[t], out=target[t + 1])
+        by_column = np.full((width, (most or 0) + 1, count + 1), -np.inf)
+        by_column[0], spent = 0.0, int(most is not None)
+        source, target = by_column[:, : most or 1, :-1], by_column[:, spent:, 1:]
+        # Steps go up, so a whole column is filled at once; `leaving` is the best of those so far.
+        leaving = np.full((most or 1, width, count), -np.inf)
+        leaving[:, 0] = best = source[0] - worth[:, 0]
+        flat, places = leaving.reshape(most or 1, -1), limits.T * count + np.arange(count)
+        for column in range(1, width):
+            steps = flat.take(places[column], axis=1) + arriving[:, column]
+            np.maximum.accumulate(steps, axis=1, out=target[column])
+            leaving[:, column] = best = np.maximum(best, source[column] - worth[:, column])
+        values = by_column.T
 
         plan, end, depth = np.zeros(count, dtype=np.int64), count, most or 0
         value = values[end, depth].max()
@@ -155,5 +160,5 @@ def spaced_sizes(most: int, fineness: int) -> np.ndarray:
 def _steps(plan: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The rows at which a plan changes, with the columns before and after."""
     before = np.concatenate(([0], plan[:-1]))
-    rows = np.flatnonzero(plan != before)
+    (rows,) = (plan != before).nonzero()
     return rows, before[rows], plan[rows]
