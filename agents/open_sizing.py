@@ -1,95 +1,84 @@
-"""The length of a run that states none, where the operators or the menu change by round.
-
-Revenue in an open market is noisy with the draw of operators, which only rounds average out.
-Utilities need only ticks in all. So rounds are added, and made shorter if nobody learns from them.
-"""
+"""What the validation needs of a run in which the operators or the menu change by round."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Set
 
 import numpy as np
 
-from ..market.arrivals.blocks import band_moments
+from ..market.contract import Contract
+from ..market.logit import choice_shares
+from ..market.menu import Option
 from ..market.open_markets.contract import OpenContract
 from ..scenarios.plan import Plan
-from ..scenarios.run_settings import MAX_ROUNDS
-from .behaviours import BEHAVIOURS, NEVER_LEARN, Rational
-from .open_ledger import OpenLedger
-from .sizing import MOST_DRAWS, work_of_a_tick
-from .standards import LEAST_JUDGED, TOTALS, total_tolerance, z_for
-from .traders import Manager, Operator
+from .behaviours import Logit, Rational
+from .forecast import Cohort, Forecast
+from .lengths import Figure
+from .standards import LEAST_JUDGED, TOTALS, Standards, total_tolerance
 
-POLICY_ROUNDS = 200
-_MOST_WORK = 6 * MOST_DRAWS
-_A_TURN, _A_NEWCOMER, _A_POLICY = 8_000, 25_000, 3_000_000  # in draws
+_FEWEST_CASTS = 2.5  # independent ones, without which the totals have no interval
 _LUCK = 2.8  # standard errors by which a figure seldom strays
-_FEWEST_TICKS = 100
-_CLEAN_CHOICES = 1_200  # without a slip, they show a share of 99%
 
 
-def length_to_decide(
-    plan: Plan, manager: Manager, operators: Sequence[Operator], ledger: OpenLedger
-) -> tuple[int, int]:
-    """Rounds and ticks a round."""
-    run, turnover = plan.scenario.run, plan.scenario.population
-    least = POLICY_ROUNDS if ledger.has_policy else run.rounds
-    if not operators:
-        return least, run.ticks
-    contract = ledger.informed() if ledger.has_policy else manager.contract
-    span, stay = (turnover.span, turnover.stay_rounds) if turnover else (1.0, math.inf)
-    kinds = {type(operator.behaviour) for operator in operators}
-    kinds |= {BEHAVIOURS[seat.behaviour] for seat in plan.seats}
-    judged = LEAST_JUDGED * plan.operators  # in the smallest group, a round
-    in_all = 0.0 if plan.trace else _ticks_needed(plan, contract) / judged
-    in_all *= operators[0].arrivals.dependence.span
+def open_figures(
+    plan: Plan,
+    contract: Contract | OpenContract,
+    kinds: Set[object],
+    has_policy: bool,
+    spans: tuple[float, float],
+) -> list[Figure]:
+    """`contract` is an informed manager's. A policy's menus should come to resemble it."""
+    scenario, is_random, cohorts = plan.scenario, kinds != {Rational}, []
+    fewest = LEAST_JUDGED * plan.operators
+    for index, terms in enumerate(contract.types):
+        shares = None
+        if kinds == {Logit} and isinstance(contract, OpenContract):
+            shares = _logit_shares(plan, contract, index)
+        law = scenario.demand.users.law(terms.load)
+        meant = {Option(terms.channels, terms.price): terms.utility}
+        judged = fewest if has_policy else max(fewest, terms.count)
+        cohorts.append(Cohort(law, meant, terms.count, judged, is_random, shares))
 
-    needs: list[float] = [least]
-    if not ledger.has_policy:
-        needs += [span * each for each in _rounds_for_totals(plan, contract)]
-    if kinds != {Rational}:
-        needs.append(_CLEAN_CHOICES * span / judged)
-
-    def ticks_for(rounds: float) -> int:
-        if ledger.has_policy or plan.trace or not kinds <= set(NEVER_LEARN):
-            return run.ticks
-        return min(_FEWEST_TICKS * math.ceil(in_all / rounds / _FEWEST_TICKS), run.ticks)
-
-    def work(rounds: float) -> float:
-        others = plan.operators * (_A_TURN + _A_NEWCOMER / stay) + _A_POLICY * ledger.has_policy
-        return rounds * (ticks_for(rounds) * work_of_a_tick(plan) + others)
-
-    # None are added for a figure that the limit would leave open.
-    needs.append(in_all / run.ticks)
-    rounds = max([least, *(need for need in needs if work(max(need, 1)) <= _MOST_WORK)])
-    rounds = min(10 * math.ceil(rounds / 10), MAX_ROUNDS - run.warmup_rounds)
-    return rounds + run.warmup_rounds * (rounds > least), ticks_for(rounds)
+    groups, span = len(cohorts) + 1, scenario.population.span if scenario.population else 1.0
+    gains = groups * (len(contract.menu) - 1)
+    standards = Standards.sharing(scenario.validation, groups + 1, gains, groups, 2 * len(TOTALS))
+    is_foreseen = not is_random and all(seat.actual_load == seat.load for seat in plan.seats)
+    forecast = Forecast(contract, standards, cohorts, *spans, 1.0 if is_foreseen else span)
+    step = max(terms.utility for terms in contract.types) * (not is_foreseen)
+    figures = [*forecast.choices(), *forecast.totals(step)]
+    if not has_policy:
+        figures.append(Figure(1, 1, round_reach=_FEWEST_CASTS * span))
+    return figures if plan.trace else [*figures, *forecast.users()]
 
 
-def _ticks_needed(plan: Plan, contract: OpenContract) -> float:
-    """For the noisiest option's utility, summed over its operators."""
-    criteria, needed = plan.scenario.validation, 1.0
-    z = z_for(criteria, 0.4, 2 * len(contract.menu) + 1) + _LUCK
-    for terms in contract.types:
-        if terms.channels:
-            gains = plan.scenario.demand.users.law(terms.load).gains(terms.channels)
-            variance = band_moments(gains, np.array([0]), terms.channels)[1].item()
-            tolerance = float(criteria.tolerances(np.array(terms.utility)))
-            needed = max(needed, z**2 * (variance + tolerance * terms.channels) / tolerance**2)
-    return needed
+def rounds_for_the_draw(plan: Plan, contract: OpenContract, most: int) -> int:
+    """After which the luck of the draw will seldom move a total by its tolerance, or else `most`.
 
-
-def _rounds_for_totals(plan: Plan, contract: OpenContract) -> list[float]:
-    """Independent rounds. Their spread is taken from casts that have no part in the run."""
-    market, rng = contract.market, np.random.default_rng(0)
-    casts = int(np.clip(400_000 // market.operators, 20, 4_000))
+    No verdict needs that, but a reader sets the realised totals beside their expectations. Their
+    spread is taken from casts that have no part in the run.
+    """
+    market, rng, turnover = contract.market, np.random.default_rng(0), plan.scenario.population
+    assert turnover
+    casts = int(np.clip(100_000 // market.operators, 20, 2_000))
     shares = contract.shares / contract.shares.sum()
     drawn = rng.choice(len(shares), (casts, market.operators), p=shares)
     terms = np.array([(each.channels, each.price, each.utility) for each in contract.types])[drawn]
     fits = terms[..., :1].cumsum(axis=1) <= market.channels
     sold, *gross = (terms * fits).sum(axis=1).T
-    z, needs = z_for(plan.scenario.validation, 0.2, len(TOTALS)) + _LUCK, []
-    for name, each in zip(TOTALS, gross, strict=True):
-        variance = float((each - market.costs[sold.astype(int)]).var())
-        tolerance = total_tolerance(getattr(contract, name), contract.cost)
-        needs.append(z**2 * (variance + tolerance * contract.menu.prices.max() / 2) / tolerance**2)
-    return needs
+    spread = max(
+        float((each - market.costs[sold.astype(int)]).std())
+        / total_tolerance(getattr(contract, name), contract.cost)
+        for name, each in zip(TOTALS, gross, strict=True)
+    )
+    return 10 * math.ceil(min(turnover.span * (_LUCK * spread) ** 2, most) / 10)
+
+
+def _logit_shares(plan: Plan, contract: OpenContract, index: int) -> np.ndarray | None:
+    """Of each option, among the loads of one range."""
+    precisions = [seat.precision for seat in plan.seats] or [plan.scenario.operators.precision]
+    loads, weights, ranges = contract.nodes
+    loads, weights = loads[ranges == index], weights[ranges == index]
+    if not weights.any():
+        return None
+    laws = contract.market.one_of_each(loads).laws
+    rows = [choice_shares(contract.menu, law, min(precisions)) for law in laws]
+    return np.average(rows, axis=0, weights=weights)

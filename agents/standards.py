@@ -4,9 +4,8 @@ A run is sized by these before it starts, and judged by them afterwards.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Self
 
 import numpy as np
@@ -24,11 +23,6 @@ BREAK_EVEN = 0.01  # of the MBS's cost; a total below that has no percentage wor
 LEAST_JUDGED = 0.05  # of all choices; an option that is meant for fewer is judged with others
 
 
-def z_for(criteria: Criteria, part: float, intervals: int) -> float:
-    """For so many two-sided intervals, which share that part of alpha."""
-    return -float(ndtri(part * criteria.alpha / (2 * max(intervals, 1))))
-
-
 @dataclass(frozen=True)
 class Standards:
     """Each z gives two-sided intervals that share a part of alpha, by Bonferroni's bound."""
@@ -40,8 +34,17 @@ class Standards:
     z_total: float
 
     @classmethod
+    def sharing(
+        cls, criteria: Criteria, utilities: int, gains: int, shares: int, totals: int
+    ) -> Self:
+        """For so many intervals of each kind."""
+        parts = zip((0.4, 0.2, 0.2, 0.2), (utilities, gains, shares, totals), strict=True)
+        tails = (part * criteria.alpha / (2 * max(intervals, 1)) for part, intervals in parts)
+        return cls(criteria, *(-float(ndtri(tail)) for tail in tails))
+
+    @classmethod
     def of(cls, criteria: Criteria, groups: Sequence[Group], contracts: Sequence[Contract]) -> Self:
-        z = partial(z_for, criteria)
+        """For a fixed cast."""
         parted = sum(n > 1 for n in Counter(group.type_index for group in groups).values())
         pairs = sum(
             len(contract.meant_for[group.type_index]) * (len(contract.menu) - 1)
@@ -49,13 +52,8 @@ class Standards:
             for group in groups
         )
         drawn = {o for contract in contracts for each in contract.lotteries for o in each.sales}
-        return cls(
-            criteria,
-            z_utility=z(0.4, len(groups) + parted + 1),
-            z_gain=z(0.2, pairs),
-            z_share=z(0.2, len(groups) + len(drawn)),
-            z_total=z(0.2, len(TOTALS)),
-        )
+        utilities, shares = len(groups) + parted + 1, len(groups) + len(drawn)
+        return cls.sharing(criteria, utilities, pairs, shares, len(TOTALS))
 
     def utility_tolerance(self, utility: float) -> float:
         return float(self.criteria.tolerances(np.array(utility)))
@@ -65,11 +63,10 @@ class Standards:
         utilities = law.utilities(menu[-1].channels)
         return self.criteria.tolerances(utilities[np.maximum(menu.channels, own.channels)])
 
-    def cost_tolerance(self, contract: Contract) -> float:
-        """The tolerances of those who buy, added up; or the cost's own, if that is more."""
-        buyers = [part for part in contract.parts if part.option.channels]
-        together = sum(part.count * self.utility_tolerance(part.utility) for part in buyers)
-        return max(together, self.utility_tolerance(contract.cost))
+    def cost_tolerance(self, buyers: Iterable[tuple[float, float]], cost: float) -> float:
+        """The tolerances of the buyers, given as (count, utility), added up; or the cost's own."""
+        together = sum(count * self.utility_tolerance(utility) for count, utility in buyers)
+        return max(together, self.utility_tolerance(cost))
 
 
 def breaks_even(predicted: float, cost: float) -> bool:

@@ -4,6 +4,8 @@ import math
 from collections.abc import Sequence
 
 from ...agents.model import SpectrumMarket
+from ...scenarios.run_settings import MAX_ROUNDS
+from ...scenarios.words import listed
 from .evidence import recorded_ticks
 from .findings import Finding, clauses, gravest
 from .intervals import rounded_up
@@ -18,11 +20,14 @@ def unsettled(model: SpectrumMarket, name: str, findings: Sequence[Finding]) -> 
     played, recorded = rounds * run.ticks, recorded_ticks(model)
     if first.in_rounds:
         more = math.ceil(rounded_up(first.more_ticks * rounds))
+        if more > MAX_ROUNDS:
+            advice = f"Even the most rounds that a run may have, {MAX_ROUNDS:,}, may not settle it."
+            return Check(name, "inconclusive", f"{message} {advice}")
         advice = f"About {more:,} rounds should settle it; this run had {rounds:,}."
         message = f"Too few rounds to tell. {message} {advice}"
         return Check(name, "inconclusive", message, more * run.ticks)
     if played >= recorded:
-        return Check(name, "inconclusive", f"{message} {_what_it_shows(findings)}")
+        return Check(name, "inconclusive", _what_the_recording_shows(findings))
     needed = math.ceil(min(rounded_up(first.more_ticks * played), recorded))
     advice = f"About {needed:,} ticks (rounds x ticks) should settle it"
     if needed == recorded:
@@ -31,29 +36,62 @@ def unsettled(model: SpectrumMarket, name: str, findings: Sequence[Finding]) -> 
     return Check(name, "inconclusive", message, needed)
 
 
-def _what_it_shows(findings: Sequence[Finding]) -> str:
-    still_open = [finding for finding in findings if finding.verdict == "inconclusive"]
-    error = rounded_up(max(finding.largest_error for finding in still_open))
-    precision = min(error, rounded_up(max(finding.precision for finding in still_open)))
-    return (
-        f"The recording supports a precision of +/- {precision:g} users a tick here. It shows no "
-        f"error beyond the tolerance, and rules out any above {error:g}."
-    )
-
-
-def trace_limit(model: SpectrumMarket, findings: Sequence[Finding]) -> str:
-    """A sentence to append, if the whole of a recording has left some of these findings open."""
-    played, rows = model.ledger.counted_rounds * model.config.run.ticks, recorded_ticks(model)
-    still_open = [each for each in findings if each.verdict == "inconclusive" and each.more_ticks]
-    if played < rows or not still_open:
+def what_was_shown(model: SpectrumMarket, findings: Sequence[Finding], z: float) -> str:
+    """Sentences to append if some utilities or gains are left open: the tolerance that they meet,
+    and why a recording can show no more."""
+    if not any(each.verdict == "inconclusive" and each.more_ticks for each in findings):
         return ""
-    streams = (each.arrivals.dependence for each in (model.manager, *model.ledger.operators))
-    worth = min(each.independent_ticks(played) for each in streams)
-    amount = f"about {rounded_up(worth):,.0f}" if worth >= 2 else "at most 2"
-    limit = (
+    played = model.ledger.counted_rounds * model.config.run.ticks
+    text = _trace_limit(model, played, z) if played >= recorded_ticks(model) else ""
+    measured = [each for each in findings if not each.is_vacuous]
+    error = max((each.largest_error for each in measured), default=0)
+    if not _informative(measured) or any(each.verdict == "fail" for each in findings):
+        return text
+    which = "Utilities" if len(measured) == len(findings) else "The other utilities"
+    return f"{text} {which} and gains pass at validation.tolerance = {rounded_up(error):g}."
+
+
+def _informative(findings: Sequence[Finding]) -> list[Finding]:
+    """Those that are open, and yet rule something out."""
+    return [each for each in findings if each.verdict == "inconclusive" and not each.is_vacuous]
+
+
+def _what_the_recording_shows(findings: Sequence[Finding]) -> str:
+    if not (informative := _informative(findings)):
+        return f"{clauses(findings)} The recording supports no precision here."
+    error = rounded_up(max(each.largest_error for each in informative))
+    precision = min(error, rounded_up(max(each.precision for each in informative)))
+    text = (
+        f"{clauses(informative)} The recording supports a precision of +/- {precision:g} users a "
+        f"tick here. It shows no error beyond the tolerance, and rules out any above {error:g}."
+    )
+    if vacuous := [each for each in findings if each.is_vacuous and each.verdict != "pass"]:
+        text += f" It supports no precision for this: {clauses(vacuous)}"
+    return text
+
+
+def _trace_limit(model: SpectrumMarket, played: int, z: float) -> str:
+    """With under z² independent ticks, an interval spans all that is possible."""
+    trace, rows = model.plan.trace, recorded_ticks(model)
+    assert trace
+    stations = {each.seat.column: each for each in model.ledger.operators}
+    streams = {trace.find("mbs"): model.manager, **stations}
+    worth = {
+        name: each.arrivals.dependence.independent_ticks(played)
+        for name, each in streams.items()
+        if name and math.isfinite(each.arrivals.dependence.distinct)
+    }
+    enough = [each for each in worth.values() if each > z**2]
+    least = min(enough or worth.values())
+    amount = f"about {rounded_up(least):,.0f}" if least >= 2 else "at most 2"
+    text = (
         f" A replay adds no evidence: the trace has {rows:,} rows, worth {amount} independent ones."
     )
-    if any(each.verdict == "fail" for each in findings):
-        return limit
-    tolerance = rounded_up(max(each.largest_error for each in findings))
-    return f"{limit} Utilities and gains pass at validation.tolerance = {tolerance:g}."
+    if not (slow := [name for name in worth if worth[name] <= z**2]):
+        return text
+    is_constant = all(trace.columns[name].min() == trace.columns[name].max() for name in slow)
+    return (
+        f"{text} There is {'no' if is_constant else 'too little'} change in "
+        f"column{'s' * (len(slow) > 1)} {listed([repr(name) for name in slow], 5)}, which may "
+        "have caught just one spell of slow demand; a longer recording would tell."
+    )

@@ -1,27 +1,20 @@
-"""Why a type strayed or a prediction missed, and which choices the tie rule decided."""
+"""Why a type left its option or a prediction missed, and which choices the tie rule decided."""
 
-import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import product
 
-import numpy as np
-from scipy.special import ndtri
-
-from ...agents.behaviours import Estimator, Logit, Rational
+from ...agents.behaviours import Rational
 from ...agents.model import SpectrumMarket
 from ...agents.traders import Operator
-from ...market.arrivals.blocks import band_moments
 from ...market.contract import Contract
 from ...market.laws import Law
 from ...market.menu import Option
 from ...market.solvers.rising import highest_prices
-from ...scenarios.words import counted, listed
+from ...scenarios.words import counted
 from ..inputs import wrong_law
 from .evidence import TypeEvidence
 
-_KNIFE_EDGE = 1e-6  # users a tick
-_ROUND_MARGINS = [digit * 10.0**power for power in range(-4, 6) for digit in (1, 2, 3, 5)]
 _ROUNDINGS = {"f": "decimal", "g": "significant digit"}
 
 
@@ -49,56 +42,6 @@ def why_it_strayed(evidence: TypeEvidence, contracts: list[Contract]) -> str:
     choices = sum((account.choices for account in evidence.accounts), Counter[Option]())
     others = [option for option, _ in choices.most_common() if option not in owns]
     return f", and otherwise mostly {others[0]}" if others else ""
-
-
-def thin_margin(model: SpectrumMarket, strayed: Sequence[TypeEvidence]) -> str:
-    """A sentence to append, on why operators who are not rational strayed, and what to try."""
-    erring = [(e, o) for e in strayed for o in e.operators if not isinstance(o.behaviour, Rational)]
-    if not erring:
-        return ""
-    contract = model.manager.contract
-    kinds = listed(sorted({type(operator.behaviour).__name__.lower() for _, operator in erring}))
-    cases = {(e.index, type(operator.behaviour)): (e, operator) for e, operator in erring}.values()
-    lead = min(_lead(contract, evidence.index) for evidence, _ in cases)
-    wanted = max(_safe_lead(model, *case) for case in cases)
-    if lead < -_KNIFE_EDGE or lead >= wanted:
-        return f" Behaviour: {kinds}."
-    cause = (
-        "The menu is on a knife edge: its prices leave buyers indifferent between two options, so "
-        "the least error in judging them tips the choice"
-        if lead <= _KNIFE_EDGE
-        else f"Own options lead by as little as {lead:.2g}, which is too thin for their errors"
-    )
-    if wanted >= max(part.utility for part in contract.parts):
-        return f" {cause} (behaviour: {kinds}). They err too much for any margin to hold them."
-    margin = min(m for m in _ROUND_MARGINS if m >= wanted)
-    cure = "prices from a menu solved with " * bool(model.config.menu)
-    return f" {cause} (behaviour: {kinds}). Try {cure}contract.margin = {margin:g}."
-
-
-def _lead(contract: Contract, t: int) -> float:
-    """By how much a type's own option beats the best of the others."""
-    profits = contract.menu.profits(contract.market.laws[t])
-    is_own = np.array([option in contract.meant_for[t] for option in contract.menu])
-    if is_own.all():  # a lottery, in which only staying out is left to compare with
-        return float(profits[1:].min(initial=np.inf))
-    return float(profits[is_own].min() - profits[~is_own].max())
-
-
-def _safe_lead(model: SpectrumMarket, evidence: TypeEvidence, operator: Operator) -> float:
-    """A lead at which it should slip a tenth as often as it may."""
-    slips = max(1 - model.config.validation.min_own_share, 1e-6) / 10
-    behaviour, contract = operator.behaviour, model.manager.contract
-    if isinstance(behaviour, Logit):
-        first = model.ledger.groups[evidence.places[0]].members[0]
-        return math.log(2 / slips) / max(model.plan.seats[first].precision, 1e-9)
-    # A learner's error is that of a mean over the ticks that it has to go by.
-    menu, law, run = contract.menu, contract.market.laws[evidence.index], model.config.run
-    rounds = (behaviour.memory or run.warmup_rounds) if isinstance(behaviour, Estimator) else 1
-    ticks = max(1, rounds) * run.ticks / operator.arrivals.dependence.span
-    own = menu.places[contract.options[evidence.index]]
-    _, variances, _ = band_moments(law.gains(menu[-1].channels), menu.channels, menu[own].channels)
-    return -float(ndtri(slips)) * math.sqrt(variances[max(0, own - 1) : own + 2].max() / ticks)
 
 
 def decided_by_tie(evidence: TypeEvidence, contracts: list[Contract]) -> bool:

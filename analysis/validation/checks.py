@@ -1,5 +1,9 @@
 """The checks of the menu against the users who came. Each gives one finding a type."""
 
+from collections.abc import Callable
+
+import numpy as np
+
 from ...agents.accounts import Comparison
 from ...agents.model import SpectrumMarket
 from ...agents.standards import Standards
@@ -8,7 +12,7 @@ from ...market.menu import STAY_OUT, TIE, Option
 from ...market.quotas import Part
 from .causes import wrong_belief
 from .evidence import TypeEvidence, prediction_error
-from .findings import Finding, digits_for, gravest
+from .findings import Finding, digits_for, gravest, with_spread
 from .intervals import Estimates
 
 
@@ -41,10 +45,11 @@ class Examiner:
     def mbs_cost(self) -> Finding:
         ledger = self._model.ledger
         ticks = self._model.manager.arrivals.dependence.independent_ticks(ledger.mbs_cost.ticks)
-        tolerance = sum(
-            self.standards.cost_tolerance(ledger.contracts[key]) * (n / ledger.counted_rounds)
-            for key, n in ledger.rounds_at.items()
-        )
+        tolerance = 0.0
+        for key, rounds in ledger.rounds_at.items():
+            contract, weight = ledger.contracts[key], rounds / ledger.counted_rounds
+            buyers = [(part.count, part.utility) for part in contract.parts if part.option.channels]
+            tolerance += weight * self.standards.cost_tolerance(buyers, contract.cost)
         return as_predicted(
             "the MBS lost", ledger.mbs_cost, ticks, tolerance, self.standards.z_utility
         )
@@ -82,26 +87,42 @@ class Examiner:
         )
         law = contract.market.laws[evidence.index]
         tolerances = self.standards.gain_tolerances(menu, own, law)[others]
-        judged = gains.judge(tolerances)
-        other, gain = menu[others[judged.index]], gains.means[judged.index]
-        spec = digits_for(tolerances[judged.index] / 10)
-        spread = f"+/- {gains.half_widths[judged.index]:{spec}} a tick"
-        if only_out:
-            text = f"{evidence.name} earned {-gain:{spec}} {spread} on {own}"
-        else:
-            by = "by" if other == STAY_OUT else "from"
-            text = (
-                f"{evidence.name} would have gained {gain:{spec}} {spread} {by} {other} over {own}"
-            )
-        return Finding(
-            judged.verdict,
-            text + wrong_belief(evidence),
-            judged.more_ticks,
-            value=float(gains.means.max()),
-            tolerance=float(max(tolerances[judged.index], (gains.means + gains.half_widths).max())),
-            precision=float(gains.half_widths[judged.index]),
-            largest_error=float((gains.means + gains.half_widths).max()),
-        )
+
+        def deviation(place: int) -> str:
+            other = menu[others[place]]
+            return "by staying out" if other == STAY_OUT else f"from {other} over {own}"
+
+        words = f"on {own}" if only_out else deviation
+        return no_gain(evidence.name, gains, tolerances, words, wrong_belief(evidence))
+
+
+def no_gain(
+    subject: str,
+    gains: Estimates,
+    tolerances: np.ndarray,
+    words: str | Callable[[int], str],
+    remark: str,
+) -> Finding:
+    """`words` names each of the deviations; or the own option, if staying out is the only one."""
+    judged, highest = gains.judge(tolerances), float((gains.means + gains.half_widths).max())
+    gain, width, tolerance = (
+        float(each[judged.index]) for each in (gains.means, gains.half_widths, tolerances)
+    )
+    spec, is_vacuous = digits_for(tolerance / 10), bool(0 < gains.ranges[judged.index] <= width)
+    if isinstance(words, str):
+        verb, gain, which = "earned", -gain, words
+    else:
+        verb, which = "would have gained", words(judged.index)
+    return Finding(
+        judged.verdict,
+        f"{subject} {verb} {with_spread(gain, width, spec, is_vacuous)} a tick {which}{remark}",
+        judged.more_ticks,
+        value=float(gains.means.max()),
+        tolerance=max(tolerance, highest),
+        precision=width,
+        largest_error=highest,
+        is_vacuous=is_vacuous,
+    )
 
 
 def as_predicted(
@@ -110,9 +131,9 @@ def as_predicted(
     """Realised against predicted users, on evidence worth `ticks` independent ticks."""
     error = prediction_error(record, ticks, z)
     realised, half_width = record.served / record.ticks, float(error.half_widths[0])
-    spec = digits_for(tolerance / 10)
+    spec, is_vacuous = digits_for(tolerance / 10), 0 < record.widest <= half_width
     text = (
-        f"{subject} {realised:{spec}} +/- {half_width:{spec}} users a tick against "
+        f"{subject} {with_spread(realised, half_width, spec, is_vacuous)} users a tick against "
         f"{record.predicted / record.ticks:{spec}} predicted{remark}"
     )
     judged = error.judge(tolerance)
@@ -128,6 +149,7 @@ def as_predicted(
         tolerance=tolerance,
         precision=half_width,
         largest_error=float(error.means[0]) + half_width,
+        is_vacuous=is_vacuous,
     )
 
 

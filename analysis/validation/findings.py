@@ -11,7 +11,7 @@ _MOST_NAMED = 3
 
 @dataclass(frozen=True)
 class Finding:
-    """`text` is a clause that names the figure. The last three are in users a tick."""
+    """`text` is a clause that names the figure. Its tolerance and errors are in users a tick."""
 
     verdict: Verdict
     text: str = ""
@@ -22,6 +22,7 @@ class Finding:
     tolerance: float | None = None
     precision: float = 0.0  # the half-width of its interval
     largest_error: float = 0.0  # that the interval allows
+    is_vacuous: bool = False  # its interval rules out next to nothing
 
 
 def gravest(findings: Sequence[Finding]) -> Finding:
@@ -38,6 +39,10 @@ def clauses(findings: Sequence[Finding]) -> str:
     more = f"; and {len(texts) - len(named)} more" if len(texts) > len(named) else ""
     sentence = "; ".join(named) + more + "."
     return sentence[0].upper() + sentence[1:]
+
+
+def with_spread(value: float, width: float, spec: str, is_vacuous: bool) -> str:
+    return f"{value:{spec}}" + f" +/- {width:{spec}}" * (not is_vacuous)
 
 
 def digits_for(size: float) -> str:

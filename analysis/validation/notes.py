@@ -1,18 +1,14 @@
 """What else a reader should know of a run, beyond its checks."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 
-from ...agents.behaviours import Logit
 from ...agents.model import SpectrumMarket
 from ...agents.policies import Learning
-from ...market.logit import logit_outcome
 from ...scenarios.words import counted, listed
-from .causes import as_believed
+from .margins import logit_theory
 from .results import TypeResult
 
-_MOST_FOR_LOGIT_THEORY = 100  # operators
-_logit_outcome = lru_cache(maxsize=16)(logit_outcome)  # replications share a contract
+_MOST_NAMED = 10  # types
 
 
 def run_notes(model: SpectrumMarket, types: Sequence[TypeResult], refused: int) -> list[str]:
@@ -21,11 +17,10 @@ def run_notes(model: SpectrumMarket, types: Sequence[TypeResult], refused: int) 
         # Where only quotas part the types, a margin by itself may leave nothing to sell.
         is_crowded = any(contract.stock for contract in model.ledger.contracts.values())
         with_rationing = ", with contract.rationing = true," * is_crowded
-        notes.append(
-            "The tie rule (if indifferent, take more channels) decided the choice of "
-            f"type{'s' * (len(tied) > 1)} {listed(tied)}. "
-            f"A contract.margin{with_rationing} makes such choices strict."
-        )
+        who = f"type{'s' * (len(tied) > 1)} {listed(tied)}"
+        if len(tied) > _MOST_NAMED:
+            who = f"the {len(tied):,} types marked *"
+        notes.append(tie_note(f"the choice of {who}", with_rationing))
     contracts, loads = model.ledger.contracts.values(), model.plan.markets[0].loads
     if drawn := sorted({t for c in contracts for lottery in c.lotteries for t in lottery.types}):
         notes.append(
@@ -44,7 +39,14 @@ def run_notes(model: SpectrumMarket, types: Sequence[TypeResult], refused: int) 
             f"The MBS had {len(model.ledger.posted)} different loads. Each menu was checked; "
             "the channels, prices and utilities shown are means over the rounds."
         )
-    return [*notes, *_logit_theory(model), *unrepeatable(model)]
+    return [*notes, *logit_theory(model), *unrepeatable(model)]
+
+
+def tie_note(what: str, proviso: str = "") -> str:
+    return (
+        f"The tie rule (if indifferent, take more channels) decided {what}. "
+        f"A contract.margin{proviso} makes such choices strict."
+    )
 
 
 def unrepeatable(model: SpectrumMarket) -> list[str]:
@@ -74,24 +76,3 @@ def unrepeatable(model: SpectrumMarket) -> list[str]:
             "and each round's prediction is for those who were present."
         )
     return notes
-
-
-def _logit_theory(model: SpectrumMarket) -> list[str]:
-    """What logit operators should earn the manager, where that is quick to work out exactly."""
-    contract, *others = model.ledger.contracts.values()
-    seats = model.plan.seats
-    if (
-        others
-        or model.ledger.departed
-        or len(seats) > _MOST_FOR_LOGIT_THEORY
-        or len({seat.precision for seat in seats}) != 1
-        or not as_believed(model)
-        or not all(isinstance(operator.behaviour, Logit) for operator in model.ledger.operators)
-    ):
-        return []
-    expected = _logit_outcome(contract, seats[0].precision)
-    return [
-        f"At this precision, logit theory expects {expected.own_option_share:.1%} of choices on "
-        f"their own option, and a revenue of {'about ' * (not expected.exact)}"
-        f"{expected.revenue:.2f}. The predicted figures are those of perfect choices."
-    ]

@@ -1,7 +1,8 @@
 """The checks where operators or menus change by round. They judge by the option meant for a load.
 
 Each operator's users are set beside what its own load predicts. So the draw of operators is no
-noise in a utility or a gain; it is in revenue, in welfare, and in the shares of choices.
+noise in a utility or a gain. Revenue and welfare are set beside what each round's own operators
+should have brought, whose mean is the expectation: that cancels most of the luck of the draw.
 """
 
 import math
@@ -15,12 +16,13 @@ from ...agents.behaviours import Estimator, Logit, Rational
 from ...agents.model import SpectrumMarket
 from ...agents.open_ledger import OpenLedger
 from ...agents.option_records import OptionRecord, rival_in_words
-from ...agents.standards import LEAST_JUDGED, TOTALS, Standards, z_for
+from ...agents.standards import LEAST_JUDGED, TOTALS, Standards
 from ...market.arrivals.dependence import Dependence, correlation_span, recorded_dependence
 from ...scenarios.words import counted
-from .checks import as_predicted
+from ..inputs import wrong_law
+from .checks import as_predicted, no_gain
 from .evidence import prediction_error
-from .findings import Finding, digits_for
+from .findings import Finding
 from .intervals import Estimates, half_width, share_interval, student
 from .selection import percent, share_finding
 from .totals import Noise, judged_total, mbs_noise, width_by_tick
@@ -36,13 +38,11 @@ class OpenExaminer:
         self.pools = _pools([record.choices for record in self.records])
         self.pooled = [reduce(add, (self.records[i] for i in pool)) for pool in self.pools]
         groups = self.records + [r for r, p in zip(self.pooled, self.pools, strict=True) if p[1:]]
-        criteria, pairs = config.validation, sum(np.count_nonzero(g.rivals[0]) for g in groups)
-        self.standards = Standards(
-            criteria,
-            z_utility=z_for(criteria, 0.4, len(groups) + 1),
-            z_gain=z_for(criteria, 0.2, int(pairs)),
-            z_share=z_for(criteria, 0.2, len(groups)),
-            z_total=z_for(criteria, 0.2, len(TOTALS)),
+        pairs = int(sum(np.count_nonzero(group.rivals[0]) for group in groups))
+        # An informed manager's totals have two intervals each: with the draw's luck, and without.
+        totals = len(TOTALS) * (1 if ledger.has_policy else 2)
+        self.standards = Standards.sharing(
+            config.validation, len(groups) + 1, pairs, len(groups), totals
         )
         self._rounds = ledger.by_round().iloc[config.run.warmup_rounds :]
         self._span = config.population.span if config.population else 1.0
@@ -109,69 +109,79 @@ class OpenExaminer:
         means, scale = sums / ticks, worth.max() / worth
         variances, z = squares / ticks - means**2, self.standards.z_gain
         gains = Estimates(means, variances * scale, widths * scale, worth.max(), z)
-        judged = gains.judge(tolerance := self.tolerance(record))
-        gain, width, spec = (
-            means[judged.index],
-            gains.half_widths[judged.index],
-            digits_for(tolerance / 10),
-        )
-        spread = f"+/- {width:{spec}} a tick"
-        text = f"would have gained {gain:{spec}} {spread} {rival_in_words(columns[judged.index])}"
-        if only_out:
-            text = f"earned {-gain:{spec}} {spread} on their own option"
-        return Finding(
-            judged.verdict,
-            f"{_name(record)} {text}{_wrong_belief(record)}",
-            judged.more_ticks,
-            value=float(means.max()),
-            tolerance=tolerance,
-            precision=float(width),
-            largest_error=float((means + gains.half_widths).max()),
-        )
+        tolerances = np.full(len(columns), self.tolerance(record))
+        words = "on their own option" if only_out else lambda i: rival_in_words(columns.item(i))
+        return no_gain(_name(record), gains, tolerances, words, _wrong_belief(record))
 
     def mbs_cost(self) -> Finding:
         """Against the cost of the channels that were really sold."""
-        ledger, cost = self._ledger, self._ledger.mbs_cost
-        buyers = sum(r.choices * self.tolerance(r) for r in self.records if r.channels)
-        own = self.standards.utility_tolerance(cost.predicted / cost.ticks)
+        cost, rounds = self._ledger.mbs_cost, self._ledger.counted_rounds
+        buyers = [(r.choices / rounds, r.utilities / r.choices) for r in self.records if r.channels]
+        tolerance = self.standards.cost_tolerance(buyers, cost.predicted / cost.ticks)
         ticks = self._model.manager.arrivals.dependence.independent_ticks(cost.ticks)
-        tolerance = max(buyers / ledger.counted_rounds, own)
         return as_predicted("the MBS lost", cost, ticks, tolerance, self.standards.z_utility)
 
     def total(self, name: str) -> Finding:
-        """`name` is "revenue" or "welfare"."""
+        """`name` is "revenue" or "welfare". The interval is of the long-run mean, luck and all."""
+        model, ledger, by_tick = self._model, self._ledger, self._by_tick(name)
+        most = ledger.dearest * model.plan.operators
+        errors = (self._rounds[name] - self._rounds[f"predicted_{name}"]).to_numpy()
+        span = self._span
+        if self._may_learn:
+            span = max(span if ledger.has_policy else self._choice_span, correlation_span(errors))
+        # What one operator of a kind not yet seen, or one slip, could do to a round.
+        reach = max([ledger.dearest, *(r.utilities / r.choices for r in self.records)])
+
+        def by_round(variance: float) -> float:
+            """An operator is still there k rounds on with chance (1 - 1 / stay)^k, and no figure of
+            a cast is more correlated than that (Efron and Stein). Over all k, that is the span."""
+            if (worth := len(errors) / span) < 2:
+                return math.inf
+            critical = student(self.standards.z_total, int(worth))
+            width = float(half_width(variance / (worth - 1), reach / worth, critical))
+            # Replays hide a recording's own error from the rounds' spread.
+            return math.hypot(width, by_tick) if model.plan.trace else width
+
+        if not self._rounds_differ():
+            return judged_total(model, name, by_tick, 0.0, most)
+        plain = judged_total(model, name, by_tick, by_round(float(errors.var())), most)
+        assert plain.interval
+        is_by_chance = plain.interval[0] <= ledger.predicted(name) <= plain.interval[1]
+        if ledger.has_policy or plain.verdict != "inconclusive":
+            return plain
+        width = by_round(ledger.gaps.variance(name))
+        if math.isfinite(width) and self._are_foreseen and not wrong_law(model.config):
+            width = 0.0  # the gaps owe nothing to who was drawn, and only the users are noise
+        paired = judged_total(model, name, by_tick, width, most, ledger.gaps.mean(name))
+        # If luck cannot explain the rest of the gap, the draw itself may be at fault.
+        if paired.verdict == "pass" and not is_by_chance:
+            return plain
+        return replace(paired, interval=plain.interval)
+
+    def _by_tick(self, name: str) -> float:
         ledger, noises = self._ledger, [mbs_noise(self._model)]
         if name == "welfare" and (served := ledger.served).ticks:
             size, ticks = ledger.choices / ledger.counted_rounds, self._worth(served.ticks)
             variance = float(prediction_error(served, ticks, 0).variances[0])
             reach = size * served.widest / ticks
             noises.append(Noise(size**2 * variance / ticks, reach, bool(self._model.plan.trace)))
-        by_tick, by_round = width_by_tick(noises, self.standards.z_total), self._by_round(name)
-        if self._model.plan.trace:  # replays hide a recording's own error from the rounds' spread
-            by_round = math.hypot(by_round, by_tick) * bool(by_round)
-        most = ledger.dearest * self._model.plan.operators
-        return judged_total(self._model, name, by_tick, by_round, most)
+        return width_by_tick(noises, self.standards.z_total)
 
-    def _by_round(self, name: str) -> float:
-        """Zero if nothing but the users can part a round from its prediction.
+    @property
+    def _are_foreseen(self) -> bool:
+        """Whether all who may come take the option that is meant for them."""
+        seats = self._model.plan.seats
+        if self._ledger.has_policy:  # it believes in no types, so it is wrong about none
+            return self.are_rational
+        is_usual = all(s.actual_load == s.load and s.behaviour == "rational" for s in seats)
+        return self.are_rational and is_usual
 
-        An operator is still there k rounds on with chance (1 - 1 / stay)^k, and no figure of a cast
-        is more correlated than that (Efron and Stein). Summed over k, that is the `span`.
-        """
+    def _rounds_differ(self) -> bool:
+        """Whether anything but the users can part a round from its prediction."""
         ledger, posted = self._ledger, self._ledger.posted.values()
-        is_drawn = not ledger.has_policy and any(len(contract.options) > 1 for contract in posted)
-        is_foreseen = self.are_rational and not any(record.mistaken for record in self.records)
-        if is_foreseen and not is_drawn and (ledger.has_policy or name == "revenue"):
-            return 0.0
         if all(len(contract.menu) == 1 for contract in posted) and not ledger.dearest:
-            return 0.0
-        errors = (self._rounds[name] - self._rounds[f"predicted_{name}"]).to_numpy()
-        span = max(self._span, correlation_span(errors)) if self._may_learn else self._span
-        if (worth := len(errors) / span) < 2:
-            return math.inf
-        reach = max([ledger.dearest, *(r.utilities / r.choices for r in self.records)])
-        critical = student(self.standards.z_total, int(worth))
-        return float(half_width(float(errors.var()) / (worth - 1), reach / worth, critical))
+            return False
+        return not (self._are_foreseen and ledger.has_policy)
 
 
 def _pools(choices: list[int]) -> list[list[int]]:

@@ -1,14 +1,14 @@
 """The rows and the notes of a validation, where operators or menus change by round."""
 
-from ...agents.behaviours import Bandit, Estimator, Logit, Rational
+from ...agents.behaviours import Bandit, Estimator, Rational
 from ...agents.model import SpectrumMarket
 from ...agents.open_ledger import OpenLedger
 from ...agents.policies import Learning
-from ...market.open_markets.contract import OpenContract
-from ...market.open_markets.mistakes import logit_outcome
+from ...agents.standards import TOTALS
 from ...scenarios.words import counted
 from .intervals import worst
-from .notes import unrepeatable
+from .margins import Strayer, logit_theory, thin_margin
+from .notes import tie_note, unrepeatable
 from .open_checks import OpenExaminer
 from .results import TypeResult
 from .type_results import Findings
@@ -77,16 +77,27 @@ def why_they_strayed(model: SpectrumMarket, ledger: OpenLedger) -> str:
             "no margin prevents that. Such slips cost little, so go by the check of revenue and "
             "welfare, and lower validation.min_own_share."
         )
-    if not model.config.contract.margin:
-        return (
-            " The menu is on a knife edge: its prices leave buyers indifferent between two "
-            "options, so the least error tips the choice. Try contract.margin = 0.05."
-        )
-    return " The margin is too thin for their errors; try a larger contract.margin."
+    contract, population = model.manager.contract, model.plan.open_markets[0].population
+    strayers = {
+        Strayer(kind, population.law(seat.load), (contract.option_for(seat.load),), seat.precision)
+        for seat in model.plan.seats
+        for kind in kinds
+    }
+    return thin_margin(model, list(strayers))
 
 
 def open_notes(model: SpectrumMarket, ledger: OpenLedger, examiner: OpenExaminer) -> list[str]:
     notes = _policy_notes(model, ledger, examiner.are_rational) if ledger.has_policy else []
+    if ledger.expects_sales and not ledger.has_policy:
+        revenue, welfare = (
+            getattr(ledger, name) / ledger.counted_rounds - ledger.gaps.mean(name)
+            for name in TOTALS
+        )
+        notes.append(
+            f"The operators who were drawn should have brought a revenue of {revenue:.3f} and a "
+            f"welfare of {welfare:.3f}. The table's predictions are for the whole population, and "
+            "its intervals include the luck of the draw."
+        )
     notes.append(
         "A row is the operators for whose loads so many channels were meant, with their mean load "
         "and their mean number a round."
@@ -94,10 +105,7 @@ def open_notes(model: SpectrumMarket, ledger: OpenLedger, examiner: OpenExaminer
         * any(pool[1:] for pool in examiner.pools)
     )
     if examiner.are_rational and any(record.ties for record in examiner.records):
-        notes.append(
-            "The tie rule (if indifferent, take more channels) decided choices in the rows marked "
-            "*. A contract.margin makes such choices strict."
-        )
+        notes.append(tie_note("choices in the rows marked *"))
     if ledger.refused:
         notes.append(
             f"More than the {model.config.mbs.channels} channels were asked for, and the manager "
@@ -105,7 +113,7 @@ def open_notes(model: SpectrumMarket, ledger: OpenLedger, examiner: OpenExaminer
         )
     if model.config.population and any(issubclass(k, Estimator) for k in ledger.behaviours):
         notes.append("An estimator counts its users for one round before it enters the market.")
-    return [*notes, *_logit_theory(model, ledger), *unrepeatable(model)]
+    return [*notes, *logit_theory(model), *unrepeatable(model)]
 
 
 def _policy_notes(model: SpectrumMarket, ledger: OpenLedger, are_rational: bool) -> list[str]:
@@ -136,22 +144,3 @@ def _policy_notes(model: SpectrumMarket, ledger: OpenLedger, are_rational: bool)
             "manager takes them to have just that load, which costs it revenue; raise max_load."
         )
     return notes
-
-
-def _logit_theory(model: SpectrumMarket, ledger: OpenLedger) -> list[str]:
-    contract, *others = ledger.posted.values()
-    seats, config = model.plan.seats, model.config
-    precisions = {seat.precision for seat in seats} or {config.operators.precision}
-    is_plain = len(precisions) == 1 and all(seat.actual_load == seat.load for seat in seats)
-    if (
-        others
-        or ledger.behaviours != {Logit}
-        or not (is_plain and isinstance(contract, OpenContract))
-    ):
-        return []
-    expected = logit_outcome(contract, precisions.pop())
-    return [
-        f"At this precision, logit theory expects {expected.own_option_share:.1%} of choices on "
-        f"their own option, and a revenue of {expected.revenue:.2f}. The predicted figures are "
-        "those of perfect choices."
-    ]

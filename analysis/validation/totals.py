@@ -15,6 +15,7 @@ from .findings import Finding, digits_for
 from .intervals import Verdict, batch_variance, half_width, student
 from .selection import may_learn
 
+FOR_THOSE_DRAWN = "for the operators who were drawn"
 _ALIKE = 1e-9  # users a tick
 
 
@@ -36,13 +37,23 @@ def total(model: SpectrumMarket, name: str, evidence: list[TypeEvidence], z: flo
 
 
 def judged_total(
-    model: SpectrumMarket, name: str, by_tick: float, by_round: float, most_paid: float
+    model: SpectrumMarket,
+    name: str,
+    by_tick: float,
+    by_round: float,
+    most_paid: float,
+    gap: float | None = None,
 ) -> Finding:
-    """From the half-widths that the ticks and the rounds give it."""
+    """From the half-widths that the ticks and the rounds give it.
+
+    With `gap`, it is judged by that: realised less predicted for the operators who were drawn.
+    """
     ledger = model.ledger
     realised, predicted = getattr(ledger, name) / ledger.counted_rounds, ledger.predicted(name)
+    tolerance, for_whom = total_tolerance(predicted, ledger.predicted("cost")), ""
+    if gap is not None:
+        predicted, for_whom = realised - gap, f" {FOR_THOSE_DRAWN}"
     width, error = max(by_tick, by_round), abs(realised - predicted)
-    tolerance = total_tolerance(predicted, ledger.predicted("cost"))
 
     channels = model.config.mbs.channels
     most = channels if name == "welfare" else most_paid
@@ -57,10 +68,12 @@ def judged_total(
     factor = max(2.0, (width / wanted) ** 2) if math.isfinite(width) else 100.0
     off = f", {(realised - predicted) / abs(predicted):+.1%}" if abs(predicted) > tolerance else ""
     spec = digits_for(tolerance / 10)
+    is_vacuous = width > max(abs(predicted), ledger.predicted("cost"), tolerance)
+    ends = f" ({low:{spec}} to {high:{spec}})" * (not is_vacuous)
     return Finding(
         verdict,
-        f"{name} was {realised:{spec}} ({low:{spec}} to {high:{spec}}) a tick against "
-        f"{predicted:{spec}} predicted{off}",
+        f"{name} was {realised:{spec}}{ends} a tick against "
+        f"{predicted:{spec}} predicted{for_whom}{off}",
         factor * (verdict == "inconclusive"),
         in_rounds=by_round > by_tick and not (model.plan.trace and by_tick > tolerance / 2),
         value=realised,
@@ -68,6 +81,7 @@ def judged_total(
         tolerance=tolerance,
         precision=width,
         largest_error=error + width,
+        is_vacuous=is_vacuous,
     )
 
 

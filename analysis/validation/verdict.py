@@ -1,38 +1,45 @@
 """Does the market do what the theory says? From a model's records to a verdict."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from ...agents.model import SpectrumMarket
 from ...agents.open_ledger import OpenLedger
-from ...agents.standards import TOTALS, TOTALS_TOLERANCE, breaks_even
+from ...agents.standards import TOTALS, TOTALS_TOLERANCE, Standards, breaks_even
 from ...market.errors import InputError
 from ..inputs import input_facts, input_notes, wrong_law
-from .advice import trace_limit, unsettled
-from .causes import rounded_prices, thin_margin
+from .advice import unsettled, what_was_shown
+from .causes import rounded_prices
 from .checks import Examiner
-from .evidence import evidence_by_group, evidence_by_type
+from .evidence import TypeEvidence, evidence_by_group, evidence_by_type
 from .findings import Finding, clauses, tolerance_in_words
 from .intervals import worst
+from .margins import Strayer, thin_margin
 from .notes import run_notes
 from .open_checks import OpenExaminer
 from .open_results import open_notes, option_results, why_they_strayed
 from .results import Check, Realised, Totals, TypeResult, Validation
 from .selection import sales, self_selection
-from .totals import total
+from .totals import FOR_THOSE_DRAWN, total
 from .type_results import Findings, type_result
 
 
 class _Found(NamedTuple):
-    selection: list[Finding]
-    utility: list[Finding]
-    incentives: list[Finding]
-    rationality: list[Finding]
+    """All that the checks found, before it is put into five messages and a verdict."""
+
+    standards: Standards
+    groups: list[Findings]
+    sales: list[Finding]  # of the options of a lottery
     cost: Finding
-    revenue: Finding
-    welfare: Finding
+    totals: list[Finding]
+    types: tuple[TypeResult, ...]
+    own_option_share: float
+    orders_refused: int
+    notes: list[str]
+    if_selected: str  # the message of a self-selection that passes
+    why_strayed: Callable[[], str]  # what to add to one that fails
 
 
 def validate(model: SpectrumMarket) -> Validation:
@@ -42,80 +49,94 @@ def validate(model: SpectrumMarket) -> Validation:
         raise InputError("a round was cut short while it was being recorded; run a new model")
     if not ledger.counted_rounds:
         raise InputError("no round has been played since the warm-up: call run_model() first")
-    if isinstance(ledger, OpenLedger):
-        return _validate_open(model, ledger)
-    examiner, evidence = Examiner(model), evidence_by_group(model)
-    selection = [self_selection(model, examiner, each) for each in evidence]
-    utility = [examiner.utility(each) for each in evidence]
-    incentives = [examiner.incentive_compatibility(each) for each in evidence]
-    rationality = [examiner.individual_rationality(each) for each in evidence]
-    cost = examiner.mbs_cost()
-    revenue, welfare = (total(model, n, evidence, examiner.standards.z_total) for n in TOTALS)
-
-    findings: defaultdict[int, list[Findings]] = defaultdict(list)
-    for each, *found in zip(evidence, selection, utility, incentives, rationality, strict=True):
-        findings[each.index].append(Findings(*found))
-    wholes = evidence_by_type(model)
-    types = tuple(type_result(model, examiner, whole, findings[whole.index]) for whole in wholes)
-    present = [each.choices / each.rounds for each in wholes]  # on average
-    on_own = sum(t.own_option_share * n for t, n in zip(types, present, strict=True))
-    share = on_own / sum(present) if types else 1.0
-
-    posted = list({(c.parts, c.menu): c for c in ledger.posted.values()}.values())
-    strayed = [e for e, found in zip(evidence, selection, strict=True) if found.verdict == "fail"]
-    refused = sum(account.refused for account in ledger.accounts)
-    found = _Found(
-        [*sales(model, examiner), *selection],
-        utility,
-        incentives,
-        rationality,
-        cost,
-        revenue,
-        welfare,
-    )
-    why_strayed = rounded_prices(model, posted[0]) or thin_margin(model, strayed)
-    notes = (*run_notes(model, types, refused), *input_notes(model.plan, posted))
-    return _concluded(model, found, _selected(model), why_strayed, share, refused, types, notes)
-
-
-def _validate_open(model: SpectrumMarket, ledger: OpenLedger) -> Validation:
-    examiner = OpenExaminer(model, ledger)
-    types, judged = option_results(examiner, ledger.counted_rounds)
-    by_check = ([each[check] for each in judged] for check in range(len(Findings._fields)))
-    found = _Found(*by_check, examiner.mbs_cost(), *map(examiner.total, TOTALS))  # pyright: ignore
-    own = sum(record.own_choices for record in examiner.records)
-    share = own / ledger.choices if ledger.choices else 1.0
-    how_often = "every round" if share == 1 else f"{share:.1%} of their rounds"
-    selected = f"Operators ordered the option meant for their load in {how_often}."
-    notes = (
-        *open_notes(model, ledger, examiner),
-        *input_notes(model.plan, [*ledger.posted.values()]),
-    )
-    why = why_they_strayed(model, ledger)
-    result = _concluded(model, found, selected, why, share, ledger.refused, types, notes)
+    if not isinstance(ledger, OpenLedger):
+        return _concluded(model, _by_type(model))
+    result = _concluded(model, _by_option(model, ledger))
     if not ledger.has_policy:
         return result
     return replace(result, informed_revenue=ledger.predicted("informed_revenue"))
 
 
-def _concluded(
-    model: SpectrumMarket,
-    found: _Found,
-    selected: str,
-    why_strayed: str,
-    share: float,
-    refused: int,
-    types: tuple[TypeResult, ...],
-    notes: tuple[str, ...],
-) -> Validation:
+def _by_type(model: SpectrumMarket) -> _Found:
+    """For a fixed cast under an informed manager."""
+    ledger, examiner, evidence = model.ledger, Examiner(model), evidence_by_group(model)
+    groups = [
+        Findings(
+            self_selection(model, examiner, each),
+            examiner.utility(each),
+            examiner.incentive_compatibility(each),
+            examiner.individual_rationality(each),
+        )
+        for each in evidence
+    ]
+    findings: defaultdict[int, list[Findings]] = defaultdict(list)
+    for each, found in zip(evidence, groups, strict=True):
+        findings[each.index].append(found)
+    wholes = evidence_by_type(model)
+    types = tuple(type_result(model, examiner, whole, findings[whole.index]) for whole in wholes)
+    present = [each.choices / each.rounds for each in wholes]  # on average
+    on_own = sum(t.own_option_share * n for t, n in zip(types, present, strict=True))
+
+    posted = list({(c.parts, c.menu): c for c in ledger.posted.values()}.values())
+    strayed = [e for e, g in zip(evidence, groups, strict=True) if g.selection.verdict == "fail"]
+    refused = sum(account.refused for account in ledger.accounts)
+    return _Found(
+        examiner.standards,
+        groups,
+        sales(model, examiner),
+        examiner.mbs_cost(),
+        [total(model, name, evidence, examiner.standards.z_total) for name in TOTALS],
+        types,
+        on_own / sum(present) if types else 1.0,
+        refused,
+        [*run_notes(model, types, refused), *input_notes(model.plan, posted)],
+        _selected(model),
+        lambda: rounded_prices(model, posted[0]) or thin_margin(model, _strayers(model, strayed)),
+    )
+
+
+def _strayers(model: SpectrumMarket, strayed: Sequence[TypeEvidence]) -> list[Strayer]:
+    contract = model.manager.contract
+    return [
+        Strayer(kind, contract.market.laws[each.index], contract.meant_for[each.index], precision)
+        for each in strayed
+        for kind, precision in {(type(o.behaviour), o.seat.precision) for o in each.operators}
+    ]
+
+
+def _by_option(model: SpectrumMarket, ledger: OpenLedger) -> _Found:
+    """Where the operators or the menu change by round."""
+    examiner = OpenExaminer(model, ledger)
+    types, groups = option_results(examiner, ledger.counted_rounds)
+    own = sum(record.own_choices for record in examiner.records)
+    share = own / ledger.choices if ledger.choices else 1.0
+    how_often = "every round" if share == 1 else f"{share:.1%} of their rounds"
+    return _Found(
+        examiner.standards,
+        groups,
+        [],
+        examiner.mbs_cost(),
+        [examiner.total(name) for name in TOTALS],
+        types,
+        share,
+        ledger.refused,
+        [*open_notes(model, ledger, examiner), *input_notes(model.plan, [*ledger.posted.values()])],
+        f"Operators ordered the option meant for their load in {how_often}.",
+        lambda: why_they_strayed(model, ledger),
+    )
+
+
+def _concluded(model: SpectrumMarket, found: _Found) -> Validation:
     """The findings as five checks, with their causes, and the verdict."""
-    selection, utility, incentives, rationality, cost, revenue, welfare = found
-    ledger = model.ledger
+    selection, utility, incentives, rationality = (
+        [each[place] for each in found.groups] for place in range(len(Findings._fields))
+    )
+    ledger, cost, (revenue, welfare) = model.ledger, found.cost, found.totals
     # Those who buy nothing serve nothing, so only the buyers' tolerances are worth stating.
     within = tolerance_in_words([each for each in utility if each.value] or utility)
-    totals = _totals_within(model, revenue, welfare)
+    totals, share = _totals_within(model, revenue, welfare), found.own_option_share
     checks = [
-        _check(model, "self-selection", selection, selected),
+        _check(model, "self-selection", [*found.sales, *selection], found.if_selected),
         _check(
             model,
             "realised utility",
@@ -140,17 +161,18 @@ def _concluded(
     ]
 
     # Each cause is given once, with the first of the checks that it may explain.
+    measured = [*utility, cost, *incentives, *rationality]
     for cause, verdict, places in (
-        (why_strayed, "fail", [0]),
-        (wrong_law(model.config), "fail", [3, 2, 1, 4]),
+        (found.why_strayed, "fail", [0]),
+        (lambda: wrong_law(model.config), "fail", [3, 2, 1, 4]),
         (
-            trace_limit(model, [*utility, cost, *incentives, *rationality]),
+            lambda: what_was_shown(model, measured, found.standards.z_utility),
             "inconclusive",
             [1, 2, 3],
         ),
     ):
         for place in [place for place in places if checks[place].verdict == verdict][:1]:
-            checks[place] = replace(checks[place], message=checks[place].message + cause)
+            checks[place] = replace(checks[place], message=checks[place].message + cause())
 
     assert revenue.value is not None and welfare.value is not None
     assert revenue.interval and welfare.interval
@@ -164,9 +186,9 @@ def _concluded(
         predicted=Totals(*map(ledger.predicted, TOTALS)),
         realised=Realised(revenue.value, welfare.value, revenue.interval, welfare.interval),
         own_option_share=share,
-        orders_refused=refused,
-        types=types,
-        notes=notes,
+        orders_refused=found.orders_refused,
+        types=found.types,
+        notes=tuple(found.notes),
         setting=input_facts(model.plan),
         sentence=_headline(model, checks, share, f"utilities to within {within}, and {totals}"),
     )
@@ -203,7 +225,9 @@ def _totals_within(model: SpectrumMarket, *totals: Finding) -> str:
         else usual
         for name, finding in zip(TOTALS, totals, strict=True)
     ]
-    return f"revenue {f'{ends[0]} ' * (ends[0] != ends[1])}and welfare {ends[1]}"
+    words = f"revenue {f'{ends[0]} ' * (ends[0] != ends[1])}and welfare {ends[1]}"
+    is_drawn = model.plan.open_markets and model.manager.policy is None
+    return f"{words} {FOR_THOSE_DRAWN}" if is_drawn else words
 
 
 def _headline(model: SpectrumMarket, checks: Sequence[Check], share: float, within: str) -> str:

@@ -11,7 +11,7 @@ from uavmarket.agents import Behaviour
 from uavmarket.analysis import validate
 from uavmarket.analysis.figures import accounts_figure, convergence_figure
 from uavmarket.analysis.validation.intervals import share_interval
-from uavmarket.market import STAY_OUT
+from uavmarket.market import STAY_OUT, recommend_margin
 
 
 def market(loads, channels, mbs_load, counts=None, **sections):
@@ -115,6 +115,24 @@ def test_logit_operators_who_seldom_slip_do_not_fail():
     assert {result.checks[0].verdict for result in results} == {"inconclusive"}
 
 
+def test_rare_slips_are_settled_by_default_in_many_short_rounds():
+    # It slips with chance 1 / (1 + e^5.5) = 0.4%, where 1% is allowed.
+    operators = {"behaviour": "logit", "precision": 110}
+    model = played(market([5], 20, 5, contract={"margin": 0.05}, operators=operators))
+    run = model.config.run
+    assert validate(model).verdict == "pass"
+    assert run.rounds > 3000 and 10**6 <= run.rounds * run.ticks <= 3 * 10**6
+
+
+def test_logit_operators_are_told_the_margin_that_earns_most_and_the_cost_of_a_safe_one():
+    model = played("light-load", {"operators": {"behaviour": "logit", "precision": 50}}, ticks=1)
+    message = validate(model).checks[0].message
+    advice = recommend_margin(model.manager.contract, 50)
+    safe = next(each for each in advice.outcomes if each.margin == 0.2)
+    assert f"margin = {advice.margin:g}, which should earn most: {advice.revenue:.2f}" in message
+    assert f"0.2 would stop nearly all slips, but earn {safe.revenue:.2f}" in message
+
+
 def test_one_long_lapse_counts_as_one_slip_and_scattered_slips_as_many():
     def verdict(slips):
         class Lapsing(Behaviour):
@@ -169,6 +187,16 @@ def test_a_weeks_trace_is_told_a_tolerance_that_it_supports(traced):
     assert tolerance < 2  # whole days are alike, though the hours of a day are not
     again = validate(played(source, {"validation.tolerance": tolerance}, rounds=5))
     assert {check.verdict for check in again.checks[:4]} == {"pass"}
+
+
+@pytest.mark.parametrize(("last", "words"), [(12, "no change"), (13, "too little change")])
+def test_a_column_that_hardly_changes_is_named_and_spoils_no_others_precision(last, words, traced):
+    users = np.c_[np.random.default_rng(1).poisson(5, 2000), np.repeat([12, last], 1000)]
+    source = {"mbs": {"channels": 40, "load": 20}, "demand": traced(users)}
+    text = " ".join(check.message for check in validate(played(source, rounds=1)).checks)
+    stated = re.findall(r"(?:\+/-|above|tolerance =) (\d+(?:\.\d+)?)", text)
+    assert text.count(f"{words} in column 'site1'") == 1
+    assert 0 < max(map(float, stated)) < 5 * (5 / 2000) ** 0.5  # five standard errors of site0
 
 
 def test_among_many_types_those_that_did_not_pass_come_first_and_ticks_are_round():

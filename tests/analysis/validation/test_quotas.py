@@ -8,6 +8,7 @@ from markets import played, rows_of
 
 from uavmarket.agents import Behaviour
 from uavmarket.analysis import validate
+from uavmarket.analysis.reports import run_page
 from uavmarket.market import STAY_OUT, InputError
 from uavmarket.scenarios import load_scenario
 
@@ -83,7 +84,9 @@ def test_a_quota_that_goes_unfilled_fails_self_selection():
 
 
 @each_market
-def test_quotas_survive_a_csv_and_a_saved_folder(source, command):
+def test_quotas_survive_a_csv_and_a_saved_folder(source, command, monkeypatch):
+    if source is not CONTESTED:  # drawing the figures is slow, and one market is enough for that
+        monkeypatch.setattr(run_page, "_figures", lambda model: [])
     Path("s.toml").write_text(load_scenario(source, {"run.rounds": 12, "run.ticks": 50}).to_toml())
     Path("menu.csv").write_text(command("solve", "s.toml", "--csv").out)
     posted = json.loads(command("solve", "s.toml", "--json").out)["options"]

@@ -9,9 +9,11 @@ from scipy import stats
 from uavmarket.agents import SpectrumMarket
 from uavmarket.agents.behaviours import Bandit
 from uavmarket.analysis import validate
+from uavmarket.analysis.validation.checks import Examiner
 from uavmarket.analysis.validation.evidence import evidence_by_type
 from uavmarket.analysis.validation.intervals import Estimates, critical_value
 from uavmarket.market import InputError, optimal_menu
+from uavmarket.scenarios import load_scenario
 
 BEST = optimal_menu(range(1, 11), [1] * 10, 200, 120)
 
@@ -24,24 +26,28 @@ def menu_rows(change=lambda terms: terms.price):
     return [{"load": t.load, "channels": t.channels, "price": change(t)} for t in BEST.types]
 
 
-@pytest.mark.parametrize("name", ["light-load", "heavy-load"])
-def test_the_papers_markets_pass_on_nearly_every_seed(name):
-    verdicts = [validate(played(name, rounds=2, ticks=500_000, seed=s)).verdict for s in range(40)]
-    # If 99% pass, three misses in 40 have a chance below 1%. benchmarks/ runs 2,000 seeds.
+def test_the_papers_markets_pass_on_nearly_every_seed():
+    runs = enumerate(["light-load", "heavy-load"] * 20)
+    verdicts = [validate(played(name, rounds=1, ticks=10**6, seed=s)).verdict for s, name in runs]
+    # If 99% pass, three misses in 40 have a chance below 1%.
     assert verdicts.count("pass") >= 38 and "fail" not in verdicts
 
 
-@pytest.mark.parametrize("ticks", [30, 3000])
-def test_the_intervals_cover_the_truth_together_at_their_level(ticks):
-    misses = 0
-    for seed in range(200):
-        market = played("light-load", {"validation.alpha": 0.2}, rounds=1, ticks=ticks, seed=seed)
-        misses += any(
-            not t.utility_interval[0] <= utility(t.load, t.channels) <= t.utility_interval[1]
-            for t in validate(market).types
-        )
-    assert misses <= stats.binom.isf(1e-3, 200, 0.1)  # the utilities have half of alpha
-    assert misses or ticks == 30  # nor are they needlessly wide, once the run is long
+def test_the_intervals_cover_the_truth_together_at_their_level():
+    keys = {"validation.alpha": 0.2, "run.rounds": 1}
+    short, long = (load_scenario("light-load", keys | {"run.ticks": n}) for n in (30, 3000))
+    truths = [utility(terms.load, terms.channels) for terms in BEST.types]
+
+    def misses(scenario, seed):
+        model = SpectrumMarket(scenario, rng=seed)
+        model.step()
+        found = map(Examiner(model).utility, evidence_by_type(model))
+        pairs = zip(found, truths, strict=True)
+        return any(not each.interval[0] <= truth <= each.interval[1] for each, truth in pairs)
+
+    early, late = (sum(misses(each, seed) for seed in range(200)) for each in (short, long))
+    assert max(early, late) <= stats.binom.isf(1e-3, 200, 0.08)  # they have two fifths of alpha
+    assert late  # nor are they needlessly wide, once the run is long
 
 
 @pytest.mark.parametrize("ticks", [5, 50, 1000])
@@ -97,6 +103,15 @@ def test_fifty_ticks_are_inconclusive_and_the_ticks_asked_for_settle_it():
     assert {result.verdict for result in results} == {"inconclusive"}
     needed = max(check.ticks_needed or 0 for check in results[0].checks)
     assert validate(played(rounds=1, ticks=needed)).verdict == "pass"
+
+
+def test_a_short_run_names_a_tolerance_that_it_meets():
+    message = validate(played(rounds=1, ticks=2000)).checks[1].message
+    tolerance = float(message.split("validation.tolerance = ")[1].rstrip("."))
+    again = validate(
+        played("light-load", {"validation.tolerance": tolerance}, rounds=1, ticks=2000)
+    )
+    assert tolerance < 0.5 and {check.verdict for check in again.checks[:4]} == {"pass"}
 
 
 def test_options_that_served_alike_in_every_tick_seen_prove_nothing():

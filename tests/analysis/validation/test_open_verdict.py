@@ -1,0 +1,80 @@
+"""The verdict on revenue and welfare, where the operators are drawn."""
+
+import re
+
+import pytest
+from markets import played
+from pytest import approx
+
+from uavmarket.agents import Behaviour, SpectrumMarket
+from uavmarket.analysis import validate
+from uavmarket.market import STAY_OUT
+
+
+def drawn(loads=(2, 8), stay=1, counts=(1, 1)):
+    return {
+        "mbs": {"channels": 60, "load": 20},
+        "types": [{"load": load, "count": n} for load, n in zip(loads, counts, strict=True)],
+        "population": {"operators": 4, "stay_rounds": stay},
+    }
+
+
+def totals_check(model):
+    return validate(model).checks[4]
+
+
+def test_the_luck_of_the_draw_is_in_the_interval_and_not_in_the_verdict():
+    model = played(drawn(stay=10), rounds=100, ticks=1000)
+    result, rounds = validate(model), model.ledger.by_round()
+    low, high = result.realised.revenue_interval
+    assert result.checks[4].verdict == "pass" and "who were drawn" in result.checks[4].message
+    assert low < 0.9 * result.predicted.revenue < 1.1 * result.predicted.revenue < high
+    costs = model.manager.contract.market.costs[rounds.channels_sold]
+    assert f"a revenue of {(rounds.payments - costs).mean():.3f} " in result.notes[0]
+    assert result.realised.revenue == approx(rounds.revenue.mean())
+
+
+def test_one_cast_says_nothing_of_its_population():
+    assert totals_check(played(drawn(stay=10**6), rounds=20, ticks=1000)).verdict == "inconclusive"
+
+
+def test_sales_that_go_missing_fail():
+    class Absent(Behaviour):
+        def __init__(self, briefing):
+            self.is_absent, self.law = briefing.rng.random() < 0.2, briefing.law
+
+        def choose(self, menu):
+            return STAY_OUT if self.is_absent else menu.best(self.law)
+
+    assert totals_check(played(drawn(), rounds=300, ticks=20, behaviour=Absent)).verdict == "fail"
+
+
+def test_a_misjudged_type_that_was_never_drawn_is_not_passed_over():
+    source = drawn((2, 8), counts=(2000, 1))
+    source["types"][1]["actual_load"] = 1
+    model = played(source, rounds=20, ticks=5000)
+    assert len(validate(model).types) == 1 and totals_check(model).verdict == "inconclusive"
+
+
+def test_a_biased_draw_does_not_pass_for_the_operators_who_were_drawn():
+    model = SpectrumMarket(drawn(stay=2), **{"run.rounds": 400, "run.ticks": 100})
+    while model.running:
+        for operator in [each for each in model.operators if each.load == 2]:
+            operator.remove()
+        model.step()
+    assert totals_check(model).verdict == "fail"
+
+
+@pytest.mark.parametrize("stay", [1, 10, 200])
+def test_long_stays_get_enough_rounds_for_an_interval_and_not_many_more(stay):
+    run = SpectrumMarket(drawn(stay=stay)).config.run
+    assert 4 * stay < run.rounds < 20_000 and run.rounds * run.ticks >= 10**6
+
+
+def test_the_margin_that_is_named_suits_the_size_of_the_loads():
+    source = drawn((100, 300)) | {"mbs": {"channels": 1500, "load": 20}}
+    source["operators"] = {"behaviour": "estimator"}
+    message = validate(played(source, rounds=30, ticks=200)).checks[0].message
+    (margin,) = re.findall(r"contract.margin = (\d+(?:\.\d+)?)", message)
+    mended = played(source, {"contract.margin": float(margin)}, rounds=30, ticks=200)
+    assert "knife edge" in message and validate(mended).own_option_share > 0.98
