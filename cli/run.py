@@ -39,6 +39,7 @@ def run(
     from ..analysis import validate
     from ..analysis.folders import write_files
     from ..analysis.inputs import input_tables
+    from ..analysis.reports.duration import long_run_warning
     from ..analysis.reports.run_files import run_files
     from ..analysis.saving import arrivals_writer, run_folder
     from ..scenarios.words import counted
@@ -47,6 +48,8 @@ def run(
         folder = stack.enter_context(run_folder(config, out, overwrite)) if out else None
         record = stack.enter_context(arrivals_writer(folder)) if folder and save_arrivals else None
         model = SpectrumMarket(config, on_users=record)
+        if warning := long_run_warning(model, is_stated=config.run.is_stated):
+            tell(warning)
         config = model.config  # with its length stated
         with progress_bar("Trading", config.run.rounds * config.run.ticks) as advance:
             model.run_model(advance)

@@ -29,12 +29,15 @@ from .style import (
 )
 
 _MOST_POINTS = 300
+_MOST_PANELS = 10
 
 
 @styled()
 def convergence_figure(model: SpectrumMarket) -> Plot:
     """Each type's realised utility less its predicted one, with its interval, as ticks add up."""
     run, evidence, examiner = model.config.run, evidence_by_group(model), Examiner(model)
+    if len(evidence) > _MOST_PANELS:  # those who stay out serve nobody, and have nothing to show
+        evidence = [each for each in evidence if each.own.widest or not each.own.ticks] or evidence
     findings = [examiner.utility(each) for each in evidence]
     snapshots = [s for s in model.ledger.snapshots_so_far() if s.round > run.warmup_rounds]
     ticks = np.array([(each.round - run.warmup_rounds) * run.ticks for each in snapshots])

@@ -62,7 +62,7 @@ def _figures(model: SpectrumMarket) -> list[tuple[str, str, Figure]]:
     first, *later = model.ledger.posted.values()
     which = f" This is the menu for an MBS load of {first.market.mbs.load:g}." * bool(later)
     some = " Ten of the types are shown." * (len(first.types) > 10)
-    worst = " Ten are shown; any that did not pass come first." * (len(first.types) > 10)
+    worst = " At most ten are shown; any that did not pass come first." * (len(first.types) > 10)
     shown += [
         (
             "The menu",
@@ -126,7 +126,8 @@ def _open_figures(model: SpectrumMarket, ledger: OpenLedger) -> list[tuple[str, 
     caption = "The tolerance is for the mean of all rounds. " + (
         "Each round's prediction is for the menu that was posted, and the operators present."
         if ledger.has_policy
-        else "Rounds differ with the operators who were drawn; the prediction is their expectation."
+        else "Rounds differ with the operators who were drawn. The line is their expectation, and "
+        "the check allows for the luck of the draw."
     )
     shown.append(("Revenue and welfare by round", caption, figures.accounts_figure(model)))
     caption = "Each row is the operators for whose loads so many channels were meant."

@@ -1,11 +1,14 @@
 import json
 import pickle
+import re
 import tomllib
 
 import pytest
 
 from uavmarket.agents import SpectrumMarket
-from uavmarket.agents.sizing import MOST_DRAWS
+from uavmarket.agents.lengths import MOST_DRAWS
+from uavmarket.analysis import validate
+from uavmarket.analysis.reports import duration
 from uavmarket.analysis.sweeps.grid import Grid, described
 from uavmarket.analysis.sweeps.manifest import manifest_of, verify_manifest
 from uavmarket.market import InputError
@@ -28,6 +31,29 @@ def test_only_a_noisier_market_gets_more_and_only_more_rounds():
     rounds, ticks = length(BURSTY)
     # A variance near 40 takes (3.1 + 2.6)² × 40 / 0.02² = 3.2 million ticks.
     assert 250 <= rounds <= 400 and ticks == 10_000
+
+
+@pytest.mark.parametrize("behaviour", ["estimator", "bandit"])
+def test_a_learners_rounds_are_never_made_shorter(behaviour):
+    rounds, ticks = length("light-load", {"operators.behaviour": behaviour})
+    assert rounds > 900 and ticks == 10_000  # it takes so many choices to show 99%
+
+
+def test_a_long_run_is_announced_with_a_shorter_length_that_passes():
+    crowd = {"mbs": {"channels": 5000, "load": 500}, "types": [{"load": 2, "count": 2000}]}
+    model = SpectrumMarket(crowd)
+    warning = duration.long_run_warning(model, is_stated=False)
+    assert "100 rounds of 10,000 ticks for 2,000 operators, and may take about 20 s" in warning
+    assert "--set" not in duration.long_run_warning(model, is_stated=True)
+    shorter = SpectrumMarket(crowd, **{k: int(n) for k, n in re.findall(r"(\S+)=(\d+)", warning)})
+    shorter.run_model()
+    assert validate(shorter).verdict == "pass" and not duration.long_run_warning(shorter, True)
+
+
+def test_the_command_warns_apart_from_its_result(command, monkeypatch):
+    monkeypatch.setattr(duration, "_DRAWS_A_SECOND", 100_000)
+    ran = command("run", "--json")
+    assert "may take about 2 minutes" in ran.err and json.loads(ran.out)["rounds"] == 100
 
 
 def test_a_stated_length_is_kept_even_if_it_is_the_usual_one():
