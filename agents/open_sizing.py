@@ -13,9 +13,8 @@ from ..scenarios.plan import Plan
 from .behaviours import Logit, Rational
 from .forecast import Cohort, Forecast
 from .lengths import Figure
-from .standards import LEAST_JUDGED, TOTALS, Standards, total_tolerance
+from .standards import FEWEST_CASTS, LEAST_JUDGED, TOTALS, Standards, total_tolerance
 
-_FEWEST_CASTS = 2.5  # independent ones, without which the totals have no interval
 _LUCK = 2.8  # standard errors by which a figure seldom strays
 
 
@@ -46,7 +45,7 @@ def open_figures(
     step = max(terms.utility for terms in contract.types) * (not is_foreseen)
     figures = [*forecast.choices(), *forecast.totals(step)]
     if not has_policy:
-        figures.append(Figure(1, 1, round_reach=_FEWEST_CASTS * span))
+        figures.append(Figure(1, 1, round_reach=FEWEST_CASTS * span))
     return figures if plan.trace else [*figures, *forecast.users()]
 
 

@@ -20,6 +20,7 @@ from .ledger import Group
 TOTALS = ("revenue", "welfare")
 TOTALS_TOLERANCE = 0.019  # of the prediction: just under the error of 2% that must never pass
 BREAK_EVEN = 0.01  # of the MBS's cost; a total below that has no percentage worth the name
+FEWEST_CASTS = 2.5  # independent ones; the totals of an open market have no interval below two
 LEAST_JUDGED = 0.05  # of all choices; an option that is meant for fewer is judged with others
 
 

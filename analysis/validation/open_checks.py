@@ -16,7 +16,7 @@ from ...agents.behaviours import Estimator, Logit, Rational
 from ...agents.model import SpectrumMarket
 from ...agents.open_ledger import OpenLedger
 from ...agents.option_records import OptionRecord, rival_in_words
-from ...agents.standards import LEAST_JUDGED, TOTALS, Standards
+from ...agents.standards import FEWEST_CASTS, LEAST_JUDGED, TOTALS, Standards
 from ...market.arrivals.dependence import Dependence, correlation_span, recorded_dependence
 from ...scenarios.words import counted
 from ..inputs import wrong_law
@@ -27,6 +27,8 @@ from .intervals import Estimates, half_width, share_interval, student
 from .selection import percent, share_finding
 from .totals import Noise, judged_total, mbs_noise, width_by_tick
 from .type_results import Findings
+
+_MANY_CASTS = 200
 
 
 class OpenExaminer:
@@ -145,12 +147,15 @@ class OpenExaminer:
         if not self._rounds_differ():
             return judged_total(model, name, by_tick, 0.0, most)
         plain = judged_total(model, name, by_tick, by_round(float(errors.var())), most)
+        if len(errors) < 2 * span:  # too few to show any spread
+            casts = FEWEST_CASTS if self._are_foreseen else _MANY_CASTS
+            return replace(plain, more_ticks=casts * span / len(errors))
         assert plain.interval
         is_by_chance = plain.interval[0] <= ledger.predicted(name) <= plain.interval[1]
         if ledger.has_policy or plain.verdict != "inconclusive":
             return plain
         width = by_round(ledger.gaps.variance(name))
-        if math.isfinite(width) and self._are_foreseen and not wrong_law(model.config):
+        if self._are_foreseen and not wrong_law(model.config):
             width = 0.0  # the gaps owe nothing to who was drawn, and only the users are noise
         paired = judged_total(model, name, by_tick, width, most, ledger.gaps.mean(name))
         # If luck cannot explain the rest of the gap, the draw itself may be at fault.

@@ -34,8 +34,12 @@ def test_the_luck_of_the_draw_is_in_the_interval_and_not_in_the_verdict():
     assert result.realised.revenue == approx(rounds.revenue.mean())
 
 
-def test_one_cast_says_nothing_of_its_population():
-    assert totals_check(played(drawn(stay=10**6), rounds=20, ticks=1000)).verdict == "inconclusive"
+def test_one_cast_says_nothing_of_its_population_and_is_told_what_would():
+    check = totals_check(played(drawn(stay=50), rounds=2, ticks=1000))
+    again = played(drawn(stay=50), rounds=check.ticks_needed // 1000, ticks=1000)
+    assert (check.verdict, totals_check(again).verdict) == ("inconclusive", "pass")
+    never = totals_check(played(drawn(stay=10**6), rounds=2, ticks=1000))
+    assert (never.verdict, never.ticks_needed) == ("inconclusive", None)
 
 
 def test_sales_that_go_missing_fail():
