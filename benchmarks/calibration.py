@@ -7,7 +7,6 @@ SCALE multiplies the number of markets; words after it pick the kinds whose name
 import sys
 import tempfile
 import time
-from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -215,30 +214,35 @@ KINDS = [
 ]
 
 
-def trial(kind: Kind, seed: int) -> tuple[str, float]:
-    """The verdict, and the seconds of processor time that it took."""
-    rng, source = np.random.default_rng([KINDS.index(kind), seed]), None
+def trial(kind: Kind, entropy: int, seed: int) -> tuple[str, bool, float]:
+    """The verdict; whether both totals' intervals hold the prediction; seconds of the processor."""
+    rng, source = np.random.default_rng([entropy, seed]), None
     while source is None:
         source = kind.draw(rng)
-    start = time.process_time()
-    model = SpectrumMarket(source, rng=seed)
+    start, behaviour = time.process_time(), source.pop("behaviour", None)
+    model = SpectrumMarket(source, rng=seed, behaviour=behaviour)
     model.run_model()
-    return validate(model).verdict, time.process_time() - start
+    result = validate(model)
+    (a, b), (c, d) = result.realised.revenue_interval, result.realised.welfare_interval
+    holds = a <= result.predicted.revenue <= b and c <= result.predicted.welfare <= d
+    return result.verdict, holds, time.process_time() - start
 
 
-def main(scale: float, words: list[str]) -> None:
-    print("| Markets | Truth | Number | Pass | Inconclusive | Fail | Median, longest (s) |")
-    print("|---|---|--:|--:|--:|--:|--:|")
-    for kind in KINDS:
+def main(kinds: list[Kind], show_intervals: bool = False) -> None:
+    scale, words = float(sys.argv[1]) if sys.argv[1:] else 1, sys.argv[2:]
+    headers = ["Markets", "Truth", "Number", "Pass", "Inconclusive", "Fail"]
+    headers += ["Intervals hold the predictions"] * show_intervals + ["Median, longest (s)"]
+    print(f"| {' | '.join(headers)} |\n|---|---|{'--:|' * (len(headers) - 2)}")
+    for place, kind in enumerate(kinds):
         if words and not any(word in kind.name for word in words):
             continue
-        trials = [trial(kind, seed) for seed in range(max(1, round(scale * kind.markets)))]
-        verdicts, seconds = Counter(v for v, _ in trials), [s for _, s in trials]
-        cells = [kind.name, "sound" if kind.is_sound else "faulty", len(trials)]
-        cells += [verdicts[verdict] for verdict in ("pass", "inconclusive", "fail")]
-        cells.append(f"{np.median(seconds):.1f}, {max(seconds):.1f}")
+        seeds = range(max(1, round(scale * kind.markets)))
+        verdicts, held, seconds = zip(*(trial(kind, place, seed) for seed in seeds), strict=True)
+        cells = [kind.name, "sound" if kind.is_sound else "faulty", len(seeds)]
+        cells += [verdicts.count(verdict) for verdict in ("pass", "inconclusive", "fail")]
+        cells += [sum(held)] * show_intervals + [f"{np.median(seconds):.1f}, {max(seconds):.1f}"]
         print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
 if __name__ == "__main__":
-    main(float(sys.argv[1]) if sys.argv[1:] else 1, sys.argv[2:])
+    main(KINDS)
