@@ -19,11 +19,10 @@ from .handling import ResumableModel, read_only
 from .interrupts import let_through, shielded
 from .ledger import Ledger
 from .open_ledger import OpenLedger
-from .open_sizing import length_to_decide
 from .policies import PolicyFactory, new_policy
 from .sales import Trades
 from .seeds import Seed, with_seed
-from .sizing import rounds_to_decide
+from .sizing import length_to_decide
 from .streams import Purpose, Streams
 from .traders import Manager, Operator, Receipts
 
@@ -272,11 +271,9 @@ class SpectrumMarket(ResumableModel):
 
     def _state_length(self) -> None:
         run = self.config.run
-        rounds, ticks, terms = run.rounds, run.ticks, (self.plan, self.manager, self.operators)
-        if not run.is_stated and isinstance(self.ledger, OpenLedger):
-            rounds, ticks = length_to_decide(*terms, self.ledger)
-        elif not run.is_stated:
-            rounds = rounds_to_decide(*terms, self.ledger.groups)
+        rounds, ticks = run.rounds, run.ticks
+        if not run.is_stated:
+            rounds, ticks = length_to_decide(self.plan, self.manager, self.operators, self.ledger)
         stated = run.model_copy(update={"rounds": rounds, "ticks": ticks})
         self._config = self.config.model_copy(update={"run": stated})
         self._plan = replace(self.plan, scenario=self.config)

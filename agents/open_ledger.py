@@ -20,7 +20,8 @@ from ..market.open_markets.populations import Types
 from ..scenarios.beliefs import informed_contract
 from ..scenarios.plan import Plan, truly_known
 from .accounts import Comparison
-from .history import History
+from .gaps import Gaps
+from .history import History, RoundTotals
 from .ledger import Ledger
 from .option_records import OptionRecord, Tally
 from .sales import Trades, for_those_present
@@ -72,6 +73,7 @@ class OpenLedger(Ledger):
         self._custom: set[str] = set()
         self.refused, self._numbers = 0, set(range(len(operators)))
         self.dearest, self._choices = 0.0, 0
+        self.gaps = Gaps()
         self.beliefs: list[tuple[int, Types]] = []  # ever more rarely
 
     def seat(self, operators: Sequence[Operator]) -> None:
@@ -177,9 +179,9 @@ class OpenLedger(Ledger):
     def close_round(self, manager: Manager, sales: Trades, meters: np.ndarray) -> None:
         self.stays, self.operators = self._present, list(self._present)
         contract, stays = manager.contract, self.stays.values()
+        queue = [self.stays[operator] for operator in self.queue]
+        expected = _in_turn([(s.tally.own, s.utility) for s in queue], contract.market.costs)
         if self.has_policy:
-            queue = [self.stays[operator] for operator in self.queue]
-            expected = _in_turn([(s.tally.own, s.utility) for s in queue], contract.market.costs)
             informed = self._set_beside_informed(manager, queue, expected)
             predicted = expected["revenue"], expected["welfare"], informed
         else:
@@ -194,6 +196,9 @@ class OpenLedger(Ledger):
             self._book(sales, meters)
         took_own = sum(map(eq, [stay.tally.own for stay in stays], sales.orders))
         self._add_row(manager, sales, meters, took_own / len(stays) if stays else 1.0, *predicted)
+        if self.rounds > self._warmup and not self.has_policy:
+            row = RoundTotals._make(self.history.latest)
+            self.gaps.add(row.revenue - expected["revenue"], row.welfare - expected["welfare"])
 
     def _set_beside_informed(
         self, manager: Manager, queue: list[Stay], expected: dict[str, float]
