@@ -1,6 +1,7 @@
 """Which scenarios can be played in class."""
 
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 
 from ...market.errors import InputError
@@ -24,10 +25,13 @@ def playable_scenarios(own: Iterable[Scenario] = ()) -> dict[str, Scenario]:
         if name in found:
             raise InputError(f"{scenario.name}: two scenarios are named {name}; rename one")
         found[name] = scenario
-    for name in dict.fromkeys([DEFAULT, *bundled_scenarios()]):
-        if not _obstacle(scenario := load_scenario(bundled_path(name))):
-            found.setdefault(name, scenario)
-    return found
+    return found | {name: each for name, each in _bundled().items() if name not in found}
+
+
+@cache
+def _bundled() -> dict[str, Scenario]:
+    every = {name: load_scenario(bundled_path(name)) for name in (DEFAULT, *bundled_scenarios())}
+    return {name: scenario for name, scenario in every.items() if not _obstacle(scenario)}
 
 
 def _obstacle(scenario: Scenario) -> str | None:

@@ -1,19 +1,14 @@
 """Puts the web app together."""
 
 import contextlib
-import mimetypes
 from collections.abc import AsyncIterator, Callable
-from pathlib import Path
-from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
-from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
 
 from ...market.errors import InputError
-from .. import games
 from ..courses.register import Register
 from ..explorer.lanes import Lanes
 from ..play.host import Host
@@ -22,6 +17,7 @@ from . import (
     class_routes,
     explorer_routes,
     instructor_routes,
+    static_files,
     student_api,
     student_routes,
 )
@@ -45,16 +41,13 @@ def create_app(
     app.state.gate, app.state.lanes = Gate(host.secret, host.token), Lanes()
     app.state.host, app.state.proxy, app.state.room_origins = host, proxy, room_origins
     app.state.register, app.state.limits = register, Limits()
-    app.router.routes.extend(student_api.ROUTES)
+    app.router.routes.extend([*student_api.ROUTES, static_files.ROUTE])
     app.include_router(student_routes.router)
     app.include_router(class_api.router)
     app.include_router(class_routes.router)  # before a game's routes take "class" for a code
     app.include_router(instructor_routes.door)
     app.include_router(instructor_routes.router)
     app.include_router(explorer_routes.router)
-    for name in host.kinds:
-        app.mount(f"/static/games/{name}", _Static(directory=games.FOLDER / name / "static"))
-    app.mount("/static", _Static(directory=Path(__file__).parent / "static"))
     app.add_middleware(Guard)
     app.add_middleware(Unprefixed, root=proxy.root)
     for kind in (InputError, RequestValidationError, HTTPException):
@@ -67,19 +60,6 @@ async def _running(app: FastAPI) -> AsyncIterator[None]:
     async with app.state.host.running():
         with contextlib.closing(app.state.lanes):
             yield
-
-
-class _Static(StaticFiles):
-    """Windows's registry may call .js or .css plain text, which browsers then refuse to use."""
-
-    _types = mimetypes.MimeTypes()  # Python's own table, without the system's
-    _types.add_type("text/javascript", ".js")
-
-    def file_response(self, full_path: Any, *args: Any, **kwargs: Any) -> Response:
-        response = super().file_response(full_path, *args, **kwargs)
-        if kind := self._types.guess_type(Path(full_path).name)[0]:
-            response.headers["content-type"] = kind + "; charset=utf-8" * kind.startswith("text/")
-        return response
 
 
 async def _explain(request: Request, error: Exception) -> Response:

@@ -70,9 +70,7 @@ class Server(uvicorn.Server):
         allow_connections()
         # While a thread draws a debrief, each read and write of a socket waits this long.
         sys.setswitchinterval(0.0002)
-        # A rush makes many short-lived objects, and each full collection stops the whole class.
-        gc.freeze()
-        gc.set_threshold(50_000)
+        gc.freeze()  # a full collection stops the whole class, so spare it the libraries' objects
         with contextlib.suppress(KeyboardInterrupt):
             self.run([self.listener])
 

@@ -19,6 +19,16 @@ from uavmarket.scenarios import load_scenario
 
 PHONE = {"viewport": {"width": 360, "height": 640}, "is_mobile": True, "has_touch": True}
 PROJECTOR = {"viewport": {"width": 1280, "height": 720}}
+PATIENCE = 90  # seconds. Nothing should take a tenth of that, even on a busy machine.
+# Chromium draws its address bar's lists as web pages, at a second of work for every window.
+# This flag replaces Playwright's own list, so the rest repeats what our tests need of that.
+CHROMIUM_FLAGS = [
+    "--disable-gpu",
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess,"
+    "AimEnabled,AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,HttpsUpgrades,"
+    "LensOverlay,MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,"
+    "PreconnectToSearch",
+]
 
 # What is wrong with the page as it stands: unlabelled controls, faint text, sideways scrolling.
 AUDIT = r"""() => {
@@ -106,7 +116,8 @@ class Site:
         self.instructor.get(link)
 
     def visitor(self, cookies=None):
-        client = httpx.Client(base_url=self.origin, cookies=cookies, verify=False, trust_env=False)
+        options = {"timeout": PATIENCE, "verify": False, "trust_env": False}
+        client = httpx.Client(base_url=self.origin, cookies=cookies, **options)
         return self._stack.enter_context(client)
 
     def create(self, **settings):
@@ -119,6 +130,12 @@ class Site:
 
     def state(self, code):
         return self.instructor.get(f"/api/teach/{code}").json()
+
+    def wait_until(self, code, holds):
+        deadline = time.monotonic() + PATIENCE
+        while not holds(state := self.state(code)):
+            assert time.monotonic() < deadline, state
+            time.sleep(0.02)
 
     def student(self, code, nickname, game="operator"):
         student = Student(self.visitor(), code)
@@ -189,68 +206,86 @@ class Student:
         return self.post("draft", round=number, choice=choice)
 
     def view(self, after=-1):
-        return self.client.get(self.api, params={"after": after}, timeout=15).json()
+        return self.client.get(self.api, params={"after": after}).json()
 
     def wait_for(self, phase, number):
-        view = self.view()
+        view, deadline = self.view(), time.monotonic() + PATIENCE
         while (view["phase"], view["round"]) != (phase, number):
+            assert time.monotonic() < deadline, view
             view = self.view(after=view["version"])
         return view
 
 
 @contextlib.contextmanager
-def running(data, proxy=None):
-    """The real server, on a thread and a free loopback port."""
-    server = Server("127.0.0.1", 0, data, proxy=proxy)
+def running(data, wait, port=0, **options):
+    """The real server, on a thread and a loopback port. `wait` gets the thread as it stops."""
+    server = Server("127.0.0.1", port, data, **options)
     thread = threading.Thread(target=server.run, args=([server.listener],))
     thread.start()
     while thread.is_alive() and not server.started:
-        time.sleep(0.005)
+        time.sleep(0.002)
     try:
         yield server
     finally:
         server.should_exit = True
+        wait(thread)
+
+
+@contextlib.contextmanager
+def visiting(server):
+    """The server's site, reached with no proxy."""
+    with contextlib.ExitStack() as stack:
+        site = Site(server.instructor_link.replace(server.origin, server.own_origin), stack)
+        site.host = server.host
+        yield site
+
+
+@pytest.fixture(scope="module")
+def stopping():
+    """uvicorn idles for 0.2 s as it stops, which the next test need not wait for."""
+    threads = []
+    yield threads
+    for thread in threads:
         thread.join()
 
 
 @pytest.fixture
-def server(tmp_path):
-    with running(tmp_path / "games.sqlite") as server:
+def server(tmp_path, stopping):
+    with running(tmp_path / "games.sqlite", stopping.append) as server:
         yield server
 
 
 @pytest.fixture
+def site(server):
+    with visiting(server) as site:
+        yield site
+
+
+@pytest.fixture
 def serving(tmp_path):
-    """For a test that stops a server and starts another. Its site is reached with no proxy."""
+    """For a test that stops a server and starts another, or needs one with options."""
 
     @contextlib.contextmanager
-    def serve(name="games.sqlite", proxy=None):
-        with running(tmp_path / name, proxy) as server, contextlib.ExitStack() as stack:
-            site = Site(server.instructor_link.replace(server.origin, server.own_origin), stack)
-            site.host = server.host
+    def serve(name="games.sqlite", **options):
+        with (
+            running(tmp_path / name, threading.Thread.join, **options) as server,
+            visiting(server) as site,
+        ):
             yield site
 
     return serve
 
 
 @pytest.fixture
-def site(server):
-    with contextlib.ExitStack() as stack:
-        site = Site(server.instructor_link, stack)
-        site.host = server.host
-        yield site
-
-
-@pytest.fixture
 def launch(tmp_path):
-    """Starts `uavmarket serve` as a process of its own, on the same data file each time."""
+    """Starts `uavmarket serve` as a process of its own, which takes seconds."""
     with contextlib.ExitStack() as stack:
 
-        def start(*arguments, port=0):
+        def start(*arguments):
             command = [sys.executable, "-c", "from uavmarket.cli.main import main; main()", "serve"]
             pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
             process = stack.enter_context(
-                subprocess.Popen([*command, "--port", str(port), *arguments], cwd=tmp_path, **pipes)
+                subprocess.Popen([*command, "--port", "0", *arguments], cwd=tmp_path, **pipes)
             )
             stack.callback(process.kill)
             greeting = ""
@@ -287,9 +322,9 @@ def browser():
     path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
     if not path:
         without("browser", "there is no chromium on PATH")
-    expect.set_options(timeout=20_000)
+    expect.set_options(timeout=1000 * PATIENCE)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        yield playwright.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)
 
 
 @pytest.fixture
@@ -307,6 +342,7 @@ def new_page(browser):
     def open_page(url, phone=False, **options):
         context = browser.new_context(**(PHONE if phone else PROJECTOR), **options)
         contexts.append(context)
+        context.set_default_timeout(1000 * PATIENCE)
         context.on("weberror", lambda error: troubles.append(error.error))
         context.on("request", watch)
         page = context.new_page()
@@ -324,6 +360,18 @@ def expect(browser):
     from playwright.sync_api import expect
 
     return expect
+
+
+@pytest.fixture
+def press():
+    """Clicks a game's main button once it has that label, without sitting out its guard."""
+
+    def click(page, label):
+        button = page.get_by_role("button", name=label)
+        button.evaluate("(button) => button.removeAttribute('aria-disabled')")
+        button.click()
+
+    return click
 
 
 @pytest.fixture

@@ -1,5 +1,4 @@
 import io
-import time
 from datetime import UTC, datetime
 
 import numpy as np
@@ -8,7 +7,7 @@ import pytest
 from homework_markets import copied_marks, drawn_markets, unseen_rule_marks
 
 from uavmarket.classroom.courses import markets
-from uavmarket.classroom.play import deadlines
+from uavmarket.classroom.play import deadlines, host
 from uavmarket.classroom.play.catalogue import playable_scenarios
 from uavmarket.market import InputError
 
@@ -77,6 +76,7 @@ def test_an_operator_learns_nothing_of_the_best_options_until_the_end(site):
 
 
 def test_progress_and_the_deadline_survive_a_restart(serving, monkeypatch):
+    monkeypatch.setattr(host, "_SWEEP_SECONDS", 0.02)
     with serving() as site:
         course = site.course()
         wren, late = course.member("Wren"), course.member("Late")
@@ -96,8 +96,7 @@ def test_progress_and_the_deadline_survive_a_restart(serving, monkeypatch):
         monkeypatch.setattr(deadlines, "now", lambda: DUE.replace(minute=58, second=59))
         assert student.view() == before
         monkeypatch.setattr(deadlines, "now", lambda: DUE)
-        while site.state(code)["students"][0]["state"] == "started":  # with no visit of hers
-            time.sleep(0.05)
+        site.wait_until(code, lambda state: state["students"][0]["state"] != "started")  # no visit
         assert student.choose(2, [[1, 60]]).status_code == 409
         view = student.view()
         assert (view["grade"] > 99, view["history"][-1]["optimal"]) == (True, optimal)
@@ -106,7 +105,7 @@ def test_progress_and_the_deadline_survive_a_restart(serving, monkeypatch):
         assert (closed.status_code, f"/class/{course.code}" in closed.text) == (409, True)
         assert is_explorer_open(student)
         assert [s["state"] for s in site.state(code)["students"]] == ["unfinished", "not started"]
-        report = site.instructor.get(f"/teach/{code}/report.html", timeout=60).text
+        report = site.instructor.get(f"/teach/{code}/report.html").text
         assert "Of 2 students, 0 finished and 1 played some rounds" in report
         assert "a variation on this one" in report
         rows = pd.read_csv(io.StringIO(site.instructor.get(f"/teach/{code}/markets.csv").text))

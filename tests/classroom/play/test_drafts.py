@@ -1,37 +1,7 @@
-import io
-
-import pandas as pd
 import pytest
 
 from uavmarket.classroom.play import rules
 from uavmarket.classroom.refusals import Busy
-
-
-def test_a_draft_survives_a_kill_and_counts_as_unconfirmed(launch):
-    site = launch()
-    code = site.create(game="face_to_face", scenario="classroom-face-to-face")
-    students = [site.student(code, f"Student {n}", "face_to_face") for n in range(3)]
-    site.command(code, "open", 1)
-    students.sort(key=lambda student: student.view()["turn"]["role"])
-    students[0].draft(1, [[6, 500], [2, 180]]).raise_for_status()
-    site.command(code, "close", 1, stage=1)
-    for student, choice in ((students[1], 2), (students[2], 2), (students[2], None)):
-        student.draft(1, choice).raise_for_status()
-    before = [student.view() for student in students]
-    site.process.kill()
-    site.process.wait()
-
-    site = launch()
-    students = [site.stranger(code, student.client.cookies) for student in students]
-    assert [student.view() for student in students] == before
-    assert before[1]["turn"]["draft"] == 2
-    site.command(code, "close", 1, stage=2)
-    results = [student.wait_for("results", 1)["history"][0] for student in students]
-    marks = [(result["missing"], result["unconfirmed"]) for result in results]
-    assert marks == [(False, True), (False, True), (True, False)]
-    assert results[1]["held"] == [6, 500]
-    choices = pd.read_csv(io.StringIO(site.instructor.get(f"/teach/{code}/choices.csv").text))
-    assert choices[choices.unconfirmed].price.tolist() == [500]
 
 
 def test_a_draft_neither_ends_the_round_nor_shows_to_anyone_else(site):
@@ -55,11 +25,12 @@ def test_a_draft_neither_ends_the_round_nor_shows_to_anyone_else(site):
 
 
 def test_a_draft_counts_when_the_clock_runs_out_but_not_in_the_next_round(site):
-    code = site.create(round_seconds=1)
+    code = site.create(round_seconds=1800)
     student = site.student(code, "Slow")
     site.command(code, "open", 1)
     site.command(code, "pause")
     student.draft(1, 0).raise_for_status()
+    site.host.games[code].clock._spent = 1799.95
     site.command(code, "resume")
     assert student.wait_for("results", 1)["history"][0]["unconfirmed"]
     assert student.choose(1, 0).status_code == 200

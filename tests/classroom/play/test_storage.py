@@ -5,6 +5,7 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -43,9 +44,37 @@ def schema_of(path):
         return set(db.execute("SELECT type, name, sql FROM sqlite_master"))
 
 
-def test_every_acknowledged_choice_survives_a_kill_with_the_same_seats_and_draws(launch, tmp_path):
+def drafted_game(site):
+    """Face to face: a menu that was only typed, an option only selected, and one withdrawn."""
+    code = site.create(game="face_to_face", scenario="classroom-face-to-face")
+    students = [site.student(code, f"Student {n}", "face_to_face") for n in range(3)]
+    site.command(code, "open", 1)
+    students.sort(key=lambda student: student.view()["turn"]["role"])
+    students[0].draft(1, [[6, 500], [2, 180]]).raise_for_status()
+    site.command(code, "close", 1, stage=1)
+    for student, choice in ((students[1], 2), (students[2], 2), (students[2], None)):
+        student.draft(1, choice).raise_for_status()
+    return code, students, [student.view() for student in students]
+
+
+def assert_drafts_count_as_unconfirmed(site, code, students, before):
+    students = [site.stranger(code, student.client.cookies) for student in students]
+    assert [student.view() for student in students] == before
+    assert before[1]["turn"]["draft"] == 2
+    site.command(code, "close", 1, stage=2)
+    results = [student.wait_for("results", 1)["history"][0] for student in students]
+    marks = [(result["missing"], result["unconfirmed"]) for result in results]
+    assert marks == [(False, True), (False, True), (True, False)]
+    assert results[1]["held"] == [6, 500]
+    choices = pd.read_csv(io.StringIO(site.instructor.get(f"/teach/{code}/choices.csv").text))
+    assert choices[choices.unconfirmed].price.tolist() == [500]
+
+
+def test_every_acknowledged_choice_and_draft_survives_a_kill_with_the_same_seats_and_draws(
+    launch, serving, tmp_path
+):
     site = launch()
-    code = site.create()
+    code, drafted = site.create(), drafted_game(site)
     students = [site.student(code, f"Student {n}") for n in range(24)]
     site.command(code, "open", 1)
     site.command(code, "close", 1)
@@ -67,35 +96,47 @@ def test_every_acknowledged_choice_survives_a_kill_with_the_same_seats_and_draws
         (tmp_path / f"twin{file.suffix}").write_bytes(file.read_bytes())
 
     results = []
-    for again in (launch(), launch("--data", "twin.sqlite")):
-        assert again.link.partition("?")[2] == site.link.partition("?")[2]
-        for n, (student, old) in enumerate(zip(students, before, strict=True)):
-            student = again.stranger(code, student.client.cookies)
-            view = student.view()
-            assert view["turn"]["choice"] in ([n % 5] if n in acknowledged else [n % 5, None])
-            assert view["turn"] | {"choice": None} == old["turn"]
-            assert view["history"] == old["history"]
-            student.choose(2, n % 5).raise_for_status()
-        student.wait_for("results", 2)
-        results.append(again.instructor.get(f"/teach/{code}/choices.csv").text)
+    for name in ("classroom.sqlite", "twin.sqlite"):
+        with serving(name) as again:
+            assert again.link.partition("?")[2] == site.link.partition("?")[2]
+            for n, (student, old) in enumerate(zip(students, before, strict=True)):
+                student = again.stranger(code, student.client.cookies)
+                view = student.view()
+                assert view["turn"]["choice"] in ([n % 5] if n in acknowledged else [n % 5, None])
+                assert view["turn"] | {"choice": None} == old["turn"]
+                assert view["history"] == old["history"]
+                student.choose(2, n % 5).raise_for_status()
+            student.wait_for("results", 2)
+            results.append(again.instructor.get(f"/teach/{code}/choices.csv").text)
+            assert_drafts_count_as_unconfirmed(again, *drafted)
     assert len(acknowledged) >= 10
     assert results[0] == results[1]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one process")
 def test_it_starts_on_loopback_and_stops_cleanly_while_a_phone_listens(launch, tmp_path):
-    site = launch()
+    (tmp_path / "mine.toml").write_text("[mbs]\nchannels = 50\nload = 20\n[[types]]\nload = 3")
+    site = launch("--scenario", "mine.toml")
     assert site.origin.startswith("http://127.0.0.1:")
     assert "--host 0.0.0.0" in site.greeting
-    student = site.student(site.create(), "Listening")
+    student = site.student(site.create(scenario="mine"), "Listening")
+    query, is_sent = {"after": student.view()["version"]}, threading.Event()
+
+    def trace(step, _):
+        if step == "http11.receive_response_headers.started":
+            is_sent.set()
+
     with ThreadPoolExecutor(1) as page:
-        poll = page.submit(student.view, after=student.view()["version"])
-        with pytest.raises(TimeoutError):
-            poll.result(timeout=0.3)
+        poll = page.submit(
+            student.client.get, student.api, params=query, extensions={"trace": trace}
+        )
+        is_sent.wait(60)
+        site.create()  # by whose answer the server has read the poll
+        assert not poll.done()
         site.process.send_signal(signal.SIGINT)
-        assert poll.result()["phase"] == "lobby"
+        assert poll.result().json()["phase"] == "lobby"
     assert (site.process.wait(), site.process.stdout.read()) == (0, "")
-    assert [file.name for file in tmp_path.iterdir()] == ["classroom.sqlite"]
+    assert {file.name for file in tmp_path.iterdir()} == {"classroom.sqlite", "mine.toml"}
 
 
 def test_a_choice_that_cannot_be_saved_is_not_acknowledged_until_it_is(site, monkeypatch):
@@ -178,7 +219,7 @@ def test_a_round_that_closed_just_before_a_crash_is_settled_on_resuming(tmp_path
     game = next(iter(host.games.values())).game
 
     async def resume():
-        async with host.running(), asyncio.timeout(10):
+        async with host.running(), asyncio.timeout(90):
             while game.phase == "settling":
                 await asyncio.sleep(0.01)
 

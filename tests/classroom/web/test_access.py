@@ -5,6 +5,9 @@ import pytest
 from uavmarket.classroom.web import addresses, class_routes, instructor_routes
 from uavmarket.classroom.web.access import GUESSES_A_MINUTE
 from uavmarket.classroom.web.downloads import DOWNLOADS
+from uavmarket.scenarios import load_scenario
+
+LOADS = ["3.137", "6.271", "9.419"]
 
 
 def test_every_instructor_route_and_download_needs_the_secret(site):
@@ -24,9 +27,9 @@ def test_every_instructor_route_and_download_needs_the_secret(site):
         (route, game, name) for route in instructor_routes.router.routes for name in DOWNLOADS
     ]
     routes += [(route, course.code, name) for route in class_routes.router.routes for name in files]
-    for route, code, name in routes:
-        if not route.path.endswith("/roster"):
-            path, (method,) = route.path.format(code=code, name=name), route.methods
+    asked = {(*route.methods, route.path.format(code=c, name=name)) for route, c, name in routes}
+    for method, path in sorted(asked):
+        if not path.endswith("/roster"):
             assert student.request(method, path, json={}).status_code == 401
             if method == "GET":
                 assert site.instructor.get(path).status_code == 200
@@ -46,23 +49,27 @@ def test_guesses_are_limited_without_shutting_out_the_class_or_the_instructor(si
     }
 
 
-def test_a_student_is_told_no_other_load_and_not_the_seed(launch, tmp_path):
-    loads = ["3.137", "6.271", "9.419"]
-    types = "".join(f"[[types]]\nload = {load}\n" for load in loads)
+@pytest.fixture
+def own_site(serving, tmp_path):
+    types = "".join(f"[[types]]\nload = {load}\n" for load in LOADS)
     (tmp_path / "mine.toml").write_text(f"[mbs]\nchannels = 50\nload = 20\n{types}")
-    site = launch("--scenario", "mine.toml")
+    with serving(scenarios=[load_scenario(tmp_path / "mine.toml")]) as site:
+        yield site
+
+
+def test_a_student_is_told_no_other_load_and_not_the_seed(own_site):
+    site = own_site
     code = site.create(scenario="mine", redeal=False, table="hidden")
     students = [site.student(code, f"Student {n}") for n in range(3)]
     site.command(code, "open", 1)
     turns = [student.view()["turn"] for student in students]
     told = [student.choose(1, 1).text for student in students]
     site.command(code, "end")
-    report = site.instructor.get(f"/teach/{code}/report.html", timeout=60).text
-    seed = report.partition("seed</th><td>")[2].partition("<")[0]
-    assert sorted(str(turn["load"]) for turn in turns) == loads
+    seed = str(site.host.games[code].game.created.seed)
+    assert sorted(str(turn["load"]) for turn in turns) == LOADS
     for student, turn, text in zip(students, turns, told, strict=True):
         text += str(student.wait_for("finished", 1)) + student.client.get(f"/play/{code}").text
-        assert [load for load in loads if load in text] == [str(turn["load"])]
+        assert [load for load in LOADS if load in text] == [str(turn["load"])]
         assert seed not in text
         assert turn["profits"] is None
 

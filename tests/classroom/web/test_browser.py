@@ -49,19 +49,25 @@ def join(new_page, site, audit, code, nickname, game):
     return phone
 
 
+def seated(new_page, site, code, nickname, game="operator"):
+    """The phone of a student who has joined, and passed the check."""
+    jar = site.student(code, nickname, game).client.cookies
+    cookies = [{"name": name, "value": jar[name], "url": site.origin} for name in jar]
+    return new_page(f"{site.origin}/play/{code}", phone=True, storage_state={"cookies": cookies})
+
+
 def pick(phone, option):
     phone.get_by_label(re.compile(f"^{option}")).tap()
     phone.get_by_role("button", name="Confirm my choice").dblclick()
 
 
-def test_a_class_plays_the_operators_game(site, new_page, expect, audit):
+def test_a_class_plays_the_operators_game(site, new_page, expect, audit, press):
     console, projector, code = create_game(new_page, site, audit, "operator", rounds=2)
-    first, second = (
-        join(new_page, site, audit, code, name, "operator") for name in ("Wren", "<i>Otter")
-    )
+    first = join(new_page, site, audit, code, "Wren", "operator")
+    second = seated(new_page, site, code, "<i>Otter")
     expect(projector.get_by_role("listitem")).to_have_text(["Wren", "<i>Otter"])
     audit(console, projector)
-    projector.get_by_role("button", name="Start round 1").click()
+    press(projector, "Start round 1")
 
     expect(first.locator("#load")).to_be_visible()
     expect(first.locator("#stage").get_by_text("Expected profit")).to_have_count(0)
@@ -72,20 +78,22 @@ def test_a_class_plays_the_operators_game(site, new_page, expect, audit):
     expect(tab.get_by_text("Saved.")).to_be_visible()
     first.reload()
     expect(first.get_by_label(re.compile("^4 channels"))).to_be_checked()
-    late = join(new_page, site, audit, code, "W" * 20, "operator")
+    late = seated(new_page, site, code, "W" * 20)
+    expect(late.locator("#load")).to_be_visible()
     expect(console.locator("#count")).to_have_text("1 of 3 have chosen")
     audit(first, late, console, projector)
     pick(late, "Stay out")
 
+    expect(second.locator("#heading")).to_have_text("Round 1 of 2")
     second.evaluate(SET_ASLEEP, True)
-    console.get_by_role("button", name="Close round 1").click()
+    press(console, "Close round 1")
     expect(late.locator("#profit")).to_have_text("0 points this time")
     served = first.locator("circle.served")
     expect(served.first).to_be_visible()
     profit = f"{10 * served.count() - 371:+}".replace("-", "−")
     expect(first.locator("#profit")).to_have_text(f"{profit} points this time")
     audit(first)
-    console.get_by_role("button", name="Start round 2").dblclick()
+    press(console, "Start round 2")
     expect(first.locator("#heading")).to_have_text("Round 2 of 2")
     expect(second.locator("#heading")).to_have_text("Round 1 of 2")
     second.evaluate(SET_ASLEEP, False)
@@ -98,12 +106,14 @@ def test_a_class_plays_the_operators_game(site, new_page, expect, audit):
     )
     pick(first, "8 channels")
     pick(second, "1 channel")
+    expect(late.locator("#heading:focus")).to_have_text("Round 2 of 2")
     for key in ("Tab", "ArrowDown", "Enter"):
         late.keyboard.press(key)
 
-    console.get_by_role("button", name="Finish the game").click()
+    press(console, "Finish the game")
     expect(first.get_by_text("Your place")).to_be_visible()
     expect(projector.get_by_text("5 choices by 3 students")).to_be_attached()
+    projector.wait_for_load_state()  # the charts, and the script that turns the slides
     for _ in range(7):
         assert projector.evaluate(SLIDE_IS_WHOLE)
         audit(projector)
@@ -115,11 +125,12 @@ def test_a_class_plays_the_operators_game(site, new_page, expect, audit):
     assert download.value.suggested_filename == f"{code}-results.xlsx"
 
 
-def test_a_class_plays_the_managers_game(site, new_page, expect, audit):
+def test_a_class_plays_the_managers_game(site, new_page, expect, audit, press):
     console, projector, code = create_game(new_page, site, audit, "manager", rounds=1)
-    menus = {"Exact": [(1, 95), (4, 371), (8, 700), (13, 1021)], "Simple": [(8, 700)], "Rude": []}
-    phones = {name: join(new_page, site, audit, code, name, "manager") for name in menus}
-    console.get_by_role("button", name="Start round 1").click()
+    menus = {"Exact": [(1, 95), (4, 371), (8, 700), (13, 1021)], "Simple": [(8, 700)]}
+    phones = {"Exact": join(new_page, site, audit, code, "Exact", "manager")}
+    phones |= {name: seated(new_page, site, code, name, "manager") for name in ("Simple", "Rude")}
+    press(console, "Start round 1")
     console.on("dialog", lambda dialog: dialog.accept())
     console.get_by_role("button", name="Remove Rude").click()
     expect(phones.pop("Rude").get_by_text("has removed you")).to_be_visible()
@@ -137,20 +148,21 @@ def test_a_class_plays_the_managers_game(site, new_page, expect, audit):
     expect(phones["Simple"].get_by_text("Load 12 took 8 channels for 700")).to_be_visible()
     audit(*phones.values())
 
-    projector.get_by_role("button", name="Finish the game").click()
+    press(projector, "Finish the game")
     for _ in range(5):
         projector.get_by_role("button", name="Next").click()
     expect(projector.locator(".winner")).to_contain_text("Exact")
 
 
-def test_a_class_plays_face_to_face(site, new_page, expect, audit):
+def test_a_class_plays_face_to_face(site, new_page, expect, audit, press):
     code = site.create(game="face_to_face", scenario="classroom-face-to-face", rounds=1)
-    phones = [join(new_page, site, audit, code, name, "face_to_face") for name in ("Wren", "Ibis")]
+    phones = [
+        join(new_page, site, audit, code, "Wren", "face_to_face"),
+        seated(new_page, site, code, "Ibis", "face_to_face"),
+    ]
     projector = new_page(site.link)
     projector.goto(f"{site.origin}/teach/{code}/projector")
-    projector.get_by_role("button", name="Start round 1").click()
-    projector.wait_for_timeout(750)
-    projector.locator("#next").dispatch_event("click")
+    press(projector, "Start round 1")
     for phone in phones:
         expect(phone.locator("#heading")).to_have_text("Round 1 of 1")
     manager, operator = sorted(phones, key=lambda phone: phone.locator("#load").count())
@@ -165,7 +177,7 @@ def test_a_class_plays_face_to_face(site, new_page, expect, audit):
     audit(manager, operator)
     with manager.expect_response(lambda reply: "[[3,250]]" in (reply.request.post_data or "")):
         price.fill("250")
-    projector.get_by_role("button", name="Send the menus").click()
+    press(projector, "Send the menus")
     expect(manager.get_by_text("Your menu is out")).to_be_visible()
     pick(operator, "Refuse")
 
@@ -177,38 +189,128 @@ def test_a_class_plays_face_to_face(site, new_page, expect, audit):
     audit(manager, operator, projector)
 
 
-def test_a_choice_made_while_the_server_is_down_arrives_when_it_is_back(
-    launch, new_page, expect, audit
-):
-    site = launch()
+def test_a_second_click_on_start_does_not_end_the_round(site, new_page, expect):
     code = site.create()
-    phone = join(new_page, site, audit, code, "Patient", "operator")
-    site.command(code, "open", 1)
-    expect(phone.locator("#load")).to_be_visible()
-    site.process.kill()
+    site.student(code, "Ready")
+    console, sent = new_page(site.link), []
+    console.on("request", lambda request: request.post_data and sent.append(request.post_data_json))
+    console.clock.install(time=0)
+    console.clock.pause_at(3_600)  # the page's timers now run only when they are told to
+    console.goto(f"{site.origin}/teach/{code}")
+    button = console.locator("#next")
+    expect(button).to_have_text("Start round 1")
+    console.clock.run_for(1_000)
+    button.dblclick()
+    expect(button).to_have_text("Close round 1")
+    for wait in (750, 1_700):
+        console.clock.run_for(wait)
+        button.dispatch_event("click")
+    expect(button).to_be_disabled()
+    assert {command["action"] for command in sent} == {"open"}
+    console.clock.run_for(50)
+    button.click()
+    site.wait_until(code, lambda state: state["phase"] == "results")
+
+
+def test_a_choice_arrives_once_the_network_or_the_server_is_back(serving, new_page, expect):
+    with serving() as site:
+        code = site.create()
+        phone = seated(new_page, site, code, "Patient")
+        site.command(code, "open", 1)
+        phone.get_by_label(re.compile("^8 channels")).tap()
+        phone.context.set_offline(True)
+        phone.get_by_role("button", name="Confirm my choice").tap()
+        expect(phone.get_by_text("Sending…")).to_be_visible()
+        expect(phone.get_by_label(re.compile("^1 channel"))).to_be_disabled()
+        phone.context.set_offline(False)
+        expect(phone.get_by_text("You held 8 channels")).to_be_visible()
+        site.command(code, "open", 2)
+        expect(phone.locator("#load")).to_be_visible()
     expect(phone.get_by_text("Reconnecting")).to_be_visible()
-    pick(phone, "8 channels")
-    launch(port=site.origin.rpartition(":")[2])
-    expect(phone.get_by_text("You held 8 channels")).to_be_visible()
-    expect(phone.get_by_text("Reconnecting")).to_be_hidden()
-
-
-def test_a_choice_made_offline_is_locked_until_it_arrives(site, new_page, expect, audit):
-    console, _, code = create_game(new_page, site, audit, "operator", rounds=2)
-    phone = join(new_page, site, audit, code, "Tunnel", "operator")
-    console.get_by_role("button", name="Start round 1").click()
-    phone.get_by_label(re.compile("^8 channels")).tap()
-    phone.context.set_offline(True)
-    phone.get_by_role("button", name="Confirm my choice").tap()
-    expect(phone.get_by_text("Sending…")).to_be_visible()
-    expect(phone.get_by_label(re.compile("^1 channel"))).to_be_disabled()
-    phone.context.set_offline(False)
-    expect(phone.get_by_text("You held 8 channels")).to_be_visible()
+    pick(phone, "4 channels")
+    with serving(port=int(site.origin.rpartition(":")[2])):
+        expect(phone.get_by_text("You held 4 channels")).to_be_visible()
+        expect(phone.get_by_text("Reconnecting")).to_be_hidden()
 
 
 def test_a_rehearsal_starts_at_the_press_of_its_button(site, new_page, expect):
     console = new_page(site.link)
     console.get_by_label("Be the manager").check()
     console.get_by_label("Rounds", exact=True).fill("1")
+    console.get_by_text("The rehearsal's bots").click()
+    console.get_by_label("How many").fill("3")
     console.get_by_role("button", name="Rehearse with bots").click()
-    expect(console.get_by_role("button", name="Show the debrief")).to_be_visible(timeout=20_000)
+    expect(console.get_by_role("button", name="Show the debrief")).to_be_visible()
+
+
+def test_a_roster_a_homework_and_a_change_of_browser(site, new_page, expect, audit):
+    console = new_page(site.link, timezone_id="Asia/Tokyo")
+    console.get_by_text("Classes, for homework").click()
+    console.get_by_label("A new class's name").fill("<b>Econ 101")
+    console.get_by_role("button", name="Create the class").click()
+    roster = {"name": "list.csv", "mimeType": "text/csv", "buffer": b"Name,Badge\nAa,007\nBb,008\n"}
+    console.get_by_label("Your course system's export").set_input_files(roster)
+    console.get_by_label("The column of IDs").select_option("Badge")
+    expect(console.locator("#found")).to_have_text("2 students: 007 Aa; 008 Bb")
+    console.get_by_label("Students join by ID").check()
+    audit(console)
+    console.get_by_role("button", name="Add these students").click()
+    expect(console.get_by_text("2 students, of whom 0 joined")).to_be_visible()
+    console.get_by_role("link", name="Set one").click()
+    console.get_by_label(GAMES["manager"].title).check()
+    console.get_by_label("Rounds", exact=True).fill("2")
+    console.get_by_label("As homework").check()
+    console.locator("[name=local]").fill("2099-03-05T23:59")
+    console.get_by_role("button", name="Create the game").click()
+    expect(console.get_by_text("5 Mar 2099, 23:59 (Asia/Tokyo)")).to_be_visible()
+    address = console.url.replace("/teach/", "/play/")
+
+    scanner = new_page(address, phone=True)
+    scanner.get_by_label("Your student ID").fill("007")
+    scanner.get_by_label("Your nickname").fill("Wren")
+    scanner.get_by_role("button", name="Join the class").click()
+    expect(scanner.locator("#personal-code")).to_be_visible()
+    personal = scanner.locator("#personal-code").inner_text()
+    audit(scanner)
+    scanner.get_by_role("link", name="Play").click()
+    for number, question in enumerate(GAMES["manager"].questions, 1):
+        scanner.locator(f"[name=q{number}]").nth(question.right).check()
+    scanner.get_by_role("button", name="Check my answers").click()
+    scanner.get_by_label("Option 1: channels").fill("2")
+    scanner.get_by_label("Option 1: price").fill("100")
+    scanner.get_by_role("button", name="Post my menu").click()
+    expect(scanner.locator("#score")).to_be_visible()
+
+    safari = new_page(address, phone=True)
+    safari.get_by_text("I have a personal code").click()
+    safari.get_by_label("Your personal code").fill(personal)
+    safari.get_by_role("button", name="Take my seat").click()
+    safari.get_by_role("link", name="Continue").click()
+    safari.get_by_role("button", name="Start round 2").click()
+    safari.get_by_role("button", name="Post my menu").click()
+    safari.get_by_role("link", name="See your market explained").click()
+    expect(safari.get_by_role("heading", name="Your best menu")).to_be_visible()
+    expect(scanner.locator("#grade")).to_be_visible()
+    console.reload()
+    expect(console.locator("#count")).to_have_text("1 of 2 students finished")
+    audit(safari, scanner, console)
+
+    console.get_by_role("link", name="The class").click()
+    console.on("dialog", lambda dialog: dialog.accept())
+    console.get_by_role("button", name="Delete the class").click()
+    console.wait_for_url("**/teach")
+    expect(console.get_by_text("Econ 101")).to_have_count(0)
+
+
+def test_a_slow_script_loses_nothing_that_was_done_before_it_came(site, new_page, expect):
+    page, held = new_page(site.link), []
+    page.route("**/common.js", lambda route: held.append(route))
+    with page.expect_request("**/common.js"):
+        page.goto(f"{site.origin}/teach/class/{site.course().code}", wait_until="commit")
+    expect(page.get_by_role("heading", name="Econ 101")).to_be_visible()
+    roster = {"name": "list.csv", "mimeType": "text/csv", "buffer": b"Name,ID\nAa,007\n"}
+    page.locator("[name=file]").set_input_files(roster)
+    expect(page.locator("button:visible, input:visible, select:visible")).to_have_count(0)
+    held.pop().continue_()
+    expect(page.locator("#found")).to_have_text("1 student: 007 Aa")
+    expect(page.get_by_role("button", name="Add these students")).to_be_visible()

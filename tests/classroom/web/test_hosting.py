@@ -27,6 +27,14 @@ def documented(language, changes):
     return text
 
 
+def reserved_port():
+    """A connection that has just closed keeps its port from being handed out, for a minute."""
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        with socket.create_connection(listener.getsockname()):
+            listener.accept()[0].close()
+        return listener.getsockname()[1]
+
+
 def is_listening(port):
     with socket.socket() as probe:
         return probe.connect_ex(("127.0.0.1", port)) == 0
@@ -35,9 +43,9 @@ def is_listening(port):
 @pytest.fixture
 def hosted(nginx, launch, tmp_path):
     """The manual's service behind the manual's nginx, with only host, ports and paths put in."""
-    with socket.create_server(("127.0.0.1", 0)) as a, socket.create_server(("127.0.0.1", 0)) as b:
-        outer, inner = a.getsockname()[1], b.getsockname()[1]
-    certificate = "req -x509 -newkey rsa:2048 -nodes -subj /CN=127.0.0.1 -keyout key -out pem"
+    outer, inner = reserved_port(), reserved_port()
+    certificate = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key"
+    certificate += " -subj /CN=127.0.0.1 -out pem"
     subprocess.run(["openssl", *certificate.split()], cwd=tmp_path, check=True, capture_output=True)
     changes = {
         ":8000": f":{inner}",
@@ -60,7 +68,7 @@ def hosted(nginx, launch, tmp_path):
             proxy.terminate()
 
 
-def test_a_whole_game_is_played_through_nginx_with_tls_at_a_sub_path(hosted, new_page, expect):
+def test_a_whole_game_is_played_through_nginx_with_tls(hosted, new_page, expect, press):
     assert re.fullmatch(r"https://127.0.0.1:\d+/econ", hosted.origin)
     strays = []
 
@@ -96,11 +104,12 @@ def test_a_whole_game_is_played_through_nginx_with_tls_at_a_sub_path(hosted, new
         phone.locator(f"[name=q{number}]").nth(question.right).check()
     phone.get_by_role("button", name="Check my answers").click()
     for number in (1, 2):
-        projector.get_by_role("button", name=f"Start round {number}").click()
+        press(projector, f"Start round {number}")
         phone.get_by_label("Stay out").check()
+        expect(phone.get_by_text("Not confirmed yet")).to_be_visible()  # a late draft is refused
         phone.get_by_role("button", name="Confirm my choice").click()
         expect(phone.locator("#heading")).to_have_text(f"Round {number}: result")
-    projector.get_by_role("button", name="Finish the game").click()
+    press(projector, "Finish the game")
     expect(projector.get_by_role("heading", name="The problem")).to_be_visible()
     expect(phone.locator("#heading")).to_have_text("The game is over")
     with console.expect_download() as download:

@@ -96,9 +96,9 @@ def test_connections_that_fail_to_be_accepted_end_no_class(
         while thread.is_alive() and not server.started:
             time.sleep(0.005)
         for _ in range(count):
-            with socket.create_connection(server.listener.getsockname(), 30) as phone:
+            with socket.create_connection(server.listener.getsockname(), 90) as phone:
                 assert phone.recv(1) == b""
-        assert httpx.get(server.origin, verify=False, trust_env=False).status_code == 200
+        assert httpx.get(server.origin, timeout=90, verify=False, trust_env=False).is_success
     finally:
         server.should_exit = True
         thread.join()

@@ -19,7 +19,9 @@ def test_a_round_closes_when_all_have_chosen(site):
     assert first.wait_for("results", 1)["history"][0]["held"][0] == 4
 
 
-def test_timers_play_a_game_out_even_if_nobody_chooses(site):
+def test_timers_play_a_game_out_even_if_nobody_chooses(site, monkeypatch):
+    clock = live.Clock
+    monkeypatch.setattr(live, "Clock", lambda seconds, running: clock(seconds / 20, running))
     code = site.create(rounds=1, round_seconds=1, break_seconds=1, menu="paper", table="shown")
     student = site.student(code, "Asleep")
     site.command(code, "open", 1)
@@ -27,15 +29,14 @@ def test_timers_play_a_game_out_even_if_nobody_chooses(site):
 
 
 def test_a_pause_holds_the_clock_and_the_choices(site):
-    code = site.create(round_seconds=60)
+    code = site.create(round_seconds=1800)
     student = site.student(code, "Ready")
     site.command(code, "open", 1)
     left = site.command(code, "pause").json()["seconds"]
-    time.sleep(0.25)
+    time.sleep(0.11)  # the clock is told in tenths
     assert (student.choose(1, 1).status_code, student.view()["seconds"]) == (409, left)
     site.command(code, "resume")
-    time.sleep(0.25)
-    assert student.view()["seconds"] < left
+    site.wait_until(code, lambda state: state["seconds"] < left)
     assert student.choose(1, 1).status_code == 200
 
 
@@ -84,19 +85,11 @@ def test_an_impossible_menu_is_refused(site):
     assert sum(t["refused"] for t in student.wait_for("results", 1)["history"][0]["types"]) == 3
 
 
-@pytest.mark.parametrize(
-    "settings",
-    [
-        {"rounds": 0},
-        {"rounds": 1},
-        {"game": "chess"},
-        {"scenario": "../pyproject.toml"},
-        {"sede": 1},
-    ],
-)
-def test_bad_settings_make_no_game(site, server, settings):
-    assert site.instructor.post("/api/teach", json=settings).status_code == 422
-    assert not server.host.games
+def test_bad_settings_make_no_game(site):
+    wrong = [("rounds", 0), ("rounds", 1), ("game", "chess"), ("scenario", "../pyproject.toml")]
+    for key, value in (*wrong, ("sede", 1)):
+        assert site.instructor.post("/api/teach", json={key: value}).status_code == 422
+    assert not site.host.games
 
 
 def test_a_wrong_answer_earns_a_hint_and_no_seat(site):
@@ -131,8 +124,7 @@ def test_a_player_is_connected_only_while_the_page_listens(site, monkeypatch):
     student = site.student(code, "Listening")
     with ThreadPoolExecutor(1) as page:
         poll = page.submit(student.view, after=student.view()["version"])
-        while not (site.state(code)["players"][0]["connected"] or poll.done()):
-            time.sleep(0.01)
+        site.wait_until(code, lambda state: state["players"][0]["connected"] or poll.done())
         assert not poll.done()
         site.command(code, "open", 1)
         assert poll.result()["phase"] == "choosing"
@@ -152,12 +144,11 @@ def test_games_run_side_by_side_and_ending_one_settles_its_round(site):
 
 
 @pytest.mark.parametrize("game", ["operator", "manager", "face_to_face"])
-def test_a_rehearsal_plays_by_itself(site, game):
+def test_a_rehearsal_plays_by_itself(site, game, monkeypatch):
+    monkeypatch.setattr(live, "_BEAT_SECONDS", 0)
     code = site.create(game=game, rehearsal_students=3)
     site.command(code, "open", 1)
-    deadline = time.monotonic() + 15
-    while site.state(code)["phase"] != "results" and time.monotonic() < deadline:
-        time.sleep(0.05)
+    site.wait_until(code, lambda state: state["phase"] == "results")
     assert site.instructor.get(f"/teach/{code}/choices.csv").text.count(",rehearsal,") >= 2
 
 
