@@ -13,6 +13,7 @@ from ..refusals import NotAllowed, NotFound, NotNow, Refusal
 from .records import MAX_STUDENTS, Student, Terms, cleaned_id, id_key
 
 MAX_DEVICES = 10
+_ON_ROSTER = {"student_id", "name", "listed"}
 
 
 class Course:
@@ -72,7 +73,10 @@ class Course:
         return self._save(self.student(key), code=codes.personal_code(), devices=(), nickname="")
 
     def identify(self, key: str, typed_id: str) -> None:
-        """Give a student an ID, and with it the roster's row, if nobody has joined as that."""
+        """Give a student an ID, and with it the roster's row, if nobody has joined as that.
+
+        A row that the student had taken by mistake is free again for its owner.
+        """
         student, student_id = self.student(key), cleaned_id(typed_id)
         row = self._index.get(("id", id_key(student_id)))
         if not row:
@@ -81,7 +85,11 @@ class Course:
             if row.joined:
                 raise NotNow("Another student has joined with that ID.")
             self.drop(row.key)
-            self._save(student, student_id=row.student_id, name=row.name, listed=row.listed)
+            # One who took another's row has seen its code, which may also have been sent out.
+            code = row.code if student.listed else student.code
+            self._save(student, code=code, **row.model_dump(include=_ON_ROSTER))
+            if student.listed:
+                self._save(self._blank(), **student.model_dump(include=_ON_ROSTER))
 
     def enrol(self, rows: Sequence[tuple[str, str]]) -> None:
         """From a roster's IDs and names. Nobody is dropped, so a later roster loses no results."""

@@ -181,3 +181,19 @@ def test_one_who_took_the_wrong_id_can_play_again_under_the_same_nickname(site):
     (mistaken,) = (student["key"] for student in course.students() if student["joined"])
     course.do("reset", student=mistaken).raise_for_status()
     assert course.member("Wren", "00417").enter(code).view()["nickname"] == "Wren 2"
+
+
+def test_a_row_that_was_taken_by_mistake_goes_back_to_its_owner(site):
+    course = site.course()
+    course.upload(ROSTER, entry="id").raise_for_status()
+    mistaken = course.member("Wren", "417")
+    seen = mistaken.view()["personal_code"]
+    course.do("identify", student=course.students()[2]["key"], student_id="00417")
+    assert {(s["student_id"], s["name"][:3], s["nickname"]) for s in course.students()} == {
+        ("00417", "Zoë", "Wren"),
+        ("00923", "=Ma", ""),
+        ("417", "Abs", ""),
+    }
+    assert course.visitor().post("resume", personal_code=seen).status_code == 404
+    assert course.member("Owner", "417").view()["nickname"] == "Owner"
+    assert mistaken.view()["nickname"] == "Wren"
