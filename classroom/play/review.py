@@ -1,6 +1,8 @@
 """What a game's settled rounds come to. It is worked out once, not for each of a class's polls."""
 
-from .game import Game, View
+from functools import cached_property
+
+from .game import Game, Interlude, Merit, View
 from .state import Player
 
 
@@ -8,8 +10,14 @@ class Review:
     def __init__(self, game: Game) -> None:
         self._game, self._settled, self._ended = game, game.settled_rounds, game.ended
         self._histories: dict[int, list[View]] = {}
-        self.merits = game.merits()
-        self.interlude = game.interlude(self._settled[-1]) if self._settled else None
+
+    @cached_property
+    def merits(self) -> dict[int, Merit]:
+        return self._game.merits()
+
+    @cached_property
+    def interlude(self) -> Interlude | None:
+        return self._game.interlude(self._settled[-1]) if self._settled else None
 
     @property
     def is_current(self) -> bool:

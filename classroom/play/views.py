@@ -18,9 +18,9 @@ def student_view(live: LiveGame, player: Player | None) -> View:
     if not player.attempts:
         return view | {"status": "reading"}
 
-    merit = live.review.merits.get(player.number)
+    merit = None if game.created.alone else live.review.merits.get(player.number)
     view |= {"status": "playing", "history": live.review.history(player)}
-    view["score"] = merit.score if merit and not game.created.alone else None
+    view["score"] = merit.score if merit else None
     is_settling = game.phase == "settling" and game.round.market_of(player) is not None
     if game.phase == "choosing" or is_settling:
         view["turn"] = game.turn(player) | {

@@ -8,6 +8,7 @@ import asyncio
 from typing import Annotated, TypeVar
 
 from pydantic import Field, StrictInt, ValidationError
+from pydantic_core import to_json
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
@@ -170,7 +171,7 @@ async def _view(request: Request, seat: Seat) -> Response:
     if player and not seat.student:
         view["personal_code"] = _seat_code(request, seat.live, player)
     await request.app.state.host.store.flush()
-    return JSONResponse(view)
+    return Response(to_json(view), media_type="application/json")  # thrice as fast as `json`
 
 
 def _seat_code(request: Request, live: LiveGame, player: Player) -> str:
