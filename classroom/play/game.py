@@ -143,11 +143,9 @@ class Game(GameState, ABC):
     def merits(self) -> dict[int, Merit]:
         """By player, for those who have played."""
 
+    @abstractmethod
     def grades(self) -> dict[int, float]:
-        """From 0 to 100, for those who have played. By default, a share of the highest score."""
-        scores = {player: max(0.0, merit.score) for player, merit in self.merits().items()}
-        top = max(scores.values(), default=0) or 1
-        return {player: round(100 * score / top, 1) for player, score in scores.items()}
+        """From 0 to 100, for those who have played."""
 
     @abstractmethod
     def choices_table(self) -> pd.DataFrame: ...

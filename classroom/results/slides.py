@@ -11,6 +11,7 @@ from ...scenarios.words import counted
 from ..play.events import Outcome
 from ..play.game import Game, Slide
 from ..play.leaderboard import leaderboard
+from ..play.points import best_index
 from . import charts
 from .tables import score
 from .theory import own_cells
@@ -42,7 +43,11 @@ def menus_slide(game: Game, outcomes: Sequence[Outcome], which: str) -> Slide:
     headers += ("Median channels", "Median price", "Median profit")
     best = max(outcomes, key=lambda outcome: outcome.expected_revenue)
     listed = ", ".join(f"{channels} for {price:,}" for channels, price in best.lots[1:])
-    how = ", since not everyone took their best option" * (score(game, best) > 100)
+    how = ""
+    if score(game, best) > 100:
+        how = ", since the channels ran out, and the queue fell in its favour"
+        if any(t.choice != best_index(game.profits(t.type_index, best.lots)) for t in best.trades):
+            how = ", since not everyone took their best option"
     busiest, rent = rows[-1][0], int(rows[-1][2])
     ask = f"Load {busiest} kept no more than its rent. What else can cost a manager revenue?"
     if kept[-1] > rent:

@@ -15,7 +15,7 @@ ACCOUNTS = "channels_sold payments revenue expected_revenue predicted_revenue"
 
 def score(game: Game, outcome: Outcome) -> float:
     """A manager's expected revenue, as a percentage of the optimum."""
-    return round(100 * outcome.expected_revenue / game.created.optimum, 1)
+    return round(100 * outcome.expected_revenue / game.created.optimum, 1) + 0.0  # never −0.0
 
 
 def leaderboard_table(game: Game) -> pd.DataFrame:

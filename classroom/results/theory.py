@@ -81,9 +81,10 @@ def screening_slide(game: Game, menu_name: str = "the optimal menu") -> Slide:
     ideal, surplus = first_best(market)
     sizes = [offer.lots[own].channels for own in offer.own]
     rents = [as_shown(profits)[own] for profits, own in zip(offer.profits, offer.own, strict=True)]
-    rent = round(sum(n * offer.profits[t][offer.own[t]] for t, n in enumerate(market.counts)))
+    rent = sum(n * offer.profits[t][offer.own[t]] for t, n in enumerate(market.counts))
     total, revenue = round(surplus), round(offer.revenue)
-    waste = max(0, total - revenue - rent)
+    waste = min(round(surplus - offer.revenue - rent), total - revenue)  # so that the three add up
+    lost = f"Another {waste:,}" if waste else "Less than a point"
     rows = [
         (f"{load:g}", f"{best:.3g}", str(size), str(kept))
         for load, best, size, kept in zip(market.loads, ideal, sizes, rents, strict=True)
@@ -93,8 +94,7 @@ def screening_slide(game: Game, menu_name: str = "the optimal menu") -> Slide:
         f"A manager who saw the loads could earn {total:,}: the first best. With {menu_name} it "
         f"earns {revenue:,}, at whole-point prices. Operators keep {total - revenue - waste:,} as "
         "information rent: the profit that stops them posing as quieter. "
-        f"Another {waste:,} is lost to distortion: "
-        "sizes that differ from the first best.",
+        f"{lost} is lost to distortion: sizes that differ from the first best.",
         Table("", ("Load", "First-best channels", "Channels sold", "Information rent"), rows),
         charts.screening_chart(market.loads, ideal.tolist(), sizes, rents),
         "Shrinking a small option makes it less tempting to the busy, and so cuts their rent."

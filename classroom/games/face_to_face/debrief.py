@@ -9,7 +9,7 @@ from ....analysis.tables import Table
 from ....scenarios.words import counted
 from ...play.events import Outcome
 from ...play.game import Game, Slide
-from ...play.points import NEAR_TIE
+from ...play.points import NEAR_TIE, as_shown
 from ...results import theory
 from ...results.phones import rational_revenue
 from ...results.slides import leaderboard_slide, menus_slide, percent
@@ -20,6 +20,7 @@ from .parts import Purchase, purchases, student_menus
 _EDGES = (NEAR_TIE, 5, 15, 50)  # points
 _STAKES = ("under 1", "1 to 5", "5 to 15", "15 to 50", "50 or more")
 _SMALL = _EDGES[-2]
+_NEARLY_OPTIMAL = 98  # percent
 
 Observation = tuple[int | None, float, bool]  # who, with how much at stake, and whether they did
 
@@ -75,19 +76,21 @@ def _refusals(tempted: Sequence[Purchase]) -> Slide:
     finding = "No student refused a menu unless every option would have lost."
     ask = "Nobody refused a profit. Would you have, with real money and a greedy manager?"
     if refused:
-        forgone = fmean(max(bought.profits) for bought in refused)
+        forgone = fmean(max(as_shown(bought.profits)) for bought in refused)
         price = fmean(bought.outcome.lots[bought.best].price for bought in refused)
         finding = _contrast("You refused", "a profit", *_small_and_large(seen)) + (
             f" On average, a refusal cost its operator {counted(round(forgone), 'point')}, and its "
             f"manager a payment of {price:,.0f}."
         )
-        ask = "Those who refused: was it a slip, or were you paying to punish the manager?"
+        ask = "Those who refused had nothing to gain. What should their managers have done?"
+        if any(bought.is_profitable for bought in refused):
+            ask = "Those who refused: was it a slip, or were you paying to punish the manager?"
     return Slide(
         "Who was turned down?",
         f"Theory says that nobody refuses a profit. {finding}",
         _table("Profit on offer (points)", "Refused", seen, shares),
         charts.shares_chart(shares, 0, "The best profit on offer (points)", "Refused the menu"),
-        "The same choices as on the last slide.",
+        "The same choices as on the last slide. A profit under 1 was shown as 0.",
         ask,
     )
 
@@ -102,11 +105,14 @@ def _revenue(game: Game, menus: Sequence[Outcome]) -> Slide | None:
     if not pairs:
         return None
     promised, earned = (round(fmean(column)) for column in zip(*pairs, strict=True))
-    ask = "These menus earned what theory says. What kept them from the optimum?"
-    if earned != promised:
-        ask = "People paid less than theory says. What would you give up to be sure of a sale?"
-    if earned > promised:
-        ask = "People paid more than theory says. Could a manager count on that?"
+    if earned < promised:
+        ask = "They earned less than theory says. What would you give up to be sure of a sale?"
+    elif earned > promised:
+        ask = "They earned more than theory says. Could a manager count on that?"
+    elif earned < _NEARLY_OPTIMAL:
+        ask = "They earned what theory says. What kept them from the optimum?"
+    else:
+        ask = "They earned what theory says. Would they, from operators who resent a small profit?"
     row = (str(len(pairs)), f"{promised}%", f"{earned}%")
     return Slide(
         "What your choices did to revenue",

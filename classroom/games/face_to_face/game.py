@@ -141,7 +141,8 @@ class FaceToFaceGame(Game):
     def interlude(self, played: Round) -> Interlude | None:
         if not (menus := parts.student_menus(played)):
             return None
-        tempted = [p for p in parts.purchases(self, played) if p.choice is not None and p.best]
+        made = (bought for bought in parts.purchases(self, played) if bought.choice is not None)
+        tempted = [bought for bought in made if bought.is_profitable]
         refusals = sum(bought.choice == 0 for bought in tempted)
         ask = "No student refused a menu that would have paid. How little would you accept?"
         if refusals:
@@ -167,6 +168,17 @@ class FaceToFaceGame(Game):
                 (-total, -len(each), unconfirmed, taken), total, len(each), taken
             )
         return merits
+
+    def grades(self) -> dict[int, float]:
+        """A share of the highest score. A menu counts up to the optimum, or else one classmate
+        who pays an absurd price would take everyone else's grade to nothing."""
+        scores = {player: merit.score for player, merit in self.merits().items()}
+        for played in self.settled_rounds:
+            for outcome in parts.student_menus(played):
+                assert outcome.manager
+                scores[outcome.manager] -= max(0, outcome.expected_revenue - self.created.optimum)
+        top = max([1, *scores.values()])
+        return {player: round(100 * max(0, each) / top, 1) for player, each in scores.items()}
 
     def choices_table(self) -> pd.DataFrame:
         return tables.choices_table(self)

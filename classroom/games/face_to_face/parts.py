@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ...play.events import Dealt, Outcome, Trade
 from ...play.game import Game
-from ...play.points import best_index
+from ...play.points import NEAR_TIE, best_index
 from ...play.seating import Draw, generator
 from ...play.state import Round
 
@@ -39,6 +39,11 @@ class Purchase(NamedTuple):
     @property
     def best(self) -> int:
         return best_index(self.profits)
+
+    @property
+    def is_profitable(self) -> bool:
+        """Whether the phone showed a profit. Less than a point is shown as a tie with refusing."""
+        return max(self.profits) >= NEAR_TIE
 
     @property
     def lead(self) -> float:

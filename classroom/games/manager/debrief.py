@@ -37,7 +37,7 @@ def slides(game: Game) -> list[Slide]:
 def _scores(game: Game, rounds: dict[int, list[Outcome]]) -> Slide:
     scores = {number: [score(game, o) for o in outcomes] for number, outcomes in rounds.items()}
     rows = [
-        (str(number), str(len(each)), f"{median(each):.1f}%", f"{max(each):.1f}%")
+        (str(number), str(len(each)), f"{median(each):z.1f}%", f"{max(each):.1f}%")
         for number, each in scores.items()
     ]
     trend = f"{rows[0][2]} of that in round {rows[0][0]}"

@@ -50,10 +50,11 @@ class ManagerGame(SoloGame):
 
     def settle(self) -> Iterator[Outcome]:
         """All managers meet the same users and the same queue, so luck cannot part them."""
+        seed = users_seed(self, 0)
         for (market, _), player in self.round.seating.items():
             lots = self.round.choices.get(player)
             if isinstance(lots, tuple):
-                outcome = play_market(self, market, lots, {}, users_seed(self, 0))
+                outcome = play_market(self, market, lots, {}, seed)
                 yield outcome.model_copy(update={"manager": player})
 
     def briefing(self) -> View:
@@ -99,8 +100,8 @@ class ManagerGame(SoloGame):
         if not outcomes:
             return None
         ask = "Every operator bought from every menu. Could any have been charged more?"
-        if any(not trade.choice for outcome in outcomes for trade in outcome.trades):
-            ask = "Some operators stayed out. Is that always the manager's mistake?"
+        if any(not trade.held.channels for outcome in outcomes for trade in outcome.trades):
+            ask = "Some operators bought nothing. Is that always the manager's mistake?"
         return Interlude("Managers, by share of the best revenue", score_bars(self, outcomes), ask)
 
     def merits(self) -> dict[int, Merit]:

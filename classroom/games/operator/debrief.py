@@ -100,7 +100,7 @@ def _choices(game: Game, cells: Sequence[Cell]) -> Slide:
         "“The table” is the list of expected profits that a phone may show.",
         Table("", ("Treatment", "Students", "Choices", "Own option", "Own or tied"), rows),
         charts.choices_chart(cells),
-        f"{counted(len(made), 'choice')} by {counted(own.people, 'student')}, who count equally. "
+        f"{counted(len(made), 'choice')} by {counted(own.people, 'student')}. "
         f"Left out: the bots in empty seats, and {counted(missing, 'missing choice')}.",
         ask,
     )
@@ -128,12 +128,11 @@ def _earnings(condition: Condition) -> str:
     if not known:
         return f"{condition.label}, some load has no choice, so the revenue is unknown."
     earned = " and ".join(f"the {name.lower()} earned {r:,.0f}" for name, r in known.items())
-    verdict = {
-        "paper": ": the paper's won",
-        "margin": ": the margin won",
-        None: ": too close to call",
-    }
-    return f"{condition.label}, {earned}{verdict[condition.winner] * (len(known) == 2)}."
+    if len(known) == 1:
+        return f"{condition.label}, {earned}."
+    doubt = "too close to call" if condition.has_enough else "too few choices to tell"
+    verdict = {"paper": "the paper's won", "margin": "the margin won", None: doubt}
+    return f"{condition.label}, {earned}: {verdict[condition.winner]}."
 
 
 def _revenue_question(found: Sequence[Condition]) -> str:
@@ -147,7 +146,9 @@ def _revenue_question(found: Sequence[Condition]) -> str:
     for condition in found:
         if condition.winner == "paper":
             return f"{condition.label}, the margin did not pay. When is a discount wasted?"
-    return "No menu is a clear winner here. Which would you post, and why?"
+    if any(condition.margins_gain is not None for condition in found):
+        return "No menu is a clear winner here. Which would you post, and why?"
+    return "Which choices would cost the manager most? What prices would prevent them?"
 
 
 def _fit(models: Sequence[Model], cells: Sequence[Cell]) -> Slide:
@@ -201,10 +202,10 @@ def _habits(found: Sequence[Condition]) -> Slide:
 
 
 def _habit(condition: Condition) -> str:
-    habit = max(condition.habits, key=lambda each: each.share)
+    habit = max(condition.habits, key=lambda each: (each.share > each.by_chance, each.share))
     took = f"{habit.share:.0%} of your choices were {habit.name}"
-    if habit.share < 0.5:
-        return f"{condition.label}, no one rule covers half of your choices."
+    if habit.share < 0.5 or habit.share <= habit.by_chance:
+        return f"{condition.label}, no rule both beats chance and covers half of your choices."
     if habit is condition.habits[0] and (larger := condition.larger_in_ties) is not None:
         took += f"; in a tie, {larger:.0%} went to the larger one"
     return f"{condition.label}, {took}."
@@ -215,7 +216,7 @@ def _margin(models: Sequence[Model]) -> Slide:
         (str(margin), *(_points(model.curve[margin].revenue) for model in models))
         for margin in models[0].curve
     ]
-    ask = "The model advises no margin. What kind of mistake earns the manager money?"
+    ask = "The model advises no margin. What would a class have to do for one to pay?"
     if any(model.best_margin for model in models):
         ask = "A margin gives points away. What does the manager buy with them?"
     return Slide(

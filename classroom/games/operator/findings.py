@@ -147,15 +147,21 @@ class Condition:
         paper, margin = revenues.get("paper"), revenues.get("margin")
         return None if paper is None or margin is None else margin - paper
 
+    @property
+    def has_enough(self) -> bool:
+        """Choices and people, to compare the menus."""
+        fewest = min(cell.fewest for cell in self.cells.values())
+        return fewest >= _LEAST_TO_COMPARE and self.people > 1
+
     @cached_property
     def winner(self) -> MenuName | None:
         """The menu that earned more, if the 95% interval over students leaves no doubt."""
         gain = self.margins_gain
-        if gain is None or min(cell.fewest for cell in self.cells.values()) < _LEAST_TO_COMPARE:
+        if gain is None or not self.has_enough:
             return None
         paper, margin = self.cells["paper"].influences(), self.cells["margin"].influences()
         error = math.hypot(*(margin.get(p, 0) - paper.get(p, 0) for p in paper | margin))
-        if self.people < 2 or abs(gain) <= max(1, stdtrit(self.people - 1, 1 - ALPHA / 2) * error):
+        if abs(gain) <= max(1, stdtrit(self.people - 1, 1 - ALPHA / 2) * error):
             return None
         return "margin" if gain > 0 else "paper"
 

@@ -15,12 +15,16 @@ function upload(options) {
   return request(`${api}/roster?${new URLSearchParams({ name: file.name, ...options })}`, file);
 }
 
+let previews = 0;
+
 /** Show what would be taken from the file, so that a wrong column is seen before it counts. */
 async function preview(options) {
+  const turn = ++previews;
   setText(roster.querySelector("[role=alert]"), "");
   byId("found").replaceChildren();
   try {
     const { columns, id_column, students, count, others, notes } = await upload({ preview: true, ...options });
+    if (turn !== previews) return; // another file or column has been chosen since
     roster.elements.id_column.replaceChildren(...columns.map((name, value) => h("option", { value }, name)));
     roster.elements.id_column.value = id_column;
     const examples = students.map((student) => student.join(" ").trim()).join("; ");
@@ -32,7 +36,7 @@ async function preview(options) {
     byId("found").append(...lines.filter(Boolean).map((line) => h("p", {}, line)));
     byId("preview").hidden = false;
   } catch (error) {
-    setText(roster.querySelector("[role=alert]"), error.message);
+    if (turn === previews) setText(roster.querySelector("[role=alert]"), error.message);
   }
 }
 

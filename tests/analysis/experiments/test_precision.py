@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -67,6 +68,20 @@ def test_a_share_has_wilsons_interval_over_people_not_choices():
     assert (share.value, share.low, share.high) == pytest.approx((0.7, wilson.low, wilson.high))
 
 
-def test_a_person_counts_once_however_often_they_chose():
-    assert share_over_people([("a", 1)] * 9 + [("b", 0)]).value == 0.5
+def test_a_share_is_of_the_choices_and_one_who_makes_most_of_them_is_little_evidence():
+    share = share_over_people([("a", 1)] * 9 + [("b", 0)])
+    alone = share_over_people([("a", 0.9)])
+    assert (share.value, share.people) == (0.9, 2)
+    assert alone.low < share.low < share_over_people([("a", 0.9), ("b", 0.9)]).low
     assert share_over_people([]) is None
+
+
+def test_a_shares_interval_holds_for_people_who_never_vary_and_choose_unequally_often():
+    counts, truth, covered = [8, 8, 4, 2, 1, 1, 1], 0.3, 0
+    for habits in itertools.product((0, 1), repeat=len(counts)):
+        share = share_over_people(
+            (n, did) for n, did in enumerate(habits) for _ in range(counts[n])
+        )
+        chance = math.prod(truth if did else 1 - truth for did in habits)
+        covered += chance * (share.low <= truth <= share.high)
+    assert covered >= 0.95

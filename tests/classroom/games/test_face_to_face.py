@@ -1,4 +1,5 @@
 import json
+import random
 
 import pytest
 from scipy.stats import poisson
@@ -146,7 +147,7 @@ def test_the_debrief_shows_that_a_manager_who_leaves_little_is_turned_down(seate
     assert "small lead was less reliable" in best.ask
     refusals = slides["Who was turned down?"].finding
     assert "operator 4 points, and its manager a payment of 185" in refusals
-    assert "paid less than theory" in slides["What your choices did to revenue"].ask
+    assert "earned less than theory" in slides["What your choices did to revenue"].ask
     assert table.game.markets_table().refusals.tolist() == [1] * 40
 
 
@@ -155,3 +156,39 @@ def test_ending_the_game_while_managers_write_settles_the_round(seated):
     table.open()
     table.do(rules.end(table.game))
     assert (table.game.phase, len(list(table.game.settle()))) == ("settling", 1)
+
+
+def test_a_pooled_share_is_the_share_of_its_bars_choices(seated):
+    table, rng = seated(6), random.Random(0)
+    for _ in range(4):
+        table.play(lambda player, *_: rng.randrange(4) if table.game.turn(player)["menu"] else MENU)
+    slide = next(s for s in table.game.slides() if s.title.startswith("Did operators"))
+    rows = table.game.choices_table().query("kind == 'student' and not missing and lead >= 15")
+    assert f"{(rows.match == 'best').mean():.0%} of the time for a lead of 15" in slide.finding
+
+
+def test_refusing_what_was_shown_as_nothing_is_not_called_refusing_a_profit(seated):
+    table = seated(4)
+    game = table.game
+    played = table.play(fair(game, game.created.offers["paper"].lots[1:2], least=1))
+    slide = next(slide for slide in game.slides() if slide.title == "Who was turned down?")
+    assert ("cost its operator 0 points" in slide.finding, "nothing to gain" in slide.ask) == (
+        True,
+        True,
+    )
+    assert game.interlude(played).ask.startswith("No student refused a menu that would have paid")
+
+
+def test_one_absurd_sale_counts_as_the_optimum_in_the_grades(seated):
+    table = seated(8)
+    game, honest = table.game, fair(table.game)
+
+    def strategy(player, *_):
+        if player.place[0]:
+            return honest(player)
+        return 1 if game.turn(player)["menu"] else (Lot(1, 99_999),)
+
+    joke, earnest = table.play(strategy).outcomes.values()
+    share = 100 * earnest.expected_revenue / game.created.optimum
+    assert game.grades()[joke.manager] == 100
+    assert game.grades()[earnest.manager] == pytest.approx(share, abs=0.06)

@@ -12,7 +12,7 @@ from uavmarket.classroom.games.operator import charts
 from uavmarket.classroom.games.operator.findings import conditions
 from uavmarket.classroom.games.operator.model import Model
 from uavmarket.classroom.results import charts as shared_charts
-from uavmarket.classroom.results.theory import first_best
+from uavmarket.classroom.results.theory import first_best, screening_slide
 from uavmarket.market import optimal_menu, recommend_margin
 from uavmarket.market.problem import Market
 
@@ -171,6 +171,18 @@ def test_each_term_of_the_course_is_defined_where_it_first_appears(tabletop, gam
         "distortion": "distortion: sizes",
     }.items():
         assert text.index(term) == text.index(definition) + definition.index(term)
+
+
+def test_a_question_asks_for_no_comparison_that_the_class_did_not_make(tabletop):
+    one_menu = played(tabletop, [at_random], 13, menu="paper").slides()[4]
+    assert one_menu.ask.startswith("Which choices would cost the manager most?")
+    assert played(tabletop, [at_random], 4).slides()[4].finding.count("too few choices") == 2
+
+
+@pytest.mark.parametrize("load", [0.6, 7.6, 18.2, 26])
+def test_with_one_type_nothing_is_lost_to_distortion(tabletop, load):
+    source = {"mbs": {"channels": 13, "load": 2.6}, "types": [{"load": load}]}
+    assert "Less than a point is lost" in screening_slide(tabletop(source=source).game).finding
 
 
 def test_the_first_best_is_the_best_of_all_allocations():

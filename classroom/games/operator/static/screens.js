@@ -10,7 +10,7 @@ play(() => ({
     result.best ? bestChoice(result, "staying out") : notice("You will see the best options when you have finished."),
     !result.missing && usersCard(result),
   ],
-  score: (score) => `${number(score)} given up a round`,
+  score: (score) => `Average given up: ${number(score)}`,
   history: (history) =>
     table({}, "Your rounds", ["Round", "Load", "Channels", "Given up"],
       history.map(({ round, load, missing, held, shortfall }) =>
