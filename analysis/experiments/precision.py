@@ -14,7 +14,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import logsumexp, softmax, stdtrit
+from scipy.special import stdtrit
 
 from .shares import ALPHA, Estimate
 
@@ -75,8 +75,8 @@ class _Sample:
         self.people = len(numbers)
 
     def likelihood(self, precision: float) -> float:
-        totals = logsumexp(self._exponents(precision), axis=1)
-        return float(np.sum(precision * self._taken - totals))
+        totals = self._weights(precision).sum(axis=1)
+        return float(np.sum(precision * self._taken - np.log(totals)))
 
     def slopes(self, precision: float) -> np.ndarray:
         """Of the log-likelihood, for each person."""
@@ -90,7 +90,9 @@ class _Sample:
         return max(1.0, float(self.people * self.slopes(precision).var(ddof=1) / information))
 
     def _moment(self, precision: float, power: int) -> np.ndarray:
-        return (softmax(self._exponents(precision), axis=1) * self._gaps**power).sum(axis=1)
+        weights = self._weights(precision)
+        return (weights * self._gaps**power).sum(axis=1) / weights.sum(axis=1)
 
-    def _exponents(self, precision: float) -> np.ndarray:
-        return np.where(self._offered, precision * self._gaps, -np.inf)
+    def _weights(self, precision: float) -> np.ndarray:
+        """The best option's is 1 and no other's is more, so their sums are safe."""
+        return self._offered * np.exp(precision * self._gaps)

@@ -8,7 +8,6 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from functools import cached_property
-from itertools import chain
 
 from ..refusals import NotFound, Refusal
 from . import events, rehearsal, rules
@@ -154,14 +153,14 @@ class LiveGame:
 
     async def _advance(self) -> None:
         game, number = self.game, len(self.game.rounds)
-        is_last, is_alone = number == game.settings.rounds, game.created.alone
+        is_last = number == game.settings.rounds
         if game.phase == "settling":
-            settled = await self._settle()
+            self.record([await self._settle()])
             # A homework's last result comes with its grade.
-            await self.do(chain([settled], rules.end(game) if is_last and is_alone else ()))
+            await self.do(rules.end(game) if is_last and game.created.alone else ())
         elif game.paused:
             return
-        elif game.phase == "results" and (not self.clock.left or (is_last and is_alone)):
+        elif game.phase == "results" and not self.clock.left:
             await self.do(rules.end(game) if is_last else rules.open_round(game, number + 1))
         elif game.phase == "choosing" and (game.all_have_chosen or not self.clock.left):
             await self.do(rules.close_stage(game, number))  # the last choices are answered first

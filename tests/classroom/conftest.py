@@ -11,9 +11,10 @@ import httpx
 import pytest
 
 from uavmarket.classroom.games import GAMES
-from uavmarket.classroom.play import rehearsal, rules
+from uavmarket.classroom.play import live, rehearsal, rules
 from uavmarket.classroom.play.events import Settled
 from uavmarket.classroom.play.settings import Settings
+from uavmarket.classroom.web import pages
 from uavmarket.classroom.web.server import Server
 from uavmarket.scenarios import load_scenario
 
@@ -105,6 +106,18 @@ class Tabletop:
 @pytest.fixture
 def tabletop():
     return Tabletop
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    """For a test that reads a debrief's text: its figures are made, but not turned into pixels."""
+    monkeypatch.setitem(pages._TEMPLATES.filters, "embedded", lambda _: "data:,")
+
+
+@pytest.fixture
+def quick_clocks(monkeypatch):
+    clock = live.Clock
+    monkeypatch.setattr(live, "Clock", lambda seconds, running: clock(seconds / 20, running))
 
 
 class Site:
@@ -376,7 +389,7 @@ def press():
 
 @pytest.fixture
 def audit():
-    def check(*pages):
-        assert [fault for page in pages for fault in page.evaluate(AUDIT)] == []
+    def check(*shown):
+        assert [fault for page in shown for fault in page.evaluate(AUDIT)] == []
 
     return check

@@ -45,7 +45,7 @@ def choices_chart(cells: Sequence[Cell]) -> Figure:
 def _draw_tally(axes: Axes, cell: Cell) -> None:
     offer = cell.offer
     axes.imshow(cell.shares, cmap="Blues", vmin=0, vmax=1, origin="lower", aspect="auto")
-    is_roomy = len(offer.lots) <= 6
+    is_roomy = max(cell.tally.shape) <= 6
     for (t, j), share in np.ndenumerate(cell.shares):
         if share:
             text, size = (f"{share:.0%}", 11) if is_roomy else (f"{share * 100:.0f}", 7)

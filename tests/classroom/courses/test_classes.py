@@ -4,8 +4,12 @@ import json
 import openpyxl
 import pandas as pd
 
-ROSTER = "Student ID,Name\n00417,Zoë Quillfeather\n00923,=Marmaduke Thistle\n417,Absent Oddfellow\n"
-PERSONAL = ["00417", "00923", "Quillfeather", "Thistle", "Oddfellow"]
+ROSTER = """Student ID,Name
+00417326,Zoë Quillfeather
+00923854,=Marmaduke Thistle
+417326,Absent Oddfellow
+"""
+PERSONAL = ["00417326", "00923854", "Quillfeather", "Thistle", "Oddfellow"]
 
 
 def table(reply):
@@ -16,7 +20,7 @@ def played_class(site):
     """Wren takes the best option twice; Otter the worst, once; the third never comes."""
     course = site.course("Secret Seminar")
     course.upload(ROSTER, entry="id").raise_for_status()
-    members = [course.member("Wrenna", "00417"), course.member("Otterly", "00923")]
+    members = [course.member("Wrenna", "00417326"), course.member("Otterly", "00923854")]
     code = site.create(course=course.code, rounds=2, table="shown", menu="margin")
     wren, otter = (member.enter(code) for member in members)
     for number in (1, 2):
@@ -69,11 +73,11 @@ def test_a_rosters_seat_opens_to_its_personal_code_and_not_to_its_id(site):
     course = site.course()
     assert course.upload(ROSTER).json()["count"] == 3
     student = course.visitor()
-    assert student.post("join", nickname="Mallory", student_id="00417").status_code == 403
-    assert student.post("resume", personal_code="00417").status_code == 404
+    assert student.post("join", nickname="Mallory", student_id="00417326").status_code == 403
+    assert student.post("resume", personal_code="00417326").status_code == 404
     codes = table(course.download("codes.csv")).set_index("student_id")["personal_code"]
-    assert student.post("resume", personal_code=codes["00417"]).json()["status"] == "unnamed"
-    assert student.post("join", nickname="I am 00417").status_code == 422
+    assert student.post("resume", personal_code=codes["00417326"]).json()["status"] == "unnamed"
+    assert student.post("join", nickname="I am 00417326").status_code == 422
     assert student.post("join", nickname="Wren").json()["status"] == "member"
     assert [s["nickname"] for s in course.students()] == ["Wren", "", ""]
 
@@ -81,14 +85,14 @@ def test_a_rosters_seat_opens_to_its_personal_code_and_not_to_its_id(site):
 def test_an_id_admits_once_and_the_instructor_can_take_a_seat_back(site):
     course = site.course(entry="id")
     course.upload(ROSTER, entry="id")
-    squatter, owner = course.member("Mallory", " 00417"), course.visitor()
-    assert owner.post("join", nickname="Wren", student_id="0417").status_code == 404
-    assert owner.post("join", nickname="Wren", student_id="00417").status_code == 409
+    squatter, owner = course.member("Mallory", " 00417326"), course.visitor()
+    assert owner.post("join", nickname="Wren", student_id="0417326").status_code == 404
+    assert owner.post("join", nickname="Wren", student_id="00417326").status_code == 409
     stolen, game = squatter.view()["personal_code"], squatter.enter(site.create(course=course.code))
     fresh = course.do("reset", student=course.students()[0]["key"]).json()["personal_code"]
     assert game.post("draft", round=1, choice=0).status_code == 403
     assert squatter.post("resume", personal_code=stolen).status_code == 404
-    assert squatter.post("join", nickname="Mallory", student_id="00417").status_code == 409
+    assert squatter.post("join", nickname="Mallory", student_id="00417326").status_code == 409
     assert owner.post("resume", personal_code=fresh).status_code == 200
 
 
@@ -98,12 +102,12 @@ def test_a_later_roster_keeps_everyone_and_an_early_joiner_can_be_matched_to_it(
     assert course.upload(ROSTER, preview=True).json()["others"] == 1
     assert len(course.students()) == 1
     course.upload(ROSTER)
-    course.upload("ID;Name\n00417;Zoë Married\n5;New\n")
-    course.do("identify", student=course.students()[0]["key"], student_id="00417")
+    course.upload("ID;Name\n00417326;Zoë Married\n5;New\n")
+    course.do("identify", student=course.students()[0]["key"], student_id="00417326")
     assert [(s["student_id"], s["name"][:5], s["nickname"]) for s in course.students()] == [
-        ("00417", "Zoë M", "Early"),
-        ("00923", "=Marm", ""),
-        ("417", "Absen", ""),
+        ("00417326", "Zoë M", "Early"),
+        ("00923854", "=Marm", ""),
+        ("417326", "Absen", ""),
         ("5", "New", ""),
     ]
 
@@ -119,14 +123,14 @@ def test_an_upload_has_a_limit_of_its_own(site):
 def test_the_gradebook_has_everyone_and_only_it_has_names_and_ids(site):
     course, code, members = played_class(site)
     grades = table(course.download("gradebook.csv"))
-    assert list(grades["student_id"]) == ["00417", "00923", "417"]
+    assert list(grades["student_id"]) == ["00417326", "00923854", "417326"]
     assert grades["name"][1] == "'=Marmaduke Thistle"
     sheet = openpyxl.load_workbook(io.BytesIO(course.download("gradebook.xlsx").content)).active
     rows = [(row[0], *row[3:6], row[7]) for row in list(sheet.values)[1:]]
     assert rows == [
-        ("00417", True, 2, 100, 100),
-        ("00923", True, 1, 50, 0),
-        ("417", False, 0, 0, 0),
+        ("00417326", True, 2, 100, 100),
+        ("00923854", True, 1, 50, 0),
+        ("417326", False, 0, 0, 0),
     ]
     assert sheet["B3"].data_type == "s"
 
@@ -177,23 +181,23 @@ def test_one_who_took_the_wrong_id_can_play_again_under_the_same_nickname(site):
     course = site.course()
     course.upload(ROSTER, entry="id").raise_for_status()
     code = site.create(course=course.code)
-    course.member("Wren", "417").enter(code)
+    course.member("Wren", "417326").enter(code)
     (mistaken,) = (student["key"] for student in course.students() if student["joined"])
     course.do("reset", student=mistaken).raise_for_status()
-    assert course.member("Wren", "00417").enter(code).view()["nickname"] == "Wren 2"
+    assert course.member("Wren", "00417326").enter(code).view()["nickname"] == "Wren 2"
 
 
 def test_a_row_that_was_taken_by_mistake_goes_back_to_its_owner(site):
     course = site.course()
     course.upload(ROSTER, entry="id").raise_for_status()
-    mistaken = course.member("Wren", "417")
+    mistaken = course.member("Wren", "417326")
     seen = mistaken.view()["personal_code"]
-    course.do("identify", student=course.students()[2]["key"], student_id="00417")
+    course.do("identify", student=course.students()[2]["key"], student_id="00417326")
     assert {(s["student_id"], s["name"][:3], s["nickname"]) for s in course.students()} == {
-        ("00417", "Zoë", "Wren"),
-        ("00923", "=Ma", ""),
-        ("417", "Abs", ""),
+        ("00417326", "Zoë", "Wren"),
+        ("00923854", "=Ma", ""),
+        ("417326", "Abs", ""),
     }
     assert course.visitor().post("resume", personal_code=seen).status_code == 404
-    assert course.member("Owner", "417").view()["nickname"] == "Owner"
+    assert course.member("Owner", "417326").view()["nickname"] == "Owner"
     assert mistaken.view()["nickname"] == "Wren"

@@ -75,7 +75,7 @@ def test_an_operator_learns_nothing_of_the_best_options_until_the_end(site):
     assert site.state(code)["students"][0]["state"] == "finished"
 
 
-def test_progress_and_the_deadline_survive_a_restart(serving, monkeypatch):
+def test_progress_and_the_deadline_survive_a_restart(serving, monkeypatch, undrawn):
     monkeypatch.setattr(host, "_SWEEP_SECONDS", 0.02)
     with serving() as site:
         course = site.course()

@@ -108,7 +108,7 @@ def test_the_report_stands_alone_and_keeps_nicknames_as_text(awkward):
     assert page.count(" src=") == page.count(' src="data:') == 6
 
 
-def test_the_managers_exports_have_every_option_and_every_missing_menu(tabletop):
+def test_the_managers_exports_have_every_option_and_every_missing_menu(tabletop, undrawn):
     table = tabletop(2, game="manager")
     table.play(lambda player, *_: (Lot(4, 300), Lot(9, 650)) if player.number == 1 else None)
     choices = csv(table.game, "choices.csv")

@@ -153,7 +153,7 @@ def test_a_choice_that_cannot_be_saved_is_not_acknowledged_until_it_is(site, mon
     assert student.choose(1, 2).json()["turn"]["choice"] == 2
 
 
-def test_a_version_1_file_opens_whole_and_gives_the_same_exports(tmp_path):
+def test_a_version_1_file_opens_whole_and_gives_the_same_exports(tmp_path, undrawn):
     script = (FIXTURES / "games.sql").read_text(encoding="utf-8")
     host = Host(write_database(tmp_path / "old.sqlite", script), GAMES)
     host.store.close()

@@ -27,9 +27,7 @@ def create_game(new_page, site, audit, game, rounds):
     audit(console)
     console.get_by_role("button", name="Create the game").click()
     console.wait_for_url("**/teach/*")
-    with console.expect_popup() as popup:
-        console.get_by_role("button", name="Open the projector page").click()
-    return console, popup.value, popup.value.locator(".code").inner_text()
+    return console, console.url.rpartition("/")[2]
 
 
 def join(new_page, site, audit, code, nickname, game):
@@ -62,7 +60,11 @@ def pick(phone, option):
 
 
 def test_a_class_plays_the_operators_game(site, new_page, expect, audit, press):
-    console, projector, code = create_game(new_page, site, audit, "operator", rounds=2)
+    console, code = create_game(new_page, site, audit, "operator", rounds=2)
+    with console.expect_popup() as popup:
+        console.get_by_role("button", name="Open the projector page").click()
+    projector = popup.value
+    expect(projector.locator(".code")).to_have_text(code)
     first = join(new_page, site, audit, code, "Wren", "operator")
     second = seated(new_page, site, code, "<i>Otter")
     expect(projector.get_by_role("listitem")).to_have_text(["Wren", "<i>Otter"])
@@ -83,6 +85,7 @@ def test_a_class_plays_the_operators_game(site, new_page, expect, audit, press):
     expect(console.locator("#count")).to_have_text("1 of 3 have chosen")
     audit(first, late, console, projector)
     pick(late, "Stay out")
+    expect(late.get_by_text("Saved.")).to_be_visible()
 
     expect(second.locator("#heading")).to_have_text("Round 1 of 2")
     second.evaluate(SET_ASLEEP, True)
@@ -125,8 +128,8 @@ def test_a_class_plays_the_operators_game(site, new_page, expect, audit, press):
     assert download.value.suggested_filename == f"{code}-results.xlsx"
 
 
-def test_a_class_plays_the_managers_game(site, new_page, expect, audit, press):
-    console, projector, code = create_game(new_page, site, audit, "manager", rounds=1)
+def test_a_class_plays_the_managers_game(site, new_page, expect, audit, press, undrawn):
+    console, code = create_game(new_page, site, audit, "manager", rounds=1)
     menus = {"Exact": [(1, 95), (4, 371), (8, 700), (13, 1021)], "Simple": [(8, 700)]}
     phones = {"Exact": join(new_page, site, audit, code, "Exact", "manager")}
     phones |= {name: seated(new_page, site, code, name, "manager") for name in ("Simple", "Rude")}
@@ -148,10 +151,11 @@ def test_a_class_plays_the_managers_game(site, new_page, expect, audit, press):
     expect(phones["Simple"].get_by_text("Load 12 took 8 channels for 700")).to_be_visible()
     audit(*phones.values())
 
-    press(projector, "Finish the game")
+    press(console, "Finish the game")
+    press(console, "Show the debrief")
     for _ in range(5):
-        projector.get_by_role("button", name="Next").click()
-    expect(projector.locator(".winner")).to_contain_text("Exact")
+        console.get_by_role("button", name="Next").click()
+    expect(console.locator(".winner")).to_contain_text("Exact")
 
 
 def test_a_class_plays_face_to_face(site, new_page, expect, audit, press):
@@ -206,9 +210,10 @@ def test_a_second_click_on_start_does_not_end_the_round(site, new_page, expect):
         console.clock.run_for(wait)
         button.dispatch_event("click")
     expect(button).to_be_disabled()
-    assert {command["action"] for command in sent} == {"open"}
     console.clock.run_for(50)
-    button.click()
+    with console.expect_response(lambda reply: "close" in (reply.request.post_data or "")):
+        button.click()
+    assert [command["action"] for command in sent[:-1]] in (["open"], ["open", "open"])
     site.wait_until(code, lambda state: state["phase"] == "results")
 
 
@@ -233,7 +238,7 @@ def test_a_choice_arrives_once_the_network_or_the_server_is_back(serving, new_pa
         expect(phone.get_by_text("Reconnecting")).to_be_hidden()
 
 
-def test_a_rehearsal_starts_at_the_press_of_its_button(site, new_page, expect):
+def test_a_rehearsal_starts_at_the_press_of_its_button(site, new_page, expect, quick_clocks):
     console = new_page(site.link)
     console.get_by_label("Be the manager").check()
     console.get_by_label("Rounds", exact=True).fill("1")

@@ -121,7 +121,7 @@ def test_a_whole_game_is_played_through_nginx_with_tls(hosted, new_page, expect,
     assert strays == []
 
 
-def test_every_link_is_under_the_public_path_whether_or_not_the_proxy_strips_it(serving):
+def test_every_link_is_under_the_public_path_whether_or_not_the_proxy_strips_it(serving, undrawn):
     with serving(proxy=Proxy.of("http://example.edu/a/b/")) as site:
         reply = site.visitor().get(site.link)
         assert reply.headers["location"] == "/a/b/teach"

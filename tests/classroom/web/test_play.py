@@ -19,9 +19,7 @@ def test_a_round_closes_when_all_have_chosen(site):
     assert first.wait_for("results", 1)["history"][0]["held"][0] == 4
 
 
-def test_timers_play_a_game_out_even_if_nobody_chooses(site, monkeypatch):
-    clock = live.Clock
-    monkeypatch.setattr(live, "Clock", lambda seconds, running: clock(seconds / 20, running))
+def test_timers_play_a_game_out_even_if_nobody_chooses(site, quick_clocks):
     code = site.create(rounds=1, round_seconds=1, break_seconds=1, menu="paper", table="shown")
     student = site.student(code, "Asleep")
     site.command(code, "open", 1)
