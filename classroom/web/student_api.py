@@ -171,7 +171,7 @@ async def _view(request: Request, seat: Seat) -> Response:
     if player and not seat.student:
         view["personal_code"] = _seat_code(request, seat.live, player)
     await request.app.state.host.store.flush()
-    return Response(to_json(view), media_type="application/json")  # thrice as fast as `json`
+    return Response(to_json(view), media_type="application/json")  # quicker than `json`
 
 
 def _seat_code(request: Request, live: LiveGame, player: Player) -> str:
