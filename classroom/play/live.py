@@ -155,10 +155,12 @@ class LiveGame:
         game, number = self.game, len(self.game.rounds)
         is_last = number == game.settings.rounds
         if game.phase == "settling":
-            await self.do([await self._settle()])
+            self.record([await self._settle()])
+            # A homework's last result comes with its grade.
+            await self.do(rules.end(game) if is_last and game.created.alone else ())
         elif game.paused:
             return
-        elif game.phase == "results" and (not self.clock.left or (is_last and game.created.alone)):
+        elif game.phase == "results" and not self.clock.left:
             await self.do(rules.end(game) if is_last else rules.open_round(game, number + 1))
         elif game.phase == "choosing" and (game.all_have_chosen or not self.clock.left):
             await self.do(rules.close_stage(game, number))  # the last choices are answered first

@@ -7,18 +7,28 @@ import sys
 import threading
 import time
 
-import httpx
 import pytest
+from classroom_clients import PATIENCE, Site
 
 from uavmarket.classroom.games import GAMES
-from uavmarket.classroom.play import rehearsal, rules
+from uavmarket.classroom.play import live, rehearsal, rules
 from uavmarket.classroom.play.events import Settled
 from uavmarket.classroom.play.settings import Settings
+from uavmarket.classroom.web import pages
 from uavmarket.classroom.web.server import Server
 from uavmarket.scenarios import load_scenario
 
 PHONE = {"viewport": {"width": 360, "height": 640}, "is_mobile": True, "has_touch": True}
 PROJECTOR = {"viewport": {"width": 1280, "height": 720}}
+# Chromium draws its address bar's lists as web pages, at a second of work for every window.
+# This flag replaces Playwright's own list, so the rest repeats what our tests need of that.
+CHROMIUM_FLAGS = [
+    "--disable-gpu",
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,SpareRendererForSitePerProcess,"
+    "AimEnabled,AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,HttpsUpgrades,"
+    "LensOverlay,MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PaintHolding,"
+    "PreconnectToSearch",
+]
 
 # What is wrong with the page as it stands: unlabelled controls, faint text, sideways scrolling.
 AUDIT = r"""() => {
@@ -97,160 +107,88 @@ def tabletop():
     return Tabletop
 
 
-class Site:
-    """A running server, as its instructor sees it."""
-
-    def __init__(self, link, stack):
-        self.link, self.origin, self._stack = link, link.partition("/signin")[0], stack
-        self.instructor = self.visitor()
-        self.instructor.get(link)
-
-    def visitor(self, cookies=None):
-        client = httpx.Client(base_url=self.origin, cookies=cookies, verify=False, trust_env=False)
-        return self._stack.enter_context(client)
-
-    def create(self, **settings):
-        reply = self.instructor.post("/api/teach", json={"round_seconds": 0} | settings)
-        return reply.raise_for_status().json()["code"]
-
-    def command(self, code, action, number=0, **more):
-        body = {"action": action, "number": number} | more
-        return self.instructor.post(f"/api/teach/{code}", json=body)
-
-    def state(self, code):
-        return self.instructor.get(f"/api/teach/{code}").json()
-
-    def student(self, code, nickname, game="operator"):
-        student = Student(self.visitor(), code)
-        student.post("join", nickname=nickname).raise_for_status()
-        student.post("check", answers=[q.right for q in GAMES[game].questions]).raise_for_status()
-        return student
-
-    def stranger(self, code, cookies=None):
-        return Student(self.visitor(cookies), code)
-
-    def course(self, name="Econ 101", **terms):
-        reply = self.instructor.post("/api/teach/class", json={"name": name} | terms)
-        return Course(self, reply.raise_for_status().json()["code"])
+@pytest.fixture
+def undrawn(monkeypatch):
+    """For a test that reads a debrief's text: its figures are made, but not turned into pixels."""
+    monkeypatch.setitem(pages._TEMPLATES.filters, "embedded", lambda _: "data:,")
 
 
-class Course:
-    """A class, as its instructor sees it."""
-
-    def __init__(self, site, code):
-        self.site, self.code, self.api = site, code, f"/api/teach/class/{code}"
-
-    def do(self, action, **body):
-        return self.site.instructor.post(self.api, json={"action": action} | body)
-
-    def students(self):
-        return self.site.instructor.get(self.api).json()["students"]
-
-    def upload(self, content, **params):
-        headers = {"content-type": "application/octet-stream"}
-        post = self.site.instructor.post
-        return post(f"{self.api}/roster", content=content, headers=headers, params=params)
-
-    def download(self, name, **params):
-        reply = self.site.instructor.get(f"/teach/class/{self.code}/{name}", params=params)
-        return reply.raise_for_status()
-
-    def homework(self, game, local="2099-03-05T23:59", zone="Europe/Berlin", **settings):
-        deadline = {"local": local, "zone": zone}
-        return self.site.create(game=game, course=self.code, deadline=deadline, **settings)
-
-    def visitor(self):
-        return Student(self.site.visitor(), self.code, "class")
-
-    def member(self, nickname, student_id=""):
-        student = self.visitor()
-        student.post("join", nickname=nickname, student_id=student_id).raise_for_status()
-        return student
-
-
-class Student:
-    def __init__(self, client, code, place="play"):
-        self.client, self.api = client, f"/api/{place}/{code}"
-        client.get(f"/{place}/{code}")
-
-    def enter(self, code, game="operator"):
-        """From a class into one of its games, and through the check."""
-        player = Student(self.client, code)
-        player.post("check", answers=[q.right for q in GAMES[game].questions]).raise_for_status()
-        return player
-
-    def post(self, action, **body):
-        return self.client.post(f"{self.api}/{action}", json=body)
-
-    def choose(self, number, choice):
-        return self.post("choice", round=number, choice=choice)
-
-    def draft(self, number, choice):
-        return self.post("draft", round=number, choice=choice)
-
-    def view(self, after=-1):
-        return self.client.get(self.api, params={"after": after}, timeout=15).json()
-
-    def wait_for(self, phase, number):
-        view = self.view()
-        while (view["phase"], view["round"]) != (phase, number):
-            view = self.view(after=view["version"])
-        return view
+@pytest.fixture
+def quick_clocks(monkeypatch):
+    clock = live.Clock
+    monkeypatch.setattr(live, "Clock", lambda seconds, running: clock(seconds / 20, running))
 
 
 @contextlib.contextmanager
-def running(data, proxy=None):
-    """The real server, on a thread and a free loopback port."""
-    server = Server("127.0.0.1", 0, data, proxy=proxy)
+def running(data, wait, port=0, **options):
+    """The real server, on a thread and a loopback port. `wait` gets the thread as it stops."""
+    server = Server("127.0.0.1", port, data, **options)
     thread = threading.Thread(target=server.run, args=([server.listener],))
     thread.start()
     while thread.is_alive() and not server.started:
-        time.sleep(0.005)
+        time.sleep(0.002)
     try:
         yield server
     finally:
         server.should_exit = True
+        wait(thread)
+
+
+@contextlib.contextmanager
+def visiting(server):
+    """The server's site, reached with no proxy."""
+    with contextlib.ExitStack() as stack:
+        site = Site(server.instructor_link.replace(server.origin, server.own_origin), stack)
+        site.host = server.host
+        yield site
+
+
+@pytest.fixture(scope="module")
+def stopping():
+    """uvicorn idles for 0.2 s as it stops, which the next test need not wait for."""
+    threads = []
+    yield threads
+    for thread in threads:
         thread.join()
 
 
 @pytest.fixture
-def server(tmp_path):
-    with running(tmp_path / "games.sqlite") as server:
+def server(tmp_path, stopping):
+    with running(tmp_path / "games.sqlite", stopping.append) as server:
         yield server
 
 
 @pytest.fixture
+def site(server):
+    with visiting(server) as site:
+        yield site
+
+
+@pytest.fixture
 def serving(tmp_path):
-    """For a test that stops a server and starts another. Its site is reached with no proxy."""
+    """For a test that stops a server and starts another, or needs one with options."""
 
     @contextlib.contextmanager
-    def serve(name="games.sqlite", proxy=None):
-        with running(tmp_path / name, proxy) as server, contextlib.ExitStack() as stack:
-            site = Site(server.instructor_link.replace(server.origin, server.own_origin), stack)
-            site.host = server.host
+    def serve(name="games.sqlite", **options):
+        with (
+            running(tmp_path / name, threading.Thread.join, **options) as server,
+            visiting(server) as site,
+        ):
             yield site
 
     return serve
 
 
 @pytest.fixture
-def site(server):
-    with contextlib.ExitStack() as stack:
-        site = Site(server.instructor_link, stack)
-        site.host = server.host
-        yield site
-
-
-@pytest.fixture
 def launch(tmp_path):
-    """Starts `uavmarket serve` as a process of its own, on the same data file each time."""
+    """Starts `uavmarket serve` as a process of its own, which takes seconds."""
     with contextlib.ExitStack() as stack:
 
-        def start(*arguments, port=0):
+        def start(*arguments):
             command = [sys.executable, "-c", "from uavmarket.cli.main import main; main()", "serve"]
             pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
             process = stack.enter_context(
-                subprocess.Popen([*command, "--port", str(port), *arguments], cwd=tmp_path, **pipes)
+                subprocess.Popen([*command, "--port", "0", *arguments], cwd=tmp_path, **pipes)
             )
             stack.callback(process.kill)
             greeting = ""
@@ -287,9 +225,9 @@ def browser():
     path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser"])), None)
     if not path:
         without("browser", "there is no chromium on PATH")
-    expect.set_options(timeout=20_000)
+    expect.set_options(timeout=1000 * PATIENCE)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        yield playwright.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)
 
 
 @pytest.fixture
@@ -307,6 +245,7 @@ def new_page(browser):
     def open_page(url, phone=False, **options):
         context = browser.new_context(**(PHONE if phone else PROJECTOR), **options)
         contexts.append(context)
+        context.set_default_timeout(1000 * PATIENCE)
         context.on("weberror", lambda error: troubles.append(error.error))
         context.on("request", watch)
         page = context.new_page()
@@ -327,8 +266,20 @@ def expect(browser):
 
 
 @pytest.fixture
+def press():
+    """Clicks a game's main button once it has that label, without sitting out its guard."""
+
+    def click(page, label):
+        button = page.get_by_role("button", name=label)
+        button.evaluate("(button) => button.removeAttribute('aria-disabled')")
+        button.click()
+
+    return click
+
+
+@pytest.fixture
 def audit():
-    def check(*pages):
-        assert [fault for page in pages for fault in page.evaluate(AUDIT)] == []
+    def check(*shown):
+        assert [fault for page in shown for fault in page.evaluate(AUDIT)] == []
 
     return check
