@@ -114,6 +114,7 @@ def _given_open(market: OpenMarket, rows: Sequence[MenuRow]) -> OpenContract:
     return contract.saying(notes=tuple(notes))
 
 
+@lru_cache(maxsize=32)  # the plan checks it, the manager posts it, and a class's markets share it
 def given_contract(market: Market | OpenMarket, rows: Sequence[MenuRow]) -> Any:
     """The user's own menu. Where its rows name no loads, each type's best option is its own."""
     if isinstance(market, OpenMarket):
