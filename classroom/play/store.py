@@ -4,6 +4,7 @@ import asyncio
 import sqlite3
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TypeVar
 
@@ -143,14 +144,21 @@ class Store:
             raise Unavailable(f"The instructor's computer cannot save ({reason}).") from None
 
     def _commit(self, changes: Sequence[Change]) -> None:
-        with self._db:
+        deletes = any(statement.startswith("DELETE") for statement, _ in changes)
+        with self._emptying_the_journal() if deletes else nullcontext(), self._db:
             for change in changes:
                 self._db.execute(*change)
 
     def _rewrite(self) -> None:
+        with self._emptying_the_journal():
+            self._db.executescript("VACUUM;")
+
+    @contextmanager
+    def _emptying_the_journal(self) -> Iterator[None]:
         """A locked file keeps its journal, old pages and all, unless its size is limited."""
+        self._db.executescript("PRAGMA journal_size_limit = 0;")
         try:
-            self._db.executescript("PRAGMA journal_size_limit = 0; VACUUM;")
+            yield
         finally:
             self._db.executescript("PRAGMA journal_size_limit = -1;")
 

@@ -78,3 +78,19 @@ def test_each_write_goes_past_the_drives_cache(data):
     with contextlib.closing(Store(data)) as store:
         assert store._db.execute("PRAGMA fullfsync").fetchone() == (1,)
         assert store._db.execute("PRAGMA synchronous").fetchone() == (2,)
+
+
+def test_a_kill_before_the_scrub_finds_nothing_of_a_deleted_class(data):
+    store = Store(data)
+
+    def stored():
+        asyncio.run(store.flush())
+        return b"".join(file.read_bytes() for file in data.parent.iterdir())
+
+    store.put_class("CODE", "{}")
+    for number in range(200):
+        store.put_student("CODE", str(number), f"Wren {number}")
+    assert b"Wren" in stored()
+    store.delete_class("CODE")
+    assert b"Wren" not in stored()
+    store.close()
