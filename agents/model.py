@@ -14,15 +14,15 @@ from ..scenarios.loading import ScenarioSource, load_scenario
 from ..scenarios.plan import Plan, make_plan
 from ..scenarios.schema import Scenario
 from .casting import Behaviours, Casting
-from .collector import RoundCollector
 from .handling import ResumableModel, read_only
 from .interrupts import let_through, shielded
-from .ledger import Ledger
-from .open_ledger import OpenLedger
 from .policies import PolicyFactory, new_policy
-from .sales import Trades
+from .records.collector import RoundCollector
+from .records.ledger import Ledger
+from .records.open_ledger import OpenLedger
+from .records.sales import Trades
 from .seeds import Seed, with_seed
-from .sizing import length_to_decide
+from .sizing.needs import length_to_decide
 from .streams import Purpose, Streams
 from .traders import Manager, Operator, Receipts
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...agents.model import SpectrumMarket
-from ...agents.open_ledger import OpenLedger
+from ...agents.records.open_ledger import OpenLedger
 from ..validation.evidence import evidence_by_type
 from ..validation.verdict import validate
 from .style import (

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter
 
 from ...agents.model import SpectrumMarket
-from ...agents.open_ledger import OpenLedger
-from ...agents.standards import total_tolerance
+from ...agents.records.open_ledger import OpenLedger
+from ...agents.sizing.standards import total_tolerance
 from ..validation.checks import Examiner
 from ..validation.evidence import evidence_by_group, prediction_error
 from .style import (

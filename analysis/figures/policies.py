@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...agents.model import SpectrumMarket
-from ...agents.open_ledger import OpenLedger
+from ...agents.records.open_ledger import OpenLedger
 from ...market.errors import InputError
 from ...market.laws import Poisson
 from ...market.open_markets.populations import Population, Types

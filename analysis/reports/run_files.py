@@ -5,7 +5,7 @@ import gc
 import pandas as pd
 
 from ...agents.model import SpectrumMarket
-from ...agents.open_ledger import OpenLedger
+from ...agents.records.open_ledger import OpenLedger
 from ...scenarios.recording import saved_copy
 from ..validation.notes import unrepeatable
 from ..validation.results import Validation

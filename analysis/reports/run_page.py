@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from ...agents.model import SpectrumMarket
-from ...agents.open_ledger import OpenLedger
+from ...agents.records.open_ledger import OpenLedger
 from ...market.open_markets.contract import OpenContract
 from .. import figures
 from ..figures.coverage import coverage_map

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...agents.accounts import Comparison
 from ...agents.model import SpectrumMarket
-from ...agents.standards import Standards
+from ...agents.records.accounts import Comparison
+from ...agents.sizing.standards import Standards
 from ...market.contract import Contract
 from ...market.menu import STAY_OUT, TIE, Option
 from ...market.quotas import Part

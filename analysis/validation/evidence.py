@@ -6,9 +6,9 @@ from itertools import groupby
 
 import numpy as np
 
-from ...agents.accounts import Account, Comparison
 from ...agents.model import SpectrumMarket
-from ...agents.open_ledger import OpenLedger
+from ...agents.records.accounts import Account, Comparison
+from ...agents.records.open_ledger import OpenLedger
 from ...agents.traders import Operator
 from ...market.arrivals.blocks import band_moments
 from ...market.errors import InputError

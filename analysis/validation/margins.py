@@ -11,7 +11,7 @@ from scipy.special import ndtri
 
 from ...agents.behaviours import Estimator, Logit, Rational
 from ...agents.model import SpectrumMarket
-from ...agents.open_ledger import OpenLedger
+from ...agents.records.open_ledger import OpenLedger
 from ...market.arrivals.blocks import band_moments
 from ...market.contract import Contract
 from ...market.laws import Law

@@ -6,7 +6,7 @@ import tomllib
 import pytest
 
 from uavmarket.agents import SpectrumMarket
-from uavmarket.agents.lengths import MOST_DRAWS
+from uavmarket.agents.sizing.lengths import MOST_DRAWS
 from uavmarket.analysis import validate
 from uavmarket.analysis.reports import duration
 from uavmarket.analysis.sweeps.grid import Grid, described

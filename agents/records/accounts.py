@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from ..market.menu import Option
+from ...market.menu import Option
 from .sales import Sales
 
 _MOST_WAITING = 1 << 16  # operators' rounds that are not yet added up

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..market.arrivals.blocks import band_moments
-from ..market.contract import Contract
-from ..market.laws import Law
-from ..market.menu import Option
-from ..market.open_markets.contract import OpenContract
+from ...market.arrivals.blocks import band_moments
+from ...market.contract import Contract
+from ...market.laws import Law
+from ...market.menu import Option
+from ...market.open_markets.contract import OpenContract
 from .lengths import Figure
 from .standards import TOTALS, Standards, total_tolerance
 

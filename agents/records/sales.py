@@ -8,10 +8,10 @@ from operator import ne
 
 import numpy as np
 
-from ..market.arrivals.stations import Band
-from ..market.contract import Contract
-from ..market.menu import Option
-from ..market.quotas import served_in_turn
+from ...market.arrivals.stations import Band
+from ...market.contract import Contract
+from ...market.menu import Option
+from ...market.quotas import served_in_turn
 
 
 class Cast:

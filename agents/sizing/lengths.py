@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from ..scenarios.run_settings import MAX_ROUNDS
+from ...scenarios.run_settings import MAX_ROUNDS
 
 MOST_DRAWS = 800_000_000
 _UNDECIDED = 0.01  # the chance of an inconclusive verdict that is aimed for

@@ -7,17 +7,17 @@ made shorter, unless someone learns from them: then their ticks are part of the 
 import math
 from collections.abc import Sequence
 
-from ..market.logit import choice_shares
-from ..scenarios.plan import Plan
-from ..scenarios.run_settings import Run
-from .behaviours import BEHAVIOURS, NEVER_LEARN, Logit, Rational
+from ...market.logit import choice_shares
+from ...scenarios.plan import Plan
+from ...scenarios.run_settings import Run
+from ..behaviours import BEHAVIOURS, NEVER_LEARN, Logit, Rational
+from ..records.ledger import Ledger
+from ..records.open_ledger import OpenLedger
+from ..traders import Manager, Operator
 from .forecast import Cohort, Forecast
-from .ledger import Ledger
 from .lengths import MOST_DRAWS, Figure, Needs, Work
-from .open_ledger import OpenLedger
-from .open_sizing import open_figures, rounds_for_the_draw
+from .open_needs import open_figures, rounds_for_the_draw
 from .standards import Standards, largest_step, lottery_stakes
-from .traders import Manager, Operator
 
 POLICY_ROUNDS = 200
 _FEWEST_ROUNDS = 10  # that are ever advised

@@ -11,11 +11,11 @@ from typing import Self
 import numpy as np
 from scipy.special import ndtri
 
-from ..market.contract import Contract
-from ..market.laws import Law
-from ..market.menu import Menu, Option
-from ..scenarios.run_settings import Criteria
-from .ledger import Group
+from ...market.contract import Contract
+from ...market.laws import Law
+from ...market.menu import Menu, Option
+from ...scenarios.run_settings import Criteria
+from ..records.ledger import Group
 
 TOTALS = ("revenue", "welfare")
 TOTALS_TOLERANCE = 0.019  # of the prediction: just under the error of 2% that must never pass

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..market.arrivals.blocks import band_moments
-from ..market.menu import Menu, Option
+from ...market.arrivals.blocks import band_moments
+from ...market.menu import Menu, Option
 from .accounts import Comparison
 
 

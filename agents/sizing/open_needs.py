@@ -5,12 +5,12 @@ from collections.abc import Set
 
 import numpy as np
 
-from ..market.contract import Contract
-from ..market.logit import choice_shares
-from ..market.menu import Option
-from ..market.open_markets.contract import OpenContract
-from ..scenarios.plan import Plan
-from .behaviours import Logit, Rational
+from ...market.contract import Contract
+from ...market.logit import choice_shares
+from ...market.menu import Option
+from ...market.open_markets.contract import OpenContract
+from ...scenarios.plan import Plan
+from ..behaviours import Logit, Rational
 from .forecast import Cohort, Forecast
 from .lengths import Figure
 from .standards import FEWEST_CASTS, LEAST_JUDGED, TOTALS, Standards, total_tolerance

@@ -8,15 +8,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..market.arrivals.stations import Stations
-from ..market.contract import Contract
-from ..market.menu import Option
-from ..scenarios.plan import Plan
-from ..scenarios.run_settings import MAX_ROUNDS
+from ...market.arrivals.stations import Stations
+from ...market.contract import Contract
+from ...market.menu import Option
+from ...scenarios.plan import Plan
+from ...scenarios.run_settings import MAX_ROUNDS
+from ..traders import Manager, Operator
 from .accounts import Account, Books, Comparison
 from .history import History
 from .sales import Cast, Sales, Trades, for_those_present
-from .traders import Manager, Operator
 
 _MOST_BATCHES = 128
 

@@ -12,20 +12,20 @@ from typing import Any
 
 import numpy as np
 
-from ..market.arrivals.blocks import Arrivals
-from ..market.laws import Law
-from ..market.menu import Menu, Option
-from ..market.open_markets.contract import OpenContract
-from ..market.open_markets.populations import Types
-from ..scenarios.beliefs import informed_contract
-from ..scenarios.plan import Plan, truly_known
+from ...market.arrivals.blocks import Arrivals
+from ...market.laws import Law
+from ...market.menu import Menu, Option
+from ...market.open_markets.contract import OpenContract
+from ...market.open_markets.populations import Types
+from ...scenarios.beliefs import informed_contract
+from ...scenarios.plan import Plan, truly_known
+from ..traders import Manager, Operator
 from .accounts import Comparison
 from .gaps import Gaps
 from .history import History, RoundTotals
 from .ledger import Ledger
 from .option_records import OptionRecord, Tally
 from .sales import Trades, for_those_present
-from .traders import Manager, Operator
 
 _MOST_AHEAD, _MOST_STAYS_AHEAD = 128, 1 << 15  # rounds, and operators in them
 
