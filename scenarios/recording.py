@@ -122,9 +122,13 @@ def _with_true_means(known: Trace, unscaled: Trace, scale: float, notes: list[st
     }
     note = f"Counts were multiplied by {scale:g}"
     if not all(np.allclose(known.columns[name], exact[name], 0, 1e-9) for name in exact):
-        note += " and rounded to whole users; the rounding moves no load by more than 1%"
+        note += " and rounded to whole users"
+        note += ", which moves no load by more than 1%" * (not means)
     if means:
         replayed = [f"{known.mean(name):.4g} for {quoted(name)}" for name in means]
-        note += f". With so few users in all, the rounded counts average {listed(replayed, 5)}"
+        note += (
+            ". Loads are the exact means, to 1%; but with so few users in all, the rounded counts "
+            f"average {listed(replayed, 5)}"
+        )
     notes.append(f"{note}.")
     return replace(known, means=means)

@@ -41,9 +41,12 @@ class Run(Adaptive):
 
     @model_validator(mode="after")
     def _something_follows_the_warmup(self) -> Self:
-        if self.warmup_rounds >= self.rounds:
+        rounds = (
+            self.rounds if self.is_stated else MAX_ROUNDS
+        )  # or else they are sized to follow it
+        if self.warmup_rounds >= rounds:
             raise ValueError(
-                f"has {self.rounds} rounds and {self.warmup_rounds} warmup_rounds, "
+                f"has {rounds} rounds and {self.warmup_rounds} warmup_rounds, "
                 "which leaves none to validate"
             )
         return self

@@ -279,7 +279,7 @@ class Scenario(Section):
                 drawn and self.demand.users.is_on_map
             ),
             "has contract.rationing, which sets quotas for known numbers of each type, and so "
-            "needs a fixed cast and an informed manager": (
+            "needs a fixed cast and an informed manager; set it to false": (
                 self.contract.rationing and (drawn or learns)
             ),
             "has a menu and a learning manager, who would post its own; keep one": (

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from ...market.logit import choice_shares
 from ...scenarios.plan import Plan
-from ...scenarios.run_settings import Run
+from ...scenarios.run_settings import MAX_ROUNDS, Run
 from ..behaviours import BEHAVIOURS, NEVER_LEARN, Logit, Rational
 from ..records.ledger import Ledger
 from ..records.open_ledger import OpenLedger
@@ -32,7 +32,10 @@ def length_to_decide(
 ) -> tuple[int, int]:
     """Rounds and ticks a round."""
     run = plan.scenario.run
-    return needs_of(plan, manager, operators, ledger).length(run.rounds, run.rounds * run.ticks)
+    rounds = run.rounds
+    if run.warmup_rounds >= rounds:  # the usual rounds then come after it
+        rounds = min(run.warmup_rounds + rounds, MAX_ROUNDS)
+    return needs_of(plan, manager, operators, ledger).length(rounds, run.rounds * run.ticks)
 
 
 def shorter_length(

@@ -20,7 +20,9 @@ from ..records.ledger import Group
 TOTALS = ("revenue", "welfare")
 TOTALS_TOLERANCE = 0.019  # of the prediction: just under the error of 2% that must never pass
 BREAK_EVEN = 0.01  # of the MBS's cost; a total below that has no percentage worth the name
-FEWEST_CASTS = 2.5  # independent ones; the totals of an open market have no interval below two
+FEWEST_CASTS = (
+    20  # independent ones, from which the totals of an open market have a useful interval
+)
 LEAST_JUDGED = 0.05  # of all choices; an option that is meant for fewer is judged with others
 
 

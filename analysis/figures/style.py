@@ -39,6 +39,7 @@ _STYLE: Any = {
 }
 _NO_SEARCH: Any = {"figure.constrained_layout.use": False}
 _MOST_PANELS = 10
+_ROOM = 26  # characters of the labels under a chart that is half a page wide
 _NO_DATES = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 _SETTINGS_IN_USE = threading.RLock()  # Matplotlib's settings are global, and the server has threads
 
@@ -140,8 +141,7 @@ def type_panels(
 def label_types(axis: Axis, loads: Sequence[float]) -> None:
     """Name the types, which stand at 0, 1, 2 ... along the axis, by their loads."""
     names = [f"{load:.3g}" if load < 100 else f"{load:.0f}" for load in loads]
-    # Ten labels among a few more types would leave some side by side, with too little room.
-    room = 2 if 10 < len(loads) < 20 else 4
-    shown = some_of(len(loads), 10 if max(map(len, names), default=0) <= room else 6)
+    most = 10 if axis is axis.axes.yaxis else max(2, min(10, _ROOM // max([1, *map(len, names)])))
+    shown = range(0, len(loads), math.ceil(len(loads) / most) or 1)
     axis.set_ticks(shown, [names[t] for t in shown])
     axis.set_label_text("Type (its load, in users)")

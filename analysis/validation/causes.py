@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import product
 
-from ...agents.behaviours import Rational
+from ...agents.behaviours import Estimator, Rational
 from ...agents.model import SpectrumMarket
 from ...agents.traders import Operator
 from ...market.contract import Contract
@@ -57,6 +57,20 @@ def as_believed(model: SpectrumMarket) -> bool:
 
 def all_rational(operators: Iterable[Operator]) -> bool:
     return all(isinstance(operator.behaviour, Rational) for operator in operators)
+
+
+def slow_estimators(model: SpectrumMarket) -> str:
+    """Sentences to append, on what keeps the choices of a fixed cast's estimators unsettled."""
+    estimators = [o.behaviour for o in model.ledger.operators if isinstance(o.behaviour, Estimator)]
+    text = ""
+    if estimators and not model.config.run.warmup_rounds:
+        text += " An estimator stays out of its first round: set run.warmup_rounds = 1."
+    if any(each.memory is None for each in estimators):
+        text += (
+            " One that remembers every round keeps its error, so more rounds tell little; a short "
+            "operators.memory_rounds makes each of them new evidence."
+        )
+    return text
 
 
 def rounded_prices(model: SpectrumMarket, contract: Contract) -> str:

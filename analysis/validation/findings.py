@@ -28,7 +28,8 @@ class Finding:
 def gravest(findings: Sequence[Finding]) -> Finding:
     verdict = worst(finding.verdict for finding in findings)
     alike = (finding for finding in findings if finding.verdict == verdict)
-    return max(alike, key=lambda finding: (finding.more_ticks, finding.value or 0.0))
+    # One with no tolerance had nothing to measure, such as the profit from staying out.
+    return max(alike, key=lambda f: (f.more_ticks, f.tolerance is not None, f.value or 0.0))
 
 
 def clauses(findings: Sequence[Finding]) -> str:

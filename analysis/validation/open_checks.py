@@ -161,6 +161,8 @@ class OpenExaminer:
         # If luck cannot explain the rest of the gap, the draw itself may be at fault.
         if paired.verdict == "pass" and not is_by_chance:
             return plain
+        if paired.verdict == "pass" and plain.is_vacuous:  # too few casts to have tested the draw
+            return replace(plain, more_ticks=max(2.0, FEWEST_CASTS * span / len(errors)))
         return replace(paired, interval=plain.interval)
 
     def _by_tick(self, name: str) -> float:

@@ -14,6 +14,11 @@ from .results import TypeResult
 from .type_results import Findings
 
 _TOO_MANY_ABOVE = 0.005  # of the operators
+_NEAR_CUT_OFFS = (
+    " Some loads are always close to a cut-off, where the least error tips the choice, and no "
+    "margin prevents that. Such slips cost little, so go by the check of revenue and welfare, and "
+    "lower validation.min_own_share."
+)
 
 
 def option_results(
@@ -72,11 +77,7 @@ def why_they_strayed(model: SpectrumMarket, ledger: OpenLedger) -> str:
                 "the number of options, or a small contract.max_options."
             )
     if ledger.has_policy or not model.plan.seats:
-        return (
-            " Some loads are always close to a cut-off, where the least error tips the choice, and "
-            "no margin prevents that. Such slips cost little, so go by the check of revenue and "
-            "welfare, and lower validation.min_own_share."
-        )
+        return _NEAR_CUT_OFFS
     contract, population = model.manager.contract, model.plan.open_markets[0].population
     strayers = {
         Strayer(kind, population.law(seat.load), (contract.option_for(seat.load),), seat.precision)
@@ -86,12 +87,19 @@ def why_they_strayed(model: SpectrumMarket, ledger: OpenLedger) -> str:
     return thin_margin(model, list(strayers))
 
 
+def why_shares_are_open(model: SpectrumMarket, ledger: OpenLedger) -> str:
+    """Sentences to append, if more rounds are not the best way to settle the operators' choices."""
+    has_slips = any(record.own_choices < record.choices for record in ledger.by_option)
+    errs = not all(issubclass(kind, Rational) for kind in ledger.behaviours)
+    return _NEAR_CUT_OFFS * (has_slips and errs and (ledger.has_policy or not model.plan.seats))
+
+
 def open_notes(model: SpectrumMarket, ledger: OpenLedger, examiner: OpenExaminer) -> list[str]:
+    rounds = ledger.counted_rounds
     notes = _policy_notes(model, ledger, examiner.are_rational) if ledger.has_policy else []
     if ledger.expects_sales and not ledger.has_policy:
         revenue, welfare = (
-            getattr(ledger, name) / ledger.counted_rounds - ledger.gaps.mean(name)
-            for name in TOTALS
+            getattr(ledger, name) / rounds - ledger.gaps.mean(name) for name in TOTALS
         )
         notes.append(
             f"The operators who were drawn should have brought a revenue of {revenue:.3f} and a "
@@ -99,17 +107,17 @@ def open_notes(model: SpectrumMarket, ledger: OpenLedger, examiner: OpenExaminer
             "its intervals include the luck of the draw."
         )
     notes.append(
-        "A row is the operators for whose loads so many channels were meant, with their mean load "
-        "and their mean number a round."
-        + " Options meant for few are judged together with their neighbours."
+        "Operators are grouped by the option meant for them. Each row gives a group's mean load, "
+        "and its mean number of operators a round."
+        + " A small group shares the verdict of its neighbours, with whom it is judged."
         * any(pool[1:] for pool in examiner.pools)
     )
     if examiner.are_rational and any(record.ties for record in examiner.records):
         notes.append(tie_note("choices in the rows marked *"))
     if ledger.refused:
         notes.append(
-            f"More than the {model.config.mbs.channels} channels were asked for, and the manager "
-            f"refused {counted(ledger.refused, 'order')}. The predictions allow for refusals."
+            f"In this run the manager refused {counted(ledger.refused, 'order')}, or "
+            f"{ledger.refused / rounds:.3g} a round, for want of channels. A refusal is no slip."
         )
     if model.config.population and any(issubclass(k, Estimator) for k in ledger.behaviours):
         notes.append("An estimator counts its users for one round before it enters the market.")
@@ -142,5 +150,11 @@ def _policy_notes(model: SpectrumMarket, ledger: OpenLedger, are_rational: bool)
         notes.append(
             f"{above:.1%} of the operators have loads above the manager.max_load of {most:g}. The "
             "manager takes them to have just that load, which costs it revenue; raise max_load."
+        )
+    if plan.trace and model.config.demand.known:
+        notes.append(
+            "With demand.known, the operators and the informed manager know each column's own "
+            "law. This manager is told only of Poisson demand, so it misreads the orders of "
+            "bursty sites, and may never close the gap."
         )
     return notes

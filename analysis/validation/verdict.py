@@ -11,7 +11,7 @@ from ...agents.sizing.standards import TOTALS, TOTALS_TOLERANCE, Standards, brea
 from ...market.errors import InputError
 from ..inputs import input_facts, input_notes, wrong_law
 from .advice import unsettled, what_was_shown
-from .causes import rounded_prices
+from .causes import rounded_prices, slow_estimators
 from .checks import Examiner
 from .evidence import TypeEvidence, evidence_by_group, evidence_by_type
 from .findings import Finding, clauses, tolerance_in_words
@@ -19,7 +19,7 @@ from .intervals import worst
 from .margins import Strayer, thin_margin
 from .notes import run_notes
 from .open_checks import OpenExaminer
-from .open_results import open_notes, option_results, why_they_strayed
+from .open_results import open_notes, option_results, why_shares_are_open, why_they_strayed
 from .results import Check, Realised, Totals, TypeResult, Validation
 from .selection import sales, self_selection
 from .totals import FOR_THOSE_DRAWN, total
@@ -40,6 +40,7 @@ class _Found(NamedTuple):
     notes: list[str]
     if_selected: str  # the message of a self-selection that passes
     why_strayed: Callable[[], str]  # what to add to one that fails
+    why_unsettled: Callable[[], str]  # and to one that is inconclusive
 
 
 def validate(model: SpectrumMarket) -> Validation:
@@ -92,6 +93,7 @@ def _by_type(model: SpectrumMarket) -> _Found:
         [*run_notes(model, types, refused), *input_notes(model.plan, posted)],
         _selected(model),
         lambda: rounded_prices(model, posted[0]) or thin_margin(model, _strayers(model, strayed)),
+        lambda: slow_estimators(model),
     )
 
 
@@ -123,6 +125,7 @@ def _by_option(model: SpectrumMarket, ledger: OpenLedger) -> _Found:
         [*open_notes(model, ledger, examiner), *input_notes(model.plan, [*ledger.posted.values()])],
         f"Operators ordered the option meant for their load in {how_often}.",
         lambda: why_they_strayed(model, ledger),
+        lambda: why_shares_are_open(model, ledger),
     )
 
 
@@ -164,6 +167,7 @@ def _concluded(model: SpectrumMarket, found: _Found) -> Validation:
     measured = [*utility, cost, *incentives, *rationality]
     for cause, verdict, places in (
         (found.why_strayed, "fail", [0]),
+        (found.why_unsettled, "inconclusive", [0]),
         (lambda: wrong_law(model.config), "fail", [3, 2, 1, 4]),
         (
             lambda: what_was_shown(model, measured, found.standards.z_utility),

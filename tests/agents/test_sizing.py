@@ -100,3 +100,8 @@ def test_a_sweep_tells_a_stated_default_from_none_and_takes_a_released_manifest(
     del manifest["adaptive"]
     path.write_text(json.dumps(manifest))
     assert "run.rounds=100" in verify_manifest(path, unstated)[0]
+
+
+@pytest.mark.parametrize("name", ["light-load", "learning-manager"])
+def test_a_run_of_no_stated_length_is_sized_to_follow_a_long_warm_up(name):
+    assert SpectrumMarket(name, **{"run.warmup_rounds": 150}).config.run.rounds >= 250

@@ -24,7 +24,7 @@ def totals_check(model):
 
 
 def test_the_luck_of_the_draw_is_in_the_interval_and_not_in_the_verdict():
-    model = played(drawn(stay=10), rounds=100, ticks=1000)
+    model = played(drawn(stay=10), rounds=400, ticks=250)
     result, rounds = validate(model), model.ledger.by_round()
     low, high = result.realised.revenue_interval
     assert result.checks[4].verdict == "pass" and "who were drawn" in result.checks[4].message
@@ -82,3 +82,24 @@ def test_the_margin_that_is_named_suits_the_size_of_the_loads():
     (margin,) = re.findall(r"contract.margin = (\d+(?:\.\d+)?)", message)
     mended = played(source, {"contract.margin": float(margin)}, rounds=30, ticks=200)
     assert "knife edge" in message and validate(mended).own_option_share > 0.98
+
+
+def test_casts_too_few_to_test_the_expectation_never_pass():
+    check = totals_check(played(drawn(stay=50), rounds=220, ticks=200))
+    assert check.verdict == "inconclusive" and "Too few rounds" in check.message
+
+
+def test_slips_near_a_cut_off_are_explained_before_they_fail():
+    short = {"run.rounds": 30, "run.ticks": 10_000, "operators.behaviour": "estimator"}
+    model = SpectrumMarket("open-market", **short)
+    model.run_model()
+    check = validate(model).checks[0]
+    assert check.verdict == "inconclusive" and "close to a cut-off" in check.message
+
+
+def test_a_learner_that_is_not_told_the_recorded_laws_says_so(tmp_path):
+    (tmp_path / "t.csv").write_text("pier,park\n" + "0,3\n12,4\n" * 20)
+    demand = {"kind": "trace", "file": str(tmp_path / "t.csv"), "known": True}
+    source = {"mbs": {"channels": 30, "load": 5}, "demand": demand}
+    model = played(source | {"manager": {"policy": "learning", "max_load": 9}}, rounds=2, ticks=40)
+    assert any("told only of Poisson demand" in note for note in validate(model).notes)

@@ -139,3 +139,22 @@ def test_rational_operators_follow_the_best_menu_for_recorded_demand(command):
     assert model.manager.contract.optimal and result.own_option_share == 1
     assert result.predicted.revenue == pytest.approx(16.7191, abs=5e-5)
     assert abs(result.realised.revenue - 16.7191) < 5 * rows_of(model).revenue.sem()
+
+
+RATIONED = {
+    "mbs": {"channels": 60, "load": 18},
+    "types": [{"load": 2, "count": 30}, {"load": 4.5, "count": 27}],
+    "contract": {"rationing": True, "margin": 0.05},
+}
+
+
+def test_those_who_miss_a_lottery_do_not_hide_the_tolerance_of_its_winners():
+    check = validate(played(RATIONED, rounds=2, ticks=2000)).checks[3]
+    assert check.verdict == "pass" and "more than 0.02 users" in check.message
+
+
+def test_estimators_that_leave_a_lottery_unsettled_are_told_which_keys_to_set():
+    source = RATIONED | {"operators": {"behaviour": "estimator"}}
+    check = validate(played(source, rounds=100, ticks=500)).checks[0]
+    assert check.verdict == "inconclusive"
+    assert "run.warmup_rounds = 1" in check.message and "memory_rounds" in check.message
