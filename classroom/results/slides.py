@@ -54,14 +54,15 @@ def menus_slide(game: Game, outcomes: Sequence[Outcome], which: str) -> Slide:
         ask = f"Load {busiest} kept more than its rent. Which option would you change to cut that?"
     return Slide(
         "Your menus, beside the optimum",
-        f"The menu that earned most was {listed}: {score(game, best):.1f}% of the optimum{how}. "
-        f"At the median, load {busiest} was left a profit of {kept[-1]:,}; its information rent "
+        f"The menu that earned most was {listed}: {score(game, best):,.1f}% of the optimum{how}. "
+        f"At the median, load {busiest} kept a profit of {kept[-1]:,}; its information rent "
         f"in the optimal menu is {rent:,}.",
         Table("", headers, rows),
         charts.menus_chart(
             offer.lots[1:], [lot for o in outcomes for lot in o.lots[1:]], "A student's option"
         ),
-        f"From {counted(len(outcomes), 'menu')}: {which}. A larger dot is a commoner option.",
+        f"From {counted(len(outcomes), 'menu')}: {which}. Buying nothing is a profit of 0. "
+        "A larger dot is a commoner option.",
         ask,
     )
 

@@ -13,9 +13,8 @@ from ...play.points import NEAR_TIE, as_shown
 from ...results import theory
 from ...results.phones import rational_revenue
 from ...results.slides import leaderboard_slide, menus_slide, percent
-from ...results.tables import score
 from . import charts
-from .parts import Purchase, purchases, student_menus
+from .parts import Purchase, overpaid, purchases, student_menus
 
 _EDGES = (NEAR_TIE, 5, 15, 50)  # points
 _STAKES = ("under 1", "1 to 5", "5 to 15", "15 to 50", "50 or more")
@@ -65,7 +64,7 @@ def _best_taken(tempted: Sequence[Purchase], made: int) -> Slide:
         charts.shares_chart(shares, 1, "The best option's lead (points)", "Took the best option"),
         f"{counted(len(tempted), 'choice')} by students. Left out: bots, and "
         f"{counted(made - len(tempted), 'choice')} where every option would have lost. A lead "
-        "under 1 was shown as a tie.",
+        "under 1 was shown as a tie; there, the best is the one that theory expects.",
         ask,
     )
 
@@ -96,8 +95,11 @@ def _refusals(tempted: Sequence[Purchase]) -> Slide:
 
 
 def _revenue(game: Game, menus: Sequence[Outcome]) -> Slide | None:
+    def share(revenue: float) -> float:
+        return round(100 * revenue / game.created.optimum, 1)
+
     pairs = [
-        (round(100 * rational / game.created.optimum, 1), score(game, outcome))
+        (share(rational), share(outcome.expected_revenue - overpaid(game, outcome)))
         for outcome in menus
         if any(trade.player for trade in outcome.trades)
         and (rational := rational_revenue(game, outcome.lots)) is not None
@@ -121,7 +123,8 @@ def _revenue(game: Game, menus: Sequence[Outcome]) -> Slide | None:
         Table("", ("Menus", "If all took their best", "Earned"), [row]),
         charts.revenue_chart(pairs),
         f"From {counted(len(pairs), 'menu')} that met at least one student. Left out: menus whose "
-        "best options would not all fit in the channels.",
+        "best options would not all fit in the channels. A sale at a loss counts at its worth to "
+        "the buyer.",
         ask,
     )
 

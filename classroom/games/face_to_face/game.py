@@ -170,13 +170,19 @@ class FaceToFaceGame(Game):
         return merits
 
     def grades(self) -> dict[int, float]:
-        """A share of the highest score. A menu counts up to the optimum, or else one classmate
-        who pays an absurd price would take everyone else's grade to nothing."""
+        """A share of the highest score. A sale at a loss counts at its worth to the buyer, and a
+        menu up to the optimum, or else one absurd price would decide everyone's grade."""
         scores = {player: merit.score for player, merit in self.merits().items()}
         for played in self.settled_rounds:
             for outcome in parts.student_menus(played):
                 assert outcome.manager
-                scores[outcome.manager] -= max(0, outcome.expected_revenue - self.created.optimum)
+                fair = outcome.expected_revenue - parts.overpaid(self, outcome)
+                scores[outcome.manager] += (
+                    min(fair, self.created.optimum) - outcome.expected_revenue
+                )
+            for bought in parts.purchases(self, played):
+                if bought.player and bought.points < 0:
+                    scores[bought.player] -= round(bought.points, 1)
         top = max([1, *scores.values()])
         return {player: round(100 * max(0, each) / top, 1) for player, each in scores.items()}
 

@@ -74,6 +74,11 @@ def purchases(game: Game, played: Round) -> Iterator[Purchase]:
                 yield found
 
 
+def overpaid(game: Game, outcome: Outcome) -> float:
+    """What buyers paid beyond the worth of their channels. One mis-tap can make it any size."""
+    return -sum(min(0.0, *game.profits(t.type_index, [t.held])) for t in outcome.trades)
+
+
 def manager_of(played: Round, market: int) -> int | None:
     """The student who wrote the menu, or else the one who sat in the manager's seat."""
     seat = played.deals[market].operators.index(None)

@@ -7,7 +7,7 @@ const MOST_NAMES = 80;
 let isLeaving = false;
 let drawn;
 
-conduct(({ phase, players, joining, interlude }) => {
+conduct(({ phase, players, joining, interlude, doing }) => {
   if (phase === "finished" && !isLeaving) {
     isLeaving = true;
     openDebrief();
@@ -20,6 +20,10 @@ conduct(({ phase, players, joining, interlude }) => {
 
   const chips = players.filter(({ due }) => due || phase === "lobby")
     .map(({ nickname, ready, chosen }) => ({ nickname, done: phase === "lobby" ? ready : chosen }));
+  if (doing && phase !== "lobby") { // the names of those who are due would give away who plays which part
+    chips.sort((a, b) => b.done - a.done);
+    for (const chip of chips) chip.nickname = chip.done ? "Done" : "Thinking";
+  }
   const key = JSON.stringify([interlude ?? chips, phase, joining, innerWidth, innerHeight]);
   if (key === drawn) return;
   drawn = key;

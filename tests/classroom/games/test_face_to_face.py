@@ -1,4 +1,5 @@
 import json
+import math
 import random
 
 import pytest
@@ -179,7 +180,7 @@ def test_refusing_what_was_shown_as_nothing_is_not_called_refusing_a_profit(seat
     assert game.interlude(played).ask.startswith("No student refused a menu that would have paid")
 
 
-def test_one_absurd_sale_counts_as_the_optimum_in_the_grades(seated):
+def test_one_absurd_sale_counts_at_its_worth_in_the_grades_and_the_debrief(seated):
     table = seated(8)
     game, honest = table.game, fair(table.game)
 
@@ -189,6 +190,11 @@ def test_one_absurd_sale_counts_as_the_optimum_in_the_grades(seated):
         return 1 if game.turn(player)["menu"] else (Lot(1, 99_999),)
 
     joke, earnest = table.play(strategy).outcomes.values()
-    share = 100 * earnest.expected_revenue / game.created.optimum
-    assert game.grades()[joke.manager] == 100
-    assert game.grades()[earnest.manager] == pytest.approx(share, abs=0.06)
+    # The joke sold one channel to each, which is worth the chance of a user: 1 - exp(-load).
+    worth = 100 * sum(1 - math.exp(-game.market.loads[t.type_index]) for t in joke.trades)
+    cost = joke.payments - joke.expected_revenue
+    share = 100 * (worth - cost) / earnest.expected_revenue
+    assert game.grades()[earnest.manager] == 100
+    (revenue,) = (slide for slide in game.slides() if "did to revenue" in slide.title)
+    assert int(revenue.table.rows[0][2].rstrip("%")) < 100
+    assert game.grades()[joke.manager] == pytest.approx(share, abs=0.06)

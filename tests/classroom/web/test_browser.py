@@ -171,6 +171,7 @@ def test_a_class_plays_face_to_face(site, new_page, expect, audit, press):
         expect(phone.locator("#heading")).to_have_text("Round 1 of 1")
     manager, operator = sorted(phones, key=lambda phone: phone.locator("#load").count())
     expect(operator.get_by_label("Meanwhile")).to_be_visible()
+    expect(projector.locator("#players li")).to_have_text(["Thinking"])  # and no manager's name
 
     manager.get_by_label("Option 1: channels").fill("3")
     expect(manager.locator(".facts").first).to_contain_text("Worth to load 4 265")
@@ -316,6 +317,7 @@ def test_a_slow_script_loses_nothing_that_was_done_before_it_came(site, new_page
     roster = {"name": "list.csv", "mimeType": "text/csv", "buffer": b"Name,ID\nAa,007\n"}
     page.locator("[name=file]").set_input_files(roster)
     expect(page.locator("button:visible, input:visible, select:visible")).to_have_count(0)
+    assert "Loading" in page.evaluate("getComputedStyle(document.body, '::after').content")
     held.pop().continue_()
     expect(page.locator("#found")).to_have_text("1 student: 007 Aa")
     expect(page.get_by_role("button", name="Add these students")).to_be_visible()
