@@ -68,7 +68,7 @@ def against_plain_mesa(operators: int, rounds: int, turns: int) -> None:
 
 
 def against_release(
-    players: list[Player], work: str, scenario: str, settings: dict[str, Any], turns: int = 2
+    players: list[Player], work: str, scenario: str, settings: dict[str, Any], turns: int = 7
 ) -> None:
     figures = []
 
@@ -85,7 +85,7 @@ def against_release(
     show(f"{work}, {length}", "the release", *times)
 
 
-def saving(turns: int = 3) -> None:
+def saving(turns: int = 9) -> None:
     """Whole processes, so their time includes starting Python."""
 
     def timed(*options: str) -> float:
@@ -104,7 +104,7 @@ def saving(turns: int = 3) -> None:
 if __name__ == "__main__":
     against_plain_mesa(10, 10_000, turns=5)
     against_plain_mesa(1000, 500, turns=3)
-    against_plain_mesa(10_000, 200, turns=2)
+    against_plain_mesa(10_000, 200, turns=4)
     with player() as now, player(RELEASE) as then:
         compare = partial(against_release, [now, then])
         for name in "logit", "estimator", "bandit":
