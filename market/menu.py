@@ -11,6 +11,7 @@ from .laws import Law
 
 # Profits this close are a tie. It is a few times the rounding error of the largest possible price.
 TIE = 1e-11
+ROUNDING = TIE / 10  # by which a figure may miss what it equals on paper, as 3 - 2.4 misses 0.6
 
 
 class Option(NamedTuple):

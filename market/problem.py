@@ -10,6 +10,7 @@ import numpy as np
 
 from .errors import InputError
 from .laws import Law, Poisson, gains_table, running_total
+from .menu import ROUNDING, TIE
 
 MAX_TYPES = 1_000
 MAX_CHANNELS = 10_000
@@ -89,6 +90,16 @@ class Goal:
     rationing: bool = False
     max_options: int | None = None
     quotas: bool = True
+
+    @property
+    def least_worth(self) -> float:
+        """Of a step between two options, if its buyer is to gain the margin at some price."""
+        return max(0.0, self.margin - ROUNDING)
+
+    @property
+    def least_gap(self) -> float:
+        """Between two types' worths of a step, if a price is to keep one on each side of it."""
+        return self.margin + max(self.least_worth, 2 * TIE)
 
     @classmethod
     def of(cls, objective: Any, margin: Any, rationing: Any, max_options: Any) -> Self:

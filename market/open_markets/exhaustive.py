@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from ..menu import TIE, Menu
+from ..menu import ROUNDING, TIE, Menu
 from ..problem import Goal
 from .contract import OpenMarket
 
@@ -55,7 +55,8 @@ def _highest_prices(
         prices = np.where(sizes > 0, (prices[:, None, :] + edges).min(axis=2), 0.0)
     stable = (prices[:, :, None] <= prices[:, None, :] + edges + TIE / 4).all(axis=(1, 2))
     options = (np.diff(np.sort(sizes), prepend=0) > 0).sum(axis=1)
-    return prices, stable & (prices >= 0).all(axis=1) & (options <= (goal.max_options or np.inf))
+    stable &= (prices >= -ROUNDING).all(axis=1) & (options <= (goal.max_options or np.inf))
+    return prices.clip(min=0), stable
 
 
 def _expected(

@@ -66,12 +66,11 @@ class Steps:
 
         The type below a step must stay behind by the margin, and at least by more than a tie.
         """
-        margin = self.goal.margin
-        need = 2 * TIE if self.continuous else margin + max(margin, 2 * TIE)
+        need = 2 * TIE if self.continuous else self.goal.least_gap
         leads = np.diff(self.utilities, axis=0, prepend=0.0)
         # Leads rise with the size in theory; their upper envelope does so in floating point too.
         highest = np.maximum.accumulate(leads, axis=1)
-        needs = [max(margin, TIE), *[need] * (len(leads) - 1)]
+        needs = [max(self.goal.least_worth, TIE), *[need] * (len(leads) - 1)]
         found = [
             h.searchsorted(a - n, "right") for h, a, n in zip(highest, leads, needs, strict=True)
         ]

@@ -100,7 +100,7 @@ class _Chains:
         self._widths = [min(market.channels // n + 1, utilities.shape[1]) for n in self._fewest]
         # To the n highest operators, k channels are worth intercepts[t, k] + n utilities[t, k].
         self._utilities, self._intercepts = utilities[in_play], np.zeros(utilities.shape)[in_play]
-        self._margin = self._toll = goal.margin
+        self._least_worth, self._toll = goal.least_worth, goal.margin
         if goal.objective == "welfare":
             served_above = running_total((counts[:, None] * utilities)[::-1].T).T[-2::-1]
             self._intercepts, self._toll = (served_above - above[:, None] * utilities)[in_play], 0.0
@@ -152,7 +152,7 @@ class _Chains:
             for before, after in zip(behind, ahead[::-1][self._spent :], strict=False):
                 np.maximum(rest, before[start] + after[end], out=rest)
             through = rest + intercept + net * np.where(net > 0, most, self._fewest[t])
-            near = (through >= self._peak - slack) & (gain >= self._margin)
+            near = (through >= self._peak - slack) & (gain >= self._least_worth)
             tables += len(set(end[near].tolist()))
             if len(steps) + near.sum() > limit or tables * entries > _MOST_KEPT:
                 return None

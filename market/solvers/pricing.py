@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..contract import Contract, best_of
-from ..menu import TIE, Option
+from ..menu import ROUNDING, TIE, Option
 from ..problem import Goal
 from ..quotas import Part
 from .rising import Rows
@@ -38,13 +38,13 @@ def priced(rows: Rows, sizes: Sequence[int], goal: Goal) -> Contract | None:
     prices = np.where(offered > 0, np.inf, 0.0)
     for _ in offered:
         prices[1:] = (prices + edges).min(axis=1)[1:]
-    if prices.min() < 0 or (prices[:, None] > prices + edges + TIE / 4).any():
+    if prices.min() < -ROUNDING or (prices[:, None] > prices + edges + TIE / 4).any():
         return None
 
     parts: dict[tuple[int, int], Part] = {}
     for t, count, j, utility in zip(rows.types, rows.counts, own, served.tolist(), strict=True):
         count += parts[t, j].count if (t, j) in parts else 0
-        parts[t, j] = Part(t, count, Option(offered.item(j), prices.item(j)), utility)
+        parts[t, j] = Part(t, count, Option(offered.item(j), max(0.0, prices.item(j))), utility)
     contract = Contract(rows.market, tuple(sorted(parts.values(), key=_place)), goal)
     if not tied.any() or goal.margin >= HAIR:
         return contract

@@ -67,10 +67,10 @@ class Rows:
             values, tolls = from_here_up[:, None] * utilities, margin * from_here_up
             values[:-1] -= from_here_up[1:, None] * utilities[1:]
         # With nobody below it to keep out, a step need only add something to the price.
-        leads, needs = utilities.copy(), [margin] * len(counts)
+        leads, needs = utilities.copy(), [goal.least_worth] * len(counts)
         if by_price:
             leads[1:] -= utilities[:-1]
-            needs[1:] = [margin + max(margin, 2 * TIE)] * (len(counts) - 1)
+            needs[1:] = [goal.least_gap] * (len(counts) - 1)
         return Knapsack(values, counts, self.market.costs, leads, needs, tolls.tolist())
 
     def priced(self, sizes: Sequence[int], goal: Goal) -> Contract:
@@ -80,7 +80,8 @@ class Rows:
         for row, (t, count, size) in enumerate(zip(self.types, self.counts, sizes, strict=True)):
             if size != option.channels:
                 step = worth(row, size) - worth(row, option.channels)
-                option = Option(size, option.price + step - goal.margin)
+                price = option.price + step - goal.margin
+                option = Option(size, 0.0 if -TIE < price < 0 else price)
             elif parts and parts[-1].type == t:
                 count += parts.pop().count
             parts.append(Part(t, count, option, worth(row, size)))

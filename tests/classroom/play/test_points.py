@@ -1,12 +1,12 @@
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.stats import poisson
 
 from uavmarket.classroom.play.catalogue import playable_scenarios
 from uavmarket.classroom.play.points import shortfalls, whole_point_offer
 from uavmarket.market import InputError
-from uavmarket.market.problem import Market
+from uavmarket.market.problem import Goal, Market
 from uavmarket.market.solver import solve
 from uavmarket.scenarios import load_scenario
 from uavmarket.scenarios.plan import make_plan
@@ -34,9 +34,11 @@ def test_a_margin_survives_whole_point_prices(market, margin):
 
 
 @given(markets())
+@example(Market.of([0.5, 22.3, 22.4, 22.5], [1, 1, 2, 4], 10, 0))
 def test_the_papers_menu_stays_a_near_tie_that_favours_the_own_option(market):
     offer = whole_point_offer(market, 0)
-    assert [offer.lots[j].channels for j in offer.own] == [w for w, _ in solve(market).options]
+    paper = solve(market, Goal(quotas=False))  # a class chooses all at once
+    assert [offer.lots[j].channels for j in offer.own] == [w for w, _ in paper.options]
     for t, (load, own) in enumerate(zip(market.loads, offer.own, strict=True)):
         if own and own not in offer.own[:t]:
             lead = profit(load, offer.lots[own]) - profit(load, offer.lots[own - 1])

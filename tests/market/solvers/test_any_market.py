@@ -154,6 +154,13 @@ def test_any_demand_matches_exhaustive_search(recording, objective, margin, most
     assert best.optimal or not margin  # with none, a tie may stand in the way
 
 
+def test_a_gap_of_exactly_two_margins_parts_two_types_whatever_the_rounding():
+    """At 2.7, three channels gain load 3 the margin of 0.3, and lose load 2.4 as much."""
+    laws = Observed(0.5, (1, 1)), Observed(2.4, (1, 0, 0, 4)), Observed(3.0, (0, 0, 0, 2))
+    best = best_contract(Market(laws, (1, 1, 1), 3, Poisson(0)), Goal(margin=0.3))
+    assert best.optimal and best.revenue == pytest.approx(2.7)
+
+
 @settings(max_examples=40)
 @given(recordings().filter(lambda each: sum(each[0].counts) <= 5), objectives)
 def test_rationing_any_demand_matches_exhaustive_search(recording, objective):
