@@ -23,6 +23,7 @@ from .rising import Rows
 
 MOST_RATIONED = 30  # operators; up to this many, rationing gives each a row
 _RETRIES = 8  # assignments that the programme allows, but that no menu is sure to sell
+_OVERSTATED = 1e-4  # users a tick
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +95,12 @@ def _searched(rows: Rows, best: Contract, relaxation: Relaxation | None) -> tupl
             break
         if found := priced(rows, sizes, best.goal):
             best = best_of([best, improved(rows, found)])
-            break
+            if not (best.margin and PROVED / 2 < bound - best.value < _OVERSTATED):
+                break
+            # HiGHS may break a constraint by 1e-6, and so overstate this one. It has now been
+            # priced exactly, so only the others need a bound.
+            if len(bounds) == 1 and len(barred) < _RETRIES:
+                bounds.pop()
         barred.append(sizes)
     # Quotas that we cannot vouch for might yet sell what was barred, so it stays in the bound.
     return best, max(bounds[0], best.value)

@@ -161,6 +161,14 @@ def test_a_gap_of_exactly_two_margins_parts_two_types_whatever_the_rounding():
     assert best.optimal and best.revenue == pytest.approx(2.7)
 
 
+def test_the_integer_programmes_own_tolerance_spoils_no_proof():
+    """Four steady sites take all eight channels, at their worth less the margin."""
+    laws = Observed(4 / 3, (1, 1, 0, 1)), *[Observed(2.0, (0, 0, 2))] * 3
+    market = Market(laws, (1, 1, 1, 2), 8, Poisson(3))
+    best = best_contract(market, Goal(margin=0.3, max_options=1))
+    assert best.optimal and best.revenue == pytest.approx(4 * 1.7 - market.costs[8])
+
+
 @settings(max_examples=40)
 @given(recordings().filter(lambda each: sum(each[0].counts) <= 5), objectives)
 def test_rationing_any_demand_matches_exhaustive_search(recording, objective):
