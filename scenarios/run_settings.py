@@ -41,9 +41,8 @@ class Run(Adaptive):
 
     @model_validator(mode="after")
     def _something_follows_the_warmup(self) -> Self:
-        rounds = (
-            self.rounds if self.is_stated else MAX_ROUNDS
-        )  # or else they are sized to follow it
+        # Rounds that are not stated are sized to follow the warm-up.
+        rounds = self.rounds if self.is_stated else MAX_ROUNDS
         if self.warmup_rounds >= rounds:
             raise ValueError(
                 f"has {rounds} rounds and {self.warmup_rounds} warmup_rounds, "

@@ -87,11 +87,11 @@ def why_they_strayed(model: SpectrumMarket, ledger: OpenLedger) -> str:
     return thin_margin(model, list(strayers))
 
 
-def why_shares_are_open(model: SpectrumMarket, ledger: OpenLedger) -> str:
+def why_shares_are_open(model: SpectrumMarket, examiner: OpenExaminer) -> str:
     """Sentences to append, if more rounds are not the best way to settle the operators' choices."""
-    has_slips = any(record.own_choices < record.choices for record in ledger.by_option)
-    errs = not all(issubclass(kind, Rational) for kind in ledger.behaviours)
-    return _NEAR_CUT_OFFS * (has_slips and errs and (ledger.has_policy or not model.plan.seats))
+    if examiner.are_rational or (model.plan.seats and model.manager.policy is None):
+        return ""
+    return _NEAR_CUT_OFFS * any(record.own_choices < record.choices for record in examiner.records)
 
 
 def open_notes(model: SpectrumMarket, ledger: OpenLedger, examiner: OpenExaminer) -> list[str]:

@@ -125,7 +125,7 @@ def _by_option(model: SpectrumMarket, ledger: OpenLedger) -> _Found:
         [*open_notes(model, ledger, examiner), *input_notes(model.plan, [*ledger.posted.values()])],
         f"Operators ordered the option meant for their load in {how_often}.",
         lambda: why_they_strayed(model, ledger),
-        lambda: why_shares_are_open(model, ledger),
+        lambda: why_shares_are_open(model, examiner),
     )
 
 

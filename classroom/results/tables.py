@@ -15,7 +15,11 @@ ACCOUNTS = "channels_sold payments revenue expected_revenue predicted_revenue"
 
 def score(game: Game, outcome: Outcome) -> float:
     """A manager's expected revenue, as a percentage of the optimum."""
-    return round(100 * outcome.expected_revenue / game.created.optimum, 1) + 0.0  # never −0.0
+    return of_the_optimum(game, outcome.expected_revenue)
+
+
+def of_the_optimum(game: Game, revenue: float) -> float:
+    return round(100 * revenue / game.created.optimum, 1) + 0.0  # never −0.0
 
 
 def leaderboard_table(game: Game) -> pd.DataFrame:

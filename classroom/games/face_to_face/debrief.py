@@ -13,8 +13,9 @@ from ...play.points import NEAR_TIE, as_shown
 from ...results import theory
 from ...results.phones import rational_revenue
 from ...results.slides import leaderboard_slide, menus_slide, percent
+from ...results.tables import of_the_optimum
 from . import charts
-from .parts import Purchase, overpaid, purchases, student_menus
+from .parts import Purchase, fair_revenue, purchases, student_menus
 
 _EDGES = (NEAR_TIE, 5, 15, 50)  # points
 _STAKES = ("under 1", "1 to 5", "5 to 15", "15 to 50", "50 or more")
@@ -95,11 +96,8 @@ def _refusals(tempted: Sequence[Purchase]) -> Slide:
 
 
 def _revenue(game: Game, menus: Sequence[Outcome]) -> Slide | None:
-    def share(revenue: float) -> float:
-        return round(100 * revenue / game.created.optimum, 1)
-
     pairs = [
-        (share(rational), share(outcome.expected_revenue - overpaid(game, outcome)))
+        (of_the_optimum(game, rational), of_the_optimum(game, fair_revenue(game, outcome)))
         for outcome in menus
         if any(trade.player for trade in outcome.trades)
         and (rational := rational_revenue(game, outcome.lots)) is not None

@@ -176,10 +176,8 @@ class FaceToFaceGame(Game):
         for played in self.settled_rounds:
             for outcome in parts.student_menus(played):
                 assert outcome.manager
-                fair = outcome.expected_revenue - parts.overpaid(self, outcome)
-                scores[outcome.manager] += (
-                    min(fair, self.created.optimum) - outcome.expected_revenue
-                )
+                counted = min(parts.fair_revenue(self, outcome), self.created.optimum)
+                scores[outcome.manager] += counted - outcome.expected_revenue
             for bought in parts.purchases(self, played):
                 if bought.player and bought.points < 0:
                     scores[bought.player] -= round(bought.points, 1)

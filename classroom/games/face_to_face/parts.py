@@ -74,9 +74,10 @@ def purchases(game: Game, played: Round) -> Iterator[Purchase]:
                 yield found
 
 
-def overpaid(game: Game, outcome: Outcome) -> float:
-    """What buyers paid beyond the worth of their channels. One mis-tap can make it any size."""
-    return -sum(min(0.0, *game.profits(t.type_index, [t.held])) for t in outcome.trades)
+def fair_revenue(game: Game, outcome: Outcome) -> float:
+    """Less what buyers paid beyond their channels' worth, which one mis-tap can make any size."""
+    losses = (min(0.0, *game.profits(t.type_index, [t.held])) for t in outcome.trades)
+    return outcome.expected_revenue + sum(losses)
 
 
 def manager_of(played: Round, market: int) -> int | None:
