@@ -10,19 +10,19 @@ import numpy as np
 from ..market.arrivals.stations import Stations
 from ..market.errors import InputError
 from ..market.menu import Menu, Option
-from ..scenarios.loading import ScenarioSource, load_scenario
-from ..scenarios.plan import Plan, make_plan
-from ..scenarios.schema import Scenario
-from .casting import Behaviours, Casting
-from .handling import ResumableModel, read_only
-from .interrupts import let_through, shielded
+from ..scenarios.planning.plan import Plan, make_plan
+from ..scenarios.reading.loading import ScenarioSource, load_scenario
+from ..scenarios.schema.scenario import Scenario
+from .mesa_support.collector import RoundCollector
+from .mesa_support.interrupts import let_through, shielded
+from .mesa_support.resuming import ResumableModel, read_only
+from .mesa_support.seeds import Seed, with_seed
 from .policies import PolicyFactory, new_policy
-from .records.collector import RoundCollector
+from .population import Behaviours, Casting
 from .records.ledger import Ledger
 from .records.open_ledger import OpenLedger
 from .records.sales import Trades
-from .seeds import Seed, with_seed
-from .sizing.needs import length_to_decide
+from .run_length.needs import length_to_decide
 from .streams import Purpose, Streams
 from .traders import Manager, Operator, Receipts
 

@@ -11,8 +11,8 @@ from ..market.laws import Law
 from ..market.menu import Menu, Option
 from ..market.open_markets.learner import Learner
 from ..market.problem import Goal, Objective, checked
-from ..scenarios.beliefs import demand_family
-from ..scenarios.plan import Plan
+from ..scenarios.planning.beliefs import demand_family
+from ..scenarios.planning.plan import Plan
 from .streams import Purpose, Streams
 
 

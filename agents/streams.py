@@ -9,7 +9,7 @@ from ..market.arrivals.blocks import Arrivals, SharedCrowd, replay
 from ..market.arrivals.dependence import Dependence, recorded_dependence
 from ..market.arrivals.sampling import StreamName
 from ..market.geography.crowd import Crowd
-from ..scenarios.plan import Plan
+from ..scenarios.planning.plan import Plan
 
 
 class Purpose(IntEnum):

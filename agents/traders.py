@@ -17,11 +17,11 @@ from ..market.laws import Law, Poisson
 from ..market.menu import STAY_OUT, Menu, Option
 from ..market.open_markets.contract import OpenMarket
 from ..market.problem import Market
-from ..scenarios.beliefs import given_contract, informed_contract
-from ..scenarios.schema import ContractGoal, MenuRow
-from ..scenarios.seats import Seat
+from ..scenarios.planning.beliefs import given_contract, informed_contract
+from ..scenarios.planning.seats import Seat
+from ..scenarios.schema.scenario import ContractGoal, MenuRow
 from .behaviours import BEHAVIOURS, NEVER_LEARN, Behaviour, Outcome
-from .handling import read_only
+from .mesa_support.resuming import read_only
 from .policies import Policy, checked_menu
 
 _new = tuple.__new__  # a named tuple, without the Python call that its own constructor makes

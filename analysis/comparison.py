@@ -15,9 +15,9 @@ from ..market.problem import Goal, Market
 from ..market.schemes import compare_schemes
 from ..market.solver import Solver
 from ..market.solvers.posted import Sale
-from ..scenarios.beliefs import informed_contract
-from ..scenarios.loading import ScenarioSource, load_scenario
-from ..scenarios.plan import make_plan
+from ..scenarios.planning.beliefs import informed_contract
+from ..scenarios.planning.plan import make_plan
+from ..scenarios.reading.loading import ScenarioSource, load_scenario
 from .folders import output_folder, write_files
 from .inputs import input_notes, wrong_law
 from .tables import Table

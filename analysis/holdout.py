@@ -14,8 +14,8 @@ from ..market.contract import Contract
 from ..market.laws import Law, Observed, Poisson
 from ..market.menu import STAY_OUT, Option
 from ..market.solver import best_contract
-from ..scenarios.beliefs import believed_markets, given_contract
-from ..scenarios.plan import Plan
+from ..scenarios.planning.beliefs import believed_markets, given_contract
+from ..scenarios.planning.plan import Plan
 from ..scenarios.tables.traces import Trace
 from .tables import Table
 

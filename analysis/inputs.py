@@ -5,8 +5,8 @@ from typing import Any
 
 from ..market.contract import Contract
 from ..market.open_markets.contract import OpenContract
-from ..scenarios.plan import Plan
-from ..scenarios.schema import Scenario
+from ..scenarios.planning.plan import Plan
+from ..scenarios.schema.scenario import Scenario
 from ..scenarios.tables.traces import Trace
 from .holdout import holdout_of
 from .tables import Table

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..agents.model import SpectrumMarket
-from ..scenarios.schema import Scenario
+from ..scenarios.schema.scenario import Scenario
 from .folders import output_folder, write_files
 from .reports.run_files import FILES, run_files
 from .validation.verdict import validate

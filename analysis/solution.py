@@ -5,8 +5,8 @@ from typing import Any, Self
 
 from ..market.contract import Contract
 from ..market.open_markets.contract import OpenContract
-from ..scenarios.beliefs import informed_contract
-from ..scenarios.plan import Plan
+from ..scenarios.planning.beliefs import informed_contract
+from ..scenarios.planning.plan import Plan
 from ..scenarios.words import counted
 from .inputs import input_facts, input_notes, input_tables, range_table
 from .tables import Table

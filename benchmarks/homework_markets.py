@@ -15,10 +15,10 @@ from uavmarket.classroom.courses.markets import TOLERANCE, own_market
 from uavmarket.classroom.games import GAMES
 from uavmarket.classroom.games.manager.homework import mark as menu_mark
 from uavmarket.classroom.games.operator.tables import mark as option_mark
-from uavmarket.classroom.play import rules
-from uavmarket.classroom.play.choices import nearest_options
-from uavmarket.classroom.play.points import Lot
-from uavmarket.classroom.play.settings import Settings
+from uavmarket.classroom.play.data.points import Lot
+from uavmarket.classroom.play.data.settings import Settings
+from uavmarket.classroom.play.rules import actions
+from uavmarket.classroom.play.rules.choices import nearest_options
 from uavmarket.scenarios import load_scenario
 
 
@@ -27,7 +27,7 @@ def drawn_markets(game: str, count: int, scenario: str | None = None) -> list[An
     kind: Any = GAMES[game]
     settings = kind.for_homework(Settings(game=game))
     source = load_scenario(scenario or kind.suggested["scenario"])
-    homework = kind("BCDFG", rules.create(kind, settings, source, 0))
+    homework = kind("BCDFG", actions.create(kind, settings, source, 0))
     return [homework, *(kind("BCDFG", own_market(homework, seed)) for seed in range(count))]
 
 

@@ -17,7 +17,7 @@ from uavmarket.market import Law, Menu, Option, Overdispersed, Poisson
 from uavmarket.market import solver as fixed
 from uavmarket.market.open_markets.contract import OpenContract, OpenMarket
 from uavmarket.market.open_markets.learner import Learner
-from uavmarket.market.open_markets.populations import Gamma, Population, Types, Uniform
+from uavmarket.market.open_markets.populations import Gamma, LoadDistribution, Types, Uniform
 from uavmarket.market.open_markets.schemes import linear_price
 from uavmarket.market.open_markets.solver import best_contract
 from uavmarket.market.problem import Goal
@@ -73,21 +73,23 @@ def menus(manager: Any, mbs: Law, casts: list[list[Law]]) -> Iterator[Menu]:
         manager.learn(Counter(map(menu.best, cast)))
 
 
-def uniform(rng: np.random.Generator, mean: float, family: Law) -> Population:
+def uniform(rng: np.random.Generator, mean: float, family: Law) -> LoadDistribution:
     half = mean * rng.uniform(0.2, 1)
     return Uniform(mean - half, mean + half, family=family)
 
 
-def gamma(rng: np.random.Generator, mean: float, family: Law) -> Population:
+def gamma(rng: np.random.Generator, mean: float, family: Law) -> LoadDistribution:
     return Gamma(mean, mean * rng.uniform(0.2, 1), family=family)
 
 
-def types(rng: np.random.Generator, mean: float, family: Law) -> Population:
+def types(rng: np.random.Generator, mean: float, family: Law) -> LoadDistribution:
     loads = mean * rng.uniform(0.1, 2, rng.integers(2, 7))
     return Types.of(list(map(family.at, loads)), rng.integers(1, 6, len(loads)).tolist())
 
 
-def random_market(rng: np.random.Generator, shape: Callable[..., Population]) -> tuple[Any, Any]:
+def random_market(
+    rng: np.random.Generator, shape: Callable[..., LoadDistribution]
+) -> tuple[Any, Any]:
     """The market, and the one that a manager would guess from `max_load` alone."""
     mean = float(np.exp(rng.uniform(np.log(2), np.log(20))))
     family = Overdispersed(1, 2) if rng.random() < 0.2 else Poisson(1)
@@ -110,7 +112,7 @@ def value_to_a_cast(market: OpenMarket, cast: list[Law], menu: Menu, rng: Any) -
 
 
 def trial(
-    seed: int, shape: Callable[..., Population], goal: Goal, stay: float, rules: list[Any]
+    seed: int, shape: Callable[..., LoadDistribution], goal: Goal, stay: float, rules: list[Any]
 ) -> Any:
     """For each rule: its share in rounds 101 to 200, in all rounds, and its seconds."""
     rng = np.random.default_rng([seed, *shape.__name__.encode()])

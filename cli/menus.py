@@ -23,7 +23,7 @@ def solve(
     config = read_scenario(scenario, settings)
 
     from ..analysis.solution import Solution
-    from ..scenarios.plan import make_plan
+    from ..scenarios.planning.plan import make_plan
 
     solution = Solution.of(make_plan(config))
     if as_csv:

@@ -36,7 +36,7 @@ def read_scenario(
 ) -> "Scenario":
     """The scenario with its `--set` values, and then those of `flags` that were given."""
     from ..scenarios import load_scenario
-    from ..scenarios.overrides import parse_setting
+    from ..scenarios.reading.overrides import parse_setting
 
     overrides = dict(map(parse_setting, settings or []))
     overrides |= {key: value for key, value in (flags or {}).items() if value is not None}

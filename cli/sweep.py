@@ -40,7 +40,7 @@ def sweep(
     """Run a scenario over a grid of settings. If it is stopped, the same command resumes it."""
     from ..analysis.sweeps.running import run_sweep
     from ..analysis.sweeps.values import parse_varied
-    from ..scenarios.overrides import parse_setting
+    from ..scenarios.reading.overrides import parse_setting
 
     try:
         summary = run_sweep(

@@ -15,8 +15,8 @@ from .contract import Contract, best_of
 from .laws import Law, Poisson, running_total
 from .menu import TIE
 from .problem import Goal, Market, Objective
-from .solvers import advice, rising
-from .solvers.assignment import EQUALLY_GOOD, Table
+from .solvers import advice, ordered_types
+from .solvers.assignment import EQUALLY_GOOD, ValueTable
 
 
 def optimal_menu(
@@ -92,10 +92,10 @@ def _unrationed(market: Market, goal: Goal) -> _Unrationed:
     gains = market.gains()
     if (gains[1:] < gains[:-1] - TIE).any():
         return _for_any_demand(market, goal)
-    contract, ceiling = rising.best_rising(market, gains, goal)
+    contract, ceiling = ordered_types.best_rising(market, gains, goal)
     if contract.value >= ceiling - EQUALLY_GOOD:
         return _Unrationed(contract, ceiling, partial(_allowing_rationing, contract))
-    if not goal.margin and rising.order_may_matter(market, gains):
+    if not goal.margin and ordered_types.order_may_matter(market, gains):
         other = _for_any_demand(market, goal).contract
         contract = best_of([contract, other]).under(other.bound or 0.0)
     return _Unrationed(contract, ceiling, partial(_rationed, gains, contract))
@@ -134,9 +134,9 @@ def frontier(contract: Contract) -> Frontier:
     type, and takes increasing preference for granted.
     """
     market, goal = contract.market, replace(contract.goal, rationing=False)
-    rows = rising.Rows.of_types(market, running_total(market.gains()))
+    rows = ordered_types.Rows.of_types(market, running_total(market.gains()))
     sack = rows.knapsack(goal, by_price=bool(goal.margin))
-    table = Table(replace(sack, steps=goal.max_options), [range(n + 1) for n in sack.most])
+    table = ValueTable(replace(sack, steps=goal.max_options), [range(n + 1) for n in sack.most])
     gross = np.zeros((len(market.costs), 2))
     record = 0.0
     for total, value in enumerate(table.values):

@@ -12,8 +12,8 @@ from oracles import queue_up
 from uavmarket.market import Calls, Overdispersed, Poisson
 from uavmarket.market.laws import running_total
 from uavmarket.market.problem import Market
-from uavmarket.market.solvers.assignment import Table
-from uavmarket.market.solvers.rising import Rows
+from uavmarket.market.solvers.assignment import ValueTable
+from uavmarket.market.solvers.ordered_types import Rows
 
 objectives = st.sampled_from(["revenue", "welfare"])
 margins = st.sampled_from([0, 0, 0.02, 0.3])
@@ -73,5 +73,5 @@ def by_whole_table(market, goal):
     ranks = range(market.channels + 1) if goal.rationing else ()
     rows = Rows.cut(market, running_total(market.gains()), ranks)
     sack = rows.knapsack(goal, by_price=bool(goal.margin) and not goal.rationing)
-    table = Table(replace(sack, steps=goal.max_options), [range(n + 1) for n in sack.most])
+    table = ValueTable(replace(sack, steps=goal.max_options), [range(n + 1) for n in sack.most])
     return (table.values - market.costs[: len(table.values)]).max()

@@ -12,7 +12,7 @@ import nbformat
 import pytest
 
 from uavmarket.scenarios import Scenario, load_scenario
-from uavmarket.scenarios.complaints import sections
+from uavmarket.scenarios.reading.error_messages import sections
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -11,8 +11,8 @@ import pandas as pd
 from ...market.arrivals.stations import Stations
 from ...market.contract import Contract
 from ...market.menu import Option
-from ...scenarios.plan import Plan
-from ...scenarios.run_settings import MAX_ROUNDS
+from ...scenarios.planning.plan import Plan
+from ...scenarios.schema.run_settings import MAX_ROUNDS
 from ..traders import Manager, Operator
 from .accounts import Account, Books, Comparison
 from .history import History

@@ -17,8 +17,8 @@ from ...market.laws import Law
 from ...market.menu import Menu, Option
 from ...market.open_markets.contract import OpenContract
 from ...market.open_markets.populations import Types
-from ...scenarios.beliefs import informed_contract
-from ...scenarios.plan import Plan, truly_known
+from ...scenarios.planning.beliefs import informed_contract
+from ...scenarios.planning.plan import Plan, truly_known
 from ..traders import Manager, Operator
 from .accounts import Comparison
 from .gaps import Gaps

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 from scipy.special import pdtr
 
-from ...scenarios.recording import Recording
+from ...scenarios.planning.recording import Recording
 from .style import INK, ORANGE, SKY, Plot, some_of, styled
 
 MOST_PANELS = 12

@@ -9,7 +9,7 @@ from matplotlib.ticker import EngFormatter
 
 from ...agents.model import SpectrumMarket
 from ...agents.records.open_ledger import OpenLedger
-from ...agents.sizing.standards import total_tolerance
+from ...agents.run_length.standards import total_tolerance
 from ..validation.checks import Examiner
 from ..validation.evidence import evidence_by_group, prediction_error
 from .style import (

@@ -7,7 +7,7 @@ from ...agents.model import SpectrumMarket
 from ...agents.records.open_ledger import OpenLedger
 from ...market.errors import InputError
 from ...market.laws import Poisson
-from ...market.open_markets.populations import Population, Types
+from ...market.open_markets.populations import LoadDistribution, Types
 from .style import BLUE, GREY, INK, Plot, some_of, styled, type_colours
 
 _STRETCHES = 40
@@ -73,7 +73,7 @@ def _ledger(model: SpectrumMarket) -> OpenLedger:
     return ledger
 
 
-def _truth(model: SpectrumMarket) -> Population:
+def _truth(model: SpectrumMarket) -> LoadDistribution:
     if not (seats := model.plan.seats):
         return model.plan.open_markets[0].population
     return Types.of([Poisson(seat.actual_load) for seat in seats], [1] * len(seats))

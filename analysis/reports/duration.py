@@ -1,7 +1,7 @@
 """What to say before a run that will take long."""
 
 from ...agents.model import SpectrumMarket
-from ...agents.sizing.needs import shorter_length, work_of
+from ...agents.run_length.needs import shorter_length, work_of
 from ...scenarios.words import counted
 
 _DRAWS_A_SECOND = 120_000_000  # on one core of an ordinary computer

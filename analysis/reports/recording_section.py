@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from ...scenarios.plan import Plan
+from ...scenarios.planning.plan import Plan
 from ..figures.counts import MOST_PANELS, counts_figure
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ...agents.model import SpectrumMarket
 from ...agents.records.open_ledger import OpenLedger
-from ...scenarios.recording import saved_copy
+from ...scenarios.planning.recording import saved_copy
 from ..validation.notes import unrepeatable
 from ..validation.results import Validation
 from .formats import csv_text, json_text

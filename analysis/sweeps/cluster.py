@@ -11,8 +11,8 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from ...market.errors import InputError
-from .grid import Run
-from .jobs import Jobs, Outcome, as_finished, perform
+from .grid import RunKey
+from .jobs import Jobs, RunResult, as_finished, perform
 from .versions import (
     check_cluster,
     check_newcomers,
@@ -74,7 +74,7 @@ def _is_news(record: logging.LogRecord) -> bool:
 
 def run_on_cluster(
     jobs: Jobs, client: "Client", tell: Callable[[str], object]
-) -> Generator[tuple[Run, Outcome]]:
+) -> Generator[tuple[RunKey, RunResult]]:
     """Dask itself gives the jobs of a lost worker to the others."""
     from distributed import KilledWorker
 
@@ -97,10 +97,10 @@ def run_on_cluster(
     def width() -> int:
         return _JOBS_A_THREAD * max(1, threads(int(time.monotonic())))
 
-    async def fetch(task: Any) -> Outcome:
+    async def fetch(task: Any) -> RunResult:
         return await client.gather(task, asynchronous=True)  # pyright: ignore
 
-    def submit(job: bytes) -> Future[Outcome]:
+    def submit(job: bytes) -> Future[RunResult]:
         # A job ends when its result is here: until then, losing its worker starts it again.
         task = client.submit(perform_alike, job, pure=False)
         return asyncio.run_coroutine_threadsafe(fetch(task), loop)
@@ -111,7 +111,7 @@ def run_on_cluster(
             try:
                 yield run, ended.result()
             except KilledWorker:
-                yield run, Outcome("error", error="every worker that tried it died")
+                yield run, RunResult("error", error="every worker that tried it died")
 
 
 @contextmanager

@@ -15,8 +15,8 @@ from ...market.errors import InputError
 from ..folders import unwritable, write_files
 from ..replacing import drafting, lock, recover, refuse_if_open
 from ..reports.formats import json_text
-from .grid import Grid, Run
-from .jobs import Outcome
+from .grid import RunKey, SweepGrid
+from .jobs import RunResult
 from .manifest import manifest_of, verify_manifest
 from .rows import csv_line, csv_lines, row
 
@@ -27,7 +27,7 @@ SUMMARY, REPORT = "summary.csv", "report.html"
 class Folder:
     """`done` holds the runs that earlier commands finished; those that broke down are left out."""
 
-    def __init__(self, path: Path, grid: Grid, journal: BinaryIO) -> None:
+    def __init__(self, path: Path, grid: SweepGrid, journal: BinaryIO) -> None:
         self._path, self._grid, self._journal = path, grid, journal
         self.notes = _examine(path, grid)
         if not (path / MANIFEST).exists():
@@ -47,17 +47,17 @@ class Folder:
         self._keep_edits(stored)
         self._replace({RESULTS: self._results(self.done)}, stale)
 
-    def record(self, run: Run, outcome: Outcome) -> None:
+    def record(self, run: RunKey, outcome: RunResult) -> None:
         self._journal.write(json.dumps(run._asdict() | outcome._asdict()).encode() + b"\n")
         self._journal.flush()
         # A spreadsheet may have locked the copy; that need not stop the work.
         with suppress(PermissionError), (self._path / RESULTS).open("ab") as results:
             results.write(csv_line(row(self._grid, run, outcome)))
 
-    def finish(self, outcomes: dict[Run, Outcome], summary: str, report: str) -> None:
+    def finish(self, outcomes: dict[RunKey, RunResult], summary: str, report: str) -> None:
         self._replace({RESULTS: self._results(outcomes), SUMMARY: summary, REPORT: report})
 
-    def _results(self, outcomes: dict[Run, Outcome]) -> bytes:
+    def _results(self, outcomes: dict[RunKey, RunResult]) -> bytes:
         return b"".join(csv_lines(self._grid, outcomes))
 
     def _replace(self, files: Mapping[str, str | bytes], stale: Collection[str] = ()) -> None:
@@ -71,21 +71,21 @@ class Folder:
                 f"{problem}. The finished runs are safe, and the same command resumes."
             ) from None
 
-    def _read_journal(self) -> list[tuple[Run, Outcome]]:
+    def _read_journal(self) -> list[tuple[RunKey, RunResult]]:
         """A line that a crash tore or garbled is passed over, and so its run is done again."""
         stored, line = [], b"\n"
         self._journal.seek(0)
         for line in self._journal:
             with suppress(ValueError, TypeError, KeyError):
                 entry = json.loads(line)
-                run = Run(*(int(entry[name]) for name in Run._fields))
+                run = RunKey(*(int(entry[name]) for name in RunKey._fields))
                 if 0 <= run.point < len(self._grid.scenarios) and run.replication > 0:
-                    stored.append((run, Outcome(*(entry[name] for name in Outcome._fields))))
+                    stored.append((run, RunResult(*(entry[name] for name in RunResult._fields))))
         if not line.endswith(b"\n"):
             self._journal.write(b"\n")
         return stored
 
-    def _keep_edits(self, stored: list[tuple[Run, Outcome]]) -> None:
+    def _keep_edits(self, stored: list[tuple[RunKey, RunResult]]) -> None:
         """Move results.csv aside if it holds anything that writing it afresh would lose."""
         results = self._path / RESULTS
         if not results.exists():
@@ -101,7 +101,7 @@ class Folder:
 
 
 @contextmanager
-def open_folder(path: Path, grid: Grid) -> Iterator[Folder]:
+def open_folder(path: Path, grid: SweepGrid) -> Iterator[Folder]:
     """The folder of this sweep, new or half done, for this process alone."""
     try:
         recover(path, {file for each in grid.scenarios for file in each.origin.files})
@@ -116,7 +116,7 @@ def open_folder(path: Path, grid: Grid) -> Iterator[Folder]:
         yield Folder(path, grid, journal)
 
 
-def _examine(path: Path, grid: Grid) -> list[str]:
+def _examine(path: Path, grid: SweepGrid) -> list[str]:
     """Refuse a folder that holds other results; return what the user should know of this one."""
     files = [path / name for name in (JOURNAL, RESULTS, SUMMARY, REPORT)]
     taken = [file.name for file in files if file.exists() and file.stat().st_size]

@@ -12,9 +12,9 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from ...market.errors import InputError
-from ...scenarios.loading import ScenarioSource, load_scenario, trace_source
-from ...scenarios.plan import Plan, make_plan
-from ...scenarios.schema import Origin, Scenario
+from ...scenarios.planning.plan import Plan, make_plan
+from ...scenarios.reading.loading import ScenarioSource, load_scenario, trace_source
+from ...scenarios.schema.scenario import Origin, Scenario
 from .values import HOW_TO_VARY, MAX_POINTS, Varied, cell, columns_of, values_of
 
 MAX_RUNS = 1_000_000
@@ -23,7 +23,7 @@ _MOST_NOTES = 5
 Progress = Callable[[str, float], AbstractContextManager[Callable[[float], object]]]
 
 
-class Run(NamedTuple):
+class RunKey(NamedTuple):
     """Points count from 0, with the last key changing fastest; replications count from 1."""
 
     point: int
@@ -31,7 +31,7 @@ class Run(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Grid:
+class SweepGrid:
     """`first` is the first point's scenario as the user gave it; `scenarios` are for the workers.
 
     `digest` stands for all that decides a row: settings, seed, tables and traces.
@@ -54,11 +54,11 @@ class Grid:
     def size(self) -> int:
         return len(self.scenarios) * self.replications
 
-    def runs(self) -> Iterator[Run]:
+    def runs(self) -> Iterator[RunKey]:
         """A replication at a time, so that a sweep cut short has covered its grid evenly."""
         for replication in range(1, self.replications + 1):
             for point in range(len(self.scenarios)):
-                yield Run(point, replication)
+                yield RunKey(point, replication)
 
     def seed(self, replication: int) -> int:
         """The same at every point. Eleven digits are the most that a spreadsheet shows in full."""
@@ -72,7 +72,7 @@ def make_grid(
     vary: Varied,
     replications: int,
     progress: Progress,
-) -> Grid:
+) -> SweepGrid:
     """Work out every point, so that whatever is wrong with one shows before the first run."""
     is_sampled = not isinstance(vary, Mapping)
     if isinstance(vary, Mapping):
@@ -103,7 +103,7 @@ def make_grid(
             scenarios.append(_stored(plan, shared))
             notes.update(plan.notes)
             advance(1)
-    return Grid(
+    return SweepGrid(
         first=first.scenario,
         settings=settings,
         varied={key: tuple(map(cell, values)) for key, values in varied.items()},

@@ -8,10 +8,10 @@ from typing import NamedTuple, TypeVar
 
 from ...agents.model import SpectrumMarket
 from ..validation.verdict import validate
-from .grid import Grid, Run
+from .grid import RunKey, SweepGrid
 
 
-class Outcome(NamedTuple):
+class RunResult(NamedTuple):
     """What a run found. If it broke down, its verdict is "error" and it has no figures."""
 
     verdict: str
@@ -23,24 +23,24 @@ class Outcome(NamedTuple):
     error: str | None = None
 
 
-Jobs = Iterable[tuple[Run, bytes]]
+Jobs = Iterable[tuple[RunKey, bytes]]
 T = TypeVar("T")
 
 
-def job_for(grid: Grid, run: Run) -> bytes:
+def job_for(grid: SweepGrid, run: RunKey) -> bytes:
     """All that a worker needs, tables and trace included: it reads no files."""
     return pickle.dumps((grid.scenarios[run.point], grid.seed(run.replication)))
 
 
-def perform(job: bytes) -> Outcome:
+def perform(job: bytes) -> RunResult:
     try:
         scenario, seed = pickle.loads(job)
         model = SpectrumMarket(scenario, rng=seed)
         model.run_model()
         result = validate(model)
     except Exception as error:
-        return Outcome("error", error=" ".join(f"{type(error).__name__}: {error}".split()))
-    return Outcome(
+        return RunResult("error", error=" ".join(f"{type(error).__name__}: {error}".split()))
+    return RunResult(
         result.verdict,
         float(result.own_option_share),
         float(result.predicted.revenue),
@@ -52,9 +52,9 @@ def perform(job: bytes) -> Outcome:
 
 def as_finished(
     jobs: Jobs, submit: Callable[[bytes], Future[T]], width: Callable[[], int]
-) -> Iterator[tuple[Run, Future[T]]]:
+) -> Iterator[tuple[RunKey, Future[T]]]:
     """Hand jobs out as others finish, with no more than `width()` of them in flight."""
-    waiting, in_flight = iter(jobs), dict[Future[T], Run]()
+    waiting, in_flight = iter(jobs), dict[Future[T], RunKey]()
     while True:
         for run, job in itertools.islice(waiting, max(0, width() - len(in_flight))):
             in_flight[submit(job)] = run

@@ -7,8 +7,8 @@ from collections.abc import Generator
 from concurrent.futures import ThreadPoolExecutor
 
 from ..workers import Worker, WorkerDied
-from .grid import Run
-from .jobs import Jobs, Outcome, as_finished, perform
+from .grid import RunKey
+from .jobs import Jobs, RunResult, as_finished, perform
 
 _ATTEMPTS = 3
 
@@ -19,13 +19,13 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
-def run_locally(jobs: Jobs, processes: int) -> Generator[tuple[Run, Outcome]]:
+def run_locally(jobs: Jobs, processes: int) -> Generator[tuple[RunKey, RunResult]]:
     workers = [Worker(perform) for _ in range(processes)]
     idle = queue.SimpleQueue[Worker]()
     for worker in workers:
         idle.put(worker)
 
-    def delegate(job: bytes) -> Outcome:
+    def delegate(job: bytes) -> RunResult:
         worker = idle.get()
         try:
             return _with_retries(worker, job)
@@ -46,7 +46,7 @@ def run_locally(jobs: Jobs, processes: int) -> Generator[tuple[Run, Outcome]]:
             worker.reap()
 
 
-def _with_retries(worker: Worker, job: bytes) -> Outcome:
+def _with_retries(worker: Worker, job: bytes) -> RunResult:
     deaths = []
     for _ in range(_ATTEMPTS):
         try:
@@ -55,6 +55,6 @@ def _with_retries(worker: Worker, job: bytes) -> Outcome:
             deaths.append(death)
     if not worker.ever_started:
         raise OSError(f"cannot start a worker with {sys.executable} ({deaths[-1]})")
-    return Outcome(
+    return RunResult(
         "error", error=f"its process died {_ATTEMPTS} times ({deaths[-1]}); is memory short?"
     )

@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from ...market.errors import InputError
-from .grid import Grid, adaptive_keys, described
+from .grid import SweepGrid, adaptive_keys, described
 from .versions import engine_versions
 
 FORMAT = 1  # of the whole folder
 
 
-def manifest_of(grid: Grid) -> dict[str, Any]:
+def manifest_of(grid: SweepGrid) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "scenario": grid.first.name,
@@ -23,7 +23,7 @@ def manifest_of(grid: Grid) -> dict[str, Any]:
     }
 
 
-def verify_manifest(path: Path, grid: Grid) -> list[str]:
+def verify_manifest(path: Path, grid: SweepGrid) -> list[str]:
     """Refuse the manifest of another sweep. Returns a note on each library that has changed."""
     try:
         stored = json.loads(path.read_bytes())
@@ -43,7 +43,7 @@ def verify_manifest(path: Path, grid: Grid) -> list[str]:
     raise InputError(f"{path.parent} holds {problem}; choose another folder")
 
 
-def _fixed_before(stored: dict[str, Any], grid: Grid) -> list[str]:
+def _fixed_before(stored: dict[str, Any], grid: SweepGrid) -> list[str]:
     """A manifest without "adaptive" is from when an unstated length or tolerance was fixed."""
     if "adaptive" in stored or not (adaptive := adaptive_keys(grid.first)):
         return []

@@ -8,17 +8,17 @@ from typing import Any
 import pandas as pd
 
 from ...scenarios.tables.formulas import inert
-from .grid import Grid, Run
-from .jobs import Outcome
+from .grid import RunKey, SweepGrid
+from .jobs import RunResult
 
-FIGURES = Outcome._fields[1:-1]
-
-
-def columns(grid: Grid) -> list[str]:
-    return [*grid.varied, "replication", "seed", *Outcome._fields]
+FIGURES = RunResult._fields[1:-1]
 
 
-def row(grid: Grid, run: Run, outcome: Outcome) -> tuple[Any, ...]:
+def columns(grid: SweepGrid) -> list[str]:
+    return [*grid.varied, "replication", "seed", *RunResult._fields]
+
+
+def row(grid: SweepGrid, run: RunKey, outcome: RunResult) -> tuple[Any, ...]:
     return (*grid.points[run.point], run.replication, grid.seed(run.replication), *outcome)
 
 
@@ -29,13 +29,13 @@ def csv_line(cells: Iterable[Any]) -> bytes:
     return line.getvalue().encode("utf-8", errors="backslashreplace")
 
 
-def csv_lines(grid: Grid, outcomes: Mapping[Run, Outcome]) -> list[bytes]:
+def csv_lines(grid: SweepGrid, outcomes: Mapping[RunKey, RunResult]) -> list[bytes]:
     """The header, and the rows in the grid's order."""
     rows = (row(grid, run, outcomes[run]) for run in sorted(outcomes))
     return [csv_line(columns(grid)), *map(csv_line, rows)]
 
 
-def results_frame(grid: Grid, outcomes: Mapping[Run, Outcome]) -> pd.DataFrame:
+def results_frame(grid: SweepGrid, outcomes: Mapping[RunKey, RunResult]) -> pd.DataFrame:
     rows = [row(grid, run, outcomes[run]) for run in sorted(outcomes)]
     frame = pd.DataFrame(rows, columns=columns(grid))
     return frame.astype(dict.fromkeys(FIGURES, float) | {"error": object})

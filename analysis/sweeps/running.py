@@ -11,7 +11,7 @@ import pandas as pd
 
 from ...market.errors import InputError
 from ...market.problem import checked
-from ...scenarios.loading import ScenarioSource
+from ...scenarios.reading.loading import ScenarioSource
 from ..reports.formats import csv_text
 from .cluster import connected, run_on_cluster
 from .folder import open_folder

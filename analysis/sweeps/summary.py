@@ -10,7 +10,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from ..tables import Table
-from .grid import Grid
+from .grid import SweepGrid
 from .manifest import FORMAT
 from .rows import FIGURES
 
@@ -31,7 +31,7 @@ def mean_and_half_width(samples: np.ndarray, intervals: int = 1) -> tuple[np.nda
 class Summary:
     """`results` has a row for every run of the grid, in the grid's order."""
 
-    grid: Grid
+    grid: SweepGrid
     results: pd.DataFrame
     notes: tuple[str, ...]
 

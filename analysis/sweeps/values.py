@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ...market.errors import InputError
-from ...scenarios.overrides import parse_value, plain
+from ...scenarios.reading.overrides import parse_value, plain
 
 MAX_POINTS = 100_000
 HOW_TO_VARY = (

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from ...agents.model import SpectrumMarket
-from ...scenarios.run_settings import MAX_ROUNDS
+from ...scenarios.schema.run_settings import MAX_ROUNDS
 from ...scenarios.words import listed
 from .evidence import recorded_ticks
 from .findings import Finding, clauses, gravest

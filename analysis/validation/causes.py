@@ -10,7 +10,7 @@ from ...agents.traders import Operator
 from ...market.contract import Contract
 from ...market.laws import Law
 from ...market.menu import Option
-from ...market.solvers.rising import highest_prices
+from ...market.solvers.ordered_types import highest_prices
 from ...scenarios.words import counted
 from ..inputs import wrong_law
 from .evidence import TypeEvidence

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...agents.model import SpectrumMarket
 from ...agents.records.accounts import Comparison
-from ...agents.sizing.standards import Standards
+from ...agents.run_length.standards import Standards
 from ...market.contract import Contract
 from ...market.menu import STAY_OUT, TIE, Option
 from ...market.quotas import Part

@@ -19,7 +19,7 @@ from ...market.logit import logit_outcome
 from ...market.menu import Menu, Option
 from ...market.open_markets import mistakes
 from ...market.open_markets.contract import OpenContract
-from ...scenarios.beliefs import informed_contract
+from ...scenarios.planning.beliefs import informed_contract
 from ...scenarios.words import listed
 from .causes import as_believed
 

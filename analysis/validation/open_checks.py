@@ -16,7 +16,7 @@ from ...agents.behaviours import Estimator, Logit, Rational
 from ...agents.model import SpectrumMarket
 from ...agents.records.open_ledger import OpenLedger
 from ...agents.records.option_records import OptionRecord, rival_in_words
-from ...agents.sizing.standards import FEWEST_CASTS, LEAST_JUDGED, TOTALS, Standards
+from ...agents.run_length.standards import FEWEST_CASTS, LEAST_JUDGED, TOTALS, Standards
 from ...market.arrivals.dependence import Dependence, correlation_span, recorded_dependence
 from ...scenarios.words import counted
 from ..inputs import wrong_law

@@ -4,7 +4,7 @@ from ...agents.behaviours import Bandit, Estimator, Rational
 from ...agents.model import SpectrumMarket
 from ...agents.policies import Learning
 from ...agents.records.open_ledger import OpenLedger
-from ...agents.sizing.standards import TOTALS
+from ...agents.run_length.standards import TOTALS
 from ...scenarios.words import counted
 from .intervals import worst
 from .margins import Strayer, logit_theory, thin_margin

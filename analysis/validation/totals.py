@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from ...agents.model import SpectrumMarket
-from ...agents.sizing.standards import largest_step, lottery_stakes, total_tolerance
+from ...agents.run_length.standards import largest_step, lottery_stakes, total_tolerance
 from .causes import all_rational
 from .evidence import TypeEvidence, prediction_error
 from .findings import Finding, digits_for

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...agents.model import SpectrumMarket
 from ...agents.records.open_ledger import OpenLedger
-from ...agents.sizing.standards import TOTALS, TOTALS_TOLERANCE, Standards, breaks_even
+from ...agents.run_length.standards import TOTALS, TOTALS_TOLERANCE, Standards, breaks_even
 from ...market.errors import InputError
 from ..inputs import input_facts, input_notes, wrong_law
 from .advice import unsettled, what_was_shown

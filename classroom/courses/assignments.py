@@ -7,8 +7,8 @@ from typing import Self
 
 import pandas as pd
 
-from ..play.game import Game, Slide
-from ..play.host import Host
+from ..play.hosting.host import Host
+from ..play.rules.game import Game, Slide
 from ..results.tables import frame, leaderboard_table
 from . import debrief
 

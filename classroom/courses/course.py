@@ -7,8 +7,9 @@ import secrets
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from ..play import codes, nicknames
-from ..play.store import Store
+from ..play.hosting import codes
+from ..play.rules import nicknames
+from ..play.storage.store import Store
 from ..refusals import NotAllowed, NotFound, NotNow, Refusal
 from .records import MAX_STUDENTS, Student, Terms, cleaned_id, id_key
 

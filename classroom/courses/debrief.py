@@ -7,8 +7,8 @@ from statistics import median
 
 from ...analysis.tables import Table
 from ...scenarios.words import counted
-from ..play.game import Game, Slide
-from ..play.solo import SoloGame
+from ..play.rules.game import Game, Slide
+from ..play.rules.solo import SoloGame
 from ..results import charts, theory
 from ..results.slides import binned
 from .homework import is_closed, progress

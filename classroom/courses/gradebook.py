@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..play import deadlines
-from ..play.game import Game
+from ..play.rules import deadlines
+from ..play.rules.game import Game
 from ..results.exports import workbook
 from ..results.tables import frame
 from .assignments import Assignment

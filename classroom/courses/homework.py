@@ -5,11 +5,11 @@ import secrets
 from concurrent.futures import ThreadPoolExecutor
 from typing import Literal, NamedTuple
 
-from ..play import deadlines, rules
-from ..play.game import Game
-from ..play.host import Host
-from ..play.live import LiveGame
-from ..play.solo import SoloGame
+from ..play.hosting.host import Host
+from ..play.hosting.live import LiveGame
+from ..play.rules import actions, deadlines
+from ..play.rules.game import Game
+from ..play.rules.solo import SoloGame
 from ..refusals import NotNow
 from .course import Course
 from .markets import own_market
@@ -39,11 +39,11 @@ async def own_game(host: Host, homework: Game, course: Course, student: Student)
         course.student(key)
         if created and key not in games:  # or another tab was quicker
             live = host.add(f"{homework.code}/{key}", created)
-            live.record(rules.join(live.game, student.nickname, key))
+            live.record(actions.join(live.game, student.nickname, key))
     if key not in games:
         raise NotNow("Your instructor has let you start again. Reload the page.")
     if is_closed(homework):
-        games[key].record(rules.end(games[key].game))
+        games[key].record(actions.end(games[key].game))
     return games[key]
 
 

@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 
 from ...market.errors import InputError
-from ...scenarios.loading import load_scenario
-from ...scenarios.plan import make_plan
-from ...scenarios.schema import Scenario
-from ..play import rules
-from ..play.catalogue import MAX_LOAD
-from ..play.events import Created
-from ..play.solo import SoloGame
+from ...scenarios.planning.plan import make_plan
+from ...scenarios.reading.loading import load_scenario
+from ...scenarios.schema.scenario import Scenario
+from ..play.data.events import Created
+from ..play.hosting.catalogue import MAX_LOAD
+from ..play.rules import actions
+from ..play.rules.solo import SoloGame
 from ..refusals import Unavailable
 
 SCALES = 0.6, 3.0
@@ -30,7 +30,7 @@ _DRAWS = 60
 def own_market(homework: SoloGame, seed: int) -> Created:
     for scenario in _candidates(homework, np.random.default_rng(seed)):
         with contextlib.suppress(InputError):  # nothing sells in it, say
-            created = rules.create(type(homework), homework.settings, scenario, seed)
+            created = actions.create(type(homework), homework.settings, scenario, seed)
             return created.model_copy(update={"course": homework.created.course, "alone": True})
     raise Unavailable("No market could be drawn for you. Reload, or tell your instructor.")
 

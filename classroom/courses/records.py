@@ -4,7 +4,7 @@ import unicodedata
 from typing import Literal
 
 from ...scenarios.tables.cells import tidy
-from ..play.points import Value
+from ..play.data.points import Value
 from ..refusals import Refusal
 
 MAX_STUDENTS = 5_000

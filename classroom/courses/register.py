@@ -4,10 +4,11 @@ import sqlite3
 from collections.abc import Iterable
 from pathlib import Path
 
-from ..play import codes, rules
-from ..play.game import Game
-from ..play.host import Host
-from ..play.store import unusable
+from ..play.hosting import codes
+from ..play.hosting.host import Host
+from ..play.rules import actions
+from ..play.rules.game import Game
+from ..play.storage.store import unusable
 from ..refusals import NotFound, Refusal
 from .course import Course
 from .records import Entry, Student, Terms
@@ -59,7 +60,7 @@ class Register:
             course.drop(course.student(key).key)
             for live in games:
                 if player := live.game.devices.get(key):
-                    live.record(rules.remove(live.game, player.number))
+                    live.record(actions.remove(live.game, player.number))
                 if solo := self._host.solos[live.game.code].get(key):
                     self._host.discard(solo)
         await self._host.store.scrub()

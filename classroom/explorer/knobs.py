@@ -11,14 +11,14 @@ from pydantic import Field
 from ...agents.model import SpectrumMarket
 from ...market.errors import InputError
 from ...market.problem import Objective
-from ...scenarios.beliefs import informed_contract
 from ...scenarios.catalogue import bundled_path, bundled_scenarios
-from ...scenarios.loading import load_scenario
-from ...scenarios.overrides import assign, plain
-from ...scenarios.plan import make_plan
-from ...scenarios.run_settings import Run
-from ...scenarios.schema import BehaviourName, Radio, Scenario
-from ..play.points import Value
+from ...scenarios.planning.beliefs import informed_contract
+from ...scenarios.planning.plan import make_plan
+from ...scenarios.reading.loading import load_scenario
+from ...scenarios.reading.overrides import assign, plain
+from ...scenarios.schema.run_settings import Run
+from ...scenarios.schema.scenario import BehaviourName, Radio, Scenario
+from ..play.data.points import Value
 
 # The least and the most of each number. The page's controls take their ranges from here.
 RANGES = {
@@ -111,7 +111,7 @@ class Knobs(Value):
         )
 
 
-class Question(Value):
+class ExplorerRequest(Value):
     """How do things stand after `played` rounds? `tab` only finds a run that is part-way there."""
 
     knobs: Knobs
@@ -139,7 +139,7 @@ def resolve(knobs: Knobs) -> tuple[Scenario, Any]:
     return _changed(scenario, {"menu": rows} | height), optimal
 
 
-def repeating(question: Question) -> Scenario:
+def repeating(question: ExplorerRequest) -> Scenario:
     """The scenario that ends where the page stands; before any round counts, the whole run."""
     scenario, _ = resolve(question.knobs)
     if question.played <= scenario.run.warmup_rounds:

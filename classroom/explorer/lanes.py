@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from ...analysis.workers import Worker, WorkerDied
 from ...market.errors import InputError
 from ..refusals import Busy, Unavailable
-from .knobs import Question
+from .knobs import ExplorerRequest
 from .worker import answer
 
 
@@ -17,7 +17,7 @@ class Lane:
         self._worker, self._places = Worker(answer, niceness), places
         self._thread = ThreadPoolExecutor(1)
 
-    async def ask(self, job: str, question: Question) -> bytes | InputError:
+    async def ask(self, job: str, question: ExplorerRequest) -> bytes | InputError:
         """The answer as JSON, or why there is none."""
         if not self._places:
             raise Busy("The explorer is busy. Try again in a moment.")

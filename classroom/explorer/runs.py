@@ -8,7 +8,7 @@ import numpy as np
 
 from ...agents.model import SpectrumMarket
 from ..refusals import Busy
-from .knobs import Knobs, Question, resolve
+from .knobs import ExplorerRequest, Knobs, resolve
 from .open_views import open_view
 from .views import view
 
@@ -18,7 +18,7 @@ _TURN_SECONDS = 0.05
 _TICKS_SHOWN = 8
 
 
-class Run:
+class ExplorerRun:
     def __init__(self, knobs: Knobs) -> None:
         scenario, self._optimal = resolve(knobs)
         self.knobs, self.model = knobs, SpectrumMarket(scenario, on_users=self._keep)
@@ -43,16 +43,16 @@ class Runs:
 
     def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         self._clock = clock
-        self._held: dict[str, tuple[Run, float]] = {}
+        self._held: dict[str, tuple[ExplorerRun, float]] = {}
 
-    def answer(self, question: Question) -> dict[str, Any]:
+    def answer(self, question: ExplorerRequest) -> dict[str, Any]:
         now = self._clock()
         self._held = {tab: h for tab, h in self._held.items() if now - h[1] < IDLE_SECONDS}
         run, _ = self._held.pop(question.tab, (None, now))
         if question.played and len(self._held) >= MAX_RUNS:
             raise Busy("Too many simulations are under way. Try again in a few minutes.")
         if not run or run.knobs != question.knobs or run.model.ledger.rounds > question.played:
-            run = Run(question.knobs)
+            run = ExplorerRun(question.knobs)
         answer = run.advance(question.played)
         if question.played and run.model.running:
             self._held[question.tab] = run, now

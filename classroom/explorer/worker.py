@@ -7,19 +7,19 @@ from ...agents.model import SpectrumMarket
 from ...analysis.reports.run_page import report_html
 from ...analysis.validation.verdict import validate
 from ...market.errors import InputError
-from ...scenarios.schema import Origin
+from ...scenarios.schema.scenario import Origin
 from ..refusals import NotNow
-from .knobs import Question, repeating
+from .knobs import ExplorerRequest, repeating
 from .runs import Runs
 
 _JOB_SECONDS = 60
 
 
-def scenario_file(question: Question) -> dict[str, str]:
+def scenario_file(question: ExplorerRequest) -> dict[str, str]:
     return {"text": repeating(question).to_toml()}
 
 
-def report_file(question: Question) -> dict[str, str]:
+def report_file(question: ExplorerRequest) -> dict[str, str]:
     if question.played <= question.knobs.warmup_rounds:
         raise NotNow("There is nothing to report yet. Play a round after the warm-up first.")
     model = SpectrumMarket(repeating(question))
@@ -30,7 +30,7 @@ def report_file(question: Question) -> dict[str, str]:
 _JOBS = {"view": Runs().answer, "scenario.toml": scenario_file, "report.html": report_file}
 
 
-def answer(job: str, question: Question) -> bytes | InputError:
+def answer(job: str, question: ExplorerRequest) -> bytes | InputError:
     """The answer as JSON, or why there is none. A job that takes too long ends the process."""
     faulthandler.dump_traceback_later(_JOB_SECONDS, exit=True)
     try:

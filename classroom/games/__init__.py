@@ -3,7 +3,7 @@
 from importlib import import_module
 from pathlib import Path
 
-from ..play.game import Game
+from ..play.rules.game import Game
 
 _NAMES = ("operator", "manager", "face_to_face")  # the first is the default
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...analysis.figures.style import BLUE, GREY, ORANGE, RED, SKY, Plot, styled
-from ..play.points import Lot
+from ..play.data.points import Lot
 
 CHART_SIZE = (6.8, 4.6)  # small on paper, so that its type is large on a projector
 

@@ -9,7 +9,7 @@ import pandas as pd
 import xlsxwriter
 
 from ...analysis.reports.formats import csv_text
-from ..play.game import Game
+from ..play.rules.game import Game
 
 FORMAT = 1
 _WIDE = {"nickname", "name", "student", "key", "value", "title", "created", "deadline"}

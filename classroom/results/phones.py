@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 
 from ...market.menu import TIE
-from ..play.choices import best_options
-from ..play.events import Trade
-from ..play.game import Game, View
-from ..play.points import POINTS, Lot, as_shown, best_index, shortfalls, whole
-from ..play.state import Round
+from ..play.data.events import Trade
+from ..play.data.points import POINTS, Lot, as_shown, best_index, shortfalls, whole
+from ..play.data.state import Round
+from ..play.rules.choices import best_options
+from ..play.rules.game import Game, View
 
 
 def operator_turn(game: Game, type_index: int) -> View:

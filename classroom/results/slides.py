@@ -8,10 +8,10 @@ from statistics import median
 from ...analysis.experiments.shares import Estimate
 from ...analysis.tables import Table
 from ...scenarios.words import counted
-from ..play.events import Outcome
-from ..play.game import Game, Slide
-from ..play.leaderboard import leaderboard
-from ..play.points import best_index
+from ..play.data.events import MarketResult
+from ..play.data.points import best_index
+from ..play.rules.game import Game, Slide
+from ..play.rules.leaderboard import leaderboard
 from . import charts
 from .tables import score
 from .theory import own_cells
@@ -30,7 +30,7 @@ def leaderboard_slide(game: Game, heading: str, finding: str, note: str) -> Slid
     return Slide("Leaderboard", finding, Table("", headers, rows), note=note, is_ranking=True)
 
 
-def menus_slide(game: Game, outcomes: Sequence[Outcome], which: str) -> Slide:
+def menus_slide(game: Game, outcomes: Sequence[MarketResult], which: str) -> Slide:
     """Students' menus beside the optimal one. `which` says which of their menus these are."""
     offer, rows, kept = game.created.offers["paper"], [], []
     for t, load in enumerate(game.market.loads):
@@ -75,7 +75,7 @@ def binned(
     return [(label, counts[index]) for index, label in enumerate(labels)]
 
 
-def score_bars(game: Game, outcomes: Iterable[Outcome]) -> list[tuple[str, int]]:
+def score_bars(game: Game, outcomes: Iterable[MarketResult]) -> list[tuple[str, int]]:
     labels = ("under 50%", "50 to 70%", "70 to 85%", "85 to 95%", "95% or more")
     return binned((score(game, outcome) for outcome in outcomes), (50, 70, 85, 95), labels)[::-1]
 

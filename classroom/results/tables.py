@@ -4,16 +4,16 @@ from typing import Any
 
 import pandas as pd
 
-from ..play.events import Outcome
-from ..play.game import Game
-from ..play.leaderboard import Standing, leaderboard
+from ..play.data.events import MarketResult
+from ..play.rules.game import Game
+from ..play.rules.leaderboard import Standing, leaderboard
 
 Row = dict[str, Any]
 WHO = "game round market player nickname kind removed check_attempts missing"
 ACCOUNTS = "channels_sold payments revenue expected_revenue predicted_revenue"
 
 
-def score(game: Game, outcome: Outcome) -> float:
+def score(game: Game, outcome: MarketResult) -> float:
     """A manager's expected revenue, as a percentage of the optimum."""
     return of_the_optimum(game, outcome.expected_revenue)
 
@@ -50,7 +50,7 @@ def who(game: Game, number: int, market: int, player_number: int | None, missing
     }
 
 
-def accounts(outcome: Outcome, predicted: float) -> Row:
+def accounts(outcome: MarketResult, predicted: float) -> Row:
     return {
         "channels_sold": outcome.channels_sold,
         "payments": outcome.payments,

@@ -11,8 +11,8 @@ from ...analysis.tables import Table
 from ...market.laws import Poisson
 from ...market.problem import Market
 from ...scenarios.words import counted
-from ..play.game import Game, Slide
-from ..play.points import POINTS, Lot, Offer, as_shown, whole
+from ..play.data.points import POINTS, Lot, Offer, as_shown, whole
+from ..play.rules.game import Game, Slide
 from . import charts
 
 _EXAMPLES = {"A quiet operator": 2.5, "A busy operator": 7.5}  # made up, so as to tell nothing

@@ -11,7 +11,7 @@ from starlette.exceptions import HTTPException
 from ...market.errors import InputError
 from ..courses.register import Register
 from ..explorer.lanes import Lanes
-from ..play.host import Host
+from ..play.hosting.host import Host
 from . import (
     class_api,
     class_routes,

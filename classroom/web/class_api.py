@@ -8,10 +8,10 @@ from fastapi.responses import JSONResponse
 from ..courses import homework
 from ..courses.course import Course
 from ..courses.records import Student
-from ..play import deadlines
-from ..play.game import Game
-from ..play.host import Host
-from ..play.points import Value
+from ..play.data.points import Value
+from ..play.hosting.host import Host
+from ..play.rules import deadlines
+from ..play.rules.game import Game
 from .access import address_of, device_of
 from .seats import course_at, guessing
 from .student_api import Resuming
@@ -19,7 +19,7 @@ from .student_api import Resuming
 router = APIRouter(prefix="/api/class/{code}")
 
 
-class Joining(Value):
+class JoiningClass(Value):
     nickname: str
     student_id: str = ""
 
@@ -30,7 +30,7 @@ async def watch(request: Request, code: str) -> Response:
 
 
 @router.post("/join")
-async def join(request: Request, code: str, body: Joining) -> Response:
+async def join(request: Request, code: str, body: JoiningClass) -> Response:
     course = await _paced(request, code)
     async with guessing(request):
         course.join(device_of(request), body.nickname, body.student_id)

@@ -14,7 +14,7 @@ from ..courses.assignments import Assignment
 from ..courses.course import Course
 from ..courses.records import Entry, id_key
 from ..courses.rosters import read_roster
-from ..play.points import Value
+from ..play.data.points import Value
 from ..refusals import NotFound, Refusal
 from ..results.exports import table_csv
 from .access import require_instructor
@@ -30,7 +30,7 @@ class NewClass(Value):
     entry: Entry = "nickname"
 
 
-class Terms(Value):
+class NewTerms(Value):
     action: Literal["terms"]
     entry: Entry
     joining: StrictBool
@@ -77,11 +77,12 @@ async def students(request: Request) -> Response:
 
 @router.post("/api/teach/class/{code}")
 async def command(
-    request: Request, body: Annotated[Terms | ForStudent | ForClass, Field(discriminator="action")]
+    request: Request,
+    body: Annotated[NewTerms | ForStudent | ForClass, Field(discriminator="action")],
 ) -> Response:
     course, register, answer = _course(request), request.app.state.register, {}
     match body:
-        case Terms():
+        case NewTerms():
             course.set_terms(entry=body.entry, joining=body.joining)
         case ForStudent(action="show_code"):
             answer["personal_code"] = course.student(body.student).code

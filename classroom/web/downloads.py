@@ -5,7 +5,7 @@ from collections.abc import Callable
 from fastapi import Response
 
 from ..courses.assignments import Assignment
-from ..play.game import Game
+from ..play.rules.game import Game
 from ..results.exports import about, table_csv, workbook
 from ..results.theory import problem_slide
 from .pages import render

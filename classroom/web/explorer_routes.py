@@ -8,10 +8,10 @@ from fastapi.responses import JSONResponse
 from pydantic import StrictBool
 
 from ...scenarios.catalogue import bundled_scenarios
-from ..explorer.knobs import MAX_TYPES, RANGES, Knobs, Question
-from ..play import rules
-from ..play.host import Host
-from ..play.points import Value
+from ..explorer.knobs import MAX_TYPES, RANGES, ExplorerRequest, Knobs
+from ..play.data.points import Value
+from ..play.hosting.host import Host
+from ..play.rules import actions
 from ..refusals import NotAllowed
 from .access import is_instructor, require_instructor
 from .pages import page
@@ -23,7 +23,7 @@ class Switch(Value):
 
 def shutting_games(host: Host) -> list[str]:
     """The codes of the open games whose answer the explorer would show."""
-    return [code for code, live in host.games.items() if rules.shuts_explorer(live.game)]
+    return [code for code, live in host.games.items() if actions.shuts_explorer(live.game)]
 
 
 def is_open(host: Host) -> bool:
@@ -58,14 +58,16 @@ async def switch(request: Request, body: Switch) -> Response:
     host = request.app.state.host
     if body.open:
         for live in list(host.games.values()):
-            await live.do(rules.allow_explorer(live.game))
+            await live.do(actions.allow_explorer(live.game))
     await host.set_explorer(body.open)
     return JSONResponse({"open": body.open})
 
 
 @router.post("/api/explorer/{job}")
 async def ask(
-    request: Request, job: Literal["view", "scenario.toml", "report.html"], question: Question
+    request: Request,
+    job: Literal["view", "scenario.toml", "report.html"],
+    question: ExplorerRequest,
 ) -> Response:
     lane = request.app.state.lanes.for_job(job, is_instructor(request))
     answer = await lane.ask(job, question)

@@ -10,13 +10,14 @@ from pydantic import Field, StrictInt
 from ..courses import homework
 from ..courses.assignments import Assignment
 from ..games import GAMES
-from ..play import codes, deadlines, rules
-from ..play.game import Game
-from ..play.live import LiveGame
-from ..play.points import Value
-from ..play.settings import Settings
-from ..play.solo import SoloGame
-from ..play.views import instructor_view
+from ..play.data.points import Value
+from ..play.data.settings import Settings
+from ..play.hosting import codes
+from ..play.hosting.live import LiveGame
+from ..play.hosting.views import instructor_view
+from ..play.rules import actions, deadlines
+from ..play.rules.game import Game
+from ..play.rules.solo import SoloGame
 from ..refusals import NotFound, NotNow, Refusal
 from . import explorer_routes
 from .access import address_of, require_instructor
@@ -154,20 +155,20 @@ async def command(request: Request, body: Command) -> Response:
     game = live.game
     match body.action:
         case "open":
-            live.record(rules.open_round(game, body.number))
+            live.record(actions.open_round(game, body.number))
         case "close":
             stage = None if body.stage is None else body.stage - 1
-            live.record(rules.close_stage(game, body.number, stage))
+            live.record(actions.close_stage(game, body.number, stage))
         case "pause" | "resume":
-            live.record(rules.set_pause(game, body.action == "pause"))
+            live.record(actions.set_pause(game, body.action == "pause"))
         case "open_joining" | "close_joining":
-            live.record(rules.set_joining(game, body.action == "open_joining"))
+            live.record(actions.set_joining(game, body.action == "open_joining"))
         case "remove":
-            live.record(rules.remove(game, body.number))
+            live.record(actions.remove(game, body.number))
         case "remove_unready":
-            live.record(rules.remove_unready(game))
+            live.record(actions.remove_unready(game))
         case "end":
-            live.record(rules.end(game))
+            live.record(actions.end(game))
     return await watch(request)
 
 

@@ -8,7 +8,7 @@ import asyncio
 import time
 from collections.abc import Hashable
 
-from ..play.settings import MAX_PLAYERS
+from ..play.data.settings import MAX_PLAYERS
 from ..refusals import Busy
 
 FREE_GUESSES = 30

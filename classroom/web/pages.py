@@ -11,7 +11,7 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 
 from ...analysis.reports.pages import environment
 from .. import games
-from ..play import deadlines
+from ..play.rules import deadlines
 
 _TEMPLATES = environment(Path(__file__).parent / "templates", games.FOLDER)
 _TEMPLATES.auto_reload = False

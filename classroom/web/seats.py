@@ -9,14 +9,14 @@ from starlette.requests import Request
 from ..courses import homework
 from ..courses.course import Course
 from ..courses.records import Student
-from ..play.live import LiveGame
-from ..play.state import Player
+from ..play.data.state import Player
+from ..play.hosting.live import LiveGame
 from ..refusals import Busy, NotAllowed, NotFound
 from .access import address_of, device_of, is_instructor, known_device
 from .limits import TOO_MANY_GUESSES
 
 
-class Seat(NamedTuple):
+class SignedIn(NamedTuple):
     """For homework, `live` is the student's own game. `key` is what the game knows them by."""
 
     live: LiveGame
@@ -60,17 +60,17 @@ def member_of(request: Request, course: Course) -> Student | None:
     return student if student and student.nickname else None
 
 
-async def seat_in(request: Request, live: LiveGame) -> Seat:
+async def seat_in(request: Request, live: LiveGame) -> SignedIn:
     if not (course := request.app.state.register.course_of(live.game)):
-        return Seat(live, device_of(request))
+        return SignedIn(live, device_of(request))
     if not (student := member_of(request, course)):
         raise NotAllowed("This game is for a class. Reload the page to sign in.")
     if live.game.deadline:
         live = await homework.own_game(request.app.state.host, live.game, course, student)
-    return Seat(live, student.key, student)
+    return SignedIn(live, student.key, student)
 
 
-async def seat_of(request: Request) -> Seat:
+async def seat_of(request: Request) -> SignedIn:
     return await seat_in(request, await game_at(request, request.path_params["code"]))
 
 

@@ -13,12 +13,12 @@ from pathlib import Path
 import uvicorn
 
 from ...market.errors import InputError
-from ...scenarios.schema import Scenario
+from ...scenarios.schema.scenario import Scenario
 from ..courses.register import Register
 from ..games import GAMES
-from ..play.host import Host
-from ..play.live import POLL_SECONDS
-from ..play.settings import MAX_PLAYERS
+from ..play.data.settings import MAX_PLAYERS
+from ..play.hosting.host import Host
+from ..play.hosting.live import POLL_SECONDS
 from .accepting import keep_accepting
 from .addresses import own_origin, room_origins
 from .app import create_app

@@ -13,15 +13,16 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
-from ..play import codes, rules
-from ..play.events import Choice
-from ..play.live import LiveGame
-from ..play.points import Lot, Value
-from ..play.state import Player
-from ..play.views import student_view
+from ..play.data.events import Choice
+from ..play.data.points import Lot, Value
+from ..play.data.state import Player
+from ..play.hosting import codes
+from ..play.hosting.live import LiveGame
+from ..play.hosting.views import student_view
+from ..play.rules import actions
 from ..refusals import NotAllowed, NotFound, Refusal
 from .access import address_of
-from .seats import Seat, guessing, seat_of
+from .seats import SignedIn, guessing, seat_of
 
 Body = TypeVar("Body", bound=Value)
 
@@ -45,12 +46,12 @@ class Answers(Value):
 Sent = StrictInt | Annotated[list[tuple[StrictInt, StrictInt]], Field(max_length=100)]
 
 
-class Move(Value):
+class SentChoice(Value):
     round: StrictInt
     choice: Sent
 
 
-class Draft(Value):
+class SentDraft(Value):
     round: StrictInt
     choice: Sent | None
 
@@ -76,7 +77,7 @@ async def join(request: Request) -> Response:
     if not (student or seat.player):
         await request.app.state.limits.join(address_of(request), live.game.code)
         live.make_room()
-    live.record(rules.join(live.game, student.nickname if student else body.nickname, key))
+    live.record(actions.join(live.game, student.nickname if student else body.nickname, key))
     return await _view(request, seat)
 
 
@@ -91,36 +92,36 @@ async def resume(request: Request) -> Response:
             if wanted not in seats:
                 raise NotFound(codes.NO_SUCH_PERSON)
         await request.app.state.limits.join(address_of(request), f"{live.game.code} {wanted}")
-        live.record(rules.link(live.game, seats[wanted], key))
+        live.record(actions.link(live.game, seats[wanted], key))
     return await _view(request, seat)
 
 
 async def check(request: Request) -> Response:
     body = await _read(request, Answers)
     seat, live, player = await _playing(request)
-    hints = rules.hints(live.game, body.answers)
+    hints = actions.hints(live.game, body.answers)
     if any(hints):
         live.wrong_checks[player.number] += 1
         return JSONResponse(
             {"error": "Not quite. Read the hints and try again.", "hints": hints}, 422
         )
-    live.record(rules.pass_check(live.game, player, live.wrong_checks[player.number] + 1))
+    live.record(actions.pass_check(live.game, player, live.wrong_checks[player.number] + 1))
     return await _view(request, seat)
 
 
 async def choose(request: Request) -> Response:
-    body = await _read(request, Move)
+    body = await _read(request, SentChoice)
     seat, live, player = await _playing(request)
-    live.record(rules.choose(live.game, player, body.round, _choice(body.choice), live.elapsed))
+    live.record(actions.choose(live.game, player, body.round, _choice(body.choice), live.elapsed))
     return await _view(request, seat)
 
 
 async def draft(request: Request) -> Response:
     """Acknowledged once it is on the disk, like a choice, but with no view: nothing has changed."""
-    body = await _read(request, Draft)
+    body = await _read(request, SentDraft)
     _, live, player = await _playing(request)
     choice = None if body.choice is None else _choice(body.choice)
-    await live.do(rules.draft(live.game, player, body.round, choice))
+    await live.do(actions.draft(live.game, player, body.round, choice))
     return JSONResponse({"draft": choice})
 
 
@@ -129,7 +130,7 @@ async def next_round(request: Request) -> Response:
     seat, live, _ = await _playing(request)
     if not live.game.created.alone:
         raise NotAllowed("In a live game, the instructor starts each round.")
-    live.record(rules.open_round(live.game, body.round))
+    live.record(actions.open_round(live.game, body.round))
     return await _view(request, seat)
 
 
@@ -156,7 +157,7 @@ def _choice(sent: Sent) -> Choice:
     return sent if isinstance(sent, int) else tuple(map(Lot._make, sent))
 
 
-async def _playing(request: Request) -> tuple[Seat, LiveGame, Player]:
+async def _playing(request: Request) -> tuple[SignedIn, LiveGame, Player]:
     seat = await seat_of(request)
     if not (player := seat.player):
         raise NotAllowed("Join the game first.")
@@ -165,7 +166,7 @@ async def _playing(request: Request) -> tuple[Seat, LiveGame, Player]:
     return seat, seat.live, player
 
 
-async def _view(request: Request, seat: Seat) -> Response:
+async def _view(request: Request, seat: SignedIn) -> Response:
     """Whatever a student is shown is on the disk first."""
     view = student_view(seat.live, player := seat.player)
     if player and not seat.student:

@@ -6,8 +6,9 @@ from functools import partial
 
 from fastapi import APIRouter, Request, Response
 
-from ..play import codes, deadlines, rules
-from ..play.solo import SoloGame
+from ..play.hosting import codes
+from ..play.rules import actions, deadlines
+from ..play.rules.solo import SoloGame
 from ..refusals import NotFound, NotNow, Refusal
 from .access import known_device, mark_device
 from .explorer_routes import is_admitted
@@ -59,7 +60,7 @@ async def play(request: Request, code: str) -> Response:
         except NotNow as late:
             return page(request, "error.html", status_of(late), message=str(late), course=course)
         with contextlib.suppress(Refusal):  # the page says why, and lets them try again
-            live.record(rules.join(live.game, student.nickname, student.key))
+            live.record(actions.join(live.game, student.nickname, student.key))
         await request.app.state.host.store.flush()
     until = due and deadlines.in_words(due)
     response = page(request, "play.html", game=live.game, code=code, course=course, due=until)

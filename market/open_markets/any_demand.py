@@ -9,9 +9,9 @@ from ..laws import running_total
 from ..menu import Menu
 from ..problem import Goal
 from ..solvers.local_search import chosen
+from ..solvers.ordered_types import Rows
 from ..solvers.pricing import priced
 from ..solvers.programme import Relaxation, relaxed
-from ..solvers.rising import Rows
 from .contract import OpenMarket
 from .sales import sales
 from .search import order_costs

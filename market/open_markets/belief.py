@@ -93,7 +93,7 @@ class Posterior:
                 chances += change
 
 
-class Cast:
+class FixedLoads:
     """For operators who never change: the places between which the i-th lowest load must lie.
 
     It holds until the orders contradict it, which fresh operators do within a few rounds.

@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..laws import Law, gains_table, running_total
 from ..menu import TIE, Menu, Option
 from ..problem import MAX_CHANNELS, MAX_OPERATORS, Goal, Market, checked
-from .populations import Population, Types
+from .populations import LoadDistribution, Types
 from .sales import Sales, sales
 
 
@@ -21,7 +21,7 @@ from .sales import Sales, sales
 class OpenMarket:
     """So many operators a round, drawn from `population`; the M channels; the MBS's demand."""
 
-    population: Population
+    population: LoadDistribution
     operators: int
     channels: int
     mbs: Law
@@ -221,7 +221,7 @@ class OpenContract(BaseContract):
         return "\n".join([*lines, *self.notes])
 
 
-def _cut_offs(population: Population, menu: Menu) -> tuple[list[float], list[Option]]:
+def _cut_offs(population: LoadDistribution, menu: Menu) -> tuple[list[float], list[Option]]:
     """The upper envelope of the options' profits. Two of them cross once at most."""
     from scipy.optimize import brentq  # slow to import
 

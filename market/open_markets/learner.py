@@ -19,8 +19,8 @@ from ..errors import InputError
 from ..laws import Law, Poisson
 from ..menu import Menu, Option
 from ..problem import MAX_CHANNELS, MAX_LOAD, MAX_OPERATORS, Goal, Market, checked
-from ..solvers.rising import best_rising
-from .belief import Cast, Posterior
+from ..solvers.ordered_types import best_rising
+from .belief import FixedLoads, Posterior
 from .populations import Types
 from .search import Search
 from .solver import refuse_rationing
@@ -61,7 +61,7 @@ class Learner:
         width = max(1, len(self._laws[-1].gains_above(1e-4, self._channels)))
         self._sizes = spaced_sizes(width, 50)
         self._utilities = np.array([law.utilities(width)[self._sizes] for law in self._laws])
-        self._posterior, self._cast = Posterior(count, rng), Cast(self._operators, count)
+        self._posterior, self._cast = Posterior(count, rng), FixedLoads(self._operators, count)
         self._shares = self._mean = np.mean([self._posterior.draw() for _ in range(8)], axis=0)
         self._places, self._plan = np.arange(count), np.zeros(count, dtype=np.int64)
         self._menu, self._rounds, self._first_buyer = Menu([]), 0, 0

@@ -19,7 +19,7 @@ _TAIL = np.geomspace(1e-12, 0.02, 20)
 _PANELS = np.concatenate((np.linspace(0, 1, 41), _TAIL, 1 - _TAIL))
 
 
-class Population(ABC):
+class LoadDistribution(ABC):
     """A distribution of loads, with the law of demand that goes with each load."""
 
     @abstractmethod
@@ -44,7 +44,7 @@ class Population(ABC):
 
 
 @dataclass(frozen=True)
-class Types(Population):
+class Types(LoadDistribution):
     """A few loads in rising order, each with a law of its own, and the share that has each."""
 
     laws: tuple[Law, ...]
@@ -88,7 +88,7 @@ class Types(Population):
 
 
 @dataclass(frozen=True)
-class Continuous(Population):
+class Continuous(LoadDistribution):
     """Loads with a density. `family` is the kind of demand, at any load."""
 
     family: Law = field(default=Poisson(1.0), kw_only=True)

@@ -22,7 +22,7 @@ from .mechanisms import surplus, virtual_values
 from .populations import Types
 from .search import Search
 from .steps import Steps
-from .tables import Table, cut_at, finely, quantiles
+from .tables import GainsTable, cut_at, finely, quantiles
 
 WORK = 60_000_000  # for each search; in entries of a table, or the like
 _ROWS = 200
@@ -96,7 +96,7 @@ def _for_continuous_loads(market: OpenMarket, goal: Goal) -> Menu:
     return best.steps.menu(best.plan)
 
 
-def _for_any_demand(market: OpenMarket, table: Table, goal: Goal) -> OpenContract:
+def _for_any_demand(market: OpenMarket, table: GainsTable, goal: Goal) -> OpenContract:
     relaxation = any_demand.relaxation(market, table.gains, goal)
     menu = any_demand.best_found(market, table.gains, goal, relaxation)
     bound = surplus(market, *table, market.operators)
@@ -105,7 +105,7 @@ def _for_any_demand(market: OpenMarket, table: Table, goal: Goal) -> OpenContrac
     return OpenContract(market, menu, goal).under(bound)
 
 
-def _bound(market: OpenMarket, table: Table, goal: Goal) -> float:
+def _bound(market: OpenMarket, table: GainsTable, goal: Goal) -> float:
     """The best mechanism's value; or less, where a margin or few options hold a menu back."""
     shares, gains = table
     bids = virtual_values(shares, gains)[0] if goal.objective == "revenue" else gains

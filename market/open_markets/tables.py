@@ -12,7 +12,7 @@ from .populations import Types
 _FINE_CELLS = 400_000  # rows × channels
 
 
-class Table(NamedTuple):
+class GainsTable(NamedTuple):
     """The share of the operators in each row, and what each further channel gains them."""
 
     shares: np.ndarray
@@ -31,21 +31,21 @@ def quantiles(market: OpenMarket, count: int, rarest: float) -> np.ndarray:
     return np.interp(np.linspace(places[-1], 0, count), places, even)
 
 
-def cut_at(market: OpenMarket, above: np.ndarray) -> Table:
+def cut_at(market: OpenMarket, above: np.ndarray) -> GainsTable:
     """Rows that start at the loads which these falling shares of the operators reach."""
     loads = market.population.load_at(above)
-    return Table(-np.diff(above, append=0.0), _gains(market, loads))
+    return GainsTable(-np.diff(above, append=0.0), _gains(market, loads))
 
 
-def finely(market: OpenMarket, rounded_up: bool = False) -> Table:
+def finely(market: OpenMarket, rounded_up: bool = False) -> GainsTable:
     """The types; or thin slices, each at its middle load or, for a bound, at its highest."""
     population = market.population
     if isinstance(population, Types):
-        return Table(np.array(population.shares), market.one_of_each(population.loads).gains())
+        return GainsTable(np.array(population.shares), market.one_of_each(population.loads).gains())
     width = _gains(market, population.load_at(np.zeros(1))).shape[1]
     edges = quantiles(market, int(np.clip(_FINE_CELLS // width, 300, 5_000)), 1e-4)
     loads = population.load_at(edges[1:] if rounded_up else (edges[1:] + edges[:-1]) / 2)
-    return Table(-np.diff(edges), _gains(market, loads))
+    return GainsTable(-np.diff(edges), _gains(market, loads))
 
 
 def _gains(market: OpenMarket, loads: np.ndarray) -> np.ndarray:

@@ -16,10 +16,10 @@ from ..laws import Observed, Poisson, running_total
 from ..menu import Menu
 from ..problem import Goal, Market
 from .local_search import chosen, improved
+from .ordered_types import Rows
 from .posted import complete_information, linear_holdings, single_option_contract
 from .pricing import priced
 from .programme import Relaxation, exact, relaxed
-from .rising import Rows
 
 MOST_RATIONED = 30  # operators; up to this many, rationing gives each a row
 _RETRIES = 8  # assignments that the programme allows, but that no menu is sure to sell
@@ -27,7 +27,7 @@ _OVERSTATED = 1e-4  # users a tick
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
+class BestFound:
     """The best contract found with one option a type; `ceiling` holds for rationing too."""
 
     contract: Contract
@@ -36,12 +36,12 @@ class Search:
     relaxation: Relaxation | None
 
 
-def best_for_any_demand(market: Market, goal: Goal) -> Search:
+def best_for_any_demand(market: Market, goal: Goal) -> BestFound:
     """For a goal without rationing."""
     return (_remembered if _is_ours(market) else _best)(market, goal)
 
 
-def best_rationed_for_any_demand(search: Search) -> Contract:
+def best_rationed_for_any_demand(search: BestFound) -> Contract:
     """For the same goal with rationing."""
     return (_remembered_rationed if _is_ours(search.types.market) else _rationed)(search)
 
@@ -51,7 +51,7 @@ def _is_ours(market: Market) -> bool:
     return {type(law) for law in (*market.laws, market.mbs)} <= {Observed, Poisson}
 
 
-def _best(market: Market, goal: Goal) -> Search:
+def _best(market: Market, goal: Goal) -> BestFound:
     rows = Rows.of_types(market, running_total(market.gains()))
     relaxation = relaxed(rows, goal)
     first_best = complete_information(market).welfare
@@ -60,7 +60,7 @@ def _best(market: Market, goal: Goal) -> Search:
     best, tightened = _searched(rows, _best_from(rows, starts), relaxation)
     # With a margin, a quota may keep an operator from an option that it envies.
     ceiling = first_best if goal.margin else bound
-    return Search(best.under(min(bound, tightened)), ceiling, rows, relaxation)
+    return BestFound(best.under(min(bound, tightened)), ceiling, rows, relaxation)
 
 
 def _starts(rows: Rows, relaxation: Relaxation | None) -> Iterator[list[int]]:
@@ -106,7 +106,7 @@ def _searched(rows: Rows, best: Contract, relaxation: Relaxation | None) -> tupl
     return best, max(bounds[0], best.value)
 
 
-def _rationed(search: Search) -> Contract:
+def _rationed(search: BestFound) -> Contract:
     """Cut the types where the simple schemes and the linear programme do, and search again."""
     types, relaxation, ceiling = search.types, search.relaxation, search.ceiling
     market, goal = types.market, replace(search.contract.goal, rationing=True)

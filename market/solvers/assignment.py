@@ -65,7 +65,7 @@ class Knapsack:
         return value - self.costs.item(sold)
 
 
-class Table:
+class ValueTable:
     """V and the paper's decisions D, for the assignments that take each w_t from `sizes[t]`.
 
     `values[e]` is the best sum of G less tolls when `base + e` channels are sold.

@@ -20,8 +20,8 @@ from scipy.ndimage import maximum_filter1d
 from ..laws import running_total
 from ..problem import Goal, Market
 from .assignment import EQUALLY_GOOD
+from .ordered_types import Rows
 from .pruning import best_assignment, best_price, sellers_surplus
-from .rising import Rows
 
 STEPS_A_ROW = 15  # take as long as one row of the paper's programme
 MOST_ROWS = 600
@@ -32,7 +32,7 @@ _OVERHEAD = 2_000  # of a step, in entries
 _NARROWINGS = 26
 
 
-class Plan(NamedTuple):
+class Holdings(NamedTuple):
     """How many operators hold a 1st, 2nd, ... channel, and what that earns."""
 
     buyers: list[int]
@@ -53,10 +53,10 @@ class _Step(NamedTuple):
 
 def best_by_step(
     market: Market, utilities: np.ndarray, goal: Goal, to_beat: float
-) -> tuple[Plan, float]:
+) -> tuple[Holdings, float]:
     """The best plan found, and a value that none beats. `to_beat` is that of a known menu."""
     chains = _Chains(market, utilities, goal)
-    best, by_rank = Plan([], 0.0), chains.given_up_by_rank()
+    best, by_rank = Holdings([], 0.0), chains.given_up_by_rank()
     noise = 2 * (EQUALLY_GOOD + 1e-12 * chains.ceiling)
     slack = max(0.0, chains.ceiling - to_beat) / 4096
     while True:
@@ -78,11 +78,11 @@ def best_by_step(
         slack = min(8 * slack, gap)
 
 
-def _best_by_rows(rows: Rows, goal: Goal) -> tuple[Plan, bool]:
+def _best_by_rows(rows: Rows, goal: Goal) -> tuple[Holdings, bool]:
     """The best plan that steps up only between rows, and whether that is proved."""
     found = best_assignment(rows.knapsack(goal, by_price=False), goal.max_options)
     buyers = np.repeat(rows.ranks, np.diff(found.sizes, prepend=0))
-    return Plan(buyers.tolist(), found.value), found.bound <= found.value
+    return Holdings(buyers.tolist(), found.value), found.bound <= found.value
 
 
 class _Chains:
@@ -198,7 +198,7 @@ class _Chains:
             yield behind
 
 
-def _best_chain(steps: list[_Step], costs: np.ndarray, max_options: int | None) -> Plan:
+def _best_chain(steps: list[_Step], costs: np.ndarray, max_options: int | None) -> Holdings:
     """The best plan made of these steps, which are in order of type and then of their start."""
     depth, spent = (max_options or 0) + 1, int(bool(max_options))
     nothing = np.full((depth, len(costs)), -np.inf)
@@ -233,7 +233,7 @@ def _best_chain(steps: list[_Step], costs: np.ndarray, max_options: int | None) 
         buyers += [count] * (size - step.start)
         total -= count * (size - step.start)
         size, highest = step.start, step.type
-    return Plan(sorted(buyers, reverse=True), float(best.max()))
+    return Holdings(sorted(buyers, reverse=True), float(best.max()))
 
 
 def _taking(step: _Step, before: np.ndarray) -> np.ndarray:

@@ -11,8 +11,8 @@ from ..contract import Contract
 from ..menu import TIE, Menu
 from ..problem import Goal
 from .assignment import EQUALLY_GOOD
+from .ordered_types import Rows
 from .pricing import priced
-from .rising import Rows
 
 WORK = 15_000_000  # rows × sizes, summed over the moves of one search
 _TRIED_A_MOVE = 3

@@ -20,10 +20,10 @@ import numpy as np
 from ..contract import PROVED, Contract
 from ..laws import running_total
 from ..menu import TIE, Option
-from .assignment import Table
+from .assignment import ValueTable
+from .ordered_types import Rows
 from .pricing import HAIR
 from .pruning import best_price, sellers_surplus
-from .rising import Rows
 
 WORK = 100_000_000  # entries, summed over the tables of all pools tried
 _OVERHEAD = 3_000  # of one size of one type, in entries
@@ -67,11 +67,13 @@ def best_with_a_lottery(types: Rows, plan: Contract, best: Contract) -> Contract
         sack = replace(rows.knapsack(best.goal, by_price=True), steps=best.goal.max_options)
         sack.leads[pool.first + 1] = types.utilities[pool.first]
         sack.needs[pool.first + 1] = best.margin  # the quota parts these two rows
-        work -= sack.values.size + Table.cells(sack, choices) + _OVERHEAD * sum(map(len, choices))
+        work -= (
+            sack.values.size + ValueTable.cells(sack, choices) + _OVERHEAD * sum(map(len, choices))
+        )
         if work < 0:
             break
         if sack.counts @ [each[0] for each in choices] < len(sack.costs):
-            best = _best_for(types, pool, Table(sack, choices), best) or best
+            best = _best_for(types, pool, ValueTable(sack, choices), best) or best
     return best
 
 
@@ -133,7 +135,7 @@ def _rows(types: Rows, pool: _Pool) -> Rows:
     return Rows(types.market, order, held, types.utilities[order])
 
 
-def _best_for(types: Rows, pool: _Pool, table: Table, rival: Contract) -> Contract | None:
+def _best_for(types: Rows, pool: _Pool, table: ValueTable, rival: Contract) -> Contract | None:
     """The best total and quota for the pool; None unless that makes a better menu than `rival`."""
     costs, members = types.market.costs, slice(pool.first, pool.last + 1)
     counts, step = np.array(types.counts[members]), pool.large - pool.small

@@ -15,7 +15,7 @@ from ..contract import Contract, best_of
 from ..menu import ROUNDING, TIE, Option
 from ..problem import Goal
 from ..quotas import Part
-from .rising import Rows
+from .ordered_types import Rows
 
 HAIR = 4 * TIE
 

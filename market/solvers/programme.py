@@ -20,8 +20,8 @@ from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
 from ..laws import running_total
 from ..problem import Goal
+from .ordered_types import Rows
 from .pruning import sellers_surplus
-from .rising import Rows
 
 # The work allowed is counted in coefficients and nodes, so that it is the same on any machine.
 MOST_RELAXED = 600_000  # coefficients of the linear programme

@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .assignment import EQUALLY_GOOD, Knapsack, Table
+from .assignment import EQUALLY_GOOD, Knapsack, ValueTable
 from .by_channel import shortcut
 
 MOST_CELLS = 1_000_000_000  # two bytes each; the paper's own problem never has as many
@@ -64,7 +64,7 @@ def _best_by_type(sack: Knapsack) -> Found:
     bound = value
     if ceiling - value > noise:
         band = _band(sack, given_up <= ceiling - value + 2 * noise)
-        if Table.cells(sack, band) <= _FEW_CELLS:
+        if ValueTable.cells(sack, band) <= _FEW_CELLS:
             sizes, value = _best_among(sack, band)
             bound = value
         else:
@@ -110,7 +110,7 @@ def _best_among(sack: Knapsack, choices: Sequence[Sequence[int]]) -> tuple[list[
     elif sack.steps is None and max(map(len, choices)) == 1:  # the usual case: no table to fill
         sizes, value = low, sack.worth(low)
     else:
-        table = Table(sack, choices)
+        table = ValueTable(sack, choices)
         net = table.values - sack.costs[table.base : table.base + len(table.values)]
         value = float(net.max())
         fewest = table.base + int((net >= value - EQUALLY_GOOD).argmax())
@@ -131,7 +131,7 @@ def _best_by_paths(
     while True:
         allowed, stride = given_up <= slack + noise, 1
         choices = [np.flatnonzero(row).tolist() for row in allowed]
-        while Table.cells(sack, choices) > MOST_CELLS and stride < allowed.shape[1]:
+        while ValueTable.cells(sack, choices) > MOST_CELLS and stride < allowed.shape[1]:
             stride *= 2
             choices = [[k for k in each if k % stride == 0] or [0] for each in choices]
         found, worth = _best_among(sack, choices)

@@ -23,9 +23,9 @@ from ..problem import Goal, Market
 from .assignment import EQUALLY_GOOD
 from .by_step import best_by_step
 from .lottery import best_with_a_lottery
+from .ordered_types import Rows
 from .posted import single_option_contract
 from .pruning import best_price, sellers_surplus
-from .rising import Rows
 
 _NARROWINGS = 70
 

@@ -14,8 +14,9 @@ import pandas as pd
 import pytest
 from markets import played, rows_of
 
-from uavmarket.agents import Behaviour, SpectrumMarket, interrupts
+from uavmarket.agents import Behaviour, SpectrumMarket
 from uavmarket.agents import model as model_module
+from uavmarket.agents.mesa_support import interrupts
 from uavmarket.agents.traders import Operator
 from uavmarket.analysis import save_run, validate
 from uavmarket.market import STAY_OUT, InputError

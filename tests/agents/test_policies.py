@@ -9,7 +9,7 @@ from uavmarket.agents import Policy, SpectrumMarket
 from uavmarket.agents.traders import Operator
 from uavmarket.analysis import save_run, validate
 from uavmarket.market import STAY_OUT, InputError, Menu, Option
-from uavmarket.market.open_markets.populations import Population
+from uavmarket.market.open_markets.populations import LoadDistribution
 from uavmarket.scenarios import Scenario
 
 SHORT = {"run.rounds": 8, "run.ticks": 100}
@@ -44,7 +44,7 @@ def test_nothing_private_can_be_reached_from_what_a_policy_is_handed():
     while waiting:
         if id(each := waiting.pop()) not in seen and not callable(each):
             seen.add(id(each))
-            assert not isinstance(each, Operator | SpectrumMarket | Population | Scenario)
+            assert not isinstance(each, Operator | SpectrumMarket | LoadDistribution | Scenario)
             waiting += gc.get_referents(each)
     assert not model.manager.contract.types
 

@@ -6,10 +6,10 @@ import tomllib
 import pytest
 
 from uavmarket.agents import SpectrumMarket
-from uavmarket.agents.sizing.lengths import MOST_DRAWS
+from uavmarket.agents.run_length.lengths import MOST_DRAWS
 from uavmarket.analysis import validate
 from uavmarket.analysis.reports import duration
-from uavmarket.analysis.sweeps.grid import Grid, described
+from uavmarket.analysis.sweeps.grid import SweepGrid, described
 from uavmarket.analysis.sweeps.manifest import manifest_of, verify_manifest
 from uavmarket.market import InputError
 from uavmarket.scenarios import load_scenario
@@ -88,7 +88,7 @@ def test_the_saved_scenario_states_the_length_that_a_loop_of_steps_plays():
 
 def test_a_sweep_tells_a_stated_default_from_none_and_takes_a_released_manifest(tmp_path):
     def grid(settings):
-        return Grid(load_scenario(BURSTY, settings), settings, {}, 1, (), "digest", ())
+        return SweepGrid(load_scenario(BURSTY, settings), settings, {}, 1, (), "digest", ())
 
     unstated, stated, path = grid({}), grid({"run.rounds": 100}), tmp_path / "sweep.json"
     assert described(unstated.first) == described(stated.first)

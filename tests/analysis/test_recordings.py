@@ -16,7 +16,7 @@ from uavmarket.analysis.holdout import holdout_of
 from uavmarket.analysis.reports import run_page
 from uavmarket.market import InputError
 from uavmarket.scenarios import load_scenario
-from uavmarket.scenarios.plan import make_plan
+from uavmarket.scenarios.planning.plan import make_plan
 from uavmarket.scenarios.tables.traces import Trace
 
 TICKS = 200

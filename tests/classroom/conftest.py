@@ -11,9 +11,10 @@ import pytest
 from classroom_clients import PATIENCE, Site
 
 from uavmarket.classroom.games import GAMES
-from uavmarket.classroom.play import live, rehearsal, rules
-from uavmarket.classroom.play.events import Settled
-from uavmarket.classroom.play.settings import Settings
+from uavmarket.classroom.play.data.events import Settled
+from uavmarket.classroom.play.data.settings import Settings
+from uavmarket.classroom.play.hosting import live
+from uavmarket.classroom.play.rules import actions, rehearsal
 from uavmarket.classroom.web import pages
 from uavmarket.classroom.web.server import Server
 from uavmarket.scenarios import load_scenario
@@ -60,7 +61,7 @@ class Tabletop:
     def __init__(self, students=0, source="classroom", seed=1, **settings):
         settings = Settings(**{"game": "operator"} | settings)
         kind = GAMES[settings.game]
-        self.game = kind("BCDFG", rules.create(kind, settings, load_scenario(source), seed))
+        self.game = kind("BCDFG", actions.create(kind, settings, load_scenario(source), seed))
         self.do(rehearsal.enrol(self.game))
         self.students = [self.join(f"Student {n}") for n in range(1, students + 1)]
 
@@ -69,13 +70,13 @@ class Tabletop:
             self.game.apply(event)
 
     def join(self, nickname):
-        self.do(rules.join(self.game, nickname, device=nickname))
+        self.do(actions.join(self.game, nickname, device=nickname))
         player = self.game.devices[nickname]
-        self.do(rules.pass_check(self.game, player, attempts=1))
+        self.do(actions.pass_check(self.game, player, attempts=1))
         return player
 
     def open(self):
-        self.do(rules.open_round(self.game, len(self.game.rounds) + 1))
+        self.do(actions.open_round(self.game, len(self.game.rounds) + 1))
 
     def seat(self, player):
         """The player's type and offer in the latest round."""
@@ -96,8 +97,8 @@ class Tabletop:
             for player in list(game.awaited()):
                 seat = self.seat(player) if game.settings.game == "operator" else (None, None)
                 if (choice := strategy(player, *seat)) is not None:
-                    self.do(rules.choose(game, player, game.round.number, choice))
-            self.do(rules.close_stage(game, game.round.number))
+                    self.do(actions.choose(game, player, game.round.number, choice))
+            self.do(actions.close_stage(game, game.round.number))
         self.do([Settled(outcomes=tuple(game.settle()))])
         return game.round
 

@@ -8,10 +8,11 @@ from markets import played_with_users, rows_of
 from uavmarket.agents.behaviours import BEHAVIOURS
 from uavmarket.market import InputError, Law
 from uavmarket.market.geography.radio import TERRAINS
-from uavmarket.scenarios import bundled_scenarios, demand, load_scenario
-from uavmarket.scenarios.overrides import parse_setting
-from uavmarket.scenarios.plan import make_plan
-from uavmarket.scenarios.schema import Operators, Radio
+from uavmarket.scenarios import bundled_scenarios, load_scenario
+from uavmarket.scenarios.planning.plan import make_plan
+from uavmarket.scenarios.reading.overrides import parse_setting
+from uavmarket.scenarios.schema import demand
+from uavmarket.scenarios.schema.scenario import Operators, Radio
 
 MBS = "[mbs]\nchannels = 200\nload = 120\n"
 SMALL = f"# Café prices\n{MBS}[[types]]\nload = 4\ncount = 2\n[[types]]\nload = 10\n"

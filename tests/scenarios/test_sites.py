@@ -5,8 +5,8 @@ import pytest
 
 from uavmarket.market import InputError
 from uavmarket.scenarios import load_scenario
-from uavmarket.scenarios.plan import make_plan
-from uavmarket.scenarios.positions import positions_m
+from uavmarket.scenarios.planning.plan import make_plan
+from uavmarket.scenarios.planning.positions import positions_m
 
 MBS = {"channels": 60, "load": 30, "latitude": 55.61, "longitude": -12.44}
 RADIO = {"height_m": 300, "density_per_km2": 12}

@@ -7,9 +7,9 @@ from statistics import fmean
 from ....analysis.experiments.shares import Estimate, share_over_people
 from ....analysis.tables import Table
 from ....scenarios.words import counted
-from ...play.events import Outcome
-from ...play.game import Game, Slide
-from ...play.points import NEAR_TIE, as_shown
+from ...play.data.events import MarketResult
+from ...play.data.points import NEAR_TIE, as_shown
+from ...play.rules.game import Game, Slide
 from ...results import theory
 from ...results.phones import rational_revenue
 from ...results.slides import leaderboard_slide, menus_slide, percent
@@ -95,7 +95,7 @@ def _refusals(tempted: Sequence[Purchase]) -> Slide:
     )
 
 
-def _revenue(game: Game, menus: Sequence[Outcome]) -> Slide | None:
+def _revenue(game: Game, menus: Sequence[MarketResult]) -> Slide | None:
     pairs = [
         (of_the_optimum(game, rational), of_the_optimum(game, fair_revenue(game, outcome)))
         for outcome in menus

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ....market.problem import Market
-from ...play import choices
-from ...play.events import Choice, Event, Outcome, Posted
-from ...play.game import Game, Interlude, Merit, Slide, Stage, View
-from ...play.points import NOTHING, Offer, as_shown
-from ...play.settings import MenuName, Settings
-from ...play.settlement import play_market, users_seed
-from ...play.state import Player, Round
+from ...play.data.events import Choice, Event, MarketResult, Posted
+from ...play.data.points import NOTHING, Offer, as_shown
+from ...play.data.settings import MenuName, Settings
+from ...play.data.state import Player, Round
+from ...play.rules import choices
+from ...play.rules.game import Game, Interlude, Merit, Slide, Stage, View
+from ...play.rules.settlement import play_market, users_seed
 from ...results import phones
 from ...results.slides import score_bars
 from ...results.tables import score
@@ -73,7 +73,7 @@ class FaceToFaceGame(Game):
             return 0
         return choices.bot_option(self, bot, rng, t, lots, table=True)
 
-    def settle(self) -> Iterator[Outcome]:
+    def settle(self) -> Iterator[MarketResult]:
         """The model's own operator stands in for a student who has not chosen."""
         closed = self.round
         for market, posted in closed.menus.items():

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...play.events import Dealt, Outcome, Trade
-from ...play.game import Game
-from ...play.points import NEAR_TIE, best_index
-from ...play.seating import Draw, generator
-from ...play.state import Round
+from ...play.data.events import Dealt, MarketResult, Trade
+from ...play.data.points import NEAR_TIE, best_index
+from ...play.data.state import Round
+from ...play.rules.game import Game
+from ...play.rules.seating import Draw, generator
 
 
 def deal(game: Game, market: int) -> Dealt:
@@ -26,7 +26,7 @@ def deal(game: Game, market: int) -> Dealt:
 class Purchase(NamedTuple):
     """An operator's part in a settled round. `player` sat in its seat, even if a bot chose."""
 
-    outcome: Outcome
+    outcome: MarketResult
     player: int | None
     trade: Trade
     profits: list[float]
@@ -74,7 +74,7 @@ def purchases(game: Game, played: Round) -> Iterator[Purchase]:
                 yield found
 
 
-def fair_revenue(game: Game, outcome: Outcome) -> float:
+def fair_revenue(game: Game, outcome: MarketResult) -> float:
     """Less what buyers paid beyond their channels' worth, which one mis-tap can make any size."""
     losses = (min(0.0, *game.profits(t.type_index, [t.held])) for t in outcome.trades)
     return outcome.expected_revenue + sum(losses)
@@ -86,5 +86,5 @@ def manager_of(played: Round, market: int) -> int | None:
     return played.outcomes[market].manager or played.seating.get((market, seat))
 
 
-def student_menus(played: Round) -> list[Outcome]:
+def student_menus(played: Round) -> list[MarketResult]:
     return [outcome for outcome in played.outcomes.values() if outcome.manager]

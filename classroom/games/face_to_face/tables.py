@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from ...play.events import Outcome
-from ...play.game import Game
-from ...play.points import shortfalls
-from ...play.state import Round
+from ...play.data.events import MarketResult
+from ...play.data.points import shortfalls
+from ...play.data.state import Round
+from ...play.rules.game import Game
 from ...results.tables import ACCOUNTS, WHO, Row, accounts, frame, score, who
 from .parts import Purchase, manager_of, purchases
 
@@ -54,7 +54,7 @@ def _operator_row(game: Game, played: Round, bought: Purchase) -> Row:
     }
 
 
-def _market_row(game: Game, played: Round, outcome: Outcome) -> Row:
+def _market_row(game: Game, played: Round, outcome: MarketResult) -> Row:
     manager = manager_of(played, outcome.market)
     points = round(outcome.expected_revenue, 1) if outcome.manager else 0
     return who(game, played.number, outcome.market, manager, manager != outcome.manager) | {

@@ -4,8 +4,8 @@ from statistics import median
 
 from ....analysis.tables import Table
 from ....scenarios.words import counted
-from ...play.events import Outcome
-from ...play.game import Game, Slide
+from ...play.data.events import MarketResult
+from ...play.rules.game import Game, Slide
 from ...results import charts, theory
 from ...results.slides import leaderboard_slide, menus_slide
 from ...results.tables import score
@@ -34,7 +34,7 @@ def slides(game: Game) -> list[Slide]:
     ]
 
 
-def _scores(game: Game, rounds: dict[int, list[Outcome]]) -> Slide:
+def _scores(game: Game, rounds: dict[int, list[MarketResult]]) -> Slide:
     scores = {number: [score(game, o) for o in outcomes] for number, outcomes in rounds.items()}
     rows = [
         (str(number), str(len(each)), f"{median(each):z.1f}%", f"{max(each):.1f}%")

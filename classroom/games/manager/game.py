@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from ....market.problem import Market
-from ...play import choices
-from ...play.events import Choice, Outcome
-from ...play.game import Interlude, Merit, Slide, View
-from ...play.points import Offer, as_shown
-from ...play.settings import MenuName, Settings
-from ...play.settlement import play_market, users_seed
-from ...play.solo import SoloGame
-from ...play.state import Player, Round
+from ...play.data.events import Choice, MarketResult
+from ...play.data.points import Offer, as_shown
+from ...play.data.settings import MenuName, Settings
+from ...play.data.state import Player, Round
+from ...play.rules import choices
+from ...play.rules.game import Interlude, Merit, Slide, View
+from ...play.rules.settlement import play_market, users_seed
+from ...play.rules.solo import SoloGame
 from ...results.phones import best_change, manager_briefing, revealed_optimum
 from ...results.slides import score_bars
 from ...results.tables import score
@@ -48,7 +48,7 @@ class ManagerGame(SoloGame):
     def bot_choice(self, bot: Player, rng: np.random.Generator) -> Choice:
         return choices.bot_menu(self, bot, rng)
 
-    def settle(self) -> Iterator[Outcome]:
+    def settle(self) -> Iterator[MarketResult]:
         """All managers meet the same users and the same queue, so luck cannot part them."""
         seed = users_seed(self, 0)
         for (market, _), player in self.round.seating.items():

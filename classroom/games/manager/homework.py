@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from ....analysis.tables import Table
-from ...play.choices import stand_in_menu
-from ...play.events import Outcome
-from ...play.game import Game, Slide
-from ...play.points import NOTHING, POINTS, Lot, class_optimum
+from ...play.data.events import MarketResult
+from ...play.data.points import NOTHING, POINTS, Lot, class_optimum
+from ...play.rules.choices import stand_in_menu
+from ...play.rules.game import Game, Slide
 from ...results import theory
 from ...results.phones import rational_revenue
 from ...results.tables import score
@@ -29,7 +29,7 @@ def yardsticks(game: Game) -> tuple[float, ...]:
     return mark(game, full), mark(game, stand_in_menu(game)), max(mark(game, [lot]) for lot in full)
 
 
-def outcomes(game: Game) -> dict[int, Outcome]:
+def outcomes(game: Game) -> dict[int, MarketResult]:
     """By round."""
     return {r.number: outcome for r in game.settled_rounds for outcome in r.outcomes.values()}
 

@@ -1,6 +1,6 @@
 """The comprehension check."""
 
-from ...play.game import Question
+from ...play.rules.game import Question
 
 QUESTIONS = (
     Question(

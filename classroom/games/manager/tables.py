@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from ...play.events import Outcome
-from ...play.game import Game
-from ...play.points import NOTHING
+from ...play.data.events import MarketResult
+from ...play.data.points import NOTHING
+from ...play.rules.game import Game
 from ...results.tables import ACCOUNTS, WHO, Row, accounts, frame, score, who
 
 
@@ -27,14 +27,14 @@ def markets_table(game: Game) -> pd.DataFrame:
     return frame(rows, f"{WHO} score {ACCOUNTS} unconfirmed")
 
 
-def _managers(game: Game) -> Iterator[tuple[Row, Outcome | None]]:
+def _managers(game: Game) -> Iterator[tuple[Row, MarketResult | None]]:
     for played in game.settled_rounds:
         for (market, _), player in sorted(played.seating.items()):
             outcome = played.outcomes.get(market)
             yield who(game, played.number, market, player, outcome is None), outcome
 
 
-def _option_rows(manager: Row, outcome: Outcome | None) -> Iterator[Row]:
+def _option_rows(manager: Row, outcome: MarketResult | None) -> Iterator[Row]:
     if not outcome:
         yield manager
         return

@@ -9,7 +9,7 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import PercentFormatter
 
 from ....analysis.figures.style import BLUE, GREY, INK, ORANGE, RED, Plot, styled
-from ...play.points import shortfalls
+from ...play.data.points import shortfalls
 from ...results.charts import CHART_SIZE, grouped_bars
 from .findings import Cell, Condition
 from .model import Model, margin_of

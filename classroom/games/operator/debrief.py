@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ....analysis.experiments.shares import Estimate
 from ....analysis.tables import Table
 from ....scenarios.words import counted
-from ...play.game import Game, Slide
+from ...play.rules.game import Game, Slide
 from ...results import theory
 from ...results.slides import leaderboard_slide, percent
 from . import charts

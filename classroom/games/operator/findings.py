@@ -19,28 +19,28 @@ from ....analysis.experiments.shares import ALPHA, Estimate, share_over_people
 from ....market.logit import total_orders
 from ....market.menu import Menu
 from ....market.problem import Market
-from ...play.choices import best_options, nearest_options
-from ...play.game import Game
-from ...play.points import POINTS, Offer
-from ...play.settings import MenuName, Treatment
+from ...play.data.points import POINTS, Offer
+from ...play.data.settings import MenuName, Treatment
+from ...play.rules.choices import best_options, nearest_options
+from ...play.rules.game import Game
 from .tables import Move, made
 
 _LEAST_TO_COMPARE = 3  # choices at each load; fewer show too little of their spread
 
 
-class Sales(NamedTuple):
+class ExpectedSales(NamedTuple):
     """The revenue if every order is filled, and the chance that they would not all fit."""
 
     revenue: float
     overflow: float
 
 
-def expected_sales(market: Market, offer: Offer, shares: np.ndarray) -> Sales:
+def expected_sales(market: Market, offer: Offer, shares: np.ndarray) -> ExpectedSales:
     """If each operator of type t takes option j with the chance `shares[t, j]`."""
     chances, payments = total_orders(market, Menu(lot.option for lot in offer.lots), shares)
     costs = market.costs.take(np.arange(len(chances)), mode="clip")
     revenue = float(payments.sum() - chances @ costs) * POINTS
-    return Sales(revenue, float(chances[market.channels + 1 :].sum()))
+    return ExpectedSales(revenue, float(chances[market.channels + 1 :].sum()))
 
 
 def own_shares(moves: Sequence[Move]) -> tuple[Estimate, Estimate]:

@@ -9,14 +9,14 @@ import numpy as np
 import pandas as pd
 
 from ....market.problem import Market
-from ...play import choices
-from ...play.events import Choice, Event, Outcome
-from ...play.game import Interlude, Merit, Slide, View
-from ...play.points import Offer, as_shown, whole_point_offer
-from ...play.settings import MenuName, Settings, Treatment
-from ...play.settlement import play_market, users_seed
-from ...play.solo import SoloGame
-from ...play.state import Player, Round
+from ...play.data.events import Choice, Event, MarketResult
+from ...play.data.points import Offer, as_shown, whole_point_offer
+from ...play.data.settings import MenuName, Settings, Treatment
+from ...play.data.state import Player, Round
+from ...play.rules import choices
+from ...play.rules.game import Interlude, Merit, Slide, View
+from ...play.rules.settlement import play_market, users_seed
+from ...play.rules.solo import SoloGame
 from ...refusals import Refusal
 from ...results.phones import operator_result, operator_turn
 from ...results.slides import binned
@@ -72,7 +72,7 @@ class OperatorGame(SoloGame):
         type_index, offer, treatment = self._seat(bot)
         return choices.bot_option(self, bot, rng, type_index, offer.lots, treatment.table)
 
-    def settle(self) -> Iterator[Outcome]:
+    def settle(self) -> Iterator[MarketResult]:
         closed = self.round
         for market, dealt in closed.deals.items():
             students = {

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from statistics import fmean
 
 from ....analysis.tables import Table
-from ...play.choices import best_options, nearest_options
-from ...play.game import Game, Slide
-from ...play.points import as_shown, best_index, whole_point_offer
+from ...play.data.points import as_shown, best_index, whole_point_offer
+from ...play.rules.choices import best_options, nearest_options
+from ...play.rules.game import Game, Slide
 from ...refusals import Refusal
 from ...results.theory import lot_cell
 from .tables import made, mark

@@ -15,9 +15,9 @@ from ....analysis.experiments.fit import Fit, goodness_of_fit
 from ....analysis.experiments.precision import Decision, fit_precision
 from ....analysis.experiments.shares import Estimate
 from ....market.logit import MAX_PRECISION
-from ...play.points import POINTS, Offer, shortfalls, whole_point_offer
-from ...play.settings import MenuName
-from .findings import Condition, Sales, expected_sales
+from ...play.data.points import POINTS, Offer, shortfalls, whole_point_offer
+from ...play.data.settings import MenuName
+from .findings import Condition, ExpectedSales, expected_sales
 
 Verdict = Literal["fits", "misses", "unsure", "scarce"]
 
@@ -51,7 +51,7 @@ class Model:
         lost = np.array([shortfalls(profits) for profits in offer.profits])
         return softmax(-precision / POINTS * lost, axis=1)
 
-    def sales(self, offer: Offer) -> Sales:
+    def sales(self, offer: Offer) -> ExpectedSales:
         return expected_sales(self.condition.game.market, offer, self.shares(offer))
 
     @cached_property
@@ -71,7 +71,7 @@ class Model:
         return goodness_of_fit(counts, stacked([self.shares(cell.offer) for cell in cells]))
 
     @cached_property
-    def curve(self) -> dict[int, Sales]:
+    def curve(self) -> dict[int, ExpectedSales]:
         """By margin, at whole-point prices, so that it passes through the menus played."""
         game = self.condition.game
         offers = {m: whole_point_offer(game.market, m) for m in _MARGINS}

@@ -5,11 +5,11 @@ from typing import Literal, NamedTuple
 
 import pandas as pd
 
-from ...play.events import Outcome, Trade
-from ...play.game import Game
-from ...play.points import Offer, shortfalls
-from ...play.settings import Treatment
-from ...play.state import Round
+from ...play.data.events import MarketResult, Trade
+from ...play.data.points import Offer, shortfalls
+from ...play.data.settings import Treatment
+from ...play.data.state import Round
+from ...play.rules.game import Game
 from ...results.tables import ACCOUNTS, WHO, Row, accounts, frame, who
 
 _CHOICES = (
@@ -107,7 +107,7 @@ def _operator_row(game: Game, move: Move) -> Row:
     return row
 
 
-def _market_row(game: Game, played: Round, outcome: Outcome) -> Row:
+def _market_row(game: Game, played: Round, outcome: MarketResult) -> Row:
     treatment = played.deals[outcome.market].treatment
     return {
         "game": game.code,

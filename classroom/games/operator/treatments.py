@@ -2,10 +2,10 @@
 
 import itertools
 
-from ...play.events import Dealt
-from ...play.game import Game
-from ...play.seating import Draw, generator
-from ...play.settings import MenuName, Settings, Treatment
+from ...play.data.events import Dealt
+from ...play.data.settings import MenuName, Settings, Treatment
+from ...play.rules.game import Game
+from ...play.rules.seating import Draw, generator
 
 MENU_LABELS: dict[MenuName, str] = {"paper": "Paper's menu", "margin": "Margin menu"}
 

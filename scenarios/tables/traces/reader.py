@@ -9,8 +9,8 @@ import numpy as np
 from ...words import counted
 from ..cells import name_key, quoted
 from .clocks import is_clock
+from .column_checks import dead_spell, doubts_of, stray_code
 from .counts import Trace
-from .doubts import dead_spell, doubts_of, stray_code
 from .long import long_series
 from .source import Selection, Series, Source
 from .stacking import Stacking, find_stacking, pooling_warning, stacking_by, time_columns

@@ -13,7 +13,7 @@ from ..cells import column_key, name_key, name_parts
 from ..grids import Column, groups_of
 from ..sheets import TOTALS, Sheet
 from .clocks import calendar_part, has_stamps, is_clock_name, sort_keys, unrelated_dates
-from .doubts import COUNT_WORDS, doubt_of_name
+from .column_checks import COUNT_WORDS, doubt_of_name
 
 _SITE_WORDS = frozenset(
     {"site", "cell", "sensor", "station", "operator", "location", "counter", "device", "node"}

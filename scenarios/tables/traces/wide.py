@@ -12,7 +12,7 @@ from ..formulas import unescaped
 from ..grids import Column
 from ..sheets import TOTALS, refuse_totals
 from .clocks import describe_jumps, describe_unread, is_stamp, plain_order, sort_keys
-from .doubts import doubt_of_name
+from .column_checks import doubt_of_name
 from .source import Series, Source
 
 _LABELS = frozenset({"note", "notes", "comment", "comments", "remark", "remarks", "id"})

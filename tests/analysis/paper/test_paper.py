@@ -14,7 +14,7 @@ from uavmarket.analysis.paper.data import Results, ring
 from uavmarket.market import InputError
 from uavmarket.market.geography.coverage import cover
 from uavmarket.scenarios import load_scenario
-from uavmarket.scenarios.plan import make_plan
+from uavmarket.scenarios.planning.plan import make_plan
 
 
 @pytest.fixture(scope="module")

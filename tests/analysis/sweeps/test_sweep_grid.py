@@ -7,7 +7,7 @@ import pytest
 from uavmarket.analysis.sweeps.grid import make_grid
 from uavmarket.analysis.sweeps.values import cell, parse_varied, values_of
 from uavmarket.market.errors import InputError
-from uavmarket.scenarios.overrides import parse_value
+from uavmarket.scenarios.reading.overrides import parse_value
 
 
 def grid_of(vary, settings=None, replications=1, scenario="light-load"):

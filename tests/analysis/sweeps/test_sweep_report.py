@@ -7,7 +7,7 @@ from scipy import stats
 
 from uavmarket.analysis.reports.formats import json_text
 from uavmarket.analysis.sweeps.grid import make_grid
-from uavmarket.analysis.sweeps.jobs import Outcome
+from uavmarket.analysis.sweeps.jobs import RunResult
 from uavmarket.analysis.sweeps.report import _figures, report_html
 from uavmarket.analysis.sweeps.rows import results_frame
 from uavmarket.analysis.sweeps.summary import Summary
@@ -19,8 +19,8 @@ def summary_of(vary, revenue):
     outcomes = {}
     for run in grid.runs():
         earned = revenue[run.point][run.replication - 1]
-        fine = Outcome("pass", 1.0, 1.0, earned, 1.0, earned)
-        outcomes[run] = Outcome("error", error="broken") if np.isnan(earned) else fine
+        fine = RunResult("pass", 1.0, 1.0, earned, 1.0, earned)
+        outcomes[run] = RunResult("error", error="broken") if np.isnan(earned) else fine
     return Summary(grid, results_frame(grid, outcomes), ())
 
 

@@ -7,8 +7,9 @@ import pytest
 from homework_markets import copied_marks, drawn_markets, unseen_rule_marks
 
 from uavmarket.classroom.courses import markets
-from uavmarket.classroom.play import deadlines, host
-from uavmarket.classroom.play.catalogue import playable_scenarios
+from uavmarket.classroom.play.hosting import host
+from uavmarket.classroom.play.hosting.catalogue import playable_scenarios
+from uavmarket.classroom.play.rules import deadlines
 from uavmarket.market import InputError
 
 DUE = datetime(2099, 3, 5, 22, 59, tzinfo=UTC)  # 23:59 in Berlin

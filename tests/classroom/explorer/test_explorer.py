@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import poisson
 
 from uavmarket.classroom.explorer import runs
-from uavmarket.classroom.explorer.knobs import Knobs, Question
+from uavmarket.classroom.explorer.knobs import ExplorerRequest, Knobs
 from uavmarket.classroom.explorer.runs import Runs
 from uavmarket.classroom.explorer.worker import report_file, scenario_file
 from uavmarket.classroom.refusals import Busy, Refusal
@@ -15,7 +15,7 @@ from uavmarket.scenarios import bundled_scenarios, load_scenario
 
 
 def question(scenario="light-load", played=0, tab="tab", **changes):
-    return Question(knobs=Knobs.of(scenario).model_dump() | changes, played=played, tab=tab)
+    return ExplorerRequest(knobs=Knobs.of(scenario).model_dump() | changes, played=played, tab=tab)
 
 
 def reach(asked, held=None):

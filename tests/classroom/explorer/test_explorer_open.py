@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from uavmarket.classroom.explorer.knobs import Knobs, Question
+from uavmarket.classroom.explorer.knobs import ExplorerRequest, Knobs
 from uavmarket.classroom.explorer.runs import Runs
 from uavmarket.classroom.explorer.worker import scenario_file
 
@@ -15,7 +15,7 @@ from uavmarket.classroom.explorer.worker import scenario_file
     ],
 )
 def test_an_open_market_plays_as_its_download_does(name, changes, command, tmp_path):
-    asked, runs = Question(knobs=Knobs.of(name).model_dump() | changes, played=6), Runs()
+    asked, runs = ExplorerRequest(knobs=Knobs.of(name).model_dump() | changes, played=6), Runs()
     while (view := runs.answer(asked))["played"] < 6:
         pass
     view = json.loads(json.dumps(view, allow_nan=False))

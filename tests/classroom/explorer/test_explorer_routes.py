@@ -7,7 +7,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from uavmarket.classroom.explorer.knobs import Knobs, Question
+from uavmarket.classroom.explorer.knobs import ExplorerRequest, Knobs
 from uavmarket.classroom.explorer.lanes import Lane
 from uavmarket.classroom.refusals import Refusal
 from uavmarket.scenarios.catalogue import bundled_path
@@ -97,7 +97,10 @@ def test_the_instructor_and_reports_each_have_a_queue_apart_from_students(server
 
 
 def test_a_full_queue_refuses_and_a_dead_worker_is_replaced():
-    question, lane = Question(knobs=Knobs.of("classroom"), played=1), Lane(niceness=0, places=1)
+    question, lane = (
+        ExplorerRequest(knobs=Knobs.of("classroom"), played=1),
+        Lane(niceness=0, places=1),
+    )
 
     async def scene():
         first = asyncio.create_task(lane.ask("view", question))

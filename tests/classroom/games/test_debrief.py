@@ -7,9 +7,9 @@ import pytest
 
 from uavmarket.classroom.courses.assignments import Assignment
 from uavmarket.classroom.games.operator.findings import conditions, own_shares
-from uavmarket.classroom.play import rules
-from uavmarket.classroom.play.leaderboard import leaderboard
-from uavmarket.classroom.play.points import Lot
+from uavmarket.classroom.play.data.points import Lot
+from uavmarket.classroom.play.rules import actions
+from uavmarket.classroom.play.rules.leaderboard import leaderboard
 from uavmarket.classroom.web.downloads import DOWNLOADS, debrief_page, report
 
 NICKNAMES = ["=1+1", "<script>x</script>", "<r>a & b</r>", "007", 'Zoë, "K"', "';DROP TABLE events"]
@@ -64,7 +64,7 @@ def test_neither_luck_nor_type_decides_the_leaderboard(tabletop):
 
     for _ in range(4):
         table.play(strategy)
-    table.do(rules.remove(table.game, 3))
+    table.do(actions.remove(table.game, 3))
     board = leaderboard(table.game)
     assert {n: entry.rank for n, entry in board.items()} == dict.fromkeys(range(4, 9), 1) | {
         2: 6,

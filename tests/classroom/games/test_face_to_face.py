@@ -5,9 +5,9 @@ import random
 import pytest
 from scipy.stats import poisson
 
-from uavmarket.classroom.play import rules
-from uavmarket.classroom.play.leaderboard import leaderboard
-from uavmarket.classroom.play.points import Lot
+from uavmarket.classroom.play.data.points import Lot
+from uavmarket.classroom.play.rules import actions
+from uavmarket.classroom.play.rules.leaderboard import leaderboard
 from uavmarket.classroom.refusals import NotNow, Refusal
 
 MENU = (Lot(2, 185), Lot(6, 500), Lot(10, 720))  # loads 4, 7 and 10 lead by 4, 26 and 66
@@ -58,20 +58,20 @@ def test_each_chooses_only_in_its_own_stage_and_only_its_own_kind_of_choice(seat
     game = table.game
     (manager,) = game.awaited()
     operator = next(student for student in table.students if student is not manager)
-    for rule in (rules.choose, rules.draft):
+    for rule in (actions.choose, actions.draft):
         with pytest.raises(NotNow, match="not your turn"):
             table.do(rule(game, operator, 1, 0))
     with pytest.raises(Refusal, match="menu needs"):
-        table.do(rules.choose(game, manager, 1, 1))
-    table.do(rules.choose(game, manager, 1, MENU))
+        table.do(actions.choose(game, manager, 1, 1))
+    table.do(actions.choose(game, manager, 1, MENU))
     assert game.all_have_chosen
     assert game.turn(operator)["menu"] is None
     for _ in range(2):
-        table.do(rules.close_stage(game, 1, stage=0))
+        table.do(actions.close_stage(game, 1, stage=0))
     assert (game.phase, game.turn(operator)["menu"][1:]) == ("choosing", MENU)
     for choice in (MENU, 4):
         with pytest.raises(Refusal, match="Choose an option"):
-            table.do(rules.choose(game, operator, 1, choice))
+            table.do(actions.choose(game, operator, 1, choice))
 
 
 def test_bots_stand_in_for_idlers_who_score_nothing_and_are_marked_missing(seated):
@@ -97,9 +97,9 @@ def test_a_drafted_menu_is_posted_and_outlasts_its_writer(seated):
     table.open()
     game = table.game
     (manager,) = game.awaited()
-    table.do(rules.draft(game, manager, 1, MENU))
-    table.do(rules.close_stage(game, 1))
-    table.do(rules.remove(game, manager.number))
+    table.do(actions.draft(game, manager, 1, MENU))
+    table.do(actions.close_stage(game, 1))
+    table.do(actions.remove(game, manager.number))
     heir, *newcomers = (table.join(f"Late {n}") for n in range(3))
     assert (game.turn(heir)["role"], game.turn(newcomers[1])["by_bot"]) == ("manager", True)
     table.play(fair(game))
@@ -116,8 +116,8 @@ def test_what_a_manager_is_told_does_not_depend_on_who_has_which_load(seated):
         game = table.game
         (manager,) = game.awaited()
         views = [game.turn(manager)]
-        table.do(rules.choose(game, manager, 1, MENU))
-        table.do(rules.close_stage(game, 1))
+        table.do(actions.choose(game, manager, 1, MENU))
+        table.do(actions.close_stage(game, 1))
         views.append(game.turn(manager))
         played = table.play(fair(game))
         told.add(json.dumps([*views, result(game, manager), game.interlude(played)]))
@@ -155,7 +155,7 @@ def test_the_debrief_shows_that_a_manager_who_leaves_little_is_turned_down(seate
 def test_ending_the_game_while_managers_write_settles_the_round(seated):
     table = seated(2)
     table.open()
-    table.do(rules.end(table.game))
+    table.do(actions.end(table.game))
     assert (table.game.phase, len(list(table.game.settle()))) == ("settling", 1)
 
 

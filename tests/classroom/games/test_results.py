@@ -7,9 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import poisson
 
-from uavmarket.classroom.play import rules
-from uavmarket.classroom.play.leaderboard import leaderboard
-from uavmarket.classroom.play.points import NOTHING, Lot, as_shown
+from uavmarket.classroom.play.data.points import NOTHING, Lot, as_shown
+from uavmarket.classroom.play.rules import actions
+from uavmarket.classroom.play.rules.leaderboard import leaderboard
 from uavmarket.classroom.results.phones import best_change
 
 
@@ -61,9 +61,9 @@ def test_of_equal_scores_the_quicker_comes_first_and_the_unconfirmed_last(tablet
         if game == "operator":
             t, offer = table.seat(student)
             choice = offer.own[t]
-        table.do(rules.draft(table.game, student, 1, choice))
+        table.do(actions.draft(table.game, student, 1, choice))
         if student.number < 22:
-            table.do(rules.choose(table.game, student, 1, choice, seconds=30 - student.number))
+            table.do(actions.choose(table.game, student, 1, choice, seconds=30 - student.number))
     table.play(lambda *_: None)
     board = leaderboard(table.game)
     assert list(board) == [*range(21, 0, -1), 22]

@@ -1,6 +1,6 @@
 import pytest
 
-from uavmarket.classroom.play import rules
+from uavmarket.classroom.play.rules import actions
 from uavmarket.classroom.refusals import Busy
 
 
@@ -41,11 +41,11 @@ def test_a_draft_counts_when_the_clock_runs_out_but_not_in_the_next_round(site):
 
 
 def test_drafts_are_limited_but_never_the_choice(tabletop, monkeypatch):
-    monkeypatch.setattr(rules, "MAX_DRAFTS", 2)
+    monkeypatch.setattr(actions, "MAX_DRAFTS", 2)
     table = tabletop(1)
     table.open()
     for choice in (0, 0, 1, 1):
-        table.do(rules.draft(table.game, table.students[0], 1, choice))
+        table.do(actions.draft(table.game, table.students[0], 1, choice))
     with pytest.raises(Busy):
-        table.do(rules.draft(table.game, table.students[0], 1, 2))
+        table.do(actions.draft(table.game, table.students[0], 1, 2))
     assert table.play(lambda *_: 3).choices == {1: 3}

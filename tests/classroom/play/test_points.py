@@ -3,13 +3,13 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.stats import poisson
 
-from uavmarket.classroom.play.catalogue import playable_scenarios
-from uavmarket.classroom.play.points import shortfalls, whole_point_offer
+from uavmarket.classroom.play.data.points import shortfalls, whole_point_offer
+from uavmarket.classroom.play.hosting.catalogue import playable_scenarios
 from uavmarket.market import InputError
 from uavmarket.market.problem import Goal, Market
 from uavmarket.market.solver import solve
 from uavmarket.scenarios import load_scenario
-from uavmarket.scenarios.plan import make_plan
+from uavmarket.scenarios.planning.plan import make_plan
 
 
 @st.composite

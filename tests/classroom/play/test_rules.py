@@ -3,8 +3,8 @@ from statistics import fmean, stdev
 
 import pytest
 
-from uavmarket.classroom.play import rules
-from uavmarket.classroom.play.points import NOTHING, Lot
+from uavmarket.classroom.play.data.points import NOTHING, Lot
+from uavmarket.classroom.play.rules import actions
 from uavmarket.classroom.refusals import Refusal
 from uavmarket.classroom.results.tables import score
 
@@ -36,10 +36,10 @@ def test_a_removed_players_seat_goes_back_to_a_bot(tabletop):
     table = tabletop(4)
     table.open()
     for student in table.students[:3]:
-        table.do(rules.choose(table.game, student, 1, 0))
-    table.do(rules.remove(table.game, 1))
+        table.do(actions.choose(table.game, student, 1, 0))
+    table.do(actions.remove(table.game, 1))
     assert not table.game.all_have_chosen
-    table.do(rules.remove(table.game, 4))
+    table.do(actions.remove(table.game, 4))
     assert table.game.all_have_chosen
     assert {trade.player for trade in trades(table.play(lambda *_: None))} == {2, 3, None}
 
@@ -161,6 +161,6 @@ def test_a_nickname_may_have_marks_of_direction_and_flags(tabletop, nickname):
 
 
 def test_the_number_of_players_is_limited(tabletop, monkeypatch):
-    monkeypatch.setattr(rules, "MAX_PLAYERS", 3)
+    monkeypatch.setattr(actions, "MAX_PLAYERS", 3)
     with pytest.raises(Refusal, match="full"):
         tabletop(3).join("One too many")

@@ -17,10 +17,10 @@ from uavmarket.classroom.courses.assignments import Assignment
 from uavmarket.classroom.courses.gradebook import gradebook
 from uavmarket.classroom.courses.register import Register
 from uavmarket.classroom.games import GAMES
-from uavmarket.classroom.play import migrations
-from uavmarket.classroom.play.events import KINDS
-from uavmarket.classroom.play.host import Host
-from uavmarket.classroom.play.store import Store
+from uavmarket.classroom.play.data.events import KINDS
+from uavmarket.classroom.play.hosting.host import Host
+from uavmarket.classroom.play.storage import migrations
+from uavmarket.classroom.play.storage.store import Store
 from uavmarket.classroom.results.exports import table_csv
 from uavmarket.classroom.web.downloads import DOWNLOADS
 from uavmarket.market import InputError
@@ -194,7 +194,7 @@ def test_a_version_2_file_has_every_kind_of_event_and_gives_the_same_exports(tmp
 
 KILLED_MIGRATION = """
 import os, sqlite3, sys
-from uavmarket.classroom.play import migrations
+from uavmarket.classroom.play.storage import migrations
 db = sqlite3.connect(sys.argv[1])
 db.execute("PRAGMA cache_size = 1")  # so that the changes reach the file before the kill
 migrations.STEPS[1] += ("UPDATE events SET data = hex(zeroblob(9000))",)

@@ -7,9 +7,9 @@ import sqlite3
 import pytest
 
 from uavmarket.classroom.games import GAMES
-from uavmarket.classroom.play.events import Joined
-from uavmarket.classroom.play.host import Host
-from uavmarket.classroom.play.store import Store
+from uavmarket.classroom.play.data.events import Joined
+from uavmarket.classroom.play.hosting.host import Host
+from uavmarket.classroom.play.storage.store import Store
 from uavmarket.classroom.refusals import Unavailable
 from uavmarket.market import InputError
 

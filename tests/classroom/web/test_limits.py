@@ -3,7 +3,8 @@ import asyncio
 import httpx
 import pytest
 
-from uavmarket.classroom.play import live, rules
+from uavmarket.classroom.play.hosting import live
+from uavmarket.classroom.play.rules import actions
 from uavmarket.classroom.refusals import Busy
 from uavmarket.classroom.web import limits
 from uavmarket.classroom.web.proxy import Proxy
@@ -60,7 +61,7 @@ def test_the_largest_class_joins_at_once_and_a_flood_is_held_to_a_trickle(stoppe
             await gate.join(address, "BCDFG")
 
     gate = limits.Limits()
-    asyncio.run(join(rules.MAX_PLAYERS, "campus"))
+    asyncio.run(join(actions.MAX_PLAYERS, "campus"))
     assert stopped == []
     with pytest.raises(Busy):
         asyncio.run(join(limits.LONGEST_QUEUE + 1, "campus"))
@@ -80,7 +81,7 @@ def test_joins_are_paced_on_every_route_that_adds_someone(serving, stopped, monk
 
 
 def test_idle_joiners_cannot_keep_a_student_out_of_a_full_game(site, monkeypatch):
-    for module in (live, rules):
+    for module in (live, actions):
         monkeypatch.setattr(module, "MAX_PLAYERS", 3)
     code = site.create()
     site.student(code, "First")

@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from uavmarket.classroom.play import live
+from uavmarket.classroom.play.hosting import live
 
 
 def test_a_round_closes_when_all_have_chosen(site):

@@ -23,7 +23,7 @@ from uavmarket.market.laws import Observed
 from uavmarket.market.problem import Goal, Market
 from uavmarket.market.schemes import compare_schemes
 from uavmarket.market.solver import Solver, best_contract, solve
-from uavmarket.market.solvers import programme, pruning, rising
+from uavmarket.market.solvers import ordered_types, programme, pruning
 
 TEN = (list(range(1, 11)), [1] * 10, 200, 120)
 CROWDED = ([40, 60, 80, 100], [25, 25, 25, 26], 100, 30)
@@ -199,8 +199,10 @@ def test_a_tie_between_columns_is_settled_by_a_quota_that_loses_no_welfare():
 
 
 def test_comparing_solves_each_menu_once(monkeypatch):
-    goals, best_rising = [], rising.best_rising
-    monkeypatch.setattr(rising, "best_rising", lambda *a: goals.append(a[-1]) or best_rising(*a))
+    goals, best_rising = [], ordered_types.best_rising
+    monkeypatch.setattr(
+        ordered_types, "best_rising", lambda *a: goals.append(a[-1]) or best_rising(*a)
+    )
     types = [{"load": 2, "count": 40}, {"load": 4, "count": 37}]
     notes = compare({"mbs": {"channels": 70, "load": 21}, "types": types}).notes
     assert goals == [Goal("revenue"), Goal("welfare")] and "46.5108" in notes[0]

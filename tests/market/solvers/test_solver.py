@@ -14,7 +14,7 @@ from uavmarket.market.laws import running_total
 from uavmarket.market.problem import Goal, Market
 from uavmarket.market.solver import best_contract
 from uavmarket.market.solvers.by_channel import shortcut
-from uavmarket.market.solvers.rising import Rows, highest_prices
+from uavmarket.market.solvers.ordered_types import Rows, highest_prices
 
 REFERENCE = json.loads((Path(__file__).parents[2] / "fixtures/contracts.json").read_text())
 TEN = (list(range(1, 11)), [1] * 10, 200, 120)

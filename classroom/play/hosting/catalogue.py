@@ -1,0 +1,58 @@
+"""Which scenarios can be played in class."""
+
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+from ....market.errors import InputError
+from ....scenarios.catalogue import bundled_path, bundled_scenarios
+from ....scenarios.reading.loading import load_scenario
+from ....scenarios.schema.scenario import ContractGoal, Scenario
+
+DEFAULT = "classroom"
+MAX_TYPES = 10
+MAX_SEATS = 40
+MAX_LOAD = 50
+
+
+def playable_scenarios(own: Iterable[Scenario] = ()) -> dict[str, Scenario]:
+    """By name: the instructor's own, which must be playable, and the bundled ones that are."""
+    found: dict[str, Scenario] = {}
+    for scenario in own:
+        if obstacle := _obstacle(scenario):
+            raise InputError(f"{scenario.name} cannot be played in class: {obstacle}")
+        name = Path(scenario.name).stem
+        if name in found:
+            raise InputError(f"{scenario.name}: two scenarios are named {name}; rename one")
+        found[name] = scenario
+    return found | {name: each for name, each in _bundled().items() if name not in found}
+
+
+@cache
+def _bundled() -> dict[str, Scenario]:
+    every = {name: load_scenario(bundled_path(name)) for name in (DEFAULT, *bundled_scenarios())}
+    return {name: scenario for name, scenario in every.items() if not _obstacle(scenario)}
+
+
+def _obstacle(scenario: Scenario) -> str | None:
+    """The instructions describe the paper's market, so nothing else would be a fair game."""
+    types = scenario.types
+    behaviours = {entry.behaviour or scenario.operators.behaviour for entry in types}
+    obstacles = {
+        "it needs [[types]] in place of [[uavs]]": scenario.uavs,
+        "a class is a fixed cast, so leave out [population]": scenario.population,
+        'the game makes the menus, so manager.policy must be "informed"': (
+            scenario.manager.policy != "informed"
+        ),
+        'demand.kind must be "poisson"': scenario.demand.kind != "poisson",
+        "mbs.load must be one number": isinstance(scenario.mbs.load, tuple),
+        "the game makes the menus, so leave out [[menu]] and [contract]": (
+            scenario.menu or scenario.contract != ContractGoal()
+        ),
+        "leave out actual_load": any(entry.actual_load for entry in types),
+        'the bots are rational, so behaviour must be "rational"': behaviours != {"rational"},
+        f"it may have at most {MAX_TYPES} types": len({t.load for t in types}) > MAX_TYPES,
+        f"it may have at most {MAX_SEATS} operators": sum(t.count for t in types) > MAX_SEATS,
+        f"no load may be above {MAX_LOAD}": any((t.load or 0) > MAX_LOAD for t in types),
+    }
+    return next((obstacle for obstacle, found in obstacles.items() if found), None)

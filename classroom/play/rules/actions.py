@@ -1,0 +1,218 @@
+"""What may be done, and when. Each rule yields the events that follow, or raises a `Refusal`.
+
+Events are applied as they are yielded. Asking again for what is already so yields nothing, which
+is what makes a double tap or a retry harmless.
+"""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+
+from ....scenarios.planning.plan import make_plan
+from ....scenarios.schema.scenario import Scenario
+from ...refusals import Busy, NotAllowed, NotFound, NotNow, Refusal
+from ..data import events
+from ..data.events import Choice, Event
+from ..data.points import POINTS, class_optimum, whole_point_offer
+from ..data.settings import MAX_PLAYERS, Settings
+from ..data.state import Player, Round
+from . import deadlines, nicknames, seating
+from .game import Game
+
+MAX_DRAFTS = 2_000  # by one player in one round: more than fingers can type, less than fills a disk
+
+
+def create(kind: type[Game], settings: Settings, scenario: Scenario, seed: int) -> events.Created:
+    market = make_plan(scenario).markets[0]
+    paper = whole_point_offer(market, 0)
+    if paper.revenue <= 0:
+        raise Refusal(f"Nothing can be sold at a profit in {settings.scenario}.")
+    settings, offers = kind.prepare(settings, market)
+    return events.Created.model_validate(
+        {
+            "at": datetime.now().astimezone().isoformat(timespec="seconds"),
+            "settings": settings,
+            "scenario": scenario.to_toml(),
+            "seed": seed,
+            "offers": {"paper": paper} | offers,
+            "optimum": class_optimum(market, 0.0).revenue * POINTS,
+        }
+    )
+
+
+def join(game: Game, nickname: str, device: str | None) -> Iterator[Event]:
+    if device in game.devices:
+        return
+    _not_over(game)
+    if not game.joining:
+        raise NotAllowed("Joining is closed. Ask your instructor to open it.")
+    if len(game.present) >= MAX_PLAYERS:
+        raise NotAllowed(f"This game is full: it takes {MAX_PLAYERS:,} players.")
+    nickname = nicknames.cleaned(nickname)
+    taken = {nicknames.look(other.nickname) for other in game.present}
+    if nicknames.look(nickname) in taken:
+        if not game.created.course:
+            raise NotNow("Someone has that nickname already. Choose another.")
+        # A class's student cannot choose another here. A seat with a new code still bears this one.
+        numbered = [f"{nickname} {number}" for number in range(2, len(taken) + 2)]
+        nickname = next(name for name in numbered if nicknames.look(name) not in taken)
+    yield events.Joined(player=len(game.players) + 1, nickname=nickname, device=device)
+
+
+def link(game: Game, player: Player, device: str) -> Iterator[Event]:
+    if game.devices.get(device) is not player:
+        yield events.Linked(player=player.number, device=device)
+
+
+def hints(game: Game, answers: Sequence[int]) -> list[str | None]:
+    """For each question of the check, a hint if its answer is wrong."""
+    if len(answers) != len(game.questions):
+        raise Refusal(f"Answer all {len(game.questions)} questions.")
+    return [None if a == q.right else q.hint for q, a in zip(game.questions, answers, strict=True)]
+
+
+def pass_check(game: Game, player: Player, attempts: int) -> Iterator[Event]:
+    """Only now does a late joiner take a bot's seat, so nobody waits while they read."""
+    if player.attempts is not None:
+        return
+    _not_over(game)
+    yield events.Checked(player=player.number, attempts=attempts)
+    if game.rounds:
+        yield from seating.seat(game, [player])
+    if game.phase == "choosing":
+        yield from game.deal()
+    elif game.created.alone:
+        yield from open_round(game, 1)
+
+
+def choose(
+    game: Game, player: Player, number: int, choice: Choice, seconds: float | None = None
+) -> Iterator[Event]:
+    choice = _in_order(choice)
+    if _round(game, number).choices.get(player.number) == choice:
+        return
+    _may_choose(game, player, number)
+    if game.paused:
+        raise NotNow("The game is paused. Choose again when it resumes.")
+    game.check_choice(player, choice)
+    yield events.Chose(player=player.number, choice=choice, seconds=seconds)
+
+
+def draft(game: Game, player: Player, number: int, choice: Choice | None) -> Iterator[Event]:
+    """None withdraws a draft. A pause does not stop drafts, since it does not stop fingers."""
+    _may_choose(game, player, number)
+    if choice is not None:
+        game.check_choice(player, choice := _in_order(choice))
+    if choice == game.round.drafts.get(player.number):
+        return
+    if game.round.redrafts[player.number] >= MAX_DRAFTS:
+        raise Busy("That is too many changes for one round. Confirm your choice.")
+    yield events.Drafted(player=player.number, choice=choice)
+
+
+def open_round(game: Game, number: int) -> Iterator[Event]:
+    if number <= len(game.rounds):
+        return
+    _not_over(game)
+    if number > game.settings.rounds:
+        raise NotNow(f"This game has only {game.settings.rounds} rounds.")
+    if number != len(game.rounds) + 1 or game.phase not in ("lobby", "results"):
+        raise NotNow(f"Round {number - 1} has not finished.")
+    if not game.rounds:
+        ready = [player for player in game.present if player.attempts]
+        if not ready:
+            raise NotNow("Nobody is ready yet. Students must join and answer the check.")
+        yield from seating.seat(game, ready)
+    yield from set_pause(game, False)
+    yield events.Opened(round=number)
+    yield from game.deal()
+
+
+def close_stage(game: Game, number: int, stage: int | None = None) -> Iterator[Event]:
+    """Close that stage of a round, or whichever is open. Drafts count, and the round moves on."""
+    played = _round(game, number)
+    if played is not game.round or game.phase != "choosing" or stage not in (None, played.stage):
+        return
+    for player in list(game.awaited()):
+        if (choice := played.drafts.get(player.number)) is not None:
+            yield events.Chose(player=player.number, choice=choice, confirmed=False)
+    if played.stage + 1 == len(game.stages):
+        yield events.Closed()
+    else:
+        yield events.Advanced()
+        yield from game.deal()
+
+
+def allow_explorer(game: Game) -> Iterator[Event]:
+    if shuts_explorer(game):
+        yield events.ExplorerAllowed()
+
+
+def shuts_explorer(game: Game) -> bool:
+    """From the first student's joining to the end. A rehearsal has nobody to hide it from.
+
+    Any homework shuts it until the deadline, since a student could type in their own market.
+    """
+    if game.deadline:
+        return not (deadlines.has_passed(game.deadline) or game.explorer_allowed)
+    return game.hides_explorer and bool(game.devices) and not (game.ended or game.explorer_allowed)
+
+
+def set_pause(game: Game, paused: bool) -> Iterator[Event]:
+    if paused != game.paused:
+        _not_over(game)
+        yield events.PauseSet(paused=paused)
+
+
+def set_joining(game: Game, is_open: bool) -> Iterator[Event]:
+    if is_open != game.joining:
+        yield events.JoiningSet(open=is_open)
+
+
+def remove(game: Game, number: int) -> Iterator[Event]:
+    if number not in game.players:
+        raise NotFound(f"There is no player {number} in this game.")
+    if not game.players[number].removed:
+        yield events.Removed(player=number)
+
+
+def remove_unready(game: Game) -> Iterator[Event]:
+    for player in game.present:
+        if not player.attempts:
+            yield events.Removed(player=player.number)
+
+
+def end(game: Game) -> Iterator[Event]:
+    """An open round is settled first, so that no choice is thrown away."""
+    while game.phase == "choosing":
+        yield from close_stage(game, game.round.number)
+    if not game.ended:
+        yield events.Ended()
+
+
+def _round(game: Game, number: int) -> Round:
+    if not 1 <= number <= len(game.rounds):
+        raise NotNow(f"Round {number} has not started.")
+    return game.rounds[number - 1]
+
+
+def _may_choose(game: Game, player: Player, number: int) -> None:
+    played = _round(game, number)
+    if player.number in played.unconfirmed:
+        raise NotNow("Too late: time ran out, and what you had entered by then counts.")
+    if player.number in played.choices:
+        raise NotNow(f"You have already chosen in round {number}, and that choice stands.")
+    if played is not game.round or game.phase != "choosing":
+        raise NotNow(f"Too late: round {number} has closed.")
+    if not player.place:
+        raise NotNow("Answer the check first; then you get a seat.")
+    if not game.is_due(player):
+        raise NotNow("It is not your turn.")
+
+
+def _in_order(choice: Choice) -> Choice:
+    return tuple(sorted(set(choice))) if isinstance(choice, tuple) else choice
+
+
+def _not_over(game: Game) -> None:
+    if game.ended:
+        raise NotNow("This game is over.")

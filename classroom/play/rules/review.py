@@ -1,0 +1,36 @@
+"""What a game's settled rounds come to. It is worked out once, not for each of a class's polls."""
+
+from functools import cached_property
+
+from ..data.state import Player
+from .game import Game, Interlude, Merit, View
+
+
+class Review:
+    def __init__(self, game: Game) -> None:
+        self._game, self._settled, self._ended = game, game.settled_rounds, game.ended
+        self._histories: dict[int, list[View]] = {}
+
+    @cached_property
+    def merits(self) -> dict[int, Merit]:
+        return self._game.merits()
+
+    @cached_property
+    def interlude(self) -> Interlude | None:
+        return self._game.interlude(self._settled[-1]) if self._settled else None
+
+    @property
+    def is_current(self) -> bool:
+        game = self._game
+        return len(game.settled_rounds) == len(self._settled) and game.ended == self._ended
+
+    def history(self, player: Player) -> list[View]:
+        """The player's own results."""
+        if player.number not in self._histories:
+            self._histories[player.number] = [
+                self._game.result(played, player, market)
+                | {"unconfirmed": player.number in played.unconfirmed}
+                for played in self._settled
+                if (market := played.market_of(player)) is not None
+            ]
+        return self._histories[player.number]

@@ -1,0 +1,1 @@
+"""The class database, and the steps that bring an older one up to date."""

@@ -1,0 +1,1 @@
+"""From a scenario to a plan: who the operators are, and what the manager believes."""

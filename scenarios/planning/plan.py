@@ -1,0 +1,191 @@
+"""A scenario worked out: the map covered, the operators seated, the manager's beliefs formed."""
+
+from dataclasses import asdict, dataclass, fields, replace
+from functools import lru_cache
+from statistics import fmean
+
+from ...market.errors import InputError
+from ...market.geography.coverage import Coverage, cover
+from ...market.geography.height import best_height
+from ...market.geography.radio import TERRAINS, Layout
+from ...market.open_markets.contract import OpenMarket
+from ...market.problem import Market
+from ...market.solver import best_contract
+from ..schema.demand import KINDS
+from ..schema.population import LAWS
+from ..schema.run_settings import Criteria, Run
+from ..schema.scenario import ContractGoal, Demand, Operators, Radio, Scenario
+from ..tables.coordinates import unit_notes
+from ..tables.traces import Trace
+from ..words import listed
+from .beliefs import believed_markets, given_contract, open_markets
+from .positions import densities, positions_m
+from .recording import Recording, make_recording
+from .scale_advice import scale_notes
+from .seats import Seat, covered_seats, listed_seats, replayed_seats
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`seats` are in rising order of load. `markets` has one entry a round of the MBS's cycle.
+
+    So has `open_markets`, if operators are drawn: from the seats, or from a law if there are none.
+    """
+
+    scenario: Scenario
+    seats: tuple[Seat, ...]
+    markets: tuple[Market, ...]
+    coverage: Coverage | None
+    recording: Recording | None
+    open_markets: tuple[OpenMarket, ...] = ()
+
+    @property
+    def problems(self) -> tuple[Market, ...] | tuple[OpenMarket, ...]:
+        """What an informed manager solves."""
+        return self.open_markets or self.markets
+
+    @property
+    def operators(self) -> int:
+        """How many are present in a round."""
+        return self.open_markets[0].operators if self.open_markets else len(self.seats)
+
+    @property
+    def total_load(self) -> float:
+        """Of the operators of a round, on average."""
+        if self.open_markets and not self.seats:
+            loads, weights = self.open_markets[0].population.nodes()
+            return self.operators * float(loads @ weights)
+        return sum(s.actual_load for s in self.seats) * self.operators / max(1, len(self.seats))
+
+    @property
+    def trace(self) -> Trace | None:
+        """The counts that a run replays."""
+        return self.recording.replayed if self.recording else None
+
+    @property
+    def notes(self) -> list[str]:
+        """What the user should know about how the scenario was taken."""
+        notes = _idle_settings(self.scenario, self.seats) + _population_notes(self.scenario)
+        if self.scenario.menu and self.scenario.contract != ContractGoal():
+            notes.append("The keys of [contract] have no effect on a menu that is given.")
+        if self.coverage:
+            notes += unit_notes([uav.model_dump() for uav in self.scenario.uavs])
+            idle = [str(uav) for uav, load in enumerate(self.coverage.loads, 1) if not load]
+            if idle:
+                notes.append(
+                    f"Out of the market, for covering no users at {self.coverage.height_m:.0f} m: "
+                    f"UAV {listed(idle)}."
+                )
+        if self.recording:
+            known = self.recording.known
+            seated = {seat.column for seat in self.seats} | {known.find("mbs")}
+            notes += self.recording.notes
+            if idle := [name for name in known.columns if name not in seated]:
+                notes.append(f"Columns with no users, or no type to replay them: {listed(idle)}.")
+        if (self.coverage or self.recording) and self.operators == len(self.seats):
+            notes += scale_notes(self.scenario, self.markets)
+        return notes
+
+
+def truly_known(plan: Plan) -> tuple[Market, ...] | tuple[OpenMarket, ...]:
+    """What a manager would solve who knew every `actual_load`."""
+    if all(seat.load == seat.actual_load for seat in plan.seats):
+        return plan.problems
+    seats = [replace(seat, load=seat.actual_load) for seat in plan.seats]
+    markets = believed_markets(plan.scenario, seats, plan.recording and plan.recording.known)
+    return open_markets(plan.scenario, markets) or markets
+
+
+def make_plan(scenario: Scenario) -> Plan:
+    """Work a scenario out. Whatever is wrong with it shows here at the latest."""
+    try:
+        coverage, trace = None, scenario.origin.trace
+        recording = make_recording(scenario, trace) if trace else None
+        known = recording.known if recording else None
+        if scenario.uavs:
+            # How the market is run has no bearing on the map, so replications share one search.
+            coverage = _covered(
+                scenario.model_copy(update={"run": Run(), "validation": Criteria()})
+            )
+            seats = covered_seats(scenario, coverage)
+        elif known:
+            seats = replayed_seats(scenario, known)
+        elif scenario.population and scenario.population.is_continuous:
+            seats = []
+        else:
+            seats = listed_seats(scenario, list(scenario.types))
+        seats.sort(key=lambda seat: (seat.load, seat.actual_load, seat.behaviour, seat.precision))
+        markets = believed_markets(scenario, seats, known)
+        opened = open_markets(scenario, markets)
+        plan = Plan(scenario, tuple(seats), markets, coverage, recording, opened)
+        scenario.demand.users.check_size(plan.total_load + sum({m.mbs.load for m in markets}))
+        if scenario.menu:
+            given_contract(plan.problems[0], scenario.menu)
+    except InputError as error:
+        raise InputError(f"{scenario.name}: {error}") from None
+    return plan
+
+
+@lru_cache(maxsize=64)
+def _covered(scenario: Scenario) -> Coverage:
+    radio, goal = scenario.radio or Radio(), scenario.contract.goal
+    preset = TERRAINS[radio.terrain]
+    terrain = replace(preset, **radio.model_dump(include=set(asdict(preset)), exclude_none=True))
+    if terrain.eta_los_db > terrain.eta_nlos_db:
+        raise InputError(
+            f"radio.eta_los_db ({terrain.eta_los_db:g}) is above radio.eta_nlos_db "
+            f"({terrain.eta_nlos_db:g}), but a line of sight loses less; are they swapped?"
+        )
+    layout = Layout(
+        positions_m(scenario),
+        densities(scenario),
+        terrain,
+        radio.mbs_power_w,
+        radio.uav_power_w,
+        radio.cell_radius_m,
+    )
+    if radio.height_m != "best":
+        return cover(layout, radio.height_m)
+
+    def value(coverage: Coverage) -> float:
+        markets = believed_markets(scenario, covered_seats(scenario, coverage))
+        return fmean(best_contract(market, goal).value for market in markets)
+
+    return best_height(layout, value)
+
+
+def _population_notes(scenario: Scenario) -> list[str]:
+    if not (turnover := scenario.population):
+        return []
+    notes = [
+        f'population.{key} has no effect here: only loads = "{name}" reads it.'
+        for name, (_, keys) in LAWS.items()
+        for key in keys
+        if name != turnover.loads and getattr(turnover, key) is not None
+    ]
+    if turnover.is_continuous and scenario.types:
+        but = "" if turnover.operators else ", but for their number of operators"
+        notes.append(f"Loads are drawn from the {turnover.loads} law: [[types]] go unused{but}.")
+    if scenario.uavs and (scenario.radio or Radio()).height_m == "best":
+        notes.append("The height is the best for these UAVs as a fixed cast.")
+    return notes
+
+
+def _idle_settings(scenario: Scenario, seats: tuple[Seat, ...]) -> list[str]:
+    """Settings that were changed from their defaults, but that nothing in this scenario reads."""
+    demand, operators = scenario.demand, scenario.operators
+    in_play = {demand.kind} | ({seat.behaviour for seat in seats} or {operators.behaviour})
+    changed = {
+        (f"demand.{key.name}", name): getattr(demand, key.name) != getattr(Demand(), key.name)
+        for name, kind in KINDS.items()
+        for key in fields(kind)
+        if not hasattr(demand.users, key.name)
+    } | {
+        ("operators.precision", "logit"): operators.precision != Operators().precision,
+        ("operators.memory_rounds", "estimator"): operators.memory_rounds,
+    }
+    return [
+        f'{key} has no effect here: only "{reader}" reads it.'
+        for (key, reader), is_changed in changed.items()
+        if is_changed and reader not in in_play
+    ]

@@ -1,0 +1,1 @@
+"""From a file, a dict or a bundled name to a checked scenario."""

@@ -1,0 +1,1 @@
+"""Every key of a scenario, with its range and its default."""
