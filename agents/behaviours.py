@@ -1,4 +1,8 @@
-"""How operators choose. A behaviour is made from a `Briefing`, and then follows `Behaviour`."""
+"""How operators choose. A behaviour is made from a `Briefing`, and then follows `Behaviour`.
+
+To add one that scenarios can name, write its class here, and add it to `BEHAVIOURS` at the end of
+this file and to `BehaviourName` in `scenarios/schema/scenario.py`.
+"""
 
 from array import array
 from bisect import bisect_right
@@ -11,19 +15,32 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ..market.laws import Calls, Law, Observed, Overdispersed, Poisson
-from ..market.logit import choice_shares
-from ..market.menu import STAY_OUT, Menu, Option
+from ..market.laws import Law, Observed
+from ..market.menu import STAY_OUT, Menu, Option, choice_shares
+from ..market.payoffs import Payoff, UsersServed
+from .best_options import best_around
 
 
 @dataclass(frozen=True)
 class Briefing:
-    """All that an operator is told: its own demand, its settings, and its own random numbers."""
+    """All that an operator is told. A behaviour's class is called with it.
+
+    Attributes:
+        law: its own demand.
+        rng: its own random numbers.
+        precision, memory_rounds: the scenario's settings of those names.
+        payoff: what channels are worth to it. `menu.best(briefing.payoff)` is its best option.
+    """
 
     law: Law
     rng: np.random.Generator
     precision: float
     memory_rounds: int | None
+    payoff: Payoff = None  # pyright: ignore[reportAssignmentType] - by default, the paper's
+
+    def __post_init__(self) -> None:
+        if self.payoff is None:
+            object.__setattr__(self, "payoff", UsersServed(self.law))
 
 
 class Outcome(NamedTuple):
@@ -36,79 +53,58 @@ class Outcome(NamedTuple):
 
     @property
     def profit(self) -> float:
-        """Users served less the price, a tick. Before the first round, it is zero."""
+        """What its channels were worth per tick, less their price. It is 0 before any round."""
         return self.served / self.ticks - self.option.price if self.ticks else 0.0
+
+
+class ValuedOutcome(Outcome):
+    """The outcome of an operator whose payoff is not just the users served."""
+
+    worth: float
+
+    @classmethod
+    def of(cls, outcome: Outcome, worth: float) -> "ValuedOutcome":
+        valued = cls(*outcome)
+        valued.worth = worth
+        return valued
+
+    @property
+    def profit(self) -> float:
+        return self.worth / self.ticks - self.option.price
 
 
 class Behaviour(Protocol):
     """Each round, the model calls `choose` and then `learn`. Subclass this to leave `learn` out."""
 
     def choose(self, menu: Menu) -> Option:
-        """One of the menu's options; `STAY_OUT` is always among them."""
+        """Return one of the options of `menu`. `STAY_OUT` is always among them."""
         ...
 
     def learn(self, outcome: Outcome) -> None:
-        """Take note of how the round went."""
+        """Take note of the `outcome` of the round that has just been played."""
         return
 
 
 BehaviourFactory = Callable[[Briefing], Behaviour]
 _ROUNDING = 1e-9  # more than any error in a profit
 
-# Operators of one type would all work out the same answer, round after round.
-_best = lru_cache(maxsize=4096)(Menu.best)
-
 
 @lru_cache(maxsize=4096)
-def _thresholds(menu: Menu, law: Law, precision: float) -> tuple[float, ...]:
-    return tuple(choice_shares(menu, law, precision).cumsum()[:-1].tolist())
-
-
-class _Ranges:
-    """The ranges of load over which each option of a menu has been found the best, so far.
-
-    With one kind of demand a higher load never takes less, so an option that is best at two loads
-    is best between them.
-    """
-
-    def __init__(self, menu: Menu, *kind: object) -> None:
-        self._menu = menu
-        self._found: list[tuple[float, float, Option]] = []  # replaced whole, as threads share it
-
-    def around(self, load: float, law_at: Callable[[float], Law]) -> tuple[float, float, Option]:
-        found = self._found
-        first = end = bisect_right(found, (load, inf))
-        if first and load <= found[first - 1][1]:
-            return found[first - 1]
-        low, high, option = load, load, self._menu.best(law_at(load))
-        if first and found[first - 1][2] == option:
-            first, low = first - 1, found[first - 1][0]
-        if end < len(found) and found[end][2] == option:
-            end, high = end + 1, found[end][1]
-        self._found = [*found[:first], (low, high, option), *found[end:]]
-        return low, high, option
-
-
-_ranges = lru_cache(maxsize=256)(_Ranges)
-
-
-def _best_for(menu: Menu, law: Law) -> Option:
-    if type(law) not in (Poisson, Overdispersed, Calls):
-        return _best(menu, law)
-    ranges = _ranges(menu, type(law), getattr(law, "dispersion", None))
-    return ranges.around(law.load, law.at)[2]
+def _thresholds(menu: Menu, payoff: Payoff, precision: float) -> tuple[float, ...]:
+    return tuple(choice_shares(menu, payoff, precision).cumsum()[:-1].tolist())
 
 
 class Rational(Behaviour):
     """The paper's operator: the highest expected profit, and on a tie the most channels."""
 
     def __init__(self, briefing: Briefing) -> None:
-        self.law = briefing.law
-        self._menu = self._law = None
+        self.payoff = briefing.payoff
+        self._menu = None
 
     def choose(self, menu: Menu) -> Option:
-        if menu is not self._menu or self.law is not self._law:
-            self._menu, self._law, self._choice = menu, self.law, _best_for(menu, self.law)
+        if menu is not self._menu:
+            self._menu = menu
+            self._choice = best_around(menu, self.payoff, self.payoff.law.load)[2]
         return self._choice
 
 
@@ -122,31 +118,32 @@ class Logit(Behaviour):
     def choose(self, menu: Menu) -> Option:
         briefing = self._briefing
         if menu is not self._menu:
-            self._menu, self._thresholds = menu, _thresholds(menu, briefing.law, briefing.precision)
+            self._menu = menu
+            self._thresholds = _thresholds(menu, briefing.payoff, briefing.precision)
         return menu.options[bisect_right(self._thresholds, briefing.rng.random())]
 
 
 class Estimator(Behaviour):
     """Does not know its load. It takes the mean of the users it has seen, and acts on that."""
 
+    looks_first = True  # in an open market, it counts its users for a round before it enters
+
     def __init__(self, briefing: Briefing) -> None:
-        self.law_at = briefing.law.at
+        self.payoff = briefing.payoff
         self.memory = briefing.memory_rounds
         self._remembered: deque[Outcome] = deque()
         self._users = self._ticks = 0
         # A recording has its own law at its own load, which stands apart from those at others.
         self._odd_load = briefing.law.load if isinstance(briefing.law, Observed) else None
-        self._kind, self._menu = briefing.law.at(1.0), None
+        self._menu = None
 
     def choose(self, menu: Menu) -> Option:
         if not self._users:
             return STAY_OUT
         load = self._users / self._ticks
-        if load == self._odd_load:
-            return menu.best(self.law_at(load))
-        if menu is not self._menu or not self._low <= load <= self._high:
-            self._menu, ranges = menu, _ranges(menu, self._kind)
-            self._low, self._high, self._choice = ranges.around(load, self.law_at)
+        if menu is not self._menu or not self._low <= load <= self._high or load == self._odd_load:
+            self._menu = menu
+            self._low, self._high, self._choice = best_around(menu, self.payoff, load)
         return self._choice
 
     def learn(self, outcome: Outcome) -> None:
@@ -181,7 +178,10 @@ class Bandit(Behaviour):
         self._rng = briefing.rng
         # By channels: the tries, their mean, and the sum of its squared surprises.
         self._tried: dict[int, tuple[int, float, float]] = {}
-        self._rounds, self._menu, self._places, self._untried = 0, None, {}, ()
+        self._rounds = 0
+        self._menu = None
+        self._places = {}
+        self._untried = ()
         self._leader, self._bar, self._widest = 0, inf, 0.0
 
     def choose(self, menu: Menu) -> Option:
@@ -205,16 +205,16 @@ class Bandit(Behaviour):
         return self._options[leader]
 
     def learn(self, outcome: Outcome) -> None:
-        option, ticks, _, served = outcome
-        size, price = option[0], option[1]
-        takings = (served / ticks - price) + price  # its profit, with the price put back
+        size, price = outcome.option
+        takings = outcome.profit + price
         if known := self._tried.get(size):
             tries, mean, surprises = known
-            surprise, tries = takings - mean, tries + 1
+            surprise = takings - mean
+            tries += 1
             mean += surprise / tries
             surprises += surprise * (takings - mean)
         else:  # one round shows no noise, so it starts from a generous guess
-            tries, mean, surprises = 1, takings, (1 + takings) / ticks
+            tries, mean, surprises = 1, takings, (1 + abs(takings)) / outcome.ticks
             self._untried = [each for each in self._untried if each[0] != size] or ()
         self._tried[size] = tries, mean, surprises
         self._rounds += 1
@@ -226,7 +226,9 @@ class Bandit(Behaviour):
 
     def _read(self, menu: Menu) -> None:
         """Lay out what it knows in the menu's order, in which it is quick to go through."""
-        self._menu, self._options, self._places = menu, menu.options, _places_by_size(menu)
+        self._menu = menu
+        self._options = menu.options
+        self._places = _places_by_size(menu)
         self._untried = [o for o in menu if o.channels and o.channels not in self._tried]
         self._profits, self._errors = array("d", [0.0]) * len(menu), array("d", [0.0]) * len(menu)
         self._leader, self._bar = 0, inf
@@ -244,5 +246,8 @@ BEHAVIOURS: dict[str, BehaviourFactory] = {
 }
 # These draw no random numbers, and so are spared the time that it takes to seed a stream.
 NEVER_DRAW: tuple[BehaviourFactory, ...] = (Rational, Estimator)
-# These need not be told how a round went.
-NEVER_LEARN = (Rational, Logit)
+
+
+def can_learn(behaviour: object) -> bool:
+    """Whether its choices may depend on earlier rounds. Any behaviour of a user's may."""
+    return behaviour is not Rational and behaviour is not Logit

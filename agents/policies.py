@@ -18,7 +18,15 @@ from .streams import Purpose, Streams
 
 @dataclass(frozen=True)
 class ManagerBriefing:
-    """All that a policy is told. `family.at(load)` is the demand of an operator with that load."""
+    """All that a policy is told. A policy's class is called with it.
+
+    Attributes:
+        max_load: the highest load that it need expect.
+        operators, channels: how many there are in a round.
+        objective, margin, max_options: the scenario's goal, which nothing enforces.
+        family: `family.at(load)` is the demand of an operator with that load.
+        rng: its own random numbers.
+    """
 
     max_load: float
     operators: int

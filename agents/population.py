@@ -1,104 +1,110 @@
-"""Who is in the market: a fixed cast, or operators who are drawn, stay for a while, and leave."""
+"""Who is in the market. In an open market some operators leave after each round, and others come.
 
-from collections.abc import Mapping, Sequence
+The paper's population is the same, with no turnover.
+"""
 
-import mesa
+from collections.abc import Mapping
+from typing import Any
 
+from ..market.arrivals.stations import Meters
 from ..market.errors import InputError
 from ..market.menu import STAY_OUT
-from ..scenarios.planning.plan import Plan
 from ..scenarios.planning.seats import Seat
-from .behaviours import (
-    BEHAVIOURS,
-    NEVER_DRAW,
-    NEVER_LEARN,
-    BehaviourFactory,
-    Briefing,
-    Estimator,
-    Outcome,
-)
+from .behaviours import BEHAVIOURS, NEVER_DRAW, BehaviourFactory, Briefing, Outcome
+from .mesa_support.guards import once_a_round
+from .operator import Operator, Receipts
 from .streams import Purpose, Streams
-from .traders import Operator
+from .trading import Trades
 from .turnover import Place
 
 Behaviours = BehaviourFactory | Mapping[float, BehaviourFactory] | None
 
 
-class Casting:
-    """Makes operators. In an open market, a newcomer takes the number of the one who left."""
+class Population:
+    """`present` are the operators of the latest round, and `remaining` those not removed since.
 
-    def __init__(self, plan: Plan, streams: Streams, behaviour: Behaviours) -> None:
-        self._plan, self._streams = plan, streams
-        self._laws = {law.load: law for law in plan.markets[0].laws}
+    Either list is replaced when it changes, and never edited.
+    """
+
+    def __init__(self, model: Any, streams: Streams, behaviour: Behaviours) -> None:
+        self.model = model
+        self._streams = streams
+        plan = streams.plan
         self._by_load = dict(behaviour) if isinstance(behaviour, Mapping) else {}
         self._for_all = None if isinstance(behaviour, Mapping) else behaviour
-        if strangers := [load for load in self._by_load if load not in self._laws]:
-            known = f"the types are {list(self._laws)}" if self._laws else "there are no types"
+        loads = list(dict.fromkeys(plan.markets[0].loads))
+        if strangers := [load for load in self._by_load if load not in loads]:
+            known = f"the types are {loads}" if loads else "there are no types"
             raise InputError(f"behaviour names load {strangers[0]!r}; {known}")
         if not all(m is None or callable(m) for m in (self._for_all, *self._by_load.values())):
             raise InputError("behaviour takes a class; a name goes in the key operators.behaviour")
-        count = plan.operators if plan.open_markets else 0
-        self._places = [Place(streams, number, plan.scenario.run.ticks) for number in range(count)]
 
-    def set_ticks(self, ticks: int) -> None:
-        """Of a round, before the first is played."""
-        for place in self._places:
-            place.ticks = ticks
+        self.replaced = 0  # operators whom the user removed, and whose places newcomers took
+        self._receipts: Receipts | None = None
+        self._places = [Place(streams, n) for n in range(plan.operators) if plan.open_markets]
+        seats = [place.next_seat() for place in self._places] or plan.seats
+        self.present = [self._new_operator(number, seat) for number, seat in enumerate(seats)]
+        self.remaining = self.present
 
-    def first_cast(self, model: mesa.Model) -> list[Operator]:
+    @once_a_round
+    def turn_over(self, rounds_done: int) -> list[Operator]:
+        """The operators of the next round."""
         if self._places:
-            return [self._newcomer(model, number) for number in range(len(self._places))]
-        return [self._operator(model, seat, n) for n, seat in enumerate(self._plan.seats)]
+            with self.model.seating():
+                operators = self._with_newcomers(rounds_done)
+            if operators != self.remaining:
+                self.remaining = operators
+            for operator in operators:
+                if not operator.receipts and getattr(operator.behaviour, "looks_first", False):
+                    users = self._places[operator.number].users_before(operator.seat, rounds_done)
+                    operator.behaviour.learn(Outcome(STAY_OUT, self._streams.ticks, users, 0))
+        self.present = self.remaining
+        return self.present
 
-    def next_cast(
-        self, model: mesa.Model, present: Sequence[Operator], rounds: int
-    ) -> tuple[list[Operator], int]:
-        """Who plays after so many rounds, and how many had been removed before their time."""
-        cast, removed, by_number = [], 0, {operator.number: operator for operator in present}
+    def learn(self, trades: Trades, meters: Meters) -> None:
+        """Tell each operator how its own round went."""
+        if not self._receipts or self._receipts.operators is not self.present:
+            self._receipts = Receipts(self.present, self._streams.ticks)
+        self._receipts.hand_out(trades.held, meters.sums)
+
+    def remove(self, operator: Operator) -> None:
+        """It is gone from the next round on. One that is removed in mid-round finishes that."""
+        if operator in self.remaining:
+            self.remaining = self.remaining.copy()
+            self.remaining.remove(operator)
+
+    def _with_newcomers(self, rounds_done: int) -> list[Operator]:
+        """Those whose stay is over leave. Newcomers take their places, and those of any removed."""
+        by_number = {operator.number: operator for operator in self.remaining}
+        operators = []
         for number, place in enumerate(self._places):
             operator = by_number.get(number)
-            if place.free_from > rounds:
+            if place.free_from <= rounds_done:
                 if operator is not None:
-                    cast.append(operator)
-                    continue
-                self._places[number] = Place(
-                    self._streams, number, place.ticks, rounds, place.edition + 1
-                )
-                removed += 1
-            elif operator is not None:
-                operator.remove()
-            cast.append(self._newcomer(model, number))
-        return cast, removed
+                    operator.remove()
+                operator = self._new_operator(number, place.next_seat())
+            elif operator is None:
+                self.replaced += 1
+                place = Place(self._streams, number, rounds_done, place.edition + 1)
+                self._places[number] = place
+                operator = self._new_operator(number, place.next_seat())
+            operators.append(operator)
+        return operators
 
-    def prepare(self, cast: Sequence[Operator], rounds: int) -> None:
-        """A new estimator has counted its users for a round. Otherwise it would stay out."""
-        for operator, place in zip(cast, self._places, strict=True):
-            # A test against a protocol's subclass is slow, and most behaviours need none.
-            kind = type(operator.behaviour)
-            if not operator.receipts and kind not in NEVER_LEARN and issubclass(kind, Estimator):
-                users = place.users_before(operator.seat, rounds)
-                operator.behaviour.learn(Outcome(STAY_OUT, place.ticks, users, 0))
-
-    def _newcomer(self, model: mesa.Model, number: int) -> Operator:
-        place = self._places[number]
-        operator = self._operator(model, place.next_seat(), number, place)
-        operator.stays_one_round = place.mean_stay == 1
-        return operator
-
-    def _operator(
-        self, model: mesa.Model, seat: Seat, number: int, place: Place | None = None
-    ) -> Operator:
+    def _new_operator(self, number: int, seat: Seat) -> Operator:
+        streams, plan = self._streams, self._streams.plan
+        place = self._places[number] if self._places else None
         make = self._by_load.get(seat.load) or self._for_all or BEHAVIOURS[seat.behaviour]
-        law = self._laws.get(seat.load) or self._plan.open_markets[0].population.law(seat.load)
+        payoff = plan.believed_payoff(seat)
+        if seat.actual_load != seat.load:
+            payoff = payoff.at(seat.actual_load)
         if make in NEVER_DRAW:
-            rng = model.rng
+            rng = self.model.rng
         else:
-            rng = place.choices if place else self._streams.generator(Purpose.CHOICES, number)
-        briefing = Briefing(
-            law if seat.actual_load == law.load else law.at(seat.actual_load),
-            rng,
-            seat.precision,
-            self._plan.scenario.operators.memory_rounds,
-        )
-        users = place.users if place else self._streams.operator_users(number)
-        return Operator(model, make(briefing), users, seat, law, number)
+            rng = place.choices if place else streams.generator(Purpose.CHOICES, number)
+        memory = plan.scenario.operators.memory_rounds
+        behaviour = make(Briefing(payoff.law, rng, seat.precision, memory, payoff))
+        arrivals = place.users if place else streams.operator_users(number)
+        operator = Operator(self.model, number, seat, payoff, arrivals, behaviour)
+        operator.stays_one_round = bool(place and place.mean_stay == 1)
+        return operator

@@ -26,8 +26,11 @@ class Purpose(IntEnum):
 
 
 class Streams:
+    """All of a run's random numbers. The model replaces `plan` once its length is known."""
+
     def __init__(self, plan: Plan, seed: int) -> None:
-        self.plan, self.seed = plan, seed
+        self.plan = plan
+        self.seed = seed
         self._kind = plan.scenario.demand.users
         # Otherwise users are calls or a recording, and each operator needs a stream to itself.
         self.draws_headcounts = not (plan.trace or self._kind.calls_a_tick(1.0))
@@ -36,6 +39,10 @@ class Streams:
         if plan.coverage and self._kind.is_on_map:
             layout, height_m = plan.coverage.layout, plan.coverage.height_m
             self._crowd = SharedCrowd(Crowd(layout, height_m, self._named(Purpose.CROWD)))
+
+    @property
+    def ticks(self) -> int:
+        return self.plan.scenario.run.ticks
 
     def generator(self, purpose: Purpose, number: int = 0, *more: int) -> np.random.Generator:
         return np.random.default_rng(self._named(purpose, number, *more))

@@ -25,7 +25,8 @@ class Succession:
     """Who comes to a place, and for how many rounds, however many are drawn at a time."""
 
     def __init__(self, streams: Streams, name: tuple[int, int], mean_stay: float) -> None:
-        self._plan, self._drawn = streams.plan, 0
+        self._plan = streams.plan
+        self._drawn = 0
         self._rng = streams.generator(Purpose.POPULATION, *name)
         # To leave after each round with one chance is to stay for a geometric number of rounds.
         self._log_staying = math.log1p(-1 / mean_stay) if mean_stay > 1 else -math.inf
@@ -35,7 +36,8 @@ class Succession:
 
         There are few at first, in case the run is short.
         """
-        plan, count = self._plan, min(max(1, most), _MOST_AT_ONCE, _FEWEST_AT_ONCE + self._drawn)
+        plan = self._plan
+        count = min(max(1, most), _MOST_AT_ONCE, _FEWEST_AT_ONCE + self._drawn)
         self._drawn += count
         ranks, luck = self._rng.random((count, 2)).T
         more = np.minimum(np.log1p(-luck) / self._log_staying, _LONGEST_STAY)
@@ -49,13 +51,13 @@ class Succession:
 class Place:
     """The place with that `number`, from the round `start` on. `edition` names its streams anew."""
 
-    def __init__(
-        self, streams: Streams, number: int, ticks: int, start: int = 0, edition: int = 0
-    ) -> None:
-        self._streams, self._plan, self._name = streams, streams.plan, (number, edition)
+    def __init__(self, streams: Streams, number: int, start: int = 0, edition: int = 0) -> None:
+        self._streams = streams
+        self._plan = streams.plan
+        self._name = number, edition
         assert self._plan.scenario.population
         self.mean_stay = self._plan.scenario.population.stay_rounds
-        self.ticks, self.edition = ticks, edition
+        self.edition = edition
         self.free_from = self._users_from = start
         # Users are drawn far ahead of their operators, so the same succession is read twice.
         self._operators = Succession(streams, self._name, self.mean_stay)
@@ -63,6 +65,10 @@ class Place:
         self._coming: list[tuple[Seat, int]] = []  # the next one last
         self._samplers: dict[Purpose, ChangingSampler] = {}
         self.users = SuccessiveStreams(self._next_users, streams.typical_users)
+
+    @property
+    def ticks(self) -> int:
+        return self._streams.ticks
 
     @cached_property
     def choices(self) -> np.random.Generator:
@@ -95,7 +101,8 @@ class Place:
             a_table = self._streams.mean_load + 30 + math.sqrt(self.ticks * self.mean_stay)
             most = int(_ROOM / (a_table * self._plan.operators))
         loads, seats, rounds = self._owners.draw(most)
-        start, self._users_from = self._users_from, self._users_from + int(rounds.sum())
+        start = self._users_from
+        self._users_from += int(rounds.sum())
         stream = self._users(Purpose.OPERATOR_USERS, loads, seats, rounds, start)
         return stream, (self._users_from - start) * self.ticks
 

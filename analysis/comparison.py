@@ -1,21 +1,13 @@
 """The optimal menu beside other ways to sell the channels."""
 
 import os
-from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
-from functools import partial
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from ..market.contract import Contract
-from ..market.open_markets import schemes as open_schemes
-from ..market.open_markets.contract import OpenContract, OpenMarket
-from ..market.problem import Goal, Market
-from ..market.schemes import compare_schemes
-from ..market.solver import Solver
+from ..market.schemes import schemes_and_solver
 from ..market.solvers.posted import Sale
-from ..scenarios.planning.beliefs import informed_contract
 from ..scenarios.planning.plan import make_plan
 from ..scenarios.reading.loading import ScenarioSource, load_scenario
 from .folders import output_folder, write_files
@@ -27,7 +19,10 @@ FORMAT = 1
 
 @dataclass(frozen=True)
 class Comparison:
-    """Each scheme's predicted figures, for rational operators who are what the manager believes."""
+    """What `compare` finds, for rational operators who are what the manager believes.
+
+    `schemes` has each scheme's `revenue`, `welfare`, `channels_sold` and `terms`, by its name.
+    """
 
     schemes: dict[str, Sale]
     notes: tuple[str, ...]
@@ -53,7 +48,7 @@ class Comparison:
         return Table("Predicted, in users served a tick", headers, rows)
 
     def save(self, out: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write the table as CSV and JSON, and the figure as PNG and PDF."""
+        """Write the table and the figure into the folder `out`. `overwrite` replaces old ones."""
         from .reports.comparison_files import (  # Matplotlib is slow to import
             FILES,
             comparison_files,
@@ -70,10 +65,17 @@ class Comparison:
 
 
 def compare(scenario: ScenarioSource = "light-load") -> Comparison:
-    """Work out each way of selling at its best. A cycle of loads gives the means over the cycle."""
+    """Work out each way of selling the channels at its best, with no simulation.
+
+    Args:
+        scenario: anything that `load_scenario` reads.
+
+    Returns:
+        Each scheme's revenue and welfare. If the MBS's load changes, they are means over its cycle.
+    """
     plan = make_plan(load_scenario(scenario))
     goal = plan.scenario.contract.goal
-    by_market = {market: _compared(market, goal) for market in dict.fromkeys(plan.problems)}
+    by_market = {market: schemes_and_solver(market, goal) for market in set(plan.problems)}
     rounds = [by_market[market][0] for market in plan.problems]
     schemes = {name: _mean([each[name] for each in rounds]) for name in rounds[0]}
     _, with_notes = by_market[plan.problems[0]]
@@ -83,16 +85,6 @@ def compare(scenario: ScenarioSource = "light-load") -> Comparison:
     if not plan.scenario.demand.known:
         notes.append(wrong_law(plan.scenario).strip())
     return Comparison(schemes, tuple(filter(None, notes)), tuple(plan.scenario.origin.files))
-
-
-def _compared(
-    market: Market | OpenMarket, goal: Goal
-) -> tuple[dict[str, Sale], Callable[[Goal], Contract | OpenContract]]:
-    """The schemes, and a way to get a contract with its notes that builds on their work."""
-    if isinstance(market, OpenMarket):
-        return open_schemes.compare_schemes(market, goal), partial(informed_contract, market)
-    solver = Solver(market)
-    return compare_schemes(market, goal, solver), solver.with_notes
 
 
 def _mean(sales: list[Sale]) -> Sale:

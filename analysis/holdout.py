@@ -14,7 +14,8 @@ from ..market.contract import Contract
 from ..market.laws import Law, Observed, Poisson
 from ..market.menu import STAY_OUT, Option
 from ..market.solver import best_contract
-from ..scenarios.planning.beliefs import believed_markets, given_contract
+from ..scenarios.planning.beliefs import believed_markets
+from ..scenarios.planning.own_menu import given_contract
 from ..scenarios.planning.plan import Plan
 from ..scenarios.tables.traces import Trace
 from .tables import Table
@@ -24,7 +25,7 @@ _ARRIVALS = 20_000  # in all those queues together
 
 
 @dataclass(frozen=True)
-class Earnings:
+class Yield:
     """Users served a tick. `profit` is that of all operators together."""
 
     revenue: float
@@ -42,9 +43,9 @@ class Trial:
 
     menu: str
     part: str
-    predicted: Earnings
-    as_planned: Earnings
-    informed: Earnings
+    predicted: Yield
+    as_planned: Yield
+    informed: Yield
 
 
 @dataclass(frozen=True)
@@ -127,7 +128,7 @@ _latest: list[tuple[weakref.ref[Plan], Holdout | None]] = []
 
 def holdout_of(plan: Plan) -> Holdout | None:
     """Worked out once a plan, since a command's tables, notes and JSON each ask for it."""
-    if plan.open_markets:  # its trials are of a fixed cast
+    if plan.open_markets:  # its trials are of a fixed population
         return None
     for owner, holdout in _latest:
         if owner() is plan:
@@ -141,15 +142,15 @@ def _trial(plan: Plan, menu: str, cycle: list[Contract], part: str, counts: Trac
     laws = {name: Observed.of(float(c.mean()), c) for name, c in counts.columns.items()}
     mbs, figures = counts.find("mbs"), []
     for contract, rounds in Counter(cycle).items():
-        believed = {law.load: law for law in contract.market.laws}
+        types = contract.market.types
         real: list[Law] = [laws[seat.column or ""] for seat in plan.seats]
-        beliefs = [believed[seat.load].at(seat.actual_load) for seat in plan.seats]
+        beliefs = [types[plan.type_of(seat)].law.at(seat.actual_load) for seat in plan.seats]
         station = laws[mbs] if mbs else Poisson(contract.market.mbs.load)
         earned = [_earnings(contract, guides, real, station) for guides in (beliefs, real)]
         figures += [np.array(earned)] * rounds
-    planned, informed = (Earnings(*each) for each in np.mean(figures, axis=0).tolist())
+    planned, informed = (Yield(*each) for each in np.mean(figures, axis=0).tolist())
     revenue, welfare = np.mean([(c.revenue, c.welfare) for c in cycle], axis=0).tolist()
-    return Trial(menu, part, Earnings(revenue, welfare, welfare - revenue), planned, informed)
+    return Trial(menu, part, Yield(revenue, welfare, welfare - revenue), planned, informed)
 
 
 def _earnings(contract: Contract, guides: list[Law], real: list[Law], mbs: Law) -> np.ndarray:

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..market.contract import Contract
-from ..market.open_markets.contract import OpenContract
+from ..market.contract import BaseContract
 from ..scenarios.planning.plan import Plan
 from ..scenarios.schema.scenario import Scenario
 from ..scenarios.tables.traces import Trace
@@ -78,23 +77,7 @@ def _column_cells(facts: dict[str, Any]) -> list[str]:
     return [f"{facts['ticks']:,}", f"{facts['gaps']:,}", f"{facts['load']:.3f}", dispersion]
 
 
-def range_table(caption: str, contract: OpenContract) -> Table:
-    """The loads that share each option, and how many operators a round are expected there."""
-    headers = ["loads", "count", "channels", "price", "utility", "profit", "orders met"]
-    rows = [
-        [
-            " to ".join(dict.fromkeys(f"{end:.4g}" for end in (t.low, t.high))),
-            f"{t.count:.3f}",
-            str(t.channels),
-            *(f"{x:z.4f}" for x in (t.price, t.utility, t.profit)),
-            f"{t.filled:.1%}",
-        ]
-        for t in contract.types
-    ]
-    return Table(caption, headers, rows)
-
-
-def input_notes(plan: Plan, contracts: Sequence[Contract | OpenContract]) -> list[str]:
+def input_notes(plan: Plan, contracts: Sequence[BaseContract]) -> list[str]:
     """The scenario's notes and the contracts', each once."""
     finding = [holdout.finding] if (holdout := holdout_of(plan)) else []
     notes = [*finding, *plan.notes, *(note for c in contracts for note in c.notes)]

@@ -18,7 +18,13 @@ from .validation.verdict import validate
 def save_run(
     model: SpectrumMarket, out: str | os.PathLike[str], *, overwrite: bool = False
 ) -> None:
-    """Write the tables and the report that `uavmarket run --out` writes."""
+    """Write the tables and the report that `uavmarket run --out` writes.
+
+    Args:
+        model: a model that has played at least one round since its warm-up.
+        out: the folder to write into.
+        overwrite: whether to replace the results that are already there.
+    """
     result = validate(model)
     with run_folder(model.config, Path(out), overwrite) as folder:
         write_files(folder, run_files(model, result))

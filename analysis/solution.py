@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
-from ..market.contract import Contract
-from ..market.open_markets.contract import OpenContract
-from ..scenarios.planning.beliefs import informed_contract
+from ..market.contract import BaseContract
+from ..market.solver import solve
 from ..scenarios.planning.plan import Plan
 from ..scenarios.words import counted
-from .inputs import input_facts, input_notes, input_tables, range_table
+from .inputs import input_facts, input_notes, input_tables
 from .tables import Table
 
 
@@ -17,12 +16,12 @@ class Solution:
     """`contracts` has one entry a round of the MBS's cycle. The first stands for the scenario."""
 
     plan: Plan
-    contracts: tuple[Contract | OpenContract, ...]
+    contracts: tuple[BaseContract, ...]
 
     @classmethod
     def of(cls, plan: Plan) -> Self:
         goal = plan.scenario.contract.goal
-        solved = {m: informed_contract(m, goal) for m in dict.fromkeys(plan.problems)}
+        solved = {m: solve(m, goal) for m in dict.fromkeys(plan.problems)}
         return cls(plan, tuple(solved[market] for market in plan.problems))
 
     @property
@@ -54,12 +53,7 @@ class Solution:
         few = f" of at most {counted(most, 'option')}" if most else ""
         caption = f"The best menu{few}{' found' * (not first.optimal)} for {first.objective}"
         caption += margin + ", with rationing" * first.goal.rationing
-        is_open = isinstance(first, OpenContract)
-        menu = (
-            range_table(caption, first)
-            if isinstance(first, OpenContract)
-            else _type_table(caption, first)
-        )
+        is_open = bool(self.plan.open_markets)
         money = ("payments", "cost", "revenue", "welfare")
         totals = Table(
             f"{'Expected totals' if is_open else 'Totals'}, in users served a tick",
@@ -70,18 +64,5 @@ class Solution:
                 for c in self.contracts
             ],
         )
-        parts = [*input_tables(self.plan), menu, totals, *self.notes]
+        parts = [*input_tables(self.plan), Table(caption, *first.table()), totals, *self.notes]
         return "\n\n".join(map(str, parts))
-
-
-def _type_table(caption: str, contract: Contract) -> Table:
-    headers = ["load", "count", "channels", "price", "utility", "profit"]
-    rows = [
-        [f"{t.load:.6g}", str(t.count), str(t.channels), *(f"{x:z.4f}" for x in t[3:])]
-        for t in contract.types
-    ]
-    if contract.stock:
-        headers.append("quota")
-        for row, part in zip(rows, contract.parts, strict=True):
-            row.append(str(contract.menu.stock.get(part.option, "-")))
-    return Table(caption, headers, rows)

@@ -6,7 +6,7 @@ from scipy import sparse, stats
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from uavmarket.market.laws import Observed, Poisson
-from uavmarket.market.problem import Market
+from uavmarket.market.problem import Market, OperatorType
 
 
 def tables(
@@ -121,4 +121,6 @@ def recorded_market(columns: int, channels: int, seed: int = 0) -> Market:
         users = rng.poisson(rng.uniform(2, 20) * cycle * rng.gamma(shape, 1 / shape, len(hours)))
         laws.append(Observed.of(users.mean(), users))
     laws.sort(key=lambda law: law.load)
-    return Market(tuple(laws), (1,) * columns, channels, Poisson(0.6 * channels))
+    return Market(
+        tuple(map(OperatorType.of, laws)), (1,) * columns, channels, Poisson(0.6 * channels)
+    )

@@ -167,7 +167,7 @@ def misjudged(rng: Generator) -> Source | None:
     buyers = [t for t in contract.types if t.channels]
     if contract.stock or not buyers:
         return None
-    terms, law = buyers[rng.integers(len(buyers))], contract.market.laws[0]
+    terms, law = buyers[rng.integers(len(buyers))], contract.market.types[0].law
     error = 1.25 * max(0.002 * terms.utility, np.clip(0.05 * terms.utility, 0.002, 0.02))
 
     def excess(load: float) -> float:

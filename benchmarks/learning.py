@@ -20,6 +20,7 @@ from uavmarket.market.open_markets.learner import Learner
 from uavmarket.market.open_markets.populations import Gamma, LoadDistribution, Types, Uniform
 from uavmarket.market.open_markets.schemes import linear_price
 from uavmarket.market.open_markets.solver import best_contract
+from uavmarket.market.payoffs import UsersServed
 from uavmarket.market.problem import Goal
 
 ROUNDS, OPERATORS, EXPLORING = 200, 10, 20
@@ -57,13 +58,13 @@ class ExploreThenCommit:
             ranges = OpenContract(self._guess, self.menu).types
             loads = [np.linspace(each.low, each.high, 17)[1::2] for each in ranges]
             counts = np.repeat([self._orders[each.option] for each in ranges], 8)
-            laws = self._guess.one_of_each(np.ravel(loads)[counts > 0]).laws
+            laws = [self._guess.mbs.at(load) for load in np.ravel(loads)[counts > 0].tolist()]
             seen = replace(self._guess, population=Types.of(laws, counts[counts > 0].tolist()))
             self.menu = best_contract(seen, replace(self._goal, margin=0.0)).menu
 
 
 def learner(guess: OpenMarket, goal: Goal, rng: np.random.Generator) -> Learner:
-    top = guess.population.law(float(guess.population.load_at(0.0)))
+    top = guess.population.payoffs_at(np.zeros(1))[0].law
     return Learner(top.load, guess.operators, guess.channels, goal, rng, top)
 
 
@@ -75,11 +76,11 @@ def menus(manager: Any, mbs: Law, casts: list[list[Law]]) -> Iterator[Menu]:
 
 def uniform(rng: np.random.Generator, mean: float, family: Law) -> LoadDistribution:
     half = mean * rng.uniform(0.2, 1)
-    return Uniform(mean - half, mean + half, family=family)
+    return Uniform(mean - half, mean + half, family=UsersServed(family))
 
 
 def gamma(rng: np.random.Generator, mean: float, family: Law) -> LoadDistribution:
-    return Gamma(mean, mean * rng.uniform(0.2, 1), family=family)
+    return Gamma(mean, mean * rng.uniform(0.2, 1), family=UsersServed(family))
 
 
 def types(rng: np.random.Generator, mean: float, family: Law) -> LoadDistribution:
@@ -99,7 +100,7 @@ def random_market(
         population, OPERATORS, channels, family.at(channels * rng.uniform(0.2, 0.9))
     )
     max_load = float(population.load_at(0.001)) * rng.uniform(1, 5)
-    return market, replace(market, population=Uniform(0, max_load, family=family))
+    return market, replace(market, population=Uniform(0, max_load, family=UsersServed(family)))
 
 
 def value_to_a_cast(market: OpenMarket, cast: list[Law], menu: Menu, rng: Any) -> float:

@@ -14,9 +14,9 @@ from scipy.optimize import brentq
 
 from uavmarket.agents import Behaviour, Briefing, SpectrumMarket
 from uavmarket.market import STAY_OUT, Menu, Option, Overdispersed
-from uavmarket.market.laws import Law
 from uavmarket.market.open_markets.contract import OpenContract
 from uavmarket.market.open_markets.mistakes import outcome
+from uavmarket.market.payoffs import Payoff
 
 TOTALS_ONLY = {"validation": {"tolerance": 1000, "min_own_share": 0.5}}
 
@@ -100,8 +100,8 @@ def absent(rng: Generator) -> Source | None:
     is_option = np.eye(len(menu))
 
     def excess(share: float) -> float:
-        def chances(law: Law) -> np.ndarray:
-            own = menu.places[contract.option_for(law.load)]
+        def chances(payoff: Payoff) -> np.ndarray:
+            own = menu.places[contract.option_for(payoff)]
             return share * is_option[0] + (1 - share) * is_option[own]
 
         return outcome(contract, chances).revenue - 0.98 * contract.revenue

@@ -5,11 +5,14 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+import numpy as np
 
 from .menu import Menu, Option
+from .payoffs import Payoff
 from .problem import Goal, Market, Objective
-from .quotas import Lottery, Part, lotteries, quotas_for
+from .quotas import Lottery, Part, lotteries, quotas_for, served_in_turn
 
 FORMAT = 1
 PROVED = 1e-6  # users a tick; a contract this close to a bound is optimal
@@ -26,18 +29,80 @@ class TypeTerms(NamedTuple):
     profit: float
 
 
+class Earnings(NamedTuple):
+    """What a round brings, per tick."""
+
+    revenue: float
+    welfare: float
+    cost: float
+
+
 class BaseContract(ABC):
-    """What the contracts for a fixed cast and for an open market share: a goal, and claims."""
+    """A solved market: a menu, whom its options are meant for, and what it should earn.
 
-    goal: Goal
+    `Contract` is for a fixed population and `OpenContract` for drawn operators. They work their
+    figures out differently, and are used alike. No menu for the same `goal` beats `bound`.
+    `optimal` is true only where this one is proved to reach it, and `notes` say why it is not.
+    """
+
+    if TYPE_CHECKING:  # each is a field or a property of the subclass
+        market: Any
+        menu: Any
+        types: Any  # a row for each type, or for each range of loads
+        menu_rows: Any  # (load, channels, price, quota), as in a menu's file
+        channels_sold: Any
+        payments: Any
+        cost: Any
+        revenue: Any
+        welfare: Any
+        feasible: Any
+        goal: Goal
+        optimal: bool
+        bound: float | None
+        notes: tuple[str, ...]
+    lotteries: Any = ()
+
+    @abstractmethod
+    def sold_chances(self) -> tuple[np.ndarray, np.ndarray]:
+        """The totals of channels that a round may sell, and the chance of each."""
+
+    @abstractmethod
+    def revenue_from(self, queue: Sequence[Payoff]) -> float:
+        """What the menu should earn from these rational operators, who come in this order."""
+
+    @abstractmethod
+    def table(self) -> tuple[list[str], list[list[str]]]:
+        """The headers and the cells with which to show `types`."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The keys and values that `uavmarket solve --json` prints."""
+        totals = ("channels_sold", "payments", "cost", "revenue", "welfare", "optimal", "feasible")
+        posted = zip(self.menu.options[1:], self.menu.quotas[1:], strict=True)
+        return {
+            "format": FORMAT,
+            "objective": self.objective,
+            "margin": self.margin,
+            "mbs_load": self.market.mbs.load,
+            **{name: getattr(self, name) for name in totals},
+            "bound": self.bound,
+            "options": [option._asdict() | {"quota": quota} for option, quota in posted],
+            "types": [terms._asdict() for terms in self.types],
+            "notes": list(self.notes),
+        }
+
+    def __repr__(self) -> str:
+        headers, rows = self.table()
+        widths = [max(10, 2 + max(map(len, column))) for column in zip(headers, *rows, strict=True)]
+        lines = ["".join(map(str.rjust, row, widths)) for row in (headers, *rows)]
+        lines.append(
+            f"{round(self.channels_sold, 2)} channels sold; "
+            f"revenue {self.revenue:.4f} and welfare {self.welfare:.4f} a tick"
+        )
+        return "\n".join([*lines, *self.notes])
 
     @cached_property
-    @abstractmethod
-    def revenue(self) -> float: ...
-
-    @cached_property
-    @abstractmethod
-    def welfare(self) -> float: ...
+    def earnings(self) -> Earnings:
+        return Earnings(self.revenue, self.welfare, self.cost)
 
     @property
     def objective(self) -> Objective:
@@ -64,13 +129,20 @@ class BaseContract(ABC):
         return copy
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Contract(BaseContract):
     """The manager's own view of a menu: unlike the menu, it says which option is for whom.
 
-    `parts` has one entry a type, in rising order; or more, where a type is rationed.
-    No menu for the same goal beats `bound`. `optimal` is true only where this one is proved to
-    reach it; `notes` say why it is not, or what limits it.
+    Get one from `optimal_menu`. It prints as a table.
+
+    Attributes:
+        menu: what operators see.
+        types: a row for each type, with its load, count, channels, price, utility and profit.
+            A type that is rationed has several rows.
+        channels_sold, payments, cost, revenue, welfare: the totals per tick.
+        optimal, bound: whether it is proved best, and a value that no menu beats.
+        feasible: whether the channels suffice, and each type takes its own option.
+        notes: what limits it, in words.
     """
 
     market: Market
@@ -89,7 +161,7 @@ class Contract(BaseContract):
         for t, count, option in orders:
             counts[t, option] += count
         parts = (
-            Part(t, count, option, float(market.laws[t].utilities(option.channels)[-1]))
+            Part(t, count, option, float(market.types[t].payoff.utilities(option.channels)[-1]))
             for (t, option), count in sorted(counts.items())
         )
         return cls(market, tuple(parts))
@@ -124,7 +196,7 @@ class Contract(BaseContract):
     @cached_property
     def meant_for(self) -> tuple[dict[Option, float], ...]:
         """For each type, its own option; or all that a lottery may give it. With their utility."""
-        meant: list[dict[Option, float]] = [{} for _ in self.market.laws]
+        meant: list[dict[Option, float]] = [{} for _ in self.market.types]
         for part in self.parts:
             meant[part.type][part.option] = part.utility
         for lottery in self.lotteries:
@@ -177,39 +249,49 @@ class Contract(BaseContract):
     def feasible(self) -> bool:
         """Whether the channels suffice, and free choices sell each option as planned."""
         drawn = {t for lottery in self.lotteries for t in lottery.types}
-        laws = self.market.laws
+        payoffs = self.market.payoffs
         return (
             self.channels_sold <= self.market.channels
-            and all(t in drawn or self.menu.best(laws[t]) == own for t, _, own, _ in self.parts)
+            and all(t in drawn or self.menu.best(payoffs[t]) == own for t, _, own, _ in self.parts)
             and all(lottery.sells_as_planned for lottery in self.lotteries)
         )
 
-    def to_dict(self) -> dict[str, Any]:
-        totals = ("channels_sold", "payments", "cost", "revenue", "welfare", "optimal", "feasible")
-        posted = zip(self.menu.options[1:], self.menu.quotas[1:], strict=True)
-        return {
-            "format": FORMAT,
-            "objective": self.objective,
-            "margin": self.margin,
-            "mbs_load": self.market.mbs.load,
-            **{name: getattr(self, name) for name in totals},
-            "bound": self.bound,
-            "options": [option._asdict() | {"quota": quota} for option, quota in posted],
-            "types": [terms._asdict() for terms in self.types],
-            "notes": list(self.notes),
-        }
+    def sold_chances(self) -> tuple[np.ndarray, np.ndarray]:
+        return np.array([min(self.channels_sold, self.market.channels)]), np.ones(1)
 
-    def __repr__(self) -> str:
-        lines = ["".join(f"{name:>10}" for name in TypeTerms._fields)]
-        lines += ["{:10.6g}{:10}{:10}{:10.4f}{:10.4f}{:z10.4f}".format(*row) for row in self.types]
-        if self.stock:
-            quotas = ["quota", *(self.menu.stock.get(part.option, "-") for part in self.parts)]
-            lines = [f"{line}{quota:>10}" for line, quota in zip(lines, quotas, strict=True)]
-        lines.append(
-            f"{self.channels_sold} channels sold; "
-            f"revenue {self.revenue:.4f} and welfare {self.welfare:.4f} a tick"
-        )
-        return "\n".join([*lines, *self.notes])
+    def revenue_from(self, queue: Sequence[Payoff]) -> float:
+        if len(queue) == sum(self.market.counts):
+            return self.revenue
+        present = Counter(payoff.law.load for payoff in queue)
+        counts = []
+        for load, count in zip(self.market.loads, self.market.counts, strict=True):
+            counts.append(min(count, present[load]))
+            present[load] -= counts[-1]
+        return self.for_those_present(counts).revenue
+
+    def for_those_present(self, counts: Sequence[int]) -> "Contract":
+        """What the same menu should bring from `counts` operators of each type.
+
+        A type that has gone keeps a part of no operators, and with it its place among the types.
+        """
+        if tuple(counts) == self.market.counts:
+            return self
+        market = replace(self.market, counts=tuple(counts))
+        # In a lottery, what others no longer take goes to those who want it.
+        drawn = {t for lottery in self.lotteries for t in lottery.types}
+        meant = [() if t in drawn else own for t, own in enumerate(self.meant_for)]
+        gone = [(t, 0, self.options[t]) for t, count in enumerate(counts) if not count]
+        plan = Contract.of(market, [*served_in_turn(market, self.menu, meant), *gone])
+        return replace(plan, goal=self.goal, extras=self.menu.options[1:], stock=self.stock)
+
+    def table(self) -> tuple[list[str], list[list[str]]]:
+        headers, rows = list(TypeTerms._fields), []
+        for terms, part in zip(self.types, self.parts, strict=True):
+            money = [f"{each:z.4f}" for each in (terms.price, terms.utility, terms.profit)]
+            quota = [str(self.menu.stock.get(part.option, "-"))] if self.stock else []
+            name = str(self.market.types[part.type])
+            rows.append([name, str(terms.count), str(terms.channels), *money, *quota])
+        return [*headers, "quota"] if self.stock else headers, rows
 
 
 def best_of(contracts: Sequence[Contract]) -> Contract:

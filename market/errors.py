@@ -2,4 +2,4 @@
 
 
 class InputError(ValueError):
-    """Something the user gave cannot be used. The message names the cause and what would do."""
+    """A value or a file that cannot be used. The message names the cause and what would do."""

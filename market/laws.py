@@ -1,7 +1,7 @@
-"""Demand laws: how many users want a channel, and so what each channel is worth.
+"""Demand laws: how many users want a channel. What serving them is worth is in `payoffs.py`.
 
 The k-th channel serves a user in a share `gains[k - 1]` of the ticks; for Poisson demand that is
-P(X >= k), equation (5). Adding up the first w gives the utility U(λ, w) of equation (6).
+P(X >= k), equation (5). Adding up the first w gives the users served, U(λ, w) of equation (6).
 """
 
 from abc import ABC, abstractmethod
@@ -17,7 +17,11 @@ from .errors import InputError
 
 @dataclass(frozen=True)
 class Law(ABC):
-    """The demand that one station meets. `load` is λ, its mean number of active users."""
+    """The demand that one station meets. A law of your own defines `gains`.
+
+    Args:
+        load: λ, the mean number of active users.
+    """
 
     load: float
 
@@ -27,10 +31,10 @@ class Law(ABC):
 
     @abstractmethod
     def gains(self, channels: int) -> np.ndarray:
-        """The users served a tick by the 1st, 2nd, ... `channels`-th channel."""
+        """An array of the users served per tick by the 1st, 2nd, ... `channels`-th channel."""
 
     def utilities(self, channels: int) -> np.ndarray:
-        """U(λ, w) for w = 0, 1, ... `channels`."""
+        """An array of U(λ, w), the users served per tick, for w = 0, 1, ... `channels`."""
         return running_total(self.gains(channels))
 
     def gains_above(self, least: float, channels: int) -> np.ndarray:
@@ -47,7 +51,7 @@ class Law(ABC):
 
 @dataclass(frozen=True)
 class Poisson(Law):
-    """The paper's demand, equation (3)."""
+    """The paper's demand, equation (3): a Poisson number of users with the mean `load`."""
 
     def gains(self, channels: int) -> np.ndarray:
         return pdtrc(np.arange(channels, dtype=float), self.load)
@@ -55,7 +59,7 @@ class Poisson(Law):
 
 @dataclass(frozen=True)
 class Overdispersed(Law):
-    """Negative binomial demand, whose variance is `dispersion` times its mean."""
+    """Negative binomial demand, with the mean `load` and `dispersion` times that variance."""
 
     dispersion: float
 
@@ -70,7 +74,10 @@ class Overdispersed(Law):
 
 @dataclass(frozen=True)
 class Calls(Law):
-    """Users who keep a channel for a while, and are lost if none is free: U = λ (1 - Erlang B)."""
+    """Users who keep a channel for a while, and are lost if none is free.
+
+    `load` is the traffic offered, in erlangs, and U = λ (1 - Erlang B).
+    """
 
     def gains(self, channels: int) -> np.ndarray:
         blocking = [1.0]

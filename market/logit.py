@@ -12,38 +12,34 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .contract import Contract
+from .contract import BaseContract, Contract
 from .errors import InputError
-from .laws import Law
-from .menu import Menu
-from .problem import MAX_LOAD, Market, checked
+from .menu import Menu, choice_shares
+from .open_markets import mistakes
+from .open_markets.contract import OpenContract
+from .problem import MAX_LOAD, MAX_PRECISION, Market, checked
 from .queues import mean_holdings
 from .solver import best_contract
 
-MAX_PRECISION = 1_000_000_000
 MARGINS = (0.0, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3)
 _NEGLIGIBLE = 1e-13
 _MOST_QUEUES = 5_000
-
-
-def choice_shares(menu: Menu, law: Law, precision: float) -> np.ndarray:
-    """The probability of each option of the menu, staying out first."""
-    profits = menu.profits(law)
-    weights = np.exp(precision * (profits - profits.max()))
-    return weights / weights.sum()
 
 
 @dataclass(frozen=True)
 class LogitOutcome:
     """What to expect of a contract. `shares[t, j]` is how often type t takes `contract.menu[j]`.
 
+    In an open market, a row is for one of the contract's ranges of load.
+
     `exact` is false when a large market may ask for more channels than there are: the revenue then
     supposes that an oversubscribed round sells every channel, and fills orders pro rata. It is also
     false with quotas, where shares and revenue are means over many random orders.
     """
 
-    contract: Contract
+    contract: BaseContract
     shares: np.ndarray
+    own_option_share: float
     revenue: float
     exact: bool
 
@@ -51,31 +47,58 @@ class LogitOutcome:
     def margin(self) -> float:
         return self.contract.margin
 
-    @property
-    def own_option_share(self) -> float:
-        places, meant = self.contract.menu.places, self.contract.meant_for
-        by_type = [sum(self.shares[t, places[o]] for o in own) for t, own in enumerate(meant)]
-        return float(np.average(by_type, weights=self.contract.market.counts))
 
+def logit_outcome(contract: BaseContract, precision: float) -> LogitOutcome:
+    """Work out what a menu earns when all operators choose by logit.
 
-def logit_outcome(contract: Contract, precision: float) -> LogitOutcome:
-    """The choice shares and expected revenue a tick when all operators choose by logit."""
+    Args:
+        contract: an informed manager's, for a fixed population or an open market.
+        precision: how well operators choose. At 0 they choose at random.
+
+    Returns:
+        The `shares` of each option, the `own_option_share`, the expected `revenue` per tick, and
+        whether those are `exact`.
+    """
     checked("precision", precision, 0, MAX_PRECISION)
-    market, menu = contract.market, contract.menu
+    _check_informed(contract)
+    if isinstance(contract, OpenContract):
+        found = mistakes.logit_outcome(contract, precision)
+        return LogitOutcome(contract, found.shares, found.own_option_share, found.revenue, True)
+    assert isinstance(contract, Contract)
+    shares, revenue, exact = _of_fixed_population(contract.market, contract.menu, precision)
+    places = contract.menu.places
+    own = [sum(shares[t, places[o]] for o in meant) for t, meant in enumerate(contract.meant_for)]
+    own_option_share = float(np.average(own, weights=contract.market.counts))
+    return LogitOutcome(contract, shares, own_option_share, float(revenue), exact)
+
+
+def _check_informed(contract: object) -> None:
+    if not (isinstance(contract, BaseContract) and contract.types):
+        raise InputError(
+            "this needs a contract that knows its operators' types, as optimal_menu or an informed "
+            "manager gives it; a bare menu, or one that a policy posted, does not"
+        )
+
+
+def _of_fixed_population(
+    market: Market, menu: Menu, precision: float
+) -> tuple[np.ndarray, float, bool]:
+    """Each type's shares, the revenue, and whether those are exact."""
     if menu.stock:
-        counts, profits = np.array(market.counts), np.array(list(map(menu.profits, market.laws)))
+        counts = np.array(market.counts)
+        profits = np.array([menu.profits(payoff) for payoff in market.payoffs])
         held, sold = mean_holdings(menu, counts, profits, precision, market.channels)
         revenue = held.sum(axis=0) @ menu.prices - market.costs[sold].mean()
-        return LogitOutcome(contract, held / counts[:, None], float(revenue), exact=False)
-    shares = np.array([choice_shares(menu, law, precision) for law in market.laws])
+        return held / counts[:, None], revenue, False
+    shares = np.array([choice_shares(menu, payoff, precision) for payoff in market.payoffs])
     chances, payments = total_orders(market, menu, shares)
     exact = bool(chances[market.channels + 1 :].sum() <= _NEGLIGIBLE)
     if not exact and math.prod(n + 1 for n in market.counts) <= _MOST_QUEUES:
-        return LogitOutcome(contract, shares, _rationed_revenue(market, menu, shares), exact=True)
+        return shares, _rationed_revenue(market, menu, shares), True
     asked = np.arange(len(chances))
     sold = np.minimum(asked, market.channels)
     revenue = payments @ (sold / np.maximum(asked, 1)) - chances @ market.costs[sold]
-    return LogitOutcome(contract, shares, float(revenue), exact)
+    return shares, float(revenue), exact
 
 
 @dataclass(frozen=True)
@@ -97,9 +120,19 @@ class MarginAdvice:
 
 
 def recommend_margin(
-    contract: Contract, precision: float, margins: Sequence[float] = MARGINS
+    contract: BaseContract, precision: float, margins: Sequence[float] = MARGINS
 ) -> MarginAdvice:
-    """Solve the contract's market again for each margin, and pick the one that earns the most."""
+    """Find the margin that earns the most from operators who choose by logit.
+
+    Args:
+        contract: gives the market, which is solved again for each margin.
+        precision: as for `logit_outcome`.
+        margins: the margins to try.
+
+    Returns:
+        The best `margin`, its `revenue`, and the `outcomes` of all that were tried.
+    """
+    _check_informed(contract)
     if not len(margins):
         raise InputError("margins is empty: give at least one margin to try")
     outcomes = tuple(

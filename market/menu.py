@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .laws import Law
+from .payoffs import Payoff
 
 # Profits this close are a tie. It is a few times the rounding error of the largest possible price.
 TIE = 1e-11
@@ -15,7 +16,7 @@ ROUNDING = TIE / 10  # by which a figure may miss what it equals on paper, as 3 
 
 
 class Option(NamedTuple):
-    """So many channels, for a price in users served a tick: the paper's (w, p)."""
+    """So many `channels`, for a `price` in users served per tick: the paper's (w, p)."""
 
     channels: int
     price: float
@@ -33,7 +34,11 @@ STAY_OUT = Option(0, 0.0)
 class Menu:
     """What operators see: distinct, anonymous options in rising order, staying out first.
 
-    `quotas[j]` is how many of `options[j]` can be sold in a round, or None if there is no limit.
+    Args:
+        options: (channels, price) pairs, in any order.
+        quotas: for each option that has a limit, how many of it can be sold in a round.
+
+    The attribute `quotas` has an entry for each of `options`, which is None if it has no limit.
     """
 
     options: tuple[Option, ...]
@@ -84,15 +89,22 @@ class Menu:
     def prices(self) -> np.ndarray:
         return np.array([option.price for option in self.options])
 
-    def profits(self, law: Law) -> np.ndarray:
-        """U(λ, w) - p of each option, for an operator whose demand follows `law`."""
+    def profits(self, law: Law | Payoff) -> np.ndarray:
+        """An array of U(λ, w) - p for each option, by an operator's demand `law` or its payoff."""
         return law.utilities(self.options[-1].channels)[self.channels] - self.prices
 
-    def favourites(self, law: Law) -> list[Option]:
-        """The options that tie for the highest profit, in rising order."""
+    def favourites(self, law: Law | Payoff) -> list[Option]:
+        """The options that tie for the highest of `profits(law)`, in rising order."""
         profits = self.profits(law)
         return [self.options[i] for i in np.flatnonzero(profits >= profits.max() - TIE)]
 
-    def best(self, law: Law) -> Option:
-        """The most profitable option; on a tie, the one with more channels."""
+    def best(self, law: Law | Payoff) -> Option:
+        """The option with the highest of `profits(law)`; on a tie, the one with more channels."""
         return self.favourites(law)[-1]
+
+
+def choice_shares(menu: Menu, payoff: Law | Payoff, precision: float) -> np.ndarray:
+    """The chance of each option by the logit rule: in proportion to exp(precision × profit)."""
+    profits = menu.profits(payoff)
+    weights = np.exp(precision * (profits - profits.max()))
+    return weights / weights.sum()

@@ -4,31 +4,58 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, Self
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
 from .errors import InputError
-from .laws import Law, Poisson, gains_table, running_total
+from .laws import Law, Poisson, running_total
 from .menu import ROUNDING, TIE
+from .payoffs import Payoff, UsersServed, are_the_papers, gains_of
 
 MAX_TYPES = 1_000
 MAX_CHANNELS = 10_000
 MAX_OPERATORS = 100_000
 MAX_LOAD = 100_000
+MAX_PRECISION = 1_000_000_000
 ABOVE_ZERO = math.ulp(0)
 
 Objective = Literal["revenue", "welfare"]
 
 _NUMBERS = (int, float, np.integer, np.floating)
-_WORTHLESS = 1e-14  # users a tick; no channel that adds less is ever sold
+
+
+class OperatorType(NamedTuple):
+    """A type of operator: its demand, what channels are worth to it, and perhaps a name.
+
+    A market knows its types by their numbers, so two of them may have the same load.
+    """
+
+    payoff: Payoff
+    name: str = ""
+
+    @classmethod
+    def of(cls, law: Law) -> Self:
+        """The paper's type, for which a channel is worth the users that it serves."""
+        return cls(UsersServed(law))
+
+    @property
+    def law(self) -> Law:
+        return self.payoff.law
+
+    @property
+    def load(self) -> float:
+        return self.payoff.law.load
+
+    def __str__(self) -> str:
+        return self.name or f"{self.load:.6g}"
 
 
 @dataclass(frozen=True)
 class Market:
     """The types in rising order of load, their counts N, the M channels and the MBS's demand."""
 
-    laws: tuple[Law, ...]
+    types: tuple[OperatorType, ...]
     counts: tuple[int, ...]
     channels: int
     mbs: Law
@@ -54,7 +81,7 @@ class Market:
         checked("the number of operators", sum(operators.values()), 1, MAX_OPERATORS)
         rising = sorted(operators)
         return cls(
-            tuple(map(law, rising)),
+            tuple([OperatorType(UsersServed(law(load))) for load in rising]),
             tuple(operators[load] for load in rising),
             int(checked("channels", channels, 1, MAX_CHANNELS, whole=True)),
             law(checked("mbs_load", mbs_load, 0, MAX_LOAD)),
@@ -62,7 +89,11 @@ class Market:
 
     @property
     def loads(self) -> tuple[float, ...]:
-        return tuple(law.load for law in self.laws)
+        return tuple(kind.load for kind in self.types)
+
+    @property
+    def payoffs(self) -> list[Payoff]:
+        return [kind.payoff for kind in self.types]
 
     @cached_property
     def costs(self) -> np.ndarray:
@@ -71,11 +102,11 @@ class Market:
 
     def gains(self) -> np.ndarray:
         """What each further channel adds, a row a type, for as long as any type gains."""
+        payoffs = self.payoffs
         # The highest Poisson load gains longest. Under other laws a low, bursty type may.
-        poisson = all(type(law) is Poisson for law in self.laws)
-        laws = self.laws[-1:] if poisson else self.laws
-        reach = max(len(law.gains_above(_WORTHLESS, self.channels)) for law in laws)
-        return gains_table(self.laws, max(1, reach))
+        longest = payoffs[-1:] if are_the_papers(payoffs) else payoffs
+        reach = max(payoff.useful_channels(self.channels) for payoff in longest)
+        return gains_of(payoffs, max(1, reach))
 
 
 @dataclass(frozen=True)

@@ -148,7 +148,7 @@ def served_in_turn(
     for t in sorted(range(len(meant)), key=lambda t: (len(meant[t]) != 1, -t)):
         waiting, wanted = market.counts[t], sorted(meant[t], key=lambda o: (o in menu.stock, o))
         while waiting:
-            option = wanted.pop() if wanted else on_offer.best(market.laws[t])
+            option = wanted.pop() if wanted else on_offer.best(market.types[t].payoff)
             if count := min(waiting, menu.stock.get(option, np.inf) - sold[option]):
                 yield t, int(count), option
                 sold[option] += int(count)
@@ -159,7 +159,7 @@ def served_in_turn(
 
 def _tables(market: Market, parts: Sequence[Part], menu: Menu) -> tuple[np.ndarray, np.ndarray]:
     """Each type's profit from each option, and how many of it are planned to take that."""
-    profits = np.array([menu.profits(law) for law in market.laws]).reshape(-1, len(menu))
+    profits = np.array([menu.profits(payoff) for payoff in market.payoffs]).reshape(-1, len(menu))
     planned = np.zeros(profits.shape, dtype=np.int64)
     for part in parts:
         planned[part.type, menu.places[part.option]] += part.count

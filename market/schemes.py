@@ -2,10 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
-from .contract import Contract
+from .contract import BaseContract
+from .open_markets.contract import OpenMarket
 from .problem import Goal, Market
-from .solver import Solver
+from .solver import AnyMarket, solve
+from .solvers.methods import Solver
 from .solvers.posted import (
     NO_SALE,
     Sale,
@@ -14,6 +17,18 @@ from .solvers.posted import (
     linear_price,
     single_option,
 )
+
+
+def schemes_and_solver(
+    market: AnyMarket, goal: Goal
+) -> tuple[dict[str, Sale], Callable[[Goal], BaseContract]]:
+    """The schemes of either kind of market, and a `solve` that builds on their work."""
+    if isinstance(market, OpenMarket):
+        from .open_markets import schemes  # slow to import
+
+        return schemes.compare_schemes(market, goal), partial(solve, market)
+    solver = Solver(market)
+    return compare_schemes(market, goal, solver), solver.with_notes
 
 
 def compare_schemes(market: Market, goal: Goal, solver: Solver | None = None) -> dict[str, Sale]:
@@ -25,24 +40,14 @@ def compare_schemes(market: Market, goal: Goal, solver: Solver | None = None) ->
     plain = replace(goal, objective="revenue", rationing=False)
 
     def posted(scheme: Callable[[Market], Sale]) -> Sale:
-        return scheme(market) if market.laws else NO_SALE
+        return scheme(market) if market.types else NO_SALE
 
     return {
-        "optimal": _sale(best(plain)),
-        "social": _sale(best(replace(plain, objective="welfare"))),
+        "optimal": Sale.of(best(plain)),
+        "social": Sale.of(best(replace(plain, objective="welfare"))),
         "complete_information": posted(complete_information),
         "linear_price": posted(linear_price),
         "single_option": posted(single_option),
-        "rationed": _sale(best(replace(plain, rationing=True))),
+        "rationed": Sale.of(best(replace(plain, rationing=True))),
         "auction": posted(auction),
     }
-
-
-def _sale(contract: Contract) -> Sale:
-    goal = contract.goal
-    terms = f"the best menu {'' if contract.optimal else 'found '}for {goal.objective}"
-    if goal.rationing:
-        terms += ", if types may be split"
-    if contract.stock:
-        terms += "; has quotas"
-    return Sale(contract.revenue, contract.welfare, contract.channels_sold, terms)

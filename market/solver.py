@@ -1,22 +1,26 @@
-"""The optimal menu, for the manager's revenue (14) or for welfare (30). Picks the method.
+"""The optimal menu, for the manager's revenue (14) or for welfare (30).
 
-The paper's dynamic programme needs increasing preference (Proposition 2): a higher type values
-every channel at least as much as a lower one. Other demand takes an integer programme.
+The methods for a fixed population are in `solvers/`, and those for drawn operators are in
+`open_markets/`.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
-from .contract import Contract, best_of
+from .contract import Contract
+from .errors import InputError
 from .laws import Law, Poisson, running_total
-from .menu import TIE
+from .open_markets.contract import OpenContract, OpenMarket
 from .problem import Goal, Market, Objective
-from .solvers import advice, ordered_types
+from .solvers import ordered_types
 from .solvers.assignment import EQUALLY_GOOD, ValueTable
+from .solvers.methods import Solver
+
+AnyMarket = Market | OpenMarket
 
 
 def optimal_menu(
@@ -31,92 +35,43 @@ def optimal_menu(
     rationing: bool = False,
     max_options: int | None = None,
 ) -> Contract:
-    """The best contract for `counts[t]` operators of each load `loads[t]`.
+    """Work out the best menu for a manager who knows how many operators have each load.
 
-    Every type prefers its own option by at least `margin`. `law` turns a load into a demand law.
-    With `rationing`, quotas may leave operators of one type on different options.
-    Among equally good contracts, this is the one that sells the fewest channels.
+    Args:
+        loads: each type's mean number of users, λ.
+        counts: how many operators have each load, N.
+        channels: the base station's channels, M.
+        mbs_load: the mean number of the base station's own users.
+        objective: "revenue" or "welfare".
+        margin: by how much every type must prefer its own option.
+        law: turns a load into a demand law.
+        rationing: whether quotas may leave operators of one type on different options.
+        max_options: the most options that the menu may have.
+
+    Returns:
+        The best contract. Among equally good ones, it is the one that sells the fewest channels.
     """
     market = Market.of(loads, counts, channels, mbs_load, law)
     return solve(market, Goal.of(objective, margin, rationing, max_options))
 
 
-def solve(market: Market, goal: Goal = Goal()) -> Contract:  # noqa: B008 - it is frozen
-    """`optimal_menu` for a market and a goal that are already checked."""
+def solve(market: AnyMarket, goal: Goal = Goal()) -> Any:  # noqa: B008 - it is frozen
+    """The best contract for a market of either kind, with its notes."""
+    if isinstance(market, OpenMarket):
+        return _solve_open(market, goal)
     return Solver(market).with_notes(goal)
 
 
-def best_contract(market: Market, goal: Goal) -> Contract:
-    """`solve` without the notes, which can take longer than the menu."""
-    return Solver(market).best(goal)
+def best_contract(market: AnyMarket, goal: Goal) -> Any:
+    """`solve`, for a caller who needs no notes. They can take longer than the menu."""
+    return solve(market, goal) if isinstance(market, OpenMarket) else Solver(market).best(goal)
 
 
-class _Unrationed(NamedTuple):
-    contract: Contract
-    ceiling: float  # which not even rationing can beat
-    rationed: Callable[[], Contract]  # goes on from there, to the best contract with rationing
+@lru_cache(maxsize=32)  # replications share it
+def _solve_open(market: OpenMarket, goal: Goal) -> OpenContract:
+    from .open_markets import solver  # slow to import
 
-
-class Solver:
-    """The best contracts of one market. Each is worked out once, however often it is needed."""
-
-    def __init__(self, market: Market) -> None:
-        self.market = market
-        self._unrationed: dict[Goal, _Unrationed] = {}
-        self._rationed: dict[Goal, Contract] = {}
-
-    def best(self, goal: Goal) -> Contract:
-        if not goal.rationing:
-            return self._start(goal).contract
-        if goal not in self._rationed:
-            self._rationed[goal] = self._start(replace(goal, rationing=False)).rationed()
-        return self._rationed[goal]
-
-    def with_notes(self, goal: Goal) -> Contract:
-        contract, rationed = self.best(goal), None
-        if not goal.rationing and advice.rationing_may_pay(contract, self._start(goal).ceiling):
-            rationed = self.best(replace(goal, rationing=True))
-        notes = advice.notes(contract, rationed)
-        return contract.saying(notes=notes) if notes else contract
-
-    def _start(self, goal: Goal) -> _Unrationed:
-        if not (found := self._unrationed.get(goal)):
-            found = self._unrationed[goal] = _unrationed(self.market, goal)
-        return found
-
-
-def _unrationed(market: Market, goal: Goal) -> _Unrationed:
-    if not market.laws:  # a map on which no UAV covers anything
-        empty = Contract(market, (), goal, optimal=True, bound=0.0)
-        return _Unrationed(empty, 0.0, partial(_allowing_rationing, empty))
-    gains = market.gains()
-    if (gains[1:] < gains[:-1] - TIE).any():
-        return _for_any_demand(market, goal)
-    contract, ceiling = ordered_types.best_rising(market, gains, goal)
-    if contract.value >= ceiling - EQUALLY_GOOD:
-        return _Unrationed(contract, ceiling, partial(_allowing_rationing, contract))
-    if not goal.margin and ordered_types.order_may_matter(market, gains):
-        other = _for_any_demand(market, goal).contract
-        contract = best_of([contract, other]).under(other.bound or 0.0)
-    return _Unrationed(contract, ceiling, partial(_rationed, gains, contract))
-
-
-def _allowing_rationing(contract: Contract) -> Contract:
-    return contract.saying(goal=replace(contract.goal, rationing=True))
-
-
-def _rationed(gains: np.ndarray, unrationed: Contract) -> Contract:
-    from .solvers.rationing import best_rationed  # imports slow parts of SciPy
-
-    return best_rationed(gains, _allowing_rationing(unrationed))
-
-
-def _for_any_demand(market: Market, goal: Goal) -> _Unrationed:
-    from .solvers import any_demand  # imports slow parts of SciPy
-
-    search = any_demand.best_for_any_demand(market, goal)
-    rationed = partial(any_demand.best_rationed_for_any_demand, search)
-    return _Unrationed(search.contract, search.ceiling, rationed)
+    return solver.solve(market, goal)
 
 
 @dataclass(frozen=True)
@@ -128,11 +83,21 @@ class Frontier:
 
 
 def frontier(contract: Contract) -> Frontier:
-    """Revenue and welfare when the contract's objective is maximised for each total in turn.
+    """Maximise the contract's objective for each total of channels in turn, as in Fig. 5.
 
-    This is the paper's programme, with the contract's margin and limit on options. It rations no
-    type, and takes increasing preference for granted.
+    This is the paper's programme. It rations no type, and takes increasing preference for granted.
+
+    Args:
+        contract: gives the market, the objective, the margin and the limit on options.
+
+    Returns:
+        The arrays `revenue` and `welfare`, with an entry for each total from 0 to M.
     """
+    if not (isinstance(contract, Contract) and contract.types):
+        raise InputError(
+            "frontier needs the contract of a fixed population with known types, as optimal_menu "
+            "gives it; in an open market or under a policy, nobody chooses the total that is sold"
+        )
     market, goal = contract.market, replace(contract.goal, rationing=False)
     rows = ordered_types.Rows.of_types(market, running_total(market.gains()))
     sack = rows.knapsack(goal, by_price=bool(goal.margin))

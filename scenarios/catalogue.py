@@ -9,7 +9,7 @@ _FOLDER = Path(__file__).parent / "bundled"
 
 
 def bundled_scenarios() -> dict[str, str]:
-    """Each bundled scenario's name, with what it shows."""
+    """A dict from each bundled scenario's name to a line on what it shows."""
     return {
         path.stem: path.read_text(encoding="utf-8").partition("\n")[0].removeprefix("# ")
         for path in sorted(_FOLDER.glob("*.toml"), key=lambda path: path.stem)

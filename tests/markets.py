@@ -3,6 +3,7 @@
 import numpy as np
 
 from uavmarket.agents import SpectrumMarket
+from uavmarket.market.problem import Market, OperatorType
 from uavmarket.scenarios import load_scenario
 
 
@@ -19,6 +20,10 @@ def played_with_users(*arguments, **options):
     blocks = []
     model = played(*arguments, on_users=blocks.append, **options)
     return model, np.concatenate(blocks)
+
+
+def market_of(laws, counts, channels, mbs):
+    return Market(tuple(map(OperatorType.of, laws)), counts, channels, mbs)
 
 
 def rows_of(model):

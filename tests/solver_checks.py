@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from oracles import queue_up
 
 from uavmarket.market import Calls, Overdispersed, Poisson
-from uavmarket.market.laws import running_total
+from uavmarket.market.payoffs import running_total
 from uavmarket.market.problem import Market
 from uavmarket.market.solvers.assignment import ValueTable
 from uavmarket.market.solvers.ordered_types import Rows
@@ -53,7 +53,7 @@ def small_markets(draw, types=3, most=3, channels=9):
 
 def assert_sells_as_planned(contract, orders=4):
     market = contract.market
-    worth = [law.utilities(market.channels) for law in market.laws]
+    worth = [law.utilities(market.channels) for law in market.payoffs]
     everyone = np.repeat(np.arange(len(worth)), market.counts)
     shuffled = map(np.random.default_rng(0).permutation, [everyone] * orders)
     assert contract.feasible and contract.channels_sold <= market.channels

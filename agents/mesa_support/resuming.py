@@ -1,45 +1,43 @@
-"""What lets a Mesa user stop, copy and extend a model, alike on Mesa 3.3 and 3.5."""
+"""What lets a Mesa user stop, copy and extend a model, alike on Mesa 3.3, 3.4 and 3.5."""
 
 import copy
 import pickle
 from collections import deque
-from operator import attrgetter
+from collections.abc import Callable
 from types import BuiltinMethodType
 from typing import Any, Self, SupportsIndex
 
 import mesa
 
-from ...market.errors import InputError
 from .interrupts import let_through, shielded
 
 _CONTAINERS = list, set, dict, deque
 
 
-class ReadOnlyError(InputError, AttributeError):
-    """An attribute was set that the market would not have heeded."""
-
-
-def read_only(name: str, advice: str) -> Any:
-    """A property that reads `_name`, and refuses to be set."""
-
-    def refuse(owner: object, value: object) -> None:
-        raise ReadOnlyError(f"{name} cannot be replaced: {advice}")
-
-    return property(attrgetter(f"_{name}"), refuse)
-
-
 class ResumableModel(mesa.Model):
     """A model whose clock survives an exception, and whose step Ctrl-C does not cut in two."""
 
+    ledger: Any  # whose `rounds` are the steps that were finished
+
     def __init__(self, seed: int) -> None:
         super().__init__(rng=seed)
+        self.progress: Callable[[int], object] | None = None
         self._user_step = self._step_or_rewind
         self._agents_made = self._agents_known = 0
         self._began_at: int | None = None  # the steps finished before the one that is under way
         self._was_copied_in_step = self._is_pickling = False
 
-    def _steps_finished(self) -> int:
-        raise NotImplementedError
+    def run_model(self, progress: Callable[[int], object] | None = None) -> None:
+        """Play the remaining rounds.
+
+        Args:
+            progress: is called with the number of ticks, after each block of them.
+        """
+        self.progress = progress
+        try:
+            shielded(super().run_model)
+        finally:
+            self.progress = None
 
     def register_agent(self, agent: mesa.Agent) -> None:
         # Mesa 3.3 numbers agents in a global dict, which keeps every model alive and no copy has.
@@ -54,7 +52,8 @@ class ResumableModel(mesa.Model):
 
     def _agents_were_edited(self) -> bool:
         """Whether the set `agents` itself was edited, of which Mesa tells a model nothing."""
-        known, self._agents_known = self._agents_known, len(self.agents)
+        known = self._agents_known
+        self._agents_known = len(self.agents)
         return known != self._agents_known
 
     def _wrapped_step(self, *args: Any, **kwargs: Any) -> None:
@@ -71,7 +70,7 @@ class ResumableModel(mesa.Model):
         shielded(super()._advance_time, until)  # pyright: ignore[reportAttributeAccessIssue]
 
     def _step_or_rewind(self, *args: Any, **kwargs: Any) -> None:
-        self._began_at = self._steps_finished()
+        self._began_at = self.ledger.rounds
         try:
             let_through()
             type(self).step(self, *args, **kwargs)
@@ -82,9 +81,10 @@ class ResumableModel(mesa.Model):
 
     def _rewind(self) -> int:
         """Put Mesa's clock right after a step that never returned. Gives the steps taken back."""
-        unfinished = int(self._steps_finished() == self._began_at)
+        unfinished = int(self.ledger.rounds == self._began_at)
         self.steps -= unfinished
-        self._began_at, self._was_copied_in_step = None, False
+        self._began_at = None
+        self._was_copied_in_step = False
         # Mesa 3.5 schedules the next step only when this one returns.
         if schedule := getattr(self, "_default_schedule", None):
             schedule.model.time -= unfinished
@@ -93,7 +93,11 @@ class ResumableModel(mesa.Model):
 
     def __getstate__(self) -> dict[str, Any]:
         in_step = self._began_at is not None
-        return vars(self) | {"_was_copied_in_step": in_step, "_is_pickling": False}
+        return vars(self) | {
+            "_was_copied_in_step": in_step,
+            "_is_pickling": False,
+            "progress": None,
+        }
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Self:
         memo[id(self)] = clone = object.__new__(type(self))

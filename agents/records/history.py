@@ -11,7 +11,7 @@ _ROWS_AT_ONCE = 256
 
 
 class RoundTotals(NamedTuple):
-    """A round in one row. Money and users are a tick."""
+    """A round in one row. Money and users are per tick."""
 
     round: int
     mbs_load: float
@@ -43,7 +43,10 @@ class History:
             self._packed.append(zlib.compress(self._recent, 1))
             self._recent = array("d")
 
-    def table(self) -> pd.DataFrame:
+    def columns(self, start: int = 0) -> dict[str, np.ndarray]:
+        """Of the rounds after the first `start`."""
         numbers = np.frombuffer(b"".join([*map(zlib.decompress, self._packed), self._recent]))
-        columns = zip(self._types.items(), numbers.reshape(-1, len(self._types)).T, strict=True)
-        return pd.DataFrame({name: column.astype(kind) for (name, kind), column in columns})
+        return dict(zip(self._types, numbers.reshape(-1, len(self._types))[start:].T, strict=True))
+
+    def table(self) -> pd.DataFrame:
+        return pd.DataFrame({n: each.astype(self._types[n]) for n, each in self.columns().items()})

@@ -5,20 +5,27 @@ made shorter, unless someone learns from them: then their ticks are part of the 
 """
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 
-from ...market.logit import choice_shares
+import numpy as np
+
+from ...market.menu import Option, choice_shares
+from ...market.open_markets.contract import OpenContract
+from ...scenarios.planning.beliefs import payoff_for
 from ...scenarios.planning.plan import Plan
 from ...scenarios.schema.run_settings import MAX_ROUNDS, Run
-from ..behaviours import BEHAVIOURS, NEVER_LEARN, Logit, Rational
-from ..records.ledger import Ledger
-from ..records.open_ledger import OpenLedger
-from ..traders import Manager, Operator
+from ..behaviours import BEHAVIOURS, Logit, Rational, can_learn
+from ..manager import Manager
+from ..operator import Operator
+from ..records.by_option import LEAST_JUDGED
+from ..records.by_type import members_by_group
+from ..records.informed import InformedBenchmark
 from .forecast import Cohort, Forecast
 from .lengths import MOST_DRAWS, Figure, Needs, Work
-from .open_needs import open_figures, rounds_for_the_draw
-from .standards import Standards, largest_step, lottery_stakes
+from .standards import FEWEST_DRAWS, TOTALS, Standards, largest_step, total_tolerance
 
+_LUCK = 2.8  # standard errors by which a figure seldom strays
 POLICY_ROUNDS = 200
 _FEWEST_ROUNDS = 10  # that are ever advised
 _SHORTER_TICKS = (5_000, 2_000, 1_000, 500, 200, 100, 50, 20, 10)
@@ -28,21 +35,24 @@ _A_CALL, _A_USER_ON_THE_MAP = 70, 10
 
 
 def length_to_decide(
-    plan: Plan, manager: Manager, operators: Sequence[Operator], ledger: Ledger
+    plan: Plan, manager: Manager, operators: Sequence[Operator]
 ) -> tuple[int, int]:
-    """Rounds and ticks a round."""
+    """The rounds, and the ticks of each. A length that the scenario states is kept."""
     run = plan.scenario.run
+    if run.is_stated:
+        return run.rounds, run.ticks
     rounds = run.rounds
     if run.warmup_rounds >= rounds:  # the usual rounds then come after it
         rounds = min(run.warmup_rounds + rounds, MAX_ROUNDS)
-    return needs_of(plan, manager, operators, ledger).length(rounds, run.rounds * run.ticks)
+    return needs_of(plan, manager, operators).length(rounds, run.rounds * run.ticks)
 
 
 def shorter_length(
-    plan: Plan, manager: Manager, operators: Sequence[Operator], ledger: Ledger
+    plan: Plan, manager: Manager, operators: Sequence[Operator]
 ) -> tuple[int, int] | None:
     """The least that should reach a verdict, if that is under half of the work that is planned."""
-    run, needs = plan.scenario.run, needs_of(plan, manager, operators, ledger)
+    run = plan.scenario.run
+    needs = needs_of(plan, manager, operators)
     length = needs.length(_FEWEST_ROUNDS + run.warmup_rounds)
     is_shorter = 2 * needs.work.of(*length) < needs.work.of(run.rounds, run.ticks)
     return length if is_shorter and needs.are_met(*length) else None
@@ -58,61 +68,111 @@ def work_of(plan: Plan, has_policy: bool) -> Work:
     return Work(a_tick, a_turn * (plan.operators + 1) + others)
 
 
-def needs_of(plan: Plan, manager: Manager, operators: Sequence[Operator], ledger: Ledger) -> Needs:
-    run, has_policy = plan.scenario.run, manager.policy is not None
-    work, ticks, rounds = work_of(plan, has_policy), [Run().ticks], POLICY_ROUNDS * has_policy
+def needs_of(plan: Plan, manager: Manager, operators: Sequence[Operator]) -> Needs:
+    has_policy = manager.policy is not None
+    warmup = plan.scenario.run.warmup_rounds
+    work = work_of(plan, has_policy)
+    ticks = [Run().ticks]
+    rounds = POLICY_ROUNDS if has_policy else 0
     if not operators:
-        return Needs([], work, ticks, run.warmup_rounds, rounds)
-    kinds = {type(operator.behaviour) for operator in operators}
+        return Needs([], work, ticks, warmup, rounds)
+    kinds: set[object] = {type(operator.behaviour) for operator in operators}
     if plan.open_markets:  # some types may not have been drawn yet
         kinds |= {BEHAVIOURS[seat.behaviour] for seat in plan.seats}
-    if not (has_policy or plan.trace) and kinds <= set(NEVER_LEARN):
+    if not (has_policy or plan.trace or any(map(can_learn, kinds))):
         ticks += _SHORTER_TICKS
 
     streams = [each.arrivals.dependence for each in (manager, *operators)]
     # No length adds to what a recording holds, so its noise is left out.
     spans = (0.0, 0.0) if plan.trace else (streams[0].span, streams[1].span)
-    if isinstance(ledger, OpenLedger):
-        contract = ledger.informed() if has_policy else manager.contract
-        figures = open_figures(plan, contract, kinds, has_policy, spans)
-        if not has_policy:
-            affordable = int(MOST_DRAWS / 4 / work.of(1, ticks[-1]))
-            rounds = rounds_for_the_draw(plan, contract, affordable)
+    if plan.is_steady(manager.policy):
+        forecast = _forecast_by_type(plan, manager, operators, spans)
     else:
-        figures = _figures(plan, manager, operators, ledger, spans)
+        forecast = _forecast_by_option(plan, manager, kinds, spans)
+    figures = [*forecast.choices(), *forecast.totals(), *(() if plan.trace else forecast.users())]
+
+    if (turnover := plan.scenario.population) and not has_policy:
+        figures.append(Figure(1, 1, round_reach=FEWEST_DRAWS * turnover.span))
+        affordable = int(MOST_DRAWS / 4 / work.of(1, ticks[-1]))
+        rounds = 10 * math.ceil(min(turnover.span * _draws(manager.contract), affordable) / 10)
     # Every row of a recording is evidence.
     if rows := max((each.distinct for each in streams if math.isfinite(each.distinct)), default=0):
-        replay = run.warmup_rounds + math.ceil(rows / ticks[0])
+        replay = warmup + math.ceil(rows / ticks[0])
         rounds = max(rounds, min(replay, int(MOST_DRAWS / work.of(1, ticks[0]))))
-    return Needs(figures, work, ticks, run.warmup_rounds, rounds)
+    return Needs(figures, work, ticks, warmup, rounds)
 
 
-def _figures(
-    plan: Plan,
-    manager: Manager,
-    operators: Sequence[Operator],
-    ledger: Ledger,
-    spans: tuple[float, float],
-) -> list[Figure]:
-    """Of a fixed cast under an informed manager."""
+def _forecast_by_type(
+    plan: Plan, manager: Manager, operators: Sequence[Operator], spans: tuple[float, float]
+) -> Forecast:
     # Of a cycle's menus, the one for the lightest load sells the most, and so is the noisiest.
     contract = manager.contract_for(min(plan.markets, key=lambda market: market.mbs.load))
-    groups, cohorts = ledger.groups, []
-    for group in groups:
-        law, first, shares = contract.market.laws[group.type_index], group.members[0], None
+    cohorts, types = [], Counter[int]()
+    for numbers in members_by_group(plan):
+        seat, behaviours = plan.seats[numbers[0]], [operators[n].behaviour for n in numbers]
+        payoff, shares = plan.believed_payoff(seat), None
         # Nothing foretells how a learner will choose, nor anyone who may find options sold out.
-        if isinstance(operators[first].behaviour, Logit) and not contract.stock:
-            shares = choice_shares(contract.menu, law, plan.seats[first].precision)
-        is_random = not all(isinstance(operators[n].behaviour, Rational) for n in group.members)
-        meant, size = contract.meant_for[group.type_index], len(group.members)
-        cohorts.append(Cohort(law, meant, size, size, is_random, shares))
+        if isinstance(behaviours[0], Logit) and not contract.stock:
+            shares = choice_shares(contract.menu, payoff, seat.precision)
+        is_random = not all(isinstance(each, Rational) for each in behaviours)
+        meant = contract.meant_for[plan.type_of(seat)]
+        cohorts.append(Cohort(payoff, meant, len(numbers), len(numbers), is_random, shares))
+        types[plan.type_of(seat)] += 1
 
-    standards = Standards.of(plan.scenario.validation, groups, [contract])
-    forecast = Forecast(contract, standards, cohorts, *spans)
-    is_random = any(each.is_random for each in cohorts)
-    stakes = lottery_stakes(contract)[[group.type_index for group in groups]]
-    figures = [*forecast.choices(), *forecast.totals(largest_step(contract) * is_random, stakes)]
-    for lottery in contract.lotteries if is_random else ():
-        slack, fewest = 1 - standards.criteria.min_own_share, min(lottery.sales.values(), default=1)
-        figures.append(Figure(slack, standards.z_share, round_reach=1 / fewest, sides=1))
-    return figures if plan.trace else [*figures, *forecast.users()]
+    utilities = len(cohorts) + sum(parts > 1 for parts in types.values()) + 1
+    gains = sum(len(each.meant) for each in cohorts) * (len(contract.menu) - 1)
+    shares = len(cohorts) + sum(len(each.sales) for each in contract.lotteries)
+    standards = Standards.sharing(plan.scenario.validation, utilities, gains, shares, len(TOTALS))
+    step = largest_step(contract) * any(each.is_random for each in cohorts)
+    return Forecast(contract, standards, cohorts, step, *spans)
+
+
+def _forecast_by_option(
+    plan: Plan, manager: Manager, kinds: set[object], spans: tuple[float, float]
+) -> Forecast:
+    """A policy's menus should come to resemble the informed manager's."""
+    scenario, has_policy = plan.scenario, manager.policy is not None
+    contract = InformedBenchmark(plan).contract(0) if has_policy else manager.contract
+    is_random = kinds != {Rational}
+    fewest = LEAST_JUDGED * plan.operators
+    precision = min((seat.precision for seat in plan.seats), default=scenario.operators.precision)
+    cohorts = []
+    for index, terms in enumerate(contract.types):
+        shares = None
+        if kinds == {Logit} and plan.open_markets:
+            payoffs, weights = contract.members[index]
+            shares = weights @ [choice_shares(contract.menu, each, precision) for each in payoffs]
+        payoff = payoff_for(scenario.demand.users.law(terms.load))
+        meant = {Option(terms.channels, terms.price): terms.utility}
+        judged = fewest if has_policy else max(fewest, terms.count)
+        cohorts.append(Cohort(payoff, meant, terms.count, judged, is_random, shares))
+
+    groups = len(cohorts) + 1  # one more, for a pool of rare options
+    gains = groups * (len(contract.menu) - 1)
+    standards = Standards.sharing(scenario.validation, groups + 1, gains, groups, 2 * len(TOTALS))
+    if not is_random and plan.has_true_loads:
+        return Forecast(contract, standards, cohorts, 0.0, *spans)
+    step = max(abs(terms.utility) for terms in contract.types)
+    span = scenario.population.span if scenario.population else 1.0
+    return Forecast(contract, standards, cohorts, step, *spans, span)
+
+
+def _draws(contract: OpenContract) -> float:
+    """After so many independent sets of operators, luck will seldom move a total by its tolerance.
+
+    No verdict needs that, but a reader sets the realised totals beside their expectations. Their
+    spread is taken from draws that have no part in the run.
+    """
+    market = contract.market
+    trials = int(np.clip(100_000 // market.operators, 20, 2_000))
+    shares = contract.shares / contract.shares.sum()
+    drawn = np.random.default_rng(0).choice(len(shares), (trials, market.operators), p=shares)
+    terms = np.array([(each.channels, each.price, each.utility) for each in contract.types])[drawn]
+    fits = terms[..., :1].cumsum(axis=1) <= market.channels
+    sold, *gross = (terms * fits).sum(axis=1).T
+    spread = max(
+        float((each - market.costs[sold.astype(int)]).std())
+        / total_tolerance(getattr(contract, name), contract.cost)
+        for name, each in zip(TOTALS, gross, strict=True)
+    )
+    return (_LUCK * spread) ** 2

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...agents.model import SpectrumMarket
-from ...agents.records.open_ledger import OpenLedger
-from ..validation.evidence import evidence_by_type
+from ...agents.records.by_type import TypeGroup
+from ...market.errors import InputError
 from ..validation.verdict import validate
 from .style import (
     BLUE,
@@ -20,17 +20,33 @@ from .style import (
 )
 
 
+def followed_types(model: SpectrumMarket, in_parts: bool = False) -> list[TypeGroup]:
+    if not model.ledger.follows_types:
+        raise InputError(
+            "this follows each type under one menu, and so needs a fixed population and an "
+            "informed manager; for this model, see choice_figure, accounts_figure and "
+            "validate(model).types"
+        )
+    groups = (
+        each for row in model.ledger.rows() for each in (row.parts if in_parts else [row.whole])
+    )
+    return [each for each in groups if isinstance(each, TypeGroup)]
+
+
 @styled()
 def profit_figure(model: SpectrumMarket) -> Plot:
-    """Each type's profit from every option of the first menu: predicted, and realised."""
-    evidence, contract = evidence_by_type(model), next(iter(model.ledger.contracts.values()))
-    menu = contract.menu
-    types = validate(model).types
+    """A figure of each type's profit from every option of the `model`'s first menu.
+
+    It shows both the predicted profit, and that on the users who really came.
+    """
+    groups, types = followed_types(model), validate(model).types
     figure, panels = type_panels([each.verdict for each in types])
     for t, axes in panels:
-        index = evidence[t].index
-        predicted, realised = menu.profits(contract.market.laws[index]), evidence[t].profits(menu)
-        own = [menu.places[option] for option in contract.meant_for[index]]
+        group, contract = groups[t], groups[t].contracts[0]
+        menu = contract.menu
+        predicted = menu.profits(group.payoff)
+        realised = group.payoff.differences(menu.channels, 0, group.busy).means - menu.prices
+        own = [menu.places[option] for option in contract.meant_for[group.type]]
         axes.axhline(0, color=INK, linewidth=0.8)
         axes.plot(menu.channels, predicted, color=BLUE, label="predicted")
         axes.plot(menu.channels, realised, "o", color=INK, markersize=4, label="realised")
@@ -40,7 +56,7 @@ def profit_figure(model: SpectrumMarket) -> Plot:
         top, bottom = max(predicted.max(), realised.max()), min(predicted.min(), realised.min())
         bottom = min(max(bottom, -max(top, 1.0)), *predicted[own], *realised[own])
         pad = max(0.15 * (top - bottom), types[t].tolerance)
-        axes.set_title(f"Type {evidence[t].load:.4g}", y=1)
+        axes.set_title(f"Type {group.terms.load:.4g}", y=1)
         axes.set_ylim(bottom - pad, top + pad)
         widest = max(menu.channels[predicted >= bottom].max(), menu.channels[:2].max())
         axes.set_xlim(-0.1 * widest, 1.3 * widest)
@@ -53,26 +69,15 @@ def profit_figure(model: SpectrumMarket) -> Plot:
 
 @styled()
 def choice_figure(model: SpectrumMarket) -> Plot:
-    """How often each type asked for each number of channels, after the warm-up."""
-    ledger, loads = model.ledger, model.plan.markets[0].loads
-    sizes = {o.channels for contract in ledger.contracts.values() for o in contract.menu}
-    if isinstance(ledger, OpenLedger):
-        records = ledger.by_option
-        loads = [record.channels // record.choices for record in records]  # as labels only
-        asked = [(t, *each) for t, record in enumerate(records) for each in record.ordered.items()]
-        meant = [[size] for size in loads]
-    else:
-        asked = [
-            (a.type_index, o.channels, n) for a in ledger.accounts for o, n in a.choices.items()
-        ]
-        contract, *later = ledger.contracts.values()
-        is_steady = all(each.meant_for == contract.meant_for for each in later)
-        meant = [[o.channels for o in own] for own in contract.meant_for] * is_steady
-    sizes = sorted(sizes.union((size for _, size, _ in asked), *meant))
+    """A figure of how often each of the `model`'s types asked for each number of channels."""
+    ledger = model.ledger
+    groups = [row.whole for row in ledger.rows()]
+    meant = [group.own_sizes for group in groups]
+    posted = {option.channels for contract in ledger.posted.values() for option in contract.menu}
+    sizes = sorted(posted.union(*meant, *(group.ordered for group in groups)))
     column = {size: j for j, size in enumerate(sizes)}
-    shares = np.zeros((len(loads), len(sizes)))
-    for t, size, times in asked:
-        shares[t, column[size]] += times
+    shares = np.array([[group.ordered[size] for size in sizes] for group in groups], dtype=float)
+    loads = [group.label for group in groups]
     shares *= 100 / np.maximum(shares.sum(axis=1, keepdims=True), 1)
 
     size = 10, min(6.0, 2.6 + 0.27 * len(loads))
@@ -92,7 +97,6 @@ def choice_figure(model: SpectrumMarket) -> Plot:
         xlabel="Channels asked for", xlim=(-0.5, len(sizes) - 0.5), ylim=(-0.5, len(loads) - 0.5)
     )
     label_types(axes.yaxis, loads)
-    if isinstance(ledger, OpenLedger):
-        axes.set_ylabel("Channels meant for its load")
+    axes.set_ylabel(groups[0].labelled_by)
     axes.grid(visible=False)
     return figure

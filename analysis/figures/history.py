@@ -8,10 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter
 
 from ...agents.model import SpectrumMarket
-from ...agents.records.open_ledger import OpenLedger
+from ...agents.records.books import sums_of
 from ...agents.run_length.standards import total_tolerance
-from ..validation.checks import Examiner
-from ..validation.evidence import evidence_by_group, prediction_error
+from ..validation.checks import realised_utility
+from ..validation.evidence import Evidence, prediction_error
+from .choices import followed_types
 from .style import (
     BLUE,
     GREEN,
@@ -34,24 +35,28 @@ _MOST_PANELS = 10
 
 @styled()
 def convergence_figure(model: SpectrumMarket) -> Plot:
-    """Each type's realised utility less its predicted one, with its interval, as ticks add up."""
-    run, evidence, examiner = model.config.run, evidence_by_group(model), Examiner(model)
-    if len(evidence) > _MOST_PANELS:  # those who stay out serve nobody, and have nothing to show
-        evidence = [each for each in evidence if each.own.widest or not each.own.ticks] or evidence
-    findings = [examiner.utility(each) for each in evidence]
-    snapshots = [s for s in model.ledger.snapshots_so_far() if s.round > run.warmup_rounds]
+    """A figure of each type's realised less predicted utility in the `model`, as ticks add up."""
+    groups, evidence = followed_types(model, in_parts=True), Evidence(model)
+    run, standards = model.config.run, evidence.standards
+    assert evidence.timeline
+    if len(groups) > _MOST_PANELS:  # those who stay out serve nobody, and have nothing to show
+        groups = [
+            each for each in groups if each.sums.own_widest or not each.sums.own_held
+        ] or groups
+    findings = [realised_utility(each, standards) for each in groups]
+    snapshots = [each for each in evidence.timeline.snapshots() if each.round > run.warmup_rounds]
     ticks = np.array([(each.round - run.warmup_rounds) * run.ticks for each in snapshots])
     figure, panels = type_panels([finding.verdict for finding in findings], title_lines=2)
     for place, axes in panels:
-        group, finding = evidence[place], findings[place]
-        records = [each.own[group.places[0]] for each in snapshots]
-        errors, widths = np.full((2, len(records)), np.nan)
-        for i, own in enumerate(records):
+        group, finding = groups[place], findings[place]
+        errors, widths = np.full((2, len(snapshots)), np.nan)
+        for i, snapshot in enumerate(snapshots):
+            own = group.on_own_option(sums_of(snapshot.sums, group.places))
             if own.ticks:
-                worth, z = group.independent_ticks(own.ticks), examiner.standards.z_utility
-                errors[i] = (own.served - own.predicted) / own.ticks
-                widths[i] = prediction_error(own, worth, z).half_widths[0]
-        tolerance = finding.tolerance or examiner.standards.utility_tolerance(0)
+                worth = group.independent_ticks(own.ticks)
+                errors[i] = own.error
+                widths[i] = prediction_error(own, worth, standards.z_utility).half_widths[0]
+        tolerance = finding.tolerance or standards.utility_tolerance(0)
         colour = RED if finding.verdict == "fail" else BLUE
         axes.axhspan(-tolerance, tolerance, color=GREEN, alpha=0.2, linewidth=0, label="tolerance")
         band = {"color": colour, "alpha": 0.25, "linewidth": 0, "label": "interval"}
@@ -61,7 +66,7 @@ def convergence_figure(model: SpectrumMarket) -> Plot:
         # The scale suits the last interval, which is the one that is judged.
         reach = max(2.5 * tolerance, 1.2 * finding.largest_error)
         axes.set_ylim(-reach, reach)
-        axes.set_title(f"Type {group.load:.4g}\n{finding.verdict}", fontsize=12, y=1)
+        axes.set_title(f"Type {group.terms.load:.4g}\n{finding.verdict}", fontsize=12, y=1)
         axes.locator_params(axis="y", nbins=4, steps=[1, 2, 5, 10])
         _logarithmic(axes, ticks[0], ticks[-1])
         axes.xaxis.set_major_formatter(EngFormatter(sep=""))
@@ -73,7 +78,7 @@ def convergence_figure(model: SpectrumMarket) -> Plot:
 
 @styled()
 def accounts_figure(model: SpectrumMarket) -> Plot:
-    """Revenue and welfare by round, with what the menu predicts."""
+    """A figure of the `model`'s revenue and welfare by round, with what the menu predicts."""
     rounds = _by_round(model)
     figure, panels = laid_out((10, 3.8), Margins(left=1.15, bottom=0.95, across=1.2), 2, 2)
     for axes, name, colour in zip(panels, ("revenue", "welfare"), (BLUE, ORANGE), strict=True):
@@ -81,7 +86,8 @@ def accounts_figure(model: SpectrumMarket) -> Plot:
         axes.plot(rounds["round"], rounds[f"predicted_{name}"], "--", color=INK, label="predicted")
         # The band also keeps the scale from closing in on the rounding error of a steady figure.
         predicted = rounds[f"predicted_{name}"]
-        reach = max(total_tolerance(*map(model.ledger.predicted, (name, "cost"))), 1e-6)
+        cost = model.ledger.predicted_cost if model.ledger.counted_rounds else 0.0
+        reach = max(total_tolerance(predicted.to_numpy().mean(), cost), 1e-6)
         band = {"color": GREEN, "alpha": 0.15, "linewidth": 0, "label": "tolerance"}
         axes.fill_between(rounds["round"], predicted - reach, predicted + reach, **band)
         axes.set(title=name.capitalize(), ylabel="Users served a tick")
@@ -95,25 +101,21 @@ def accounts_figure(model: SpectrumMarket) -> Plot:
 
 @styled()
 def learning_figure(model: SpectrumMarket) -> Plot:
-    """The share of choices that were the type's own option: by round, and by type."""
-    if isinstance(model.ledger, OpenLedger):  # it follows no type from round to round
-        rounds, figure = _by_round(model), Plot(figsize=(10, 4.2))
-        axes = figure.subplots()
+    """A figure of how often the `model`'s operators took their own option, as rounds went by."""
+    figure = Plot(figsize=(10, 4.2))
+    labels = {"title": "All operators", "ylabel": "Took its own option (%)", "ylim": (-3, 103)}
+    if not (timeline := model.ledger.grouping.timeline):  # no type is followed from round to round
+        rounds, axes = _by_round(model), figure.add_subplot(**labels)
         axes.plot(rounds["round"], 100 * rounds["own_option_share"], ".-", color=BLUE)
-        axes.set(title="All operators", ylabel="Took its own option (%)", ylim=(-3, 103))
         _round_axis(axes, model)
         return figure
-    snapshots = model.ledger.snapshots_so_far()
-    figure = Plot(figsize=(10, 4.2))
     together, apart = figure.subplots(1, 2, sharey=True)
-    ends = np.array([each.round for each in snapshots])
-    own, choices = np.array([(each.own_choices, each.choices) for each in snapshots]).swapaxes(0, 1)
-    together.plot(ends, _percent(own.sum(axis=1), choices.sum(axis=1)), ".-", color=BLUE)
-    together.set(title="All operators", ylabel="Took its own option (%)", ylim=(-3, 103))
-    # The mean so far is steadier than a single operator's round, which is all or nothing.
-    so_far = _percent(own.cumsum(axis=0), choices.cumsum(axis=0))
-    _lines_by_type(apart, model, ends.tolist(), np.where(choices, so_far, np.nan))
-    apart.set_title("By type, over all rounds so far")
+    snapshots = timeline.snapshots()
+    ends = [each.round for each in snapshots]
+    counts = np.diff([each.choices for each in snapshots], axis=0, prepend=0).swapaxes(0, 1)
+    together.plot(ends, _percent(*counts.sum(axis=2)), ".-", color=BLUE)
+    together.set(**labels)
+    _lines_by_type(apart, model, ends, counts)
     for axes in (together, apart):
         _round_axis(axes, model)
         _logarithmic(axes, 1, ends[-1])  # most of the learning comes early
@@ -127,7 +129,7 @@ def _percent(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
 
 def _by_round(model: SpectrumMarket) -> pd.DataFrame:
     """The ledger's rows, averaged in groups if there are too many to draw."""
-    rounds = model.ledger.by_round()
+    rounds = model.ledger.history.table()
     return pd.DataFrame(
         rounds.groupby(np.arange(len(rounds)) // -(-len(rounds) // _MOST_POINTS)).mean()
     )
@@ -151,10 +153,14 @@ def _logarithmic(axes: Axes, first: float, last: float) -> None:
     axes.minorticks_off()
 
 
-def _lines_by_type(axes: Axes, model: SpectrumMarket, x: list[int], values: np.ndarray) -> None:
-    loads = model.plan.markets[0].loads
-    shown = some_of(len(loads))
-    for place, (t, colour) in enumerate(zip(shown, type_colours(len(shown)), strict=True)):
+def _lines_by_type(axes: Axes, model: SpectrumMarket, x: list[int], counts: np.ndarray) -> None:
+    """The mean so far is steadier than a single operator's round, which is all or nothing."""
+    groups = followed_types(model)
+    shown = [groups[t] for t in some_of(len(groups))]
+    for place, (group, colour) in enumerate(zip(shown, type_colours(len(shown)), strict=True)):
+        own, choices = counts[:, :, group.places].sum(axis=2)
+        so_far = np.where(choices, _percent(own.cumsum(), choices.cumsum()), np.nan)
         marker = {"marker": "os^Dv"[place % 5], "markersize": 5, "markevery": [len(x) - 1]}
         style = "--" if place % 2 else "-"
-        axes.plot(x, values[:, t], style, color=colour, label=f"type {loads[t]:.4g}", **marker)
+        axes.plot(x, so_far, style, color=colour, label=f"type {group.terms.load:.4g}", **marker)
+    axes.set_title("By type, over all rounds so far")

@@ -4,9 +4,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ...market.contract import Contract
+from ...market.contract import BaseContract
 from ...market.menu import Option
-from ...market.open_markets.contract import OpenContract
 from ...market.solvers.posted import Sale
 from .style import BLUE, GREEN, ORANGE, SKY, Margins, Plot, label_types, laid_out, styled
 
@@ -21,8 +20,8 @@ class Schemes(Protocol):
 
 
 @styled()
-def menu_figure(contract: Contract | OpenContract) -> Plot:
-    """Each type's channels, and how what they serve is split between price and profit."""
+def menu_figure(contract: BaseContract) -> Plot:
+    """A figure of each type's channels in the `contract`, and of its price and its profit."""
     figure, (left, right) = laid_out((10, 3.8), Margins(), 2, 2)
     places = np.arange(len(contract.types))
     prices = [terms.price for terms in contract.types]
@@ -50,7 +49,7 @@ def menu_figure(contract: Contract | OpenContract) -> Plot:
 
 @styled()
 def comparison_figure(comparison: Schemes) -> Plot:
-    """Each scheme's revenue and welfare."""
+    """A figure of each scheme's revenue and welfare, from the result of `compare`."""
     figure = Plot(figsize=(9, 5.6))
     axes = figure.subplots()
     places = np.arange(len(comparison.schemes))

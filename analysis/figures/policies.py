@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...agents.model import SpectrumMarket
-from ...agents.records.open_ledger import OpenLedger
+from ...agents.records.informed import InformedBenchmark
 from ...market.errors import InputError
 from ...market.laws import Poisson
 from ...market.open_markets.populations import LoadDistribution, Types
@@ -15,9 +15,9 @@ _STRETCHES = 40
 
 @styled()
 def regret_figure(model: SpectrumMarket) -> Plot:
-    """A policy's revenue, and what it has lost to the informed menu on the same operators."""
-    ledger = _ledger(model)
-    rounds = ledger.by_round()
+    """A figure of what the `model`'s policy earned, and of what it lost to the informed menu."""
+    _benchmark(model)
+    rounds = model.ledger.history.table()
     size = -(-len(rounds) // _STRETCHES)
     means = pd.DataFrame(rounds.groupby(np.arange(len(rounds)) // size).mean())
     figure = Plot(figsize=(10, 4.2))
@@ -44,7 +44,7 @@ def regret_figure(model: SpectrumMarket) -> Plot:
 @styled()
 def belief_figure(model: SpectrumMarket) -> Plot:
     """The believed distribution of loads at some rounds, and its distance from the true one."""
-    beliefs, truth = _ledger(model).beliefs, _truth(model)
+    beliefs, truth = _benchmark(model).beliefs, _truth(model)
     if beliefs[-1][0] < model.ledger.rounds:
         beliefs = [*beliefs, (model.ledger.rounds, getattr(model.manager.policy, "belief"))]  # noqa: B009
     figure = Plot(figsize=(10, 4.2))
@@ -66,11 +66,10 @@ def belief_figure(model: SpectrumMarket) -> Plot:
     return figure
 
 
-def _ledger(model: SpectrumMarket) -> OpenLedger:
-    ledger = model.ledger
-    if not (isinstance(ledger, OpenLedger) and ledger.has_policy and ledger.rounds):
+def _benchmark(model: SpectrumMarket) -> InformedBenchmark:
+    if not (model.ledger.informed and model.ledger.rounds):
         raise InputError("this figure needs a learning manager or a policy that has played a round")
-    return ledger
+    return model.ledger.informed
 
 
 def _truth(model: SpectrumMarket) -> LoadDistribution:

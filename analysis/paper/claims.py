@@ -84,7 +84,7 @@ def _menus(table: pd.DataFrame) -> Iterator[Claim]:
     tied = [
         len(each.menu.favourites(law)) > 1
         for each in contracts
-        for law, option in zip(each.market.laws, each.options, strict=True)
+        for law, option in zip(each.market.payoffs, each.options, strict=True)
         if option.channels
     ]
     note = (

@@ -112,7 +112,15 @@ class Reproduction:
 
 
 def reproduce(out: str | os.PathLike[str], *, overwrite: bool = False) -> Reproduction:
-    """Write what `uavmarket reproduce --out` writes, and return the claims."""
+    """Draw the paper's figures again, and check its claims.
+
+    Args:
+        out: the folder to write into, as for `uavmarket reproduce --out`.
+        overwrite: whether to replace the results that are already there.
+
+    Returns:
+        The `claims`, each with the paper's figure and ours.
+    """
     with output_folder(Path(out), _FILES, overwrite) as folder:
         results = Results.compute()
         found = Reproduction(claims(results))

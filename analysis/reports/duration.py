@@ -20,7 +20,7 @@ def long_run_warning(model: SpectrumMarket, is_stated: bool) -> str:
     )
     if is_stated:
         return text
-    if shorter := shorter_length(plan, model.manager, model.operators, model.ledger):
+    if shorter := shorter_length(plan, model.manager, model.operators):
         rounds, ticks = shorter
         return (
             f"{text} A shorter one should reach a verdict too: "

@@ -5,7 +5,6 @@ import gc
 import pandas as pd
 
 from ...agents.model import SpectrumMarket
-from ...agents.records.open_ledger import OpenLedger
 from ...scenarios.planning.recording import saved_copy
 from ..validation.notes import unrepeatable
 from ..validation.results import Validation
@@ -33,7 +32,7 @@ def run_files(model: SpectrumMarket, result: Validation) -> dict[str, str]:
         "scenario.toml": "".join(f"# {n}\n" for n in unrepeatable(model)) + scenario.to_toml(),
         "summary.json": json_text(result.to_dict() | {"versions": library_versions()}),
         "menu.csv": csv_text(_menu_table(model)),
-        "rounds.csv": csv_text(model.ledger.by_round()),
+        "rounds.csv": csv_text(model.ledger.history.table()),
         "operators.csv": csv_text(_operator_table(model)),
         "report.html": _report(model, result),
     }
@@ -63,58 +62,33 @@ def _menu_table(model: SpectrumMarket) -> pd.DataFrame:
 
 
 def _operator_table(model: SpectrumMarket) -> pd.DataFrame:
-    """A row an operator that traded after the warm-up, with its means a tick since then."""
+    """A row for each operator that traded after the warm-up, with its means per tick since then.
+
+    Where operators or menus change, it has those of the last round, with their last choices.
+    """
     ledger, rows = model.ledger, []
-    if isinstance(ledger, OpenLedger):
-        return _last_cast_table(ledger, model.config.run.ticks)
-    everyone = zip(ledger.operators, model.plan.seats, ledger.accounts, strict=True)
-    some_left = bool(ledger.departed)
-    for number, (operator, seat, account) in enumerate(everyone, 1):
-        if not (rounds := account.rounds):
+    accounts, has_rounds = ledger.accounts(), not ledger.follows_types or ledger.departed
+    for operator, orders in ledger.grouping.listed(ledger.present):
+        seat, account = operator.seat, accounts[operator.number]
+        if not (rounds := int(account.rounds)):
             continue
         ticks = rounds * model.config.run.ticks
-        usual = account.choices.most_common(1)[0][0]
         rows.append(
             {
-                "operator": number,
-                **({} if seat.uav is None else {"uav": seat.uav + 1}),
-                **({"column": seat.column} if model.plan.trace else {}),
+                "operator": operator.number + 1,
+                **({"uav": seat.uav + 1} if seat.uav is not None else {}),
+                **({"column": seat.column} if seat.column else {}),
                 "load": seat.load,
                 "actual_load": seat.actual_load,
                 "behaviour": type(operator.behaviour).__name__.lower(),
                 "own_option_share": account.own_choices / rounds,
-                "usual_channels": usual.channels,
-                "usual_price": usual.price,
-                "orders_refused": account.refused,
+                **orders,
+                "orders_refused": int(account.refused),
                 "users": account.users / ticks,
                 "users_served": account.served / ticks,
                 "paid": account.paid / rounds,
-                "profit": account.served / ticks - account.paid / rounds,
-                **({"rounds": rounds} if some_left else {}),
+                "profit": account.worth / ticks - account.paid / rounds,
+                **({"rounds": rounds} if has_rounds else {}),
             }
         )
-    return pd.DataFrame(rows) if rows else pd.DataFrame(columns=["operator", "load"])
-
-
-def _last_cast_table(ledger: OpenLedger, ticks: int) -> pd.DataFrame:
-    """A row for each operator of the last round. Nothing is kept of those who left before it."""
-    rows = [
-        {
-            "operator": operator.number + 1,
-            "load": operator.seat.load,
-            "actual_load": operator.load,
-            "behaviour": type(operator.behaviour).__name__.lower(),
-            "own_option_share": stay.own_choices / stay.rounds,
-            "last_channels": operator.choice.channels,
-            "last_price": operator.choice.price,
-            "orders_refused": stay.refused,
-            "users": stay.users / (stay.rounds * ticks),
-            "users_served": stay.served / (stay.rounds * ticks),
-            "paid": stay.paid / stay.rounds,
-            "profit": (stay.served / ticks - stay.paid) / stay.rounds,
-            "rounds": stay.rounds,
-        }
-        for operator, stay in ledger.stays.items()
-        if stay.rounds
-    ]
     return pd.DataFrame(rows) if rows else pd.DataFrame(columns=["operator", "load"])

@@ -34,7 +34,7 @@ def sweep(
     jobs: int | None = None,
     scheduler: str | None = None,
 ) -> pd.DataFrame:
-    """Run every combination of the varied values, and return a row a run.
+    """Run every combination of the varied values.
 
     Args:
         scenario: a scenario, or anything that `load_scenario` reads.
@@ -44,6 +44,9 @@ def sweep(
         out: a folder in which runs are stored as they finish, and from which the same call resumes.
         jobs: how many processes to use; by default, one a core.
         scheduler: the address of a Dask scheduler, to use its workers instead.
+
+    Returns:
+        A row for each run: the varied values, the seed, the verdict and the totals.
     """
     return run_sweep(
         scenario,

@@ -3,21 +3,20 @@
 import math
 from collections.abc import Sequence
 
-from ...agents.model import SpectrumMarket
 from ...scenarios.schema.run_settings import MAX_ROUNDS
 from ...scenarios.words import listed
-from .evidence import recorded_ticks
+from .evidence import Evidence
 from .findings import Finding, clauses, gravest
 from .intervals import rounded_up
 from .results import Check
 
 
-def unsettled(model: SpectrumMarket, name: str, findings: Sequence[Finding]) -> Check:
+def unsettled(evidence: Evidence, name: str, findings: Sequence[Finding]) -> Check:
     first, message = gravest(findings), clauses(findings)
     if not first.more_ticks:
         return Check(name, "inconclusive", message)
-    run, rounds = model.config.run, model.ledger.counted_rounds
-    played, recorded = rounds * run.ticks, recorded_ticks(model)
+    run, rounds = evidence.model.config.run, evidence.rounds
+    played, recorded = rounds * run.ticks, evidence.recorded_ticks
     if first.in_rounds:
         more = math.ceil(rounded_up(first.more_ticks * rounds))
         if more > MAX_ROUNDS:
@@ -36,13 +35,13 @@ def unsettled(model: SpectrumMarket, name: str, findings: Sequence[Finding]) -> 
     return Check(name, "inconclusive", message, needed)
 
 
-def what_was_shown(model: SpectrumMarket, findings: Sequence[Finding], z: float) -> str:
+def what_was_shown(evidence: Evidence, findings: Sequence[Finding]) -> str:
     """Sentences to append if some utilities or gains are left open: the tolerance that they meet,
     and why a recording can show no more."""
     if not any(each.verdict == "inconclusive" and each.more_ticks for each in findings):
         return ""
-    played = model.ledger.counted_rounds * model.config.run.ticks
-    text = _trace_limit(model, played, z) if played >= recorded_ticks(model) else ""
+    played = evidence.rounds * evidence.model.config.run.ticks
+    text = _trace_limit(evidence, played) if played >= evidence.recorded_ticks else ""
     measured = [each for each in findings if not each.is_vacuous]
     error = max((each.largest_error for each in measured), default=0)
     if not _informative(measured) or any(each.verdict == "fail" for each in findings):
@@ -70,9 +69,10 @@ def _what_the_recording_shows(findings: Sequence[Finding]) -> str:
     return text
 
 
-def _trace_limit(model: SpectrumMarket, played: int, z: float) -> str:
+def _trace_limit(evidence: Evidence, played: int) -> str:
     """With under z² independent ticks, an interval spans all that is possible."""
-    trace, rows = model.plan.trace, recorded_ticks(model)
+    model, z = evidence.model, evidence.standards.z_utility
+    trace, rows = model.plan.trace, evidence.recorded_ticks
     assert trace
     stations = {each.seat.column: each for each in model.ledger.operators}
     streams = {trace.find("mbs"): model.manager, **stations}

@@ -1,69 +1,82 @@
-"""Why a type left its option or a prediction missed, and which choices the tie rule decided."""
+"""Why operators left their own options, in words to append to a check's message."""
 
-from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import product
 
-from ...agents.behaviours import Estimator, Rational
-from ...agents.model import SpectrumMarket
-from ...agents.traders import Operator
-from ...market.contract import Contract
-from ...market.laws import Law
-from ...market.menu import Option
+from ...agents.behaviours import Bandit, Estimator
+from ...agents.records.by_type import TypeGroup, rational_payoffs
+from ...agents.records.groups import Group
 from ...market.solvers.ordered_types import highest_prices
 from ...scenarios.words import counted
-from ..inputs import wrong_law
-from .evidence import TypeEvidence
+from .evidence import Evidence, all_rational
+from .margins import Strayer, as_believed, thin_margin
 
 _ROUNDINGS = {"f": "decimal", "g": "significant digit"}
+_NEAR_CUT_OFFS = (
+    " Some loads are always close to a cut-off, where the least error tips the choice, and no "
+    "margin prevents that. Such mistakes cost little, so go by the check of revenue and welfare, "
+    "and lower validation.min_own_share."
+)
 
 
-def wrong_belief(evidence: TypeEvidence) -> str:
-    """A clause to append, if the manager has this type's load wrong."""
-    others = [f"{load:g}" for load in evidence.actual_loads if load != evidence.load]
-    if not others:
-        return ""
-    return f" (its actual load is {' or '.join(others[:3])}, not the {evidence.load:g} believed)"
-
-
-def why_it_strayed(evidence: TypeEvidence, contracts: list[Contract]) -> str:
-    """The rest of a sentence on a type that did not keep to its own option."""
-    for law in _rational_laws(evidence):
-        for contract in contracts:
-            menu, own = contract.menu, contract.options[evidence.index]
-            if (best := menu.best(law)) not in contract.meant_for[evidence.index]:
-                profits = menu.profits(law)
-                lead = profits[menu.places[best]] - profits[menu.places[own]]
-                return (
-                    f": it expects {lead:.3g} more a tick from {best} than from {own}"
-                    + wrong_belief(evidence)
-                )
-    owns = {own for contract in contracts for own in contract.meant_for[evidence.index]}
-    choices = sum((account.choices for account in evidence.accounts), Counter[Option]())
-    others = [option for option, _ in choices.most_common() if option not in owns]
+def why_it_strayed(group: Group) -> str:
+    """The rest of a sentence on a group that did not keep to its own option."""
+    if not isinstance(group, TypeGroup):
+        return group.wrong_belief
+    for payoff, contract in product(rational_payoffs(group.operators), group.contracts):
+        menu, own = contract.menu, contract.options[group.type]
+        if (best := menu.best(payoff)) not in contract.meant_for[group.type]:
+            profits = menu.profits(payoff)
+            lead = profits[menu.places[best]] - profits[menu.places[own]]
+            text = f": it expects {lead:.3g} more a tick from {best} than from {own}"
+            return text + group.wrong_belief
+    owns = {own for contract in group.contracts for own in contract.meant_for[group.type]}
+    others = [option for option, _ in group.orders.most_common() if option not in owns]
     return f", and otherwise mostly {others[0]}" if others else ""
 
 
-def decided_by_tie(evidence: TypeEvidence, contracts: list[Contract]) -> bool:
-    """Whether a rational operator of this type found two options equally good."""
-    laws = _rational_laws(evidence)
-    return any(len(c.menu.favourites(law)) > 1 for c in contracts for law in laws)
+def why_selection_failed(evidence: Evidence, strayed: Sequence[Group]) -> str:
+    """Sentences on what the groups that `strayed` have in common, and what to try."""
+    model, kinds = evidence.model, evidence.behaviours
+    contract, plan, turnover = model.manager.contract, model.plan, model.config.population
+    if evidence.ledger.follows_types:
+        strayers = [
+            Strayer(kind, each.payoff, contract.meant_for[each.type], precision)
+            for each in strayed
+            if isinstance(each, TypeGroup)
+            for kind, precision in {(type(o.behaviour), o.seat.precision) for o in each.operators}
+        ]
+        return _rounded_prices(evidence) or thin_margin(evidence, strayers)
+    if all_rational(evidence):
+        return ""
+    if any(issubclass(kind, Bandit) for kind in kinds):
+        if not (turnover and evidence.has_luck):
+            return " A bandit must try every option, and this menu keeps changing."
+        return (
+            f" A bandit first tries each of the {counted(len(contract.menu) - 1, 'option')}, and "
+            f"here its mean stay is {turnover.stay_rounds:g}. Try a population.stay_rounds far "
+            "above the number of options, or a small contract.max_options."
+        )
+    if _has_cut_offs(evidence):
+        return _NEAR_CUT_OFFS
+    types = {(plan.believed_payoff(seat), seat.precision) for seat in plan.seats}
+    strayers = [
+        Strayer(kind, payoff, (contract.option_for(payoff),), precision)
+        for (payoff, precision), kind in product(types, kinds)
+    ]
+    return thin_margin(evidence, strayers)
 
 
-def as_believed(model: SpectrumMarket) -> bool:
-    """Whether every operator's demand is what the manager takes it to be."""
-    return not wrong_law(model.config) and all(s.actual_load == s.load for s in model.plan.seats)
-
-
-def all_rational(operators: Iterable[Operator]) -> bool:
-    return all(isinstance(operator.behaviour, Rational) for operator in operators)
-
-
-def slow_estimators(model: SpectrumMarket) -> str:
-    """Sentences to append, on what keeps the choices of a fixed cast's estimators unsettled."""
-    estimators = [o.behaviour for o in model.ledger.operators if isinstance(o.behaviour, Estimator)]
+def why_selection_is_open(evidence: Evidence) -> str:
+    """Sentences, if more rounds are not the best way to settle the operators' choices."""
+    if _has_cut_offs(evidence):
+        return (
+            _NEAR_CUT_OFFS if evidence.own_option_share < 1 and not all_rational(evidence) else ""
+        )
+    followed = (operator.behaviour for group in evidence.groups for operator in group.operators)
+    estimators = [each for each in followed if isinstance(each, Estimator)]
     text = ""
-    if estimators and not model.config.run.warmup_rounds:
+    if estimators and not evidence.model.config.run.warmup_rounds:
         text += " An estimator stays out of its first round: set run.warmup_rounds = 1."
     if any(each.memory is None for each in estimators):
         text += (
@@ -73,16 +86,21 @@ def slow_estimators(model: SpectrumMarket) -> str:
     return text
 
 
-def rounded_prices(model: SpectrumMarket, contract: Contract) -> str:
-    """A sentence to append, if the menu is a feasible one spoilt by rounding its prices."""
-    sizes, prices = [o.channels for o in contract.options], [o.price for o in contract.options]
-    if not model.config.menu or contract.stock or contract.feasible or sizes != sorted(sizes):
+def _has_cut_offs(evidence: Evidence) -> bool:
+    """Whether the menu was made with no list of types, so that some loads are all but tied."""
+    return evidence.model.manager.policy is not None or not evidence.model.plan.seats
+
+
+def _rounded_prices(evidence: Evidence) -> str:
+    """A sentence, if the menu is a feasible one spoilt by rounding its prices."""
+    config, contract = evidence.model.config, next(iter(evidence.ledger.posted.values()))
+    sizes = [option.channels for option in contract.options]
+    prices = [option.price for option in contract.options]
+    if not config.menu or contract.stock or contract.feasible or sizes != sorted(sizes):
         return ""
-    is_all = as_believed(model) and all_rational(model.ledger.operators)
+    is_all = as_believed(evidence.model) and all_rational(evidence)
     lead = "The menu fails only because its" if is_all else "Besides, the menu's"
-    unrounded = [
-        highest_prices(contract.market, sizes, m) for m in (0, model.config.contract.margin)
-    ]
+    unrounded = [highest_prices(contract.market, sizes, m) for m in (0, config.contract.margin)]
     for exact, (style, words), digits in product(unrounded, _ROUNDINGS.items(), range(16)):
         printed = _printed((option.price for option in exact.options), f".{digits}{style}")
         if printed == prices and exact.feasible:
@@ -95,8 +113,3 @@ def rounded_prices(model: SpectrumMarket, contract: Contract) -> str:
 
 def _printed(prices: Iterable[float], spec: str) -> list[float]:
     return [float(format(price, spec)) for price in prices]
-
-
-def _rational_laws(evidence: TypeEvidence) -> list[Law]:
-    behaviours = (operator.behaviour for operator in evidence.operators)
-    return list(dict.fromkeys(each.law for each in behaviours if isinstance(each, Rational)))

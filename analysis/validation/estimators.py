@@ -13,65 +13,70 @@ import numpy as np
 from scipy.special import chdtri, ndtr
 
 from ...agents.behaviours import Estimator
-from ...agents.model import SpectrumMarket
-from ...market.laws import Law
+from ...agents.records.by_type import TypeGroup
+from ...agents.records.groups import Group
 from ...market.menu import STAY_OUT, Menu, Option
-from .evidence import TypeEvidence
+from ...market.payoffs import Payoff
+from .evidence import Evidence
 from .intervals import Interval, student
 
 _FEWEST_ROUNDS = 10
 _NEARLY_NORMAL = 10  # standard deviations between zero and a round's mean, and spans in a round
 
 
-def estimator_interval(model: SpectrumMarket, evidence: TypeEvidence, z: float) -> Interval | None:
-    """None where the method does not apply: other behaviours, quotas, a trace, few users,
-    or operators who left."""
-    ledger, run, first = model.ledger, model.config.run, evidence.operators[0]
+def estimator_interval(group: Group, evidence: Evidence) -> Interval | None:
+    """None where the method does not apply.
+
+    It needs a type of plain estimators who all stayed, many users, and no quotas or recording.
+    """
+    run, z = evidence.model.config.run, evidence.standards.z_share
     if (
-        not isinstance(first.behaviour, Estimator)
-        or any(type(operator.behaviour) is not Estimator for operator in evidence.operators)
-        or evidence.choices < evidence.rounds * len(evidence.operators)
-        or model.plan.trace
-        or ledger.planned_sales
+        not (isinstance(group, TypeGroup) and group.behaviours == {Estimator})
+        or group.sums.choices < evidence.rounds * len(group.operators)
+        or evidence.model.plan.trace
+        or evidence.planned_sales
         or evidence.rounds < _FEWEST_ROUNDS
-        or run.ticks < _NEARLY_NORMAL * first.arrivals.dependence.span
+        or run.ticks < _NEARLY_NORMAL * group.operators[0].arrivals.dependence.span
     ):
         return None
-    n, users = evidence.choices, sum(account.users for account in evidence.accounts)
-    squares = sum(account.users_squared for account in evidence.accounts)
-    mean, sd = users / n / run.ticks, math.sqrt((n * squares - users**2) / n / (n - 1)) / run.ticks
+    first, n = group.operators[0], int(group.sums.choices)
+    assert isinstance(first.behaviour, Estimator)
+    excess = group.sums.excess_users / n
+    mean = first.load + excess / run.ticks
+    sd = math.sqrt(max(0.0, group.sums.excess_squared - n * excess**2) / (n - 1)) / run.ticks
     if not 0 < _NEARLY_NORMAL * sd < mean:
         return None
 
     # The load and the spread that the run allows, the worst and the best of which bound the share.
     loads = mean + student(z, n) * sd / math.sqrt(n) * np.linspace(-1, 1, 9)[:, None, None]
     spreads = sd * np.sqrt((n - 1) / chdtri(n - 1, ndtr([-z, z])))[:, None]
-    remembered = np.minimum(
-        np.arange(run.warmup_rounds, ledger.rounds), first.behaviour.memory or ledger.rounds
-    )
+    played = evidence.ledger.rounds
+    remembered = np.minimum(np.arange(run.warmup_rounds, played), first.behaviour.memory or played)
     seen, times = np.unique(remembered[remembered > 0], return_counts=True)
-    errors, shares = spreads / np.sqrt(seen), np.zeros((len(loads), len(spreads)))
-    for key, rounds in ledger.rounds_at.items():
-        contract = ledger.contracts[key]
-        own, law = contract.options[evidence.index], first.behaviour.law_at(evidence.load)
-        if contract.menu.best(law) != own:
+    errors = spreads / np.sqrt(seen)
+    shares = np.zeros((len(loads), len(spreads)))
+    payoff = first.behaviour.payoff.at(group.terms.load)
+    for each in evidence.played:
+        menu, own = each.contract.menu, each.contract.options[group.type]
+        if menu.best(payoff) != own:
             return None
-        low, high = _loads_that_choose(contract.menu, own, law)
+        low, high = _loads_that_choose(menu, own, payoff)
         inside = (ndtr((high - loads) / errors) - ndtr((low - loads) / errors)) @ times
         inside += (evidence.rounds - times.sum()) * (own == STAY_OUT)  # before it has seen a user
-        shares += inside * rounds / evidence.rounds**2
-    share = evidence.own_option_share
+        shares += inside * each.rounds / evidence.rounds**2
+    share = group.own_option_share
     return min(share, float(shares.min())), min(1.0, max(share, float(shares.max())))
 
 
 @lru_cache(maxsize=4096)
-def _loads_that_choose(menu: Menu, own: Option, law: Law) -> Interval:
-    """The loads around `law`'s, out to none and to thrice as much, whose best option is `own`."""
+def _loads_that_choose(menu: Menu, own: Option, payoff: Payoff) -> Interval:
+    """The loads around the payoff's, from none to thrice as much, whose best option is `own`."""
 
     def keeps(load: float) -> bool:
-        return menu.best(law.at(load)) == own
+        return menu.best(payoff.at(load)) == own
 
-    return _edge(keeps, law.load, 0.0), _edge(keeps, law.load, 3 * law.load)
+    load = payoff.law.load
+    return _edge(keeps, load, 0.0), _edge(keeps, load, 3 * load)
 
 
 def _edge(keeps: Callable[[float], bool], inside: float, outside: float) -> float:

@@ -11,17 +11,14 @@ from scipy.special import ndtri
 
 from ...agents.behaviours import Estimator, Logit, Rational
 from ...agents.model import SpectrumMarket
-from ...agents.records.open_ledger import OpenLedger
-from ...market.arrivals.blocks import band_moments
-from ...market.contract import Contract
-from ...market.laws import Law
+from ...market.contract import BaseContract
 from ...market.logit import logit_outcome
 from ...market.menu import Menu, Option
-from ...market.open_markets import mistakes
-from ...market.open_markets.contract import OpenContract
-from ...scenarios.planning.beliefs import informed_contract
+from ...market.payoffs import Payoff
+from ...market.solver import best_contract
 from ...scenarios.words import listed
-from .causes import as_believed
+from ..inputs import wrong_law
+from .evidence import Evidence
 
 _KNIFE_EDGE = 1e-6  # users a tick
 _ROUND_MARGINS = [float(f"{digit}e{power}") for power in range(-4, 6) for digit in (1, 2, 3, 5)]
@@ -34,15 +31,16 @@ class Strayer(NamedTuple):
     """A type that did not keep to its own options, with one of the behaviours found in it."""
 
     behaviour: type
-    law: Law
+    payoff: Payoff
     own: Collection[Option]
     precision: float
 
 
-def thin_margin(model: SpectrumMarket, strayers: Sequence[Strayer]) -> str:
+def thin_margin(evidence: Evidence, strayers: Sequence[Strayer]) -> str:
     """Sentences to append, on why operators who are not rational strayed, and what to try."""
     if not (erring := [each for each in strayers if not issubclass(each.behaviour, Rational)]):
         return ""
+    model = evidence.model
     menu = model.manager.contract.menu
     kinds = listed(sorted({each.behaviour.__name__.lower() for each in erring}))
     lead = min(_lead(menu, each) for each in erring)
@@ -57,24 +55,24 @@ def thin_margin(model: SpectrumMarket, strayers: Sequence[Strayer]) -> str:
     )
     if wanted >= max(terms.utility for terms in model.manager.contract.types):
         return f" {cause} (behaviour: {kinds}). They err too much for any margin to hold them."
-    return f" {cause} (behaviour: {kinds}). {_to_try(model, wanted)}"
+    return f" {cause} (behaviour: {kinds}). {_to_try(evidence, wanted)}"
 
 
-def logit_theory(model: SpectrumMarket) -> list[str]:
+def logit_theory(evidence: Evidence) -> list[str]:
     """A note on what logit operators should earn the manager, where that is quick to work out."""
-    if (precision := _common_precision(model)) is None:
+    if (precision := _common_precision(evidence)) is None:
         return []
-    revenue, share, is_exact = _by_logit(model.manager.contract, precision)
+    found = _by_logit(evidence.model.manager.contract, precision)
     return [
-        f"At this precision, logit theory expects {share:.1%} of choices on their own option, and "
-        f"a revenue of {'about ' * (not is_exact)}{revenue:.2f}. The predicted figures are those "
-        "of perfect choices."
+        f"At this precision, logit theory expects {found.own_option_share:.1%} of choices on their "
+        f"own option, and a revenue of {'' if found.exact else 'about '}{found.revenue:.2f}. The "
+        "predicted figures are those of perfect choices."
     ]
 
 
 def _lead(menu: Menu, strayer: Strayer) -> float:
     """By how much a type's own option beats the best of the others."""
-    profits = menu.profits(strayer.law)
+    profits = menu.profits(strayer.payoff)
     is_own = np.array([option in strayer.own for option in menu])
     if is_own.all():  # a lottery, in which only staying out is left to compare with
         return float(profits[1:].min(initial=np.inf))
@@ -97,38 +95,39 @@ def _safe_lead(model: SpectrumMarket, menu: Menu, strayer: Strayer) -> float:
         rounds = config.operators.memory_rounds or max(1, config.run.warmup_rounds)
     span = max(each.arrivals.dependence.span for each in model.ledger.operators)
     own = menu.places[max(strayer.own)]
-    gains = strayer.law.gains(menu[-1].channels)
-    variances = band_moments(gains, menu.channels, menu[own].channels)[1][max(0, own - 1) : own + 2]
+    neighbours = menu.channels[max(0, own - 1) : own + 2]
+    variances = strayer.payoff.differences(neighbours, menu[own].channels).variances
     return -float(ndtri(slips)) * math.sqrt(variances.max() * span / (rounds * config.run.ticks))
 
 
-def _to_try(model: SpectrumMarket, wanted: float) -> str:
+def _to_try(evidence: Evidence, wanted: float) -> str:
     """A margin is paid for in lower prices, and may cost more than the slips that it prevents."""
-    contract, ledger = model.manager.contract, model.ledger
+    model = evidence.model
+    contract = model.manager.contract
     place = next(i for i, margin in enumerate(_ROUND_MARGINS) if margin >= wanted)
     safe, key = _ROUND_MARGINS[place], "contract.margin"
     if model.config.menu:
         key = f"prices from a menu solved with {key}"
-    cells = len(model.plan.markets[0].laws) * contract.market.channels
+    cells = len(model.plan.markets[0].types) * contract.market.channels
     if not _is_plain(model) or cells > _MOST_CELLS:
         return f"Try {key} = {safe:g}."
     name, held = contract.objective, _with_margin(contract, safe)
-    if name == "revenue" and (precision := _common_precision(model)) is not None:
+    if name == "revenue" and (precision := _common_precision(evidence)) is not None:
         margins = 0.0, *_ROUND_MARGINS[: place + 1][-_MARGINS_TRIED:]
         outcomes = {each: _by_logit(_with_margin(contract, each), precision) for each in margins}
-        if (best := max(margins, key=lambda each: outcomes[each][0])) < safe:
-            revenue, share, _ = outcomes[best]
+        if (best := max(margins, key=lambda each: outcomes[each].revenue)) < safe:
+            revenue, share = outcomes[best].revenue, outcomes[best].own_option_share
             first = f"Try {key} = {best:g}, which should earn most"
             if best == contract.margin and not model.config.menu:
                 first = f"The present margin of {best:g} should earn most"
             first += f": {revenue:.4g} a tick, with {share:.1%} of choices on their own option."
             if 1 - share <= _few_slips(model):
                 return first
-            cost = f"earn {outcomes[safe][0]:.4g}" if held.channels_sold else "sell nothing"
+            cost = f"earn {outcomes[safe].revenue:.4g}" if held.channels_sold else "sell nothing"
             return f"{first} A margin of {safe:g} would stop nearly all slips, but {cost}."
     if not held.channels_sold:
         return f"It would take a margin of {safe:g} to hold them, at which nothing sells."
-    now = getattr(ledger, name) / ledger.counted_rounds
+    now = evidence.realised(name)
     change = f"{name} from {now:.4g} to {held.value:.4g}"
     if held.value >= now:
         return f"Try {key} = {safe:g}, which should raise {change}."
@@ -136,18 +135,16 @@ def _to_try(model: SpectrumMarket, wanted: float) -> str:
 
 
 @lru_cache(maxsize=64)  # replications share a contract
-def _with_margin(contract: Contract | OpenContract, margin: float) -> Contract | OpenContract:
-    return informed_contract(contract.market, replace(contract.goal, margin=margin))
+def _with_margin(contract: BaseContract, margin: float) -> BaseContract:
+    return best_contract(contract.market, replace(contract.goal, margin=margin))
 
 
-@lru_cache(maxsize=64)
-def _by_logit(contract: Contract | OpenContract, precision: float) -> tuple[float, float, bool]:
-    """The revenue, the share of choices on their own option, and whether those are exact."""
-    if isinstance(contract, OpenContract):
-        revenue, share = mistakes.logit_outcome(contract, precision)
-        return revenue, share, True
-    outcome = logit_outcome(contract, precision)
-    return outcome.revenue, outcome.own_option_share, outcome.exact
+_by_logit = lru_cache(maxsize=64)(logit_outcome)
+
+
+def as_believed(model: SpectrumMarket) -> bool:
+    """Whether every operator's demand is what the manager takes it to be."""
+    return model.plan.has_true_loads and not wrong_law(model.config)
 
 
 def _is_plain(model: SpectrumMarket) -> bool:
@@ -155,19 +152,16 @@ def _is_plain(model: SpectrumMarket) -> bool:
     ledger, plan = model.ledger, model.plan
     return (
         model.manager.policy is None
-        and len(ledger.contracts) == 1
+        and len(ledger.posted) == 1
         and bool(plan.open_markets or len(plan.seats) <= _MOST_OPERATORS)
         and not (ledger.departed or plan.trace)
         and as_believed(model)
     )
 
 
-def _common_precision(model: SpectrumMarket) -> float | None:
+def _common_precision(evidence: Evidence) -> float | None:
     """If the market is plain, and all choose by logit with the same one."""
-    ledger = model.ledger
+    model, kinds = evidence.model, evidence.behaviours
     precisions = {seat.precision for seat in model.plan.seats} or {model.config.operators.precision}
-    kinds = {type(each.behaviour) for each in ledger.operators}
-    if isinstance(ledger, OpenLedger):
-        kinds = ledger.behaviours
     are_logit = bool(kinds) and all(issubclass(kind, Logit) for kind in kinds)
     return precisions.pop() if are_logit and len(precisions) == 1 and _is_plain(model) else None

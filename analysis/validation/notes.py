@@ -1,52 +1,125 @@
 """What else a reader should know of a run, beyond its checks."""
 
-from collections.abc import Sequence
+from statistics import fmean
 
+from ...agents.behaviours import Estimator
 from ...agents.model import SpectrumMarket
 from ...agents.policies import Learning
+from ...agents.run_length.standards import TOTALS
 from ...scenarios.words import counted, listed
+from ..inputs import input_notes
+from .evidence import Evidence, all_rational
 from .margins import logit_theory
-from .results import TypeResult
 
 _MOST_NAMED = 10  # types
+_TOO_MANY_ABOVE = 0.005  # of the operators
 
 
-def run_notes(model: SpectrumMarket, types: Sequence[TypeResult], refused: int) -> list[str]:
-    notes = []
-    if tied := [f"{each.load:.6g}" for each in types if each.decided_by_tie]:
-        # Where only quotas part the types, a margin by itself may leave nothing to sell.
-        is_crowded = any(contract.stock for contract in model.ledger.contracts.values())
-        with_rationing = ", with contract.rationing = true," * is_crowded
-        who = f"type{'s' * (len(tied) > 1)} {listed(tied)}"
-        if len(tied) > _MOST_NAMED:
-            who = f"the {len(tied):,} types marked *"
-        notes.append(tie_note(f"the choice of {who}", with_rationing))
-    contracts, loads = model.ledger.contracts.values(), model.plan.markets[0].loads
-    if drawn := sorted({t for c in contracts for lottery in c.lotteries for t in lottery.types}):
+def run_notes(evidence: Evidence) -> list[str]:
+    model, ledger = evidence.model, evidence.ledger
+    notes = _policy_notes(evidence) if ledger.informed else []
+    if evidence.has_luck and evidence.expects_sales:
+        revenue, welfare = (evidence.realised(name) - ledger.gap(name)[0] for name in TOTALS)
         notes.append(
-            f"For type{'s' * (len(drawn) > 1)} {listed([f'{loads[t]:.6g}' for t in drawn])}, "
-            "any option that the lottery may leave it counts as its own, and the channels, price "
-            "and utility shown are means over what it took."
+            f"The operators who were drawn should have brought a revenue of {revenue:.3f} and a "
+            f"welfare of {welfare:.3f}. The table's predictions are for the whole population, and "
+            "its intervals include the luck of the draw."
         )
-    if refused:
-        more = "was on offer was" if drawn else f"the {model.config.mbs.channels} channels were"
+    if not ledger.follows_types:
+        pooled = " A small group shares the verdict of its neighbours, with whom it is judged."
         notes.append(
-            f"More than {more} asked for, and the manager "
-            f"refused {counted(refused, 'order')}. A refused operator gets and pays nothing."
+            "Operators are grouped by the option meant for them. Each row gives a group's mean "
+            f"load, and its mean number of operators a round.{pooled if evidence.pools else ''}"
         )
-    if len(model.ledger.posted) > 1:
+    notes += _choice_notes(evidence)
+    if len(ledger.posted) > 1:
         notes.append(
-            f"The MBS had {len(model.ledger.posted)} different loads. Each menu was checked; "
+            f"The MBS had {len(ledger.posted)} different loads. Each menu was checked; "
             "the channels, prices and utilities shown are means over the rounds."
         )
-    return [*notes, *logit_theory(model), *unrepeatable(model)]
+    if model.config.population and any(issubclass(k, Estimator) for k in evidence.behaviours):
+        notes.append("An estimator counts its users for one round before it enters the market.")
+    of_inputs = input_notes(model.plan, list(ledger.posted.values()))
+    return [*notes, *logit_theory(evidence), *unrepeatable(model), *of_inputs]
 
 
-def tie_note(what: str, proviso: str = "") -> str:
-    return (
-        f"The tie rule (if indifferent, take more channels) decided {what}. "
-        f"A contract.margin{proviso} makes such choices strict."
-    )
+def _choice_notes(evidence: Evidence) -> list[str]:
+    """On ties, lotteries and refusals."""
+    model, posted, notes = evidence.model, evidence.ledger.posted.values(), []
+    if tied := [row.whole.name.removeprefix("type ") for row in evidence.rows if row.whole.is_tied]:
+        who = f"type{'s' * (len(tied) > 1)} {listed(tied)}"
+        if len(tied) > _MOST_NAMED or not evidence.ledger.follows_types:
+            who = f"the {counted(len(tied), 'type')} marked *"
+        # Where only quotas part the types, a margin by itself may leave nothing to sell.
+        proviso = ", with contract.rationing = true," * any(each.menu.stock for each in posted)
+        notes.append(
+            f"The tie rule (if indifferent, take more channels) decided the choice of {who}. "
+            f"A contract.margin{proviso} makes such choices strict."
+        )
+    contracts = [each.contract for each in evidence.played]
+    if drawn := sorted({t for c in contracts for lottery in c.lotteries for t in lottery.types}):
+        names = [str(model.plan.markets[0].types[t]) for t in drawn]
+        notes.append(
+            f"For type{'s' * (len(drawn) > 1)} {listed(names)}, any option that the lottery may "
+            "leave it counts as its own, and the channels, price and utility shown are means over "
+            "what it took."
+        )
+    if evidence.refused:
+        more = "was on offer was" if drawn else f"the {model.config.mbs.channels} channels were"
+        notes.append(
+            f"More than {more} asked for, and the manager refused "
+            f"{counted(evidence.refused, 'order')}. A refused operator gets and pays nothing."
+        )
+    return notes
+
+
+def informed_revenue(evidence: Evidence) -> float | None:
+    """Beside a policy: what an informed manager expects of the same rounds."""
+    ledger = evidence.ledger
+    if not ledger.informed:
+        return None
+    rounds = range(ledger.rounds - evidence.rounds, ledger.rounds)
+    return fmean(ledger.informed.contract(each).revenue for each in rounds)
+
+
+def _policy_notes(evidence: Evidence) -> list[str]:
+    model, plan, played = evidence.model, evidence.model.plan, evidence.ledger.rounds
+    note = f"An informed manager expects a revenue of {informed_revenue(evidence):.3f} a tick."
+    late = min(played - played // 2, evidence.rounds)
+    whole, lately = (_share_of_informed(evidence, rounds) for rounds in (evidence.rounds, late))
+    if whole is not None and lately is not None:
+        note += f" This one earned {whole:.1%} of what that menu would have from the same operators"
+        note += "" if all_rational(evidence) else " choosing rationally"
+        if late < evidence.rounds:
+            note += f", and {lately:.1%} from round {played - late + 1:,} on"
+        note += "."
+    notes = [
+        f"{note} That is not judged. The predictions and the intervals are for the menus that "
+        "were posted, and the operators who were there."
+    ]
+    most = model.config.manager.max_load
+    if plan.seats or not plan.open_markets:
+        above = sum(seat.actual_load > most for seat in plan.seats) / max(1, len(plan.seats))
+    else:
+        above = float(plan.open_markets[0].population.share_from(most))
+    if isinstance(model.manager.policy, Learning) and above > _TOO_MANY_ABOVE:
+        notes.append(
+            f"{above:.1%} of the operators have loads above the manager.max_load of {most:g}. The "
+            "manager takes them to have just that load, which costs it revenue; raise max_load."
+        )
+    if plan.trace and model.config.demand.known:
+        notes.append(
+            "With demand.known, the operators and the informed manager know each column's own "
+            "law. This manager is told only of Poisson demand, so it misreads the orders of "
+            "bursty sites, and may never close the gap."
+        )
+    return notes
+
+
+def _share_of_informed(evidence: Evidence, rounds: int) -> float | None:
+    """The revenue of the last `rounds`, over the informed menu's from the same operators."""
+    informed = evidence.by_round["informed_menu_revenue"][-rounds:].sum()
+    return evidence.by_round["revenue"][-rounds:].sum() / informed if informed > 1e-9 else None
 
 
 def unrepeatable(model: SpectrumMarket) -> list[str]:
@@ -58,15 +131,16 @@ def unrepeatable(model: SpectrumMarket) -> list[str]:
             f"Policy given in Python, which the scenario alone will not repeat: "
             f"{type(policy).__name__}."
         )
-    if names := ledger.given_in_python:
+    present = {type(each.behaviour).__name__ for each in ledger.operators if each.is_customised}
+    if names := ledger.given_in_python | present:
         notes.append(
             "Behaviour given in Python, which the scenario alone will not repeat: "
             f"{listed(sorted(names))}."
         )
-    if model.plan.open_markets and ledger.replaced:
+    if replaced := model.population.replaced:
         notes.append(
             "Removed in Python, which the scenario alone will not repeat: "
-            f"{counted(ledger.replaced, 'operator')}, whose places newcomers took."
+            f"{counted(replaced, 'operator')}, whose places newcomers took."
         )
     elif gone := [str(number + 1) for number in ledger.departed]:
         notes.append(

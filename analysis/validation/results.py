@@ -61,7 +61,13 @@ class TypeResult:
 
 @dataclass(frozen=True)
 class Validation:
-    """The verdict on `rounds` rounds of `ticks` ticks, and all that it rests on."""
+    """What `validate` finds of `rounds` rounds of `ticks` ticks. It prints as a table.
+
+    Attributes:
+        verdict: "pass", "fail" or "inconclusive": that of the worst of the five `checks`.
+        predicted, realised: revenue and welfare per tick.
+        types: a row for each type, with its figures and its own verdict.
+    """
 
     seed: int
     rounds: int

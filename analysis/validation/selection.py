@@ -4,89 +4,96 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...agents.behaviours import Estimator, Logit, Rational
-from ...agents.model import SpectrumMarket
-from ...agents.traders import Operator
-from .causes import all_rational, why_it_strayed
-from .checks import Examiner
+from ...agents.behaviours import Estimator
+from ...agents.operator import Operator
+from ...agents.records.by_type import TypeGroup
+from ...agents.records.groups import Group
+from ...market.arrivals.dependence import correlation_span
+from .causes import why_it_strayed
 from .estimators import estimator_interval
-from .evidence import TypeEvidence
+from .evidence import Evidence, all_rational, may_learn
 from .findings import Finding
 from .intervals import Interval, batch_variance, share_interval
 
 
-def self_selection(model: SpectrumMarket, examiner: Examiner, evidence: TypeEvidence) -> Finding:
-    """Whether a group chose its own option often enough, and got it."""
-    (place,), ledger, z = evidence.places, model.ledger, examiner.standards.z_share
-    least, subtotals = model.config.validation.min_own_share, ledger.subtotals
-
-    def interval_of(share: float) -> Interval:
-        sums = [each.own_held[place] for each in subtotals]
-        return _interval(model, evidence.operators, share, evidence.choices, sums, z)
-
-    share = evidence.own_option_share
-    interval = estimator_interval(model, evidence, z) or interval_of(share)
-    text = f"{evidence.name} took its own option in {percent(share, interval)} of its rounds"
+def self_selection(group: Group, evidence: Evidence) -> Finding:
+    """Whether a group chose its own option often enough. Its `value` is the share that counts."""
+    least, share = evidence.model.config.validation.min_own_share, group.own_option_share
+    interval = estimator_interval(group, evidence) or _own_interval(group, evidence, share)
+    of_rounds = f"of {group.its} rounds"
+    text = f"{group.name} took {group.its} own option in {percent(share, interval)} {of_rounds}"
     if interval[1] < least:
-        text += why_it_strayed(evidence, examiner.contracts_of(evidence))
+        text += why_it_strayed(group)
     judged = interval
-    if interval[1] >= least and (held := ledger.groups[place].own_held / evidence.choices) < share:
-        share, judged = held, interval_of(held)
+    # A fixed population's contract promises each type its option. Others allow for refusals.
+    held = group.sums.own_held / group.sums.choices
+    if interval[1] >= least and held < share and evidence.ledger.follows_types:
+        share, judged = held, _own_interval(group, evidence, held)
         text = (
-            f"{evidence.name} got its own option in {percent(held, judged)} of its rounds, "
+            f"{group.name} got its own option in {percent(held, judged)} {of_rounds}, "
             "as the channels ran out"
         )
-    return replace(share_finding(text, share, judged, least), interval=interval)
+    return replace(share_finding(text, share, judged, least), value=share, interval=interval)
 
 
-def sales(model: SpectrumMarket, examiner: Examiner) -> list[Finding]:
+def lottery_sales(evidence: Evidence) -> list[Finding]:
     """Where a lottery decides who gets an option, whether it sold as planned."""
-    ledger, z, findings = model.ledger, examiner.standards.z_share, []
-    for option, planned in sorted(ledger.planned_sales.items()):
-        share = 1 - ledger.missed_sales[option] / planned
-        sums = [each.missed_sales[option] for each in ledger.subtotals]
-        interval = _interval(model, ledger.operators, share, planned, sums, z)
+    timeline, findings = evidence.timeline, []
+    least = evidence.model.config.validation.min_own_share
+    for option, planned in sorted(evidence.planned_sales.items()):
+        assert timeline
+        share = 1 - timeline.missed_sales[option] / planned
+        interval = share, share
+        if not all_rational(evidence):
+            missed = [batch.missed_sales[option] for batch in timeline.batches]
+            span = _span_of_batches(evidence, missed, share, planned, may_learn(evidence))
+            span = max(span, _memory(evidence, evidence.ledger.operators))
+            interval = share_interval(share, planned / span, evidence.standards.z_share)
         text = f"the option of {option} made {percent(share, interval)} of its planned sales"
-        findings.append(share_finding(text, share, interval, model.config.validation.min_own_share))
+        findings.append(share_finding(text, share, interval, least))
     return findings
 
 
-def may_learn(operators: Sequence[Operator]) -> bool:
-    """Whether a round's choices may depend on the rounds before."""
-    return not all(isinstance(operator.behaviour, Rational | Logit) for operator in operators)
-
-
-def _interval(
-    model: SpectrumMarket,
-    operators: Sequence[Operator],
-    share: float,
-    trials: int,
-    subtotals: Sequence[int],
-    z: float,
-) -> Interval:
-    """Slips that come in runs, or together, are worth fewer trials: the batches show how many."""
-    if all_rational(operators):
+def _own_interval(group: Group, evidence: Evidence, share: float) -> Interval:
+    """Choices that are alike from round to round count as fewer trials: one for each `span`."""
+    turnover, trials = evidence.model.config.population, group.sums.choices
+    if all_rational(group) and not (turnover and group.wrong_belief):
         return share, share
-    ledger, is_serial = model.ledger, may_learn(operators)
-    rounds, worth = ledger.counted_rounds, float(trials)
-    if is_serial or ledger.planned_sales:
-        variance = batch_variance(subtotals, is_serial) * rounds / ledger.batch_rounds
-        if variance and 0 < share < 1:
-            worth = min(worth, share * (1 - share) * trials**2 / variance)
-        # An estimator keeps an error for as long as it remembers, even if none has shown yet.
-        memories = [o.behaviour.memory for o in operators if isinstance(o.behaviour, Estimator)]
-        worth = min(worth, trials / min(rounds, max((m or rounds for m in memories), default=1)))
-    return share_interval(share, worth, z)
+    # An operator keeps its load while it stays, and an estimator its error while it remembers.
+    span = max(turnover.span if turnover else 1, _memory(evidence, group.operators))
+    span = min(span, evidence.rounds)
+    if isinstance(group, TypeGroup) and evidence.timeline:
+        held = [batch.own_held[group.places].sum() for batch in evidence.timeline.batches]
+        if may_learn(group) or evidence.planned_sales:
+            span = max(span, _span_of_batches(evidence, held, share, trials, may_learn(group)))
+    elif may_learn(group):  # its members change, so all operators' choices stand in for theirs
+        span = max(span, correlation_span(evidence.by_round["own_option_share"]))
+    return share_interval(share, trials / span, evidence.standards.z_share)
+
+
+def _span_of_batches(
+    evidence: Evidence, counts: Sequence[float], share: float, trials: float, is_serial: bool
+) -> float:
+    """How much more a running count varies between batches than independent trials would."""
+    assert evidence.timeline
+    variance = batch_variance(counts, is_serial) * evidence.rounds / evidence.timeline.batch_rounds
+    return variance / (share * (1 - share) * trials) if 0 < share < 1 else 1.0
+
+
+def _memory(evidence: Evidence, operators: Sequence[Operator]) -> int:
+    """The most rounds that any estimator among them remembers."""
+    memories = [o.behaviour.memory for o in operators if isinstance(o.behaviour, Estimator)]
+    return min(evidence.rounds, max((each or evidence.rounds for each in memories), default=1))
 
 
 def share_finding(text: str, share: float, interval: Interval, least: float) -> Finding:
     low, high = interval
     if high < least:
         return Finding("fail", text)
-    # No interval can show that a slip never happens, so a demand for 100% is met by seeing none.
+    # No interval can show that a mistake never happens, so a demand for 100% is met by seeing none.
     if low >= least or share == least == 1:
         return Finding("pass", text)
-    # An interval shrinks with the rounds if no slip is seen, and otherwise with their root.
+    # An interval shrinks with the rounds if no mistake is seen, and otherwise with their root.
     width, room = share - low if share >= least else high - share, abs(share - least)
     factor = (width / max(room, (1 - least) / 10, 1e-6)) ** (1 if share == 1 else 2)
     return Finding("inconclusive", text, 2 * max(1.0, factor), in_rounds=True)

@@ -11,8 +11,8 @@ from pydantic import Field
 from ...agents.model import SpectrumMarket
 from ...market.errors import InputError
 from ...market.problem import Objective
+from ...market.solver import solve
 from ...scenarios.catalogue import bundled_path, bundled_scenarios
-from ...scenarios.planning.beliefs import informed_contract
 from ...scenarios.planning.plan import make_plan
 from ...scenarios.reading.loading import load_scenario
 from ...scenarios.reading.overrides import assign, plain
@@ -124,7 +124,7 @@ def resolve(knobs: Knobs) -> tuple[Scenario, Any]:
     scenario = _changed(_bundled(knobs.scenario), _settings(knobs))
     _check_size(scenario)
     plan = make_plan(scenario)
-    optimal = informed_contract(plan.problems[0], scenario.contract.goal)
+    optimal = solve(plan.problems[0], scenario.contract.goal)
     if not knobs.prices:
         return scenario, optimal
     prices = {each.channels: each.price for each in knobs.prices}

@@ -9,7 +9,6 @@ import numpy as np
 from ...agents.model import SpectrumMarket
 from ..refusals import Busy
 from .knobs import ExplorerRequest, Knobs, resolve
-from .open_views import open_view
 from .views import view
 
 MAX_RUNS = 400
@@ -31,8 +30,7 @@ class ExplorerRun:
             self.model.step()
             if time.monotonic() > end:
                 break
-        shown = open_view if self.model.plan.open_markets else view
-        return shown(self.model, self._optimal, self._users)
+        return view(self.model, self._optimal, self._users)
 
     def _keep(self, users: np.ndarray) -> None:
         self._users = users[-_TICKS_SHOWN:].copy()

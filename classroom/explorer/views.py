@@ -8,47 +8,70 @@ import numpy as np
 from matplotlib.colors import to_hex
 
 from ...agents.model import SpectrumMarket
+from ...agents.operator import Operator
 from ...analysis.figures.style import type_colours
 from ...analysis.inputs import input_notes
 from ...analysis.validation.verdict import validate
 from ...market.contract import Contract
 from ...market.geography.coverage import Coverage, outlines
 from ...market.menu import Option
-from ...market.problem import Market
+from ...market.open_markets.contract import OpenContract
+from ...market.problem import Market, OperatorType
 
 _PIECES = 120  # of an outline, which is drawn a few hundred pixels wide
+_LEARNS = "The manager sets its own prices, from the orders that it has seen."
+_DRAWN = "A price moves the cut-offs between loads. Each range stands at its mean."
 
 
-def view(model: SpectrumMarket, optimal: Contract, users: np.ndarray) -> dict[str, Any]:
-    """`users` has the latest ticks. The map never changes, so it comes only before round 1."""
+def view(model: SpectrumMarket, optimal: Any, users: np.ndarray) -> dict[str, Any]:
+    """`users` has the latest ticks. The map never changes, so it comes only before round 1.
+
+    An open market's types are the ranges of load that share an option. A learning manager's figures
+    are those of the menu that it posted last.
+    """
     contract, played, coverage = model.manager.contract, model.ledger.rounds, model.plan.coverage
-    loads = contract.market.loads
+    if learns := model.manager.policy is not None:
+        contract = OpenContract(optimal.market, contract.menu)
+    result = _result(model) if model.ledger.counted_rounds else None
+    loads = list(dict.fromkeys(terms.load for terms in contract.types))
     colours = dict(zip(loads, map(to_hex, type_colours(len(loads))), strict=True))
     notes = input_notes(model.plan, [contract])
     if model.config.menu and model.plan.markets[1:]:
         notes.append("With a price set by hand, the first round's menu stays up all day.")
-    posted = dict(contract.options if model.config.menu else optimal.options)
-    return {
+    prices = dict((contract if model.config.menu else optimal).menu.options)
+    shown = {
         "played": played,
         "mbs_load": contract.market.mbs.load,
-        "channels_sold": contract.channels_sold,
+        "channels_sold": round(contract.channels_sold, 1),
         "tolerance": model.config.validation.tolerance,
         "types": [
-            terms._asdict() | {"colour": colours[terms.load], "quota": quota}
-            for terms, (*_, quota) in zip(contract.types, contract.menu_rows, strict=False)
+            terms._asdict()
+            | {"count": round(terms.count, 2), "colour": colours[terms.load]}
+            | {"quota": contract.menu.stock.get(Option(terms.channels, terms.price))}
+            for terms in contract.types
         ],
         "menu": [option._asdict() for option in contract.menu],
         "prices": [
-            {"channels": channels, "optimal": price, "price": posted[channels]}
-            for channels, price in optimal.menu.options[1:]
+            {"channels": channels, "optimal": price, "price": prices[channels]}
+            for channels, price in (() if learns else optimal.menu.options[1:])
         ],
         "predicted": split(contract.revenue, contract.welfare),
-        **_best_replies(model, contract),
+        "informed": split(optimal.revenue, optimal.welfare) if learns else None,
         "map": _map(coverage, colours) if coverage and not played else None,
-        "operators": _operators(model, contract, users),
-        "result": result_of(model) if model.ledger.counted_rounds else None,
+        "operators": [
+            _operator(model, contract, operator, users[:, 1 + operator.number])
+            for operator in sorted(model.operators, key=lambda operator: operator.seat.load)
+        ],
+        "result": result,
         "notes": notes,
     }
+    if isinstance(contract, Contract):
+        return shown | _best_replies(model, contract)
+    rows = {t["channels"]: i for i, t in enumerate(result["summary"]["types"] if result else ())}
+    for each in shown["types"]:
+        each["row"] = rows.get(each["channels"], -1)
+    remark = _LEARNS if learns else _DRAWN
+    return shown | {"remark": remark, "curves": _mean_curves(contract), "rational": None}
 
 
 def split(revenue: float, welfare: float) -> dict[str, float]:
@@ -58,11 +81,13 @@ def split(revenue: float, welfare: float) -> dict[str, float]:
 def _best_replies(model: SpectrumMarket, contract: Contract) -> dict[str, Any]:
     """What rational operators expect of each option, what they take, and what it really yields."""
     market, menu, demand = contract.market, contract.menu, model.config.demand
-    groups = Counter((market.loads.index(s.load), s.actual_load) for s in model.plan.seats)
-    beliefs = [market.laws[t].at(actual_load) for t, actual_load in groups]
+    groups = Counter((model.plan.type_of(s), s.actual_load) for s in model.plan.seats)
+    beliefs = [market.types[t].law.at(actual_load) for t, actual_load in groups]
     choices = [menu.best(law) for law in beliefs]
     mbs, *laws = (demand.users.law(law.load) for law in (market.mbs, *beliefs))
-    true_market = Market(tuple(laws), tuple(groups.values()), market.channels, mbs)
+    true_market = Market(
+        tuple(map(OperatorType.of, laws)), tuple(groups.values()), market.channels, mbs
+    )
     truth = Contract.of(true_market, zip(count(), groups.values(), choices, strict=False))
     curves = [
         {
@@ -88,22 +113,36 @@ def _own(contract: Contract, t: int, choice: Option) -> Option:
     return choice if choice in contract.meant_for[t] else contract.options[t]
 
 
-def _operators(model: SpectrumMarket, contract: Contract, users: np.ndarray) -> list[Any]:
-    return [
-        {
-            "type": account.type_index,
-            "own": _own(contract, account.type_index, operator.choice).channels,
-            "chosen": operator.choice.channels,
-            "held": operator.held.channels,
-            "users": column.tolist(),
-        }
-        for operator, account, column in zip(
-            model.operators, model.ledger.accounts, users.T[1:], strict=True
-        )
-    ]
+def _mean_curves(contract: OpenContract) -> list[dict[str, Any]]:
+    menu, curves = contract.menu, []
+    for t, terms in enumerate(contract.types):
+        profits = contract.mean_utilities(t, menu[-1].channels)[menu.channels] - menu.prices
+        own = menu.places[terms.option]
+        curve = {"type": t, "load": terms.load, "profits": profits.tolist()}
+        curves.append(curve | {"own": own, "best": own, "true_profit": None})
+    return curves
 
 
-def result_of(model: SpectrumMarket) -> dict[str, Any]:
+def _operator(
+    model: SpectrumMarket, contract: Any, operator: Operator, users: np.ndarray
+) -> dict[str, Any]:
+    if model.plan.open_markets:
+        t = contract.range_of(operator.payoff)
+        own = contract.options[t]
+    else:
+        t = model.plan.type_of(operator.seat)
+        own = _own(contract, t, operator.choice)
+    return {
+        "type": t,
+        "load": operator.seat.load,
+        "own": own.channels,
+        "chosen": operator.choice.channels,
+        "held": operator.held.channels,
+        "users": users.tolist(),
+    }
+
+
+def _result(model: SpectrumMarket) -> dict[str, Any]:
     result = validate(model)
     return {
         "summary": result.to_dict(),

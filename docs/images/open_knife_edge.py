@@ -6,11 +6,12 @@ import numpy as np
 from scipy.special import pdtrc
 
 from uavmarket.analysis.figures.style import BLUE, INK, ORANGE, Plot, render, styled
-from uavmarket.market import Law, Poisson
+from uavmarket.market import Poisson
 from uavmarket.market.open_markets.contract import OpenContract, OpenMarket
 from uavmarket.market.open_markets.mistakes import Mistakes, logit_outcome, outcome
 from uavmarket.market.open_markets.populations import Types, Uniform
 from uavmarket.market.open_markets.solver import solve
+from uavmarket.market.payoffs import Payoff
 from uavmarket.market.problem import Goal
 
 TICKS, PRECISIONS = [10, 30, 100, 300, 1_000, 10_000, 100_000], [5, 10, 20, 50, 100, 1_000, 10_000]
@@ -26,8 +27,8 @@ def estimating(contract: OpenContract, ticks: int) -> Mistakes:
     places = [contract.menu.places[option] for option in anyone.options]
     fewer = np.ceil(ticks * np.array([each.low for each in anyone.types[1:]])) - 1
 
-    def chances(law: Law) -> np.ndarray:
-        reached = pdtrc(fewer, ticks * law.load)
+    def chances(payoff: Payoff) -> np.ndarray:
+        reached = pdtrc(fewer, ticks * payoff.law.load)
         return np.bincount(places, -np.diff(reached, prepend=1, append=0), len(contract.menu))
 
     return outcome(contract, chances)
@@ -48,7 +49,7 @@ with styled():
                 print(
                     *(
                         f"{s}: {r:.2f} ({own:.1%})"
-                        for s, (r, own) in zip(skills, found, strict=True)
+                        for s, (r, own, _) in zip(skills, found, strict=True)
                     )
                 )
                 if not margin:

@@ -13,7 +13,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from ..geography.crowd import Crowd
-from ..laws import running_total, ticks_busy
+from ..laws import ticks_busy
 from .dependence import Dependence
 from .windows import HeadcountWindow, Window
 
@@ -77,22 +77,6 @@ class _Playback:
     def draw(self, ticks: int) -> np.ndarray:
         start, self._position = self._position, (self._position + ticks) % len(self._users)
         return self._users[np.arange(start, start + ticks) % len(self._users)]
-
-
-def band_moments(
-    shares: np.ndarray, sizes: np.ndarray, own: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """What each of `sizes` serves beyond `own` channels in a tick: its mean, variance and range.
-
-    The k-th channel is busy in `shares[k - 1]` of the ticks. The variance is exact when it is busy
-    only if those below it are, and for calls is an upper bound.
-    """
-    first = running_total(shares)
-    second = running_total(shares * (2 * np.arange(len(shares)) + 1))
-    low, high = np.minimum(sizes, own), np.maximum(sizes, own)
-    between = first[high] - first[low]
-    variances = second[high] - second[low] - 2 * low * between - between**2
-    return first[sizes] - first[own], variances, high - low
 
 
 class SharedCrowd:

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from ..contract import PROVED
-from ..laws import gains_table, running_total
+from ..laws import running_total
+from ..payoffs import gains_of
+from ..solvers.advice import gap_notes, why_no_sale_pays
 from .contract import OpenContract
 from .populations import Types
 from .tables import finely
@@ -14,15 +15,8 @@ def notes(contract: OpenContract) -> tuple[str, ...]:
     said += refusal_notes(contract)
     if contract.margin and contract.channels_sold:
         said += _margin_notes(contract)
-    if not contract.optimal and contract.bound is not None:
-        gap = contract.bound - contract.value
-        share = f", or {100 * gap / contract.value:.2g}%," if 0 < 2 * gap < contract.value else ""
-        said.append(
-            f"This is the best menu found, and is not proved optimal. No menu has an expected "
-            f"{contract.objective} above {contract.bound:.4f}, so at most {gap:.3g}{share} is left "
-            "to gain. The bound is generous: it would allow a seller to adapt to each round."
-        )
-    return tuple(said)
+    generous = " The bound is generous: it would allow a seller to adapt to each round."
+    return (*said, *gap_notes(contract, generous))
 
 
 def refusal_notes(contract: OpenContract) -> list[str]:
@@ -37,9 +31,9 @@ def refusal_notes(contract: OpenContract) -> list[str]:
 def _margin_notes(contract: OpenContract) -> list[str]:
     if isinstance(contract.market.population, Types):
         return []
-    loads, weights, _ = contract.nodes
-    menu, laws = contract.menu, contract.market.one_of_each(loads).laws
-    utilities = running_total(gains_table(laws, menu[-1].channels))
+    menu = contract.menu
+    payoffs, weights = contract.market.population.nodes(contract.ranges.lows)
+    utilities = running_total(gains_of(payoffs, menu[-1].channels))
     profits = np.sort(utilities[:, menu.channels] - menu.prices)
     close = weights @ (profits[:, -1] - profits[:, -2] < contract.margin)
     return [
@@ -51,21 +45,9 @@ def _margin_notes(contract: OpenContract) -> list[str]:
 
 
 def _why_nothing_sells(contract: OpenContract) -> str:
-    market, margin = contract.market, contract.margin
-    gains = finely(market).gains
-    # What one operator, served alone, could add to the cost of its channels.
-    surplus = (gains.cumsum(axis=1) - market.costs[1 : gains.shape[1] + 1]).max()
-    if surplus <= PROVED:
-        return (
-            f"Nothing is sold, since the base station needs its channels more: its least used one "
-            f"serves {market.costs[1]:.4g} users a tick, and no operator is likely to serve more "
-            f"than {gains[:, 0].max():.4g} with it. Try a lower mbs.load, or more mbs.channels."
-        )
-    if margin and surplus <= margin:
-        return (
-            f"Nothing is sold, since no sale gains as much as the margin of {margin:g} that it "
-            f"would leave the buyer. Try a contract.margin well below {surplus:.3g}."
-        )
+    if reason := why_no_sale_pays(contract, finely(contract.market).gains):
+        return reason
+    margin = contract.margin
     kept_out = f" by the margin of {margin:g}" * bool(margin)
     return (
         "Nothing is sold: the operators who would pay more than a channel costs are too rare, or "

@@ -8,13 +8,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..contract import FORMAT, BaseContract
+from ..contract import BaseContract
 from ..errors import InputError
-from ..laws import Law, gains_table, running_total
-from ..menu import TIE, Menu, Option
-from ..problem import MAX_CHANNELS, MAX_OPERATORS, Goal, Market, checked
-from .populations import LoadDistribution, Types
-from .sales import Sales, sales
+from ..laws import Law, running_total
+from ..menu import Menu, Option
+from ..payoffs import Payoff, gains_of
+from ..problem import MAX_CHANNELS, MAX_OPERATORS, Goal, Market, OperatorType, checked
+from .populations import LoadDistribution, Ranges
+from .sales import Sales, sales, sold_in_turn
+
+_RARE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -35,10 +38,10 @@ class OpenMarket:
         """C(W) for W = 0 ... M."""
         return self.one_of_each([]).costs
 
-    def one_of_each(self, loads: Sequence[float] | np.ndarray) -> Market:
-        """The same MBS with a fixed cast: an operator for each of these rising loads."""
-        laws = tuple(self.population.law(float(load)) for load in loads)
-        return Market(laws, (1,) * len(laws), self.channels, self.mbs)
+    def one_of_each(self, payoffs: Sequence[Payoff]) -> Market:
+        """The same MBS with a fixed population: an operator for each payoff, by rising load."""
+        types = tuple(OperatorType(payoff) for payoff in payoffs)
+        return Market(types, (1,) * len(types), self.channels, self.mbs)
 
 
 class LoadRange(NamedTuple):
@@ -63,12 +66,11 @@ class LoadRange(NamedTuple):
         return Option(self.channels, self.price)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class OpenContract(BaseContract):
     """A menu in an open market. Its totals are expectations a tick, refused orders allowed for.
 
     The option meant for a load is the one that a rational operator with that load orders.
-    `optimal`, `bound` and `notes` are as in a `Contract`.
     """
 
     market: OpenMarket
@@ -84,35 +86,30 @@ class OpenContract(BaseContract):
                 raise InputError(
                     f"the menu gives {option} a quota of {quota}, but an open market takes no "
                     "quotas: what an operator orders would depend on who came before it, and no "
-                    "prediction would be exact. Leave the quota out, or use a fixed cast"
+                    "prediction would be exact. Leave the quota out, or use a fixed population"
                 )
 
     @cached_property
-    def _starts(self) -> tuple[list[float], list[Option]]:
-        """The lowest load of each range, and its option."""
-        population = self.market.population
-        if not isinstance(population, Types):
-            return _cut_offs(population, self.menu)
-        chosen = list(map(self.menu.best, population.laws))
-        first = [t for t, option in enumerate(chosen) if not t or option != chosen[t - 1]]
-        return population.loads[first].tolist(), [chosen[t] for t in first]
+    def ranges(self) -> Ranges:
+        return self.market.population.ranges(self.menu)
 
     @property
-    def options(self) -> tuple[Option, ...]:
+    def options(self) -> list[Option]:
         """Each range's option. Without increasing preference, one may serve several ranges."""
-        return tuple(self._starts[1])
+        return self.ranges.options
 
-    def range_of(self, load: float) -> int:
-        """Where in `types` and `options` one of the population's loads belongs."""
-        return max(0, bisect_right(self._starts[0], load) - 1)
-
-    def option_for(self, load: float) -> Option:
-        return self._starts[1][self.range_of(load)]
-
-    @cached_property
+    @property
     def shares(self) -> np.ndarray:
         """The share of the population in each range."""
-        return -np.diff(self.market.population.share_from(self._starts[0]), append=0.0)
+        return self.ranges.shares
+
+    def range_of(self, payoff: Payoff) -> int:
+        """Where in `types` and `options` an operator with this payoff belongs."""
+        position = self.market.population.position(payoff)
+        return max(0, bisect_right(self.ranges.starts, position) - 1)
+
+    def option_for(self, payoff: Payoff) -> Option:
+        return self.ranges.options[self.range_of(payoff)]
 
     @cached_property
     def sales(self) -> Sales:
@@ -128,38 +125,37 @@ class OpenContract(BaseContract):
         return self.market.operators * self.shares * self.sales.chance_of(self._sizes)
 
     @cached_property
-    def nodes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Loads, weights and ranges with which to average over the population."""
-        loads, weights = self.market.population.nodes(self._starts[0])
-        return loads, weights, np.searchsorted(self._starts[0][1:], loads, "right")
+    def members(self) -> list[tuple[list[Payoff], np.ndarray]]:
+        """For each range, payoffs and their weights with which to average over it."""
+        population, found = self.market.population, []
+        payoffs, weights = population.nodes(self.ranges.lows)
+        ranges = np.array([self.range_of(payoff) for payoff in payoffs])
+        for index, low in enumerate(self.ranges.lows):
+            inside = np.flatnonzero(ranges == index)
+            if total := weights[inside].sum():
+                found.append(([payoffs[i] for i in inside], weights[inside] / total))
+            else:  # too narrow for floating point
+                found.append(([payoffs[0].at(low)], np.ones(1)))
+        return found
 
-    def utilities(self, index: int) -> np.ndarray:
-        """The mean utility of each option of the menu, to the loads of one range."""
-        return self._means(index, self.menu[-1].channels)[1][self.menu.channels]
-
-    def _means(self, index: int, channels: int) -> tuple[float, np.ndarray]:
-        """A range's mean load, and its mean utility of 0 ... `channels` channels."""
-        loads, weights, ranges = self.nodes
-        loads, weights = loads[ranges == index], weights[ranges == index]
-        if not weights.any():  # too narrow for floating point
-            loads, weights = np.array([self._starts[0][index]]), np.ones(1)
-        gains = gains_table(self.market.one_of_each(loads).laws, channels)
-        weights = weights / weights.sum()
-        return float(weights @ loads), running_total(weights @ gains)
+    def mean_utilities(self, index: int, channels: int) -> np.ndarray:
+        """The mean utility of 0 ... `channels` channels to the operators of one range."""
+        payoffs, weights = self.members[index]
+        return running_total(weights @ gains_of(payoffs, channels))
 
     @cached_property
     def types(self) -> tuple[LoadRange, ...]:
-        population, (lows, options) = self.market.population, self._starts
-        highs = [*lows[1:], float(population.load_at(0.0))]
-        if isinstance(population, Types):
-            highs[:-1] = population.loads[population.loads.searchsorted(lows[1:]) - 1].tolist()
         counts = (self.market.operators * self.shares).tolist()
-        filled, ranges = self.sales.chance_of(self._sizes).tolist(), []
-        for i, (size, price) in enumerate(options):
-            load, utilities = self._means(i, size)
-            terms = size, price, utilities.item(-1), utilities.item(-1) - price
-            ranges.append(LoadRange(lows[i], highs[i], load, counts[i], *terms, filled[i]))
-        return tuple(ranges)
+        filled = self.sales.chance_of(self._sizes).tolist()
+        rows = []
+        for i, (size, price) in enumerate(self.options):
+            payoffs, weights = self.members[i]
+            load = float(weights @ [payoff.law.load for payoff in payoffs])
+            utility = self.mean_utilities(i, size).item(-1)
+            loads = self.ranges.lows[i], self.ranges.highs[i], load
+            terms = size, price, utility, utility - price
+            rows.append(LoadRange(*loads, counts[i], *terms, filled[i]))
+        return tuple(rows)
 
     @property
     def menu_rows(self) -> list[tuple[None, int, float, None]]:
@@ -197,48 +193,22 @@ class OpenContract(BaseContract):
         """Whether every option that is ordered fits into the channels that there are."""
         return bool(self._sizes.max() <= self.market.channels)
 
+    def sold_chances(self) -> tuple[np.ndarray, np.ndarray]:
+        (totals,) = np.nonzero(self.sales.sold > _RARE)
+        return totals, self.sales.sold[totals]
+
+    def revenue_from(self, queue: Sequence[Payoff]) -> float:
+        orders = [(self.option_for(payoff), 0.0) for payoff in queue]
+        return sold_in_turn(orders, self.market.costs).revenue
+
+    def table(self) -> tuple[list[str], list[list[str]]]:
+        rows = []
+        for each in self.types:
+            loads = " to ".join(dict.fromkeys(f"{end:.4g}" for end in (each.low, each.high)))
+            money = [f"{figure:z.4f}" for figure in (each.price, each.utility, each.profit)]
+            filled = f"{each.filled:.1%}"
+            rows.append([loads, f"{each.count:.3f}", str(each.channels), *money, filled])
+        return ["loads", "count", "channels", "price", "utility", "profit", "orders met"], rows
+
     def to_dict(self) -> dict[str, Any]:
-        totals = ("channels_sold", "payments", "cost", "revenue", "welfare", "optimal", "feasible")
-        return {
-            "format": FORMAT,
-            "objective": self.objective,
-            "margin": self.margin,
-            "mbs_load": self.market.mbs.load,
-            **{name: getattr(self, name) for name in (*totals, "bound", "refused")},
-            "options": [option._asdict() | {"quota": None} for option in self.menu.options[1:]],
-            "types": [terms._asdict() for terms in self.types],
-            "notes": list(self.notes),
-        }
-
-    def __repr__(self) -> str:
-        row = "{:10.5g}{:10.5g}{:10.5g}{:10.4g}{:10}{:10.4f}{:10.4f}{:z10.4f}{:10.1%}"
-        lines = ["".join(f"{name:>10}" for name in LoadRange._fields)]
-        lines += [row.format(*terms) for terms in self.types]
-        lines.append(
-            f"On average {self.channels_sold:.2f} channels sold; "
-            f"revenue {self.revenue:.4f} and welfare {self.welfare:.4f} a tick"
-        )
-        return "\n".join([*lines, *self.notes])
-
-
-def _cut_offs(population: LoadDistribution, menu: Menu) -> tuple[list[float], list[Option]]:
-    """The upper envelope of the options' profits. Two of them cross once at most."""
-    from scipy.optimize import brentq  # slow to import
-
-    def lead(load: float, larger: Option, smaller: Option) -> float:
-        gains = population.law(load).gains(larger.channels)[smaller.channels :]
-        return float(gains.sum()) - (larger.price - smaller.price) + TIE
-
-    lowest, highest = population.load_at(np.array([1.0, 0.0])).tolist()
-    starts, options = [lowest], [menu[0]]
-    for option in menu.options[1:]:
-        if lead(highest, option, options[-1]) <= 0:
-            continue
-        while options and lead(starts[-1], option, options[-1]) >= 0:
-            del starts[-1], options[-1]
-        start: Any = highest if options else lowest
-        if options and lead(highest, option, options[-1]) > 0:  # but for rounding error, it is
-            start = brentq(lead, starts[-1], highest, (option, options[-1]), xtol=1e-14, disp=False)
-        starts.append(start)
-        options.append(option)
-    return starts, options
+        return super().to_dict() | {"refused": self.refused}

@@ -18,7 +18,8 @@ import numpy as np
 from ..errors import InputError
 from ..laws import Law, Poisson
 from ..menu import Menu, Option
-from ..problem import MAX_CHANNELS, MAX_LOAD, MAX_OPERATORS, Goal, Market, checked
+from ..payoffs import UsersServed
+from ..problem import MAX_CHANNELS, MAX_LOAD, MAX_OPERATORS, Goal, Market, OperatorType, checked
 from ..solvers.ordered_types import best_rising
 from .belief import FixedLoads, Posterior
 from .populations import Types
@@ -70,7 +71,7 @@ class Learner:
     def belief(self) -> Types:
         """What it now takes the population to be."""
         rows, shares = self._rows(self._shares)
-        return Types(tuple(self._laws[row] for row in rows), tuple(shares.tolist()))
+        return Types(tuple(UsersServed(self._laws[row]) for row in rows), tuple(shares.tolist()))
 
     @property
     def believes_in_a_cast(self) -> bool:
@@ -107,7 +108,8 @@ class Learner:
         if self.believes_in_a_cast and len(rows) <= _MOST_IN_A_CAST:
             every = (self._sizes == np.arange(len(self._sizes))).sum()  # none is skipped
             counts = (shares * self._operators).round().astype(int).tolist()
-            market = replace(market, laws=self.belief.laws, counts=tuple(counts))
+            types = tuple(OperatorType(payoff) for payoff in self.belief.payoffs)
+            market = replace(market, types=types, counts=tuple(counts))
             contract, _ = best_rising(market, np.diff(utilities[:, :every]), goal)
             if contract.value >= search.value:  # in a crowd, refusing some orders may earn more
                 self._menu = contract.menu

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..laws import Law
-from ..logit import MAX_PRECISION, choice_shares
-from ..problem import checked
+from ..menu import choice_shares
+from ..payoffs import Payoff
 from .contract import OpenContract
 from .sales import sales
 
@@ -15,27 +14,29 @@ _NEAR = np.geomspace(1e-4, 0.1, 7)  # choices change fastest this close to a cut
 
 
 class Mistakes(NamedTuple):
-    """The expected revenue a tick, and the share who order the option meant for their load."""
+    """The expected revenue per tick, and the share who order the option meant for their load."""
 
     revenue: float
     own_option_share: float
+    shares: np.ndarray  # of each option, with a row for each of the contract's ranges
 
 
-def outcome(contract: OpenContract, chances: Callable[[Law], np.ndarray]) -> Mistakes:
-    """`chances(law)` says how likely an operator with that demand is to order each option."""
+def outcome(contract: OpenContract, chances: Callable[[Payoff], np.ndarray]) -> Mistakes:
+    """`chances(payoff)` says how likely an operator with that payoff is to order each option."""
     market, menu = contract.market, contract.menu
-    breaks = np.outer([each.low for each in contract.types], 1 + np.r_[-_NEAR, 0, _NEAR])
-    loads, weights = market.population.nodes(breaks.ravel().tolist())
-    rows = np.array([chances(law) for law in market.one_of_each(loads).laws])
-    own = [menu.places[contract.option_for(load)] for load in loads.tolist()]
-    shares = weights @ rows
+    breaks = np.outer(contract.ranges.lows, 1 + np.r_[-_NEAR, 0, _NEAR])
+    payoffs, weights = market.population.nodes(breaks.ravel().tolist())
+    by_range = np.zeros((len(contract.options), len(menu)))
+    for payoff, weight in zip(payoffs, weights, strict=True):
+        by_range[contract.range_of(payoff)] += weight * chances(payoff)
+    shares = by_range.sum(axis=0)
     sold = sales(menu.channels, shares, market.operators, market.channels)
     payments = market.operators * (shares * sold.chance_of(menu.channels)) @ menu.prices
-    right = weights @ rows[np.arange(len(own)), own]
-    return Mistakes(float(payments - sold.sold @ market.costs), float(right))
+    right = sum(row[menu.places[own]] for row, own in zip(by_range, contract.options, strict=True))
+    by_range /= np.maximum(by_range.sum(axis=1, keepdims=True), 1e-300)
+    return Mistakes(float(payments - sold.sold @ market.costs), float(right), by_range)
 
 
 def logit_outcome(contract: OpenContract, precision: float) -> Mistakes:
     """When every operator chooses by logit."""
-    checked("precision", precision, 0, MAX_PRECISION)
-    return outcome(contract, lambda law: choice_shares(contract.menu, law, precision))
+    return outcome(contract, lambda payoff: choice_shares(contract.menu, payoff, precision))

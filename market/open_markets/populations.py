@@ -1,16 +1,19 @@
 """The loads from which the operators of an open market are drawn, each independently."""
 
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy.special import gammaincc, gammainccinv
 
 from ..errors import InputError
 from ..laws import Law, Poisson
+from ..menu import TIE, Menu, Option
+from ..payoffs import Payoff, UsersServed, are_the_papers
 from ..problem import ABOVE_ZERO, MAX_LOAD, MAX_TYPES, checked
 
 _NEVER = 1e-13  # a gamma law is cut off where this share of it is left
@@ -19,8 +22,18 @@ _TAIL = np.geomspace(1e-12, 0.02, 20)
 _PANELS = np.concatenate((np.linspace(0, 1, 41), _TAIL, 1 - _TAIL))
 
 
+class Ranges(NamedTuple):
+    """The runs of neighbouring loads that take the same option of a menu, in rising order."""
+
+    options: list[Option]
+    lows: list[float]
+    highs: list[float]
+    shares: np.ndarray  # of the operators
+    starts: Sequence[float]  # the `position` at which each begins
+
+
 class LoadDistribution(ABC):
-    """A distribution of loads, with the law of demand that goes with each load."""
+    """A distribution of loads, with the payoff that goes with each."""
 
     @abstractmethod
     def load_at(self, above: Any) -> np.ndarray:
@@ -31,78 +44,135 @@ class LoadDistribution(ABC):
         """The share of the operators whose load is at least `load`."""
 
     @abstractmethod
-    def law(self, load: float) -> Law:
-        """The demand of an operator with one of this population's loads."""
+    def payoffs_at(self, above: np.ndarray) -> list[Payoff]:
+        """The payoffs of the operators whose loads are `load_at(above)`."""
 
     @abstractmethod
-    def nodes(self, breaks: Sequence[float] = ()) -> tuple[np.ndarray, np.ndarray]:
-        """Rising loads and their weights, to average anything that is smooth between `breaks`."""
+    def position(self, payoff: Payoff) -> float:
+        """Where an operator with this payoff stands among the others."""
 
-    def draw(self, rng: np.random.Generator) -> Law:
-        """One operator's demand. It takes exactly one number from `rng`."""
-        return self.law(float(self.load_at(rng.random())))
+    @abstractmethod
+    def ranges(self, menu: Menu) -> Ranges:
+        """Who takes which option, if all are rational."""
+
+    @abstractmethod
+    def nodes(self, breaks: Sequence[float] = ()) -> tuple[list[Payoff], np.ndarray]:
+        """Payoffs and their weights, to average anything that is smooth between `breaks`."""
+
+    def draw(self, rng: np.random.Generator) -> Payoff:
+        """One operator's payoff. It takes exactly one number from `rng`."""
+        return self.payoffs_at(rng.random(1))[0]
 
 
 @dataclass(frozen=True)
 class Types(LoadDistribution):
-    """A few loads in rising order, each with a law of its own, and the share that has each."""
+    """A few types' payoffs, in rising order of load, and the share of the operators with each."""
 
-    laws: tuple[Law, ...]
+    payoffs: tuple[Payoff, ...]
     shares: tuple[float, ...]
 
     @classmethod
     def of(cls, laws: Sequence[Law], weights: Sequence[float]) -> Self:
-        """Check the numbers, sort the types, and make one type of equal laws."""
+        """With the paper's payoff. Check the numbers, sort the laws, and merge equal ones."""
         if len(laws) != len(weights):
             raise InputError(f"there are {len(laws)} loads but {len(weights)} weights")
-        merged: dict[float, tuple[Law, float]] = {}
+        merged = defaultdict[Law, float](float)
         for law, weight in zip(laws, weights, strict=True):
             checked("each load", law.load, ABOVE_ZERO, MAX_LOAD)
-            first, so_far = merged.get(law.load, (law, 0.0))
-            if first != law:
-                raise InputError(f"two types have the load {law.load:g}, but not the same demand")
-            merged[law.load] = law, so_far + checked("each weight", weight, ABOVE_ZERO, 10**12)
+            merged[law] += checked("each weight", weight, ABOVE_ZERO, 10**12)
         checked("the number of types", len(merged), 1, MAX_TYPES)
-        rising, sums = zip(*(merged[load] for load in sorted(merged)), strict=True)
-        return cls(rising, tuple((np.array(sums) / sum(sums)).tolist()))
+        rising, total = sorted(merged, key=lambda law: law.load), sum(merged.values())
+        return cls(tuple(map(UsersServed, rising)), tuple(merged[law] / total for law in rising))
 
     @cached_property
     def loads(self) -> np.ndarray:
-        return np.array([law.load for law in self.laws], dtype=float)
+        return np.array([payoff.law.load for payoff in self.payoffs], dtype=float)
 
     @cached_property
     def _from_here_up(self) -> np.ndarray:
         return np.append(np.cumsum(self.shares[::-1])[::-1], 0.0)
 
+    @cached_property
+    def _numbers(self) -> dict[Payoff, int]:
+        return {payoff: number for number, payoff in enumerate(self.payoffs)}
+
+    def _numbers_at(self, above: Any) -> np.ndarray:
+        return (-self._from_here_up[1:-1]).searchsorted(np.negative(above))
+
     def load_at(self, above: Any) -> np.ndarray:
-        return self.loads[(-self._from_here_up[1:-1]).searchsorted(np.negative(above))]
+        return self.loads[self._numbers_at(above)]
 
     def share_from(self, load: Any) -> np.ndarray:
         return self._from_here_up[self.loads.searchsorted(load)]
 
-    def law(self, load: float) -> Law:
-        return self.laws[self.loads.searchsorted(load)]
+    def payoffs_at(self, above: np.ndarray) -> list[Payoff]:
+        return [self.payoffs[number] for number in self._numbers_at(above).tolist()]
 
-    def nodes(self, breaks: Sequence[float] = ()) -> tuple[np.ndarray, np.ndarray]:
-        return self.loads, np.array(self.shares)
+    def position(self, payoff: Payoff) -> float:
+        number = self._numbers.get(payoff)
+        return int(self.loads.searchsorted(payoff.law.load)) if number is None else number
+
+    def ranges(self, menu: Menu) -> Ranges:
+        chosen = [menu.best(payoff) for payoff in self.payoffs]
+        firsts = [t for t, option in enumerate(chosen) if not t or option != chosen[t - 1]]
+        lasts = [t - 1 for t in (*firsts[1:], len(chosen))]
+        lows, highs = self.loads[firsts].tolist(), self.loads[lasts].tolist()
+        shares = -np.diff(self._from_here_up[firsts], append=0.0)
+        return Ranges([chosen[t] for t in firsts], lows, highs, shares, firsts)
+
+    def nodes(self, breaks: Sequence[float] = ()) -> tuple[list[Payoff], np.ndarray]:
+        return list(self.payoffs), np.array(self.shares)
 
 
 @dataclass(frozen=True)
 class Continuous(LoadDistribution):
-    """Loads with a density. `family` is the kind of demand, at any load."""
+    """Loads with a density. `family` is the payoff, which is the same but for the load."""
 
-    family: Law = field(default=Poisson(1.0), kw_only=True)
+    family: Payoff = field(default=UsersServed(Poisson(1.0)), kw_only=True)
 
-    def law(self, load: float) -> Law:
+    @cached_property
+    def _is_the_papers(self) -> bool:
+        return are_the_papers([self.family])
+
+    def payoff(self, load: float) -> Payoff:
         # It is asked for every newcomer, and `at` takes three times as long as this.
-        return Poisson(load) if type(self.family) is Poisson else self.family.at(load)
+        return UsersServed(Poisson(load)) if self._is_the_papers else self.family.at(load)
 
-    def nodes(self, breaks: Sequence[float] = ()) -> tuple[np.ndarray, np.ndarray]:
+    def payoffs_at(self, above: np.ndarray) -> list[Payoff]:
+        return [self.payoff(load) for load in self.load_at(above).tolist()]
+
+    def position(self, payoff: Payoff) -> float:
+        return payoff.law.load
+
+    def ranges(self, menu: Menu) -> Ranges:
+        """The upper envelope of the options' profits. Two of them cross once at most."""
+        from scipy.optimize import brentq  # slow to import
+
+        def lead(load: float, larger: Option, smaller: Option) -> float:
+            gains = self.payoff(load).gains(larger.channels)[smaller.channels :]
+            return float(gains.sum()) - (larger.price - smaller.price) + TIE
+
+        lowest, highest = self.load_at(np.array([1.0, 0.0])).tolist()
+        lows, options = [lowest], [menu[0]]
+        for option in menu.options[1:]:
+            if lead(highest, option, options[-1]) <= 0:
+                continue
+            while options and lead(lows[-1], option, options[-1]) >= 0:
+                del lows[-1], options[-1]
+            low: Any = highest if options else lowest
+            if options and lead(highest, option, options[-1]) > 0:  # it is, but for rounding error
+                low = brentq(lead, lows[-1], highest, (option, options[-1]), xtol=1e-14, disp=False)
+            lows.append(low)
+            options.append(option)
+        shares = -np.diff(self.share_from(lows), append=0.0)
+        return Ranges(options, lows, [*lows[1:], highest], shares, lows)
+
+    def nodes(self, breaks: Sequence[float] = ()) -> tuple[list[Payoff], np.ndarray]:
         # Gauss and Legendre's rule over the quantiles, in panels that narrow towards both ends.
         edges = np.unique(np.append(_PANELS, self.share_from(np.array(breaks))))[::-1, None]
         halves = (edges[:-1] - edges[1:]) / 2
-        loads = self.load_at(edges[:-1] - halves * (1 + _NODES))
-        return loads.ravel(), (halves * _WEIGHTS).ravel()
+        above = edges[:-1] - halves * (1 + _NODES)
+        return self.payoffs_at(above.ravel()), (halves * _WEIGHTS).ravel()
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,14 @@ squaring. After that it is advanced one buyer at a time, and the results are mix
 number of buyers among the operators that are left.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import bdtrc
+
+from ..contract import Earnings
+from ..menu import Option
 
 _NEGLIGIBLE = 1e-16
 _FEW = 24  # operators; for so few, the short cuts save nothing
@@ -26,6 +30,18 @@ class Sales(NamedTuple):
     def chance_of(self, sizes: np.ndarray) -> np.ndarray:
         """That an order of each size is met, be it larger than all that there is."""
         return self.filled.take(sizes, mode="clip") * (sizes < len(self.filled))
+
+
+def sold_in_turn(orders: Iterable[tuple[Option, float]], costs: np.ndarray) -> Earnings:
+    """What one queue brings. Each order is an option, with its utility to the operator."""
+    sold, payments, utilities = 0, 0.0, 0.0
+    for (channels, price), utility in orders:
+        if sold + channels < len(costs):
+            sold += channels
+            payments += price
+            utilities += utility
+    cost = costs.item(sold)
+    return Earnings(payments - cost, utilities - cost, cost)
 
 
 def sales(sizes: np.ndarray, shares: np.ndarray, operators: int, channels: int) -> Sales:

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import solver as fixed
 from ..contract import PROVED
 from ..menu import TIE, Menu
 from ..problem import Goal
+from ..solvers.methods import Solver
 from ..solvers.posted import NO_SALE, Sale
 from . import any_demand
 from .contract import OpenContract, OpenMarket
@@ -30,15 +30,17 @@ def compare_schemes(market: OpenMarket, goal: Goal) -> dict[str, Sale]:
     kept = market.operators * (welfare - surplus(market, *table, market.operators - 1))
     single, linear = best_contract(market, Goal(max_options=1)), linear_price(market)
     schemes = {
-        "papers_menu": _sale(papers_menu(market, plain), "the best menu for a typical fixed cast"),
-        "optimal": _menu(market, plain),
+        "papers_menu": Sale.of(
+            papers_menu(market, plain), "the best menu for a typical fixed population"
+        ),
+        "optimal": Sale.of(best_contract(market, plain)),
         "best_mechanism": best_mechanism(market),
-        "social": _menu(market, replace(plain, objective="welfare")),
+        "social": Sale.of(best_contract(market, replace(plain, objective="welfare"))),
         "complete_information": Sale(
             welfare, welfare, sold, "each operator pays all that it gains"
         ),
-        "linear_price": _sale(linear, f"{linear.menu.prices[:2].max():.3f} a channel"),
-        "single_option": _sale(single, str(single.menu[-1])),
+        "linear_price": Sale.of(linear, f"{linear.menu.prices[:2].max():.3f} a channel"),
+        "single_option": Sale.of(single, str(single.menu[-1])),
         "auction": Sale(
             welfare - kept, welfare, sold, "each winner pays the bids that it displaces"
         ),
@@ -53,13 +55,13 @@ def papers_menu(market: OpenMarket, goal: Goal) -> OpenContract:
 
     If each type's expected number is whole, the cast has just those numbers.
     """
-    loads = market.population.load_at((np.arange(market.operators) + 0.5) / market.operators)
-    if len(np.unique(loads)) > _MOST_TYPES:
-        groups = np.array_split(loads, _MOST_TYPES)
-        loads = np.concatenate([np.full(len(each), each[len(each) // 2]) for each in groups])
-    counts = Counter(sorted(loads.tolist()))
-    cast = replace(market.one_of_each(list(counts)), counts=tuple(counts.values()))
-    menu = fixed.best_contract(cast, replace(goal, quotas=False, rationing=False)).menu
+    above = (np.arange(market.operators)[::-1] + 0.5) / market.operators
+    if len(np.unique(market.population.load_at(above))) > _MOST_TYPES:
+        groups = np.array_split(above[::-1], _MOST_TYPES)
+        above = np.concatenate([np.full(len(each), each[len(each) // 2]) for each in groups])[::-1]
+    counts = Counter(market.population.payoffs_at(above))
+    typical = replace(market.one_of_each(list(counts)), counts=tuple(counts.values()))
+    menu = Solver(typical).best(replace(goal, quotas=False, rationing=False)).menu
     return OpenContract(market, menu, goal)
 
 
@@ -99,14 +101,3 @@ def linear_price(market: OpenMarket) -> OpenContract:
     most = int((gains >= price - TIE).sum(axis=1).max())
     contract = OpenContract(market, Menu((size, size * price) for size in range(most + 1)))
     return contract if contract.revenue > 0 else OpenContract(market, Menu([]))
-
-
-def _menu(market: OpenMarket, goal: Goal) -> Sale:
-    contract = best_contract(market, goal)
-    return _sale(
-        contract, f"the best menu {'' if contract.optimal else 'found '}for {goal.objective}"
-    )
-
-
-def _sale(contract: OpenContract, terms: str) -> Sale:
-    return Sale(contract.revenue, contract.welfare, contract.channels_sold, terms)

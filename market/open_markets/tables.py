@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..laws import gains_table
 from ..menu import TIE
+from ..payoffs import gains_of
 from .contract import OpenMarket
 from .populations import Types
 
@@ -33,22 +33,23 @@ def quantiles(market: OpenMarket, count: int, rarest: float) -> np.ndarray:
 
 def cut_at(market: OpenMarket, above: np.ndarray) -> GainsTable:
     """Rows that start at the loads which these falling shares of the operators reach."""
-    loads = market.population.load_at(above)
-    return GainsTable(-np.diff(above, append=0.0), _gains(market, loads))
+    return GainsTable(-np.diff(above, append=0.0), _gains(market, above))
 
 
 def finely(market: OpenMarket, rounded_up: bool = False) -> GainsTable:
     """The types; or thin slices, each at its middle load or, for a bound, at its highest."""
     population = market.population
     if isinstance(population, Types):
-        return GainsTable(np.array(population.shares), market.one_of_each(population.loads).gains())
-    width = _gains(market, population.load_at(np.zeros(1))).shape[1]
+        return GainsTable(
+            np.array(population.shares), market.one_of_each(population.payoffs).gains()
+        )
+    width = _gains(market, np.zeros(1)).shape[1]
     edges = quantiles(market, int(np.clip(_FINE_CELLS // width, 300, 5_000)), 1e-4)
-    loads = population.load_at(edges[1:] if rounded_up else (edges[1:] + edges[:-1]) / 2)
-    return GainsTable(-np.diff(edges), _gains(market, loads))
+    above = edges[1:] if rounded_up else (edges[1:] + edges[:-1]) / 2
+    return GainsTable(-np.diff(edges), _gains(market, above))
 
 
-def _gains(market: OpenMarket, loads: np.ndarray) -> np.ndarray:
-    """Within one family of laws, the highest load gains longest."""
-    width = market.one_of_each(loads[-1:]).gains().shape[1]
-    return gains_table(market.one_of_each(loads).laws, width)
+def _gains(market: OpenMarket, above: np.ndarray) -> np.ndarray:
+    """Within one family of payoffs, the highest load gains longest."""
+    payoffs = market.population.payoffs_at(above)
+    return gains_of(payoffs, max(1, payoffs[-1].useful_channels(market.channels)))

@@ -1,8 +1,14 @@
 """What to tell the user about a solved menu: its quotas, its gap, and what would earn more."""
 
-from ..contract import PROVED, Contract
+import numpy as np
+
+from ..contract import PROVED, BaseContract, Contract
 
 _WORTH_A_NOTE = 1.01  # times what the menu earns
+_BY_LOT = (
+    " That bound supposes that the manager picks who gets each option, but a quota goes to "
+    "whoever comes first, so it may be out of any menu's reach."
+)
 
 
 def rationing_may_pay(contract: Contract, ceiling: float) -> bool:
@@ -20,7 +26,8 @@ def notes(contract: Contract, rationed: Contract | None) -> tuple[str, ...]:
             f"{rationed.value:.4f} rather than {contract.value:.4f}: quotas could then leave "
             "operators of one type on different options."
         )
-    return (*said, *quota_notes(contract), *_gap(contract))
+    is_by_lot = contract.goal.rationing and contract.objective == "welfare"
+    return (*said, *quota_notes(contract), *gap_notes(contract, _BY_LOT if is_by_lot else ""))
 
 
 def quota_notes(contract: Contract) -> list[str]:
@@ -53,43 +60,42 @@ def _is_much_more(value: float, contract: Contract) -> bool:
     return value > _WORTH_A_NOTE * contract.value + PROVED
 
 
-def _gap(contract: Contract) -> list[str]:
+def gap_notes(contract: BaseContract, about_the_bound: str) -> list[str]:
     if contract.optimal or contract.bound is None:
         return []
     gap = contract.bound - contract.value
     share = f", or {100 * gap / contract.value:.2g}%," if 0 < 2 * gap < contract.value else ""
-    why = ""
-    if contract.goal.rationing and contract.objective == "welfare":
-        why = (
-            " That bound supposes that the manager picks who gets each option, but a quota goes to "
-            "whoever comes first, so it may be out of any menu's reach."
-        )
     return [
         f"This is the best menu found, and is not proved optimal. No menu has a "
         f"{contract.objective} above {contract.bound:.4f}, so at most {gap:.3g}{share} is left "
-        f"to gain.{why}"
+        f"to gain.{about_the_bound}"
     ]
 
 
-def _why_nothing_sells(contract: Contract) -> str:
-    market, margin = contract.market, contract.margin
-    if not market.laws:
-        return "Nothing is sold, since no operator has users. Try another height, or more power."
-    gains = market.gains()
-    most, cost = gains[:, 0].max(), market.costs.item(1)
-    # What one operator, served alone, could add to the cost of its channels.
-    surplus = (gains.cumsum(axis=1) - market.costs[1 : gains.shape[1] + 1]).max()
+def why_no_sale_pays(contract: BaseContract, gains: np.ndarray) -> str:
+    """Empty if one operator, served alone, could add the margin to the cost of its channels."""
+    costs, margin = contract.market.costs, contract.margin
+    surplus = (gains.cumsum(axis=1) - costs[1 : gains.shape[1] + 1]).max()
     if surplus <= PROVED:
         return (
             f"Nothing is sold, since the base station needs its channels more: its least used one "
-            f"serves {cost:.4g} users a tick, and no operator would serve more than {most:.4g} "
-            "with it. Try a lower mbs.load, or more mbs.channels."
+            f"serves {costs[1]:.4g} users a tick, and no operator would serve more than "
+            f"{gains[:, 0].max():.4g} with it. Try a lower mbs.load, or more mbs.channels."
         )
-    if margin and surplus <= margin:
+    if surplus <= margin:
         return (
             f"Nothing is sold, since no sale gains as much as the margin of {margin:g} that it "
             f"would leave the buyer. Try a contract.margin well below {surplus:.3g}."
         )
+    return ""
+
+
+def _why_nothing_sells(contract: Contract) -> str:
+    market, margin = contract.market, contract.margin
+    if not market.types:
+        return "Nothing is sold, since no operator has users. Try another height, or more power."
+    if reason := why_no_sale_pays(contract, market.gains()):
+        return reason
     if market.counts[-1] > market.channels:
         cause = "the highest type has more operators than there are channels"
     else:

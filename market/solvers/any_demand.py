@@ -14,6 +14,7 @@ import numpy as np
 from ..contract import PROVED, Contract, best_of
 from ..laws import Observed, Poisson, running_total
 from ..menu import Menu
+from ..payoffs import UsersServed
 from ..problem import Goal, Market
 from .local_search import chosen, improved
 from .ordered_types import Rows
@@ -48,7 +49,8 @@ def best_rationed_for_any_demand(search: BestFound) -> Contract:
 
 def _is_ours(market: Market) -> bool:
     """A user's own law may hold more than its equality shows, so only ours are remembered."""
-    return {type(law) for law in (*market.laws, market.mbs)} <= {Observed, Poisson}
+    kinds = {type(each) for kind in market.types for each in (kind.law, kind.payoff)}
+    return kinds | {type(market.mbs)} <= {Observed, Poisson, UsersServed}
 
 
 def _best(market: Market, goal: Goal) -> BestFound:

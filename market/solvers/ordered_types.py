@@ -103,7 +103,7 @@ def best_rising(market: Market, gains: np.ndarray, goal: Goal) -> tuple[Contract
 
 def highest_prices(market: Market, sizes: Sequence[int], margin: float = 0.0) -> Contract:
     """The contract that sells `sizes[t]` channels to type t at the prices of (17)."""
-    utilities = np.array([law.utilities(max(sizes)) for law in market.laws])
+    utilities = np.array([payoff.utilities(max(sizes)) for payoff in market.payoffs])
     return Rows.of_types(market, utilities).priced(sizes, Goal(margin=margin))
 
 
@@ -112,7 +112,7 @@ def order_may_matter(market: Market, gains: np.ndarray) -> bool:
 
     Under the laws of theory a higher load always gains more, even where rounding error hides it.
     """
-    is_theory = {type(law) for law in market.laws} <= {Poisson, Overdispersed, Calls}
+    is_theory = {type(kind.law) for kind in market.types} <= {Poisson, Overdispersed, Calls}
     return not is_theory and len(set(market.counts)) > 1 and _some_look_alike(gains)
 
 

@@ -1,11 +1,11 @@
 """Ways to sell without a menu: a price a channel, one option, an auction, or by reading minds."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from ..contract import Contract
+from ..contract import BaseContract, Contract
 from ..laws import running_total
 from ..menu import STAY_OUT, TIE, Option
 from ..problem import Goal, Market
@@ -20,6 +20,15 @@ class Sale:
     welfare: float
     channels_sold: float
     terms: str
+
+    @classmethod
+    def of(cls, contract: BaseContract, terms: str = "") -> Self:
+        """By default, the terms say what the menu is best for."""
+        if not terms:
+            terms = f"the best menu {'' if contract.optimal else 'found '}for {contract.objective}"
+            terms += ", if types may be split" if contract.goal.rationing else ""
+            terms += "; has quotas" if contract.menu.stock else ""
+        return cls(contract.revenue, contract.welfare, contract.channels_sold, terms)
 
 
 NO_SALE = Sale(0.0, 0.0, 0, "finds no sale that gains")

@@ -1,14 +1,16 @@
 """A scenario worked out: the map covered, the operators seated, the manager's beliefs formed."""
 
 from dataclasses import asdict, dataclass, fields, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from statistics import fmean
 
 from ...market.errors import InputError
 from ...market.geography.coverage import Coverage, cover
 from ...market.geography.height import best_height
 from ...market.geography.radio import TERRAINS, Layout
+from ...market.laws import Poisson
 from ...market.open_markets.contract import OpenMarket
+from ...market.payoffs import Payoff, UsersServed
 from ...market.problem import Market
 from ...market.solver import best_contract
 from ..schema.demand import KINDS
@@ -18,7 +20,8 @@ from ..schema.scenario import ContractGoal, Demand, Operators, Radio, Scenario
 from ..tables.coordinates import unit_notes
 from ..tables.traces import Trace
 from ..words import listed
-from .beliefs import believed_markets, given_contract, open_markets
+from .beliefs import believed_markets, open_markets, payoff_for
+from .own_menu import given_contract
 from .positions import densities, positions_m
 from .recording import Recording, make_recording
 from .scale_advice import scale_notes
@@ -44,6 +47,35 @@ class Plan:
         """What an informed manager solves."""
         return self.open_markets or self.markets
 
+    @cached_property
+    def _type_numbers(self) -> dict[tuple[float, int], int]:
+        identities = dict.fromkeys(seat.identity for seat in self.seats)
+        return {identity: number for number, identity in enumerate(identities)}
+
+    def type_of(self, seat: Seat) -> int:
+        """The number of the seat's type, among the `types` of each of `markets`."""
+        return self._type_numbers[seat.identity]
+
+    def believed_payoff(self, seat: Seat) -> Payoff:
+        """What the manager takes channels to be worth to the operator in this seat."""
+        if self.seats:
+            return self.markets[0].types[self.type_of(seat)].payoff
+        return self.open_markets[0].population.payoff(seat.load)  # pyright: ignore
+
+    def is_steady(self, policy: object) -> bool:
+        """Whether the same operators face the same menus throughout, as they do in the paper."""
+        return policy is None and not self.open_markets
+
+    @cached_property
+    def counts_users_served(self) -> bool:
+        """Whether every operator's payoff is the paper's."""
+        return type(payoff_for(Poisson(1.0))) is UsersServed
+
+    @property
+    def has_true_loads(self) -> bool:
+        """Whether every operator's load is the one that the manager believes."""
+        return all(seat.load == seat.actual_load for seat in self.seats)
+
     @property
     def operators(self) -> int:
         """How many are present in a round."""
@@ -53,8 +85,8 @@ class Plan:
     def total_load(self) -> float:
         """Of the operators of a round, on average."""
         if self.open_markets and not self.seats:
-            loads, weights = self.open_markets[0].population.nodes()
-            return self.operators * float(loads @ weights)
+            payoffs, weights = self.open_markets[0].population.nodes()
+            return self.operators * float(weights @ [payoff.law.load for payoff in payoffs])
         return sum(s.actual_load for s in self.seats) * self.operators / max(1, len(self.seats))
 
     @property
@@ -89,9 +121,9 @@ class Plan:
 
 def truly_known(plan: Plan) -> tuple[Market, ...] | tuple[OpenMarket, ...]:
     """What a manager would solve who knew every `actual_load`."""
-    if all(seat.load == seat.actual_load for seat in plan.seats):
+    if plan.has_true_loads:
         return plan.problems
-    seats = [replace(seat, load=seat.actual_load) for seat in plan.seats]
+    seats = [seat._replace(load=seat.actual_load) for seat in plan.seats]
     markets = believed_markets(plan.scenario, seats, plan.recording and plan.recording.known)
     return open_markets(plan.scenario, markets) or markets
 
@@ -114,7 +146,7 @@ def make_plan(scenario: Scenario) -> Plan:
             seats = []
         else:
             seats = listed_seats(scenario, list(scenario.types))
-        seats.sort(key=lambda seat: (seat.load, seat.actual_load, seat.behaviour, seat.precision))
+        seats.sort(key=lambda s: (s.identity, s.actual_load, s.behaviour, s.precision))
         markets = believed_markets(scenario, seats, known)
         opened = open_markets(scenario, markets)
         plan = Plan(scenario, tuple(seats), markets, coverage, recording, opened)
@@ -167,7 +199,7 @@ def _population_notes(scenario: Scenario) -> list[str]:
         but = "" if turnover.operators else ", but for their number of operators"
         notes.append(f"Loads are drawn from the {turnover.loads} law: [[types]] go unused{but}.")
     if scenario.uavs and (scenario.radio or Radio()).height_m == "best":
-        notes.append("The height is the best for these UAVs as a fixed cast.")
+        notes.append("The height is the best for these UAVs as a fixed population.")
     return notes
 
 

@@ -1,7 +1,6 @@
 """Who is in the market: one seat an operator, from a list of types, a trace or a map."""
 
-import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,9 +12,8 @@ from ..tables.traces import Trace
 from ..words import listed, suggestion
 
 
-@dataclass(frozen=True)
-class Seat:
-    """One operator. `load` is its type, as the manager believes it."""
+class Seat(NamedTuple):
+    """One operator, as the scenario describes it. The manager believes its load to be `load`."""
 
     load: float
     actual_load: float
@@ -23,6 +21,12 @@ class Seat:
     precision: float
     column: str | None = None  # of the trace that it replays
     uav: int | None = None  # its place in the layout, from 0
+    variant: int = 0  # tells apart the types that share a load
+
+    @property
+    def identity(self) -> tuple[float, int]:
+        """Operators are of one type if they agree in this. It also puts the types in order."""
+        return self.load, self.variant
 
 
 def listed_seats(scenario: Scenario, entries: list[TypeRow]) -> list[Seat]:
@@ -53,7 +57,7 @@ def replayed_seats(scenario: Scenario, trace: Trace) -> list[Seat]:
     if not any(entry.column for entry in entries):
         entries = _in_column_order(entries, columns)
 
-    filled, firsts = [], {}
+    seats, laws = [], {}
     for i, entry in enumerate(entries, 1):
         column = trace.find(entry.column or "")
         if column is None:
@@ -66,18 +70,13 @@ def replayed_seats(scenario: Scenario, trace: Trace) -> list[Seat]:
         load = entry.load or trace.mean(column)
         if load > 0:
             # Equal loads are one type, but known counts of another law make another type.
-            while scenario.demand.known and not entry.load:
-                if _have_one_law(trace, column, firsts.setdefault(load, column)):
-                    break
-                load = math.nextafter(load, 0)
-            filled.append(entry.model_copy(update={"load": load, "column": column}))
-    return listed_seats(scenario, filled)
-
-
-def _have_one_law(trace: Trace, one: str, other: str) -> bool:
-    return one == other or np.array_equal(
-        np.sort(trace.columns[one]), np.sort(trace.columns[other])
-    )
+            seen = laws.setdefault(load, {})
+            variant = 0
+            if scenario.demand.known and not entry.load:
+                variant = seen.setdefault(np.bincount(trace.columns[column]).tobytes(), -len(seen))
+            seat = _seat(scenario, entry.model_copy(update={"load": load, "column": column}))
+            seats += [seat._replace(variant=variant)] * entry.count
+    return seats
 
 
 def _in_column_order(entries: list[TypeRow], columns: list[str]) -> list[TypeRow]:

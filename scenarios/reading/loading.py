@@ -26,9 +26,15 @@ _REQUIRED = {"types": ("load",), "menu": ("channels", "price")}
 def load_scenario(
     source: ScenarioSource = "light-load", overrides: Mapping[str, Any] | None = None
 ) -> Scenario:
-    """A scenario from a file, a bundled name, a dict shaped like a file, or another scenario.
+    """Read a scenario, and check it.
 
-    `overrides` maps dotted keys such as "run.rounds" or "types.2.load" to new values.
+    Args:
+        source: a file's path, a bundled name, a dict shaped like a file, or another scenario.
+        overrides: new values for dotted keys, such as "run.rounds" or "types.2.load". A value of
+            None restores the default.
+
+    Returns:
+        The scenario, which is frozen.
     """
     if isinstance(source, Scenario) and not overrides:
         return source

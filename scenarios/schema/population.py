@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
-from ...market.laws import Law
 from ...market.open_markets.populations import Continuous, Gamma, Uniform
+from ...market.payoffs import Payoff
 from ...market.problem import ABOVE_ZERO, MAX_LOAD, MAX_OPERATORS
 from ..words import listed
 from .fields import Section, any_case, number, whole
@@ -35,7 +35,7 @@ class Turnover(Section):
         """At most so many successive rounds tell as much of the draw as one independent round."""
         return 2 * self.stay_rounds - 1
 
-    def continuous(self, family: Law) -> Continuous:
+    def continuous(self, family: Payoff) -> Continuous:
         law, keys = LAWS[self.loads]
         return law(*(getattr(self, key) for key in keys), family=family)
 

@@ -13,12 +13,12 @@ from pydantic import (
     model_validator,
 )
 
-from ...market.logit import MAX_PRECISION
 from ...market.problem import (
     ABOVE_ZERO,
     MAX_CHANNELS,
     MAX_LOAD,
     MAX_OPERATORS,
+    MAX_PRECISION,
     MAX_TYPES,
     Goal,
     Objective,
@@ -211,7 +211,7 @@ class Origin:
 
 
 class Scenario(Section):
-    """A whole market and how to run it. Make one with `load_scenario`."""
+    """A whole market and how to run it, with a file's keys as attributes. See `load_scenario`."""
 
     format: Annotated[int, BeforeValidator(_format)] = FORMAT
     mbs: Mbs
@@ -279,7 +279,7 @@ class Scenario(Section):
                 drawn and self.demand.users.is_on_map
             ),
             "has contract.rationing, which sets quotas for known numbers of each type, and so "
-            "needs a fixed cast and an informed manager; set it to false": (
+            "needs a fixed population and an informed manager; set it to false": (
                 self.contract.rationing and (drawn or learns)
             ),
             "has a menu and a learning manager, who would post its own; keep one": (

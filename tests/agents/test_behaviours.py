@@ -20,9 +20,9 @@ def test_logit_operators_match_the_exact_shares_and_revenue(channels):
     settings |= {"mbs.channels": channels, "mbs.load": channels - 38}
     market = played("light-load", settings, rounds=2000, ticks=5)
     exact = logit_outcome(market.manager.contract, 6)
-    for account, shares in zip(market.ledger.accounts, exact.shares, strict=True):
+    for orders, shares in zip(market.ledger.grouping.timeline.orders(), exact.shares, strict=True):
         for option, share in zip(exact.contract.menu, shares, strict=True):
-            assert stats.binomtest(account.choices[option], 2000, share).pvalue > 1e-6
+            assert stats.binomtest(orders.get(option, 0), 2000, share).pvalue > 1e-6
     rows = rows_of(market)
     assert rows["orders_refused"].any() == (channels == 40)
     assert exact.exact and within_five_errors(rows["revenue"], exact.revenue)

@@ -15,9 +15,9 @@ import pytest
 from markets import played, rows_of
 
 from uavmarket.agents import Behaviour, SpectrumMarket
-from uavmarket.agents import model as model_module
+from uavmarket.agents import ticks as ticks_module
 from uavmarket.agents.mesa_support import interrupts
-from uavmarket.agents.traders import Operator
+from uavmarket.agents.operator import Operator
 from uavmarket.analysis import save_run, validate
 from uavmarket.market import STAY_OUT, InputError
 from uavmarket.scenarios import load_scenario
@@ -28,7 +28,8 @@ SMALL = {
     "operators": {"behaviour": "bandit"},
     "run": {"rounds": 6, "ticks": 10},
 }
-IS_MESA_35 = "rng" in inspect.signature(mesa.batch_run).parameters
+MESA = tuple(map(int, mesa.__version__.split(".")[:2]))
+IS_MESA_35 = MESA >= (3, 5)
 
 
 def finished(model):
@@ -58,7 +59,7 @@ def by_time(model):
 def test_after_ctrl_c_at_any_moment_a_run_ends_as_an_unbroken_one(
     drive, ticks, ctrl_c, monkeypatch
 ):
-    monkeypatch.setattr(model_module, "BLOCK_TICKS", 1100)
+    monkeypatch.setattr(ticks_module, "BLOCK_TICKS", 1100)
     scenario = load_scenario(SMALL, {"run.ticks": ticks})
     whole = finished(SpectrumMarket(scenario))
     for moment in range(1, 700, 37):
@@ -190,7 +191,7 @@ def test_agents_that_a_user_adds_get_ids_of_their_own():
         (lambda m: m.reset_rng(5), "rng=seed"),
         (lambda m: m.reset_randomizer(5), "rng=seed"),
         (lambda m: setattr(m, "rng", np.random.default_rng(5)), "rng=seed"),
-        (lambda m: Operator(m, m.operators[0].behaviour, None), "higher counts"),
+        (lambda m: Operator(m, 0, None, None, None, m.operators[0].behaviour), "higher counts"),
         (copy.copy, "deepcopy"),
     ],
 )
@@ -279,10 +280,25 @@ def test_scenario_keys_and_seeds_are_parameters_of_a_batch():
         batch({"mbs.laod": [44]})
 
 
+@pytest.mark.parametrize("has_reporter", [False, True])
+def test_a_batch_reports_every_round_and_the_last_one_last(has_reporter, monkeypatch):
+    build = SpectrumMarket.__init__
+
+    def with_reporter(model, **keys):
+        build(model, **keys)
+        model.datacollector._new_model_reporter("mine", lambda model: model.steps)
+
+    if has_reporter:
+        monkeypatch.setattr(SpectrumMarket, "__init__", with_reporter)
+    assert [run["round"] for run in batch({"run.rounds": [5]})] == [5]
+    rows = batch({"run.rounds": [5]}, data_collection_period=1)
+    assert [run["round"] for run in rows] == [1, 2, 3, 4, 5]
+
+
 def test_replications_that_cannot_differ_warn():
     with pytest.warns(UserWarning, match="run.seed"):
         batch({}, iterations=2)
-    if IS_MESA_35:  # which puts its own rng in place of the parameter
+    if MESA >= (3, 4):  # which puts its own rng in place of the parameter
         with pytest.warns(UserWarning, match="run.seed"):
             batch({"rng": [1, 2]})
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from markets import played, played_with_users, rows_of
 
-from uavmarket.agents import Behaviour, SpectrumMarket, model, traders
+from uavmarket.agents import Behaviour, SpectrumMarket, manager, operator, ticks
 from uavmarket.analysis import validate
 from uavmarket.market import STAY_OUT, InputError, Option, optimal_menu
 from uavmarket.market.arrivals import stations
@@ -17,8 +17,8 @@ from uavmarket.scenarios import load_scenario
 
 def test_there_is_one_manager_and_an_agent_for_each_operator():
     market = played("pooling", rounds=3, ticks=1)
-    assert len(market.agents_by_type[traders.Manager]) == 1
-    assert len(market.agents_by_type[traders.Operator]) == 12
+    assert len(market.agents_by_type[manager.Manager]) == 1
+    assert len(market.agents_by_type[operator.Operator]) == 12
     assert market.steps == 3 and not market.running
     assert rows_of(market)["round"].tolist() == [1, 2, 3]
 
@@ -60,7 +60,7 @@ def test_the_same_seed_gives_the_same_result_whatever_the_block_size(source, kin
         return users.tobytes(), rows_of(market).to_csv(), validate(market).to_dict()
 
     whole = result(5)
-    monkeypatch.setattr(model, "BLOCK_TICKS", 7)
+    monkeypatch.setattr(ticks, "BLOCK_TICKS", 7)
     assert result(5) == whole
     monkeypatch.setattr(stations, "SHORT_CELLS", 0)  # nothing is drawn ahead
     assert result(5) == whole
@@ -87,8 +87,8 @@ def test_an_operator_is_told_only_its_own_demand_and_an_anonymous_menu():
 
     played("mistaken-manager", rounds=1, ticks=1, behaviour={6: Spy})
     briefing, menu = seen
-    assert briefing.keys() == {"law", "rng", "precision", "memory_rounds"}
-    assert briefing["law"].load == 5.5
+    assert briefing.keys() == {"law", "rng", "precision", "memory_rounds", "payoff"}
+    assert briefing["law"].load == briefing["payoff"].law.load == 5.5
     assert menu == optimal_menu(range(1, 11), [1] * 10, 200, 120).menu  # 5.5 never reached it
     assert Option._fields == ("channels", "price")
 
@@ -102,7 +102,7 @@ def test_when_channels_run_out_a_random_order_decides_and_the_refused_pay_nothin
     market = played(scenario, rounds=600, ticks=1)
     rows = rows_of(market)[["channels_sold", "orders_refused", "payments"]]
     assert rows.drop_duplicates().to_numpy().tolist() == [[8, 1, 2]]
-    for account in market.ledger.accounts:  # binomial(600, 1/3), to five standard deviations
+    for account in market.ledger.accounts():  # binomial(600, 1/3), to five standard deviations
         assert abs(account.refused - 200) < 5 * np.sqrt(600 * 2 / 9)
     result = validate(market)
     assert result.orders_refused == 600 and "refused 600 orders" in " ".join(result.notes)
@@ -110,10 +110,8 @@ def test_when_channels_run_out_a_random_order_decides_and_the_refused_pay_nothin
 
 
 def test_the_manager_follows_its_load_and_solves_once_for_each(monkeypatch):
-    solved, solve = [], traders.informed_contract
-    monkeypatch.setattr(
-        traders, "informed_contract", lambda m, *rest: solved.append(m) or solve(m, *rest)
-    )
+    solved, solve = [], manager.solve
+    monkeypatch.setattr(manager, "solve", lambda m, goal: solved.append(m) or solve(m, goal))
     market = played("light-load", {"mbs.load": [120, 160, 120]}, rounds=7, ticks=1)
     assert rows_of(market)["channels_sold"].tolist() == [60, 39, 60, 60, 39, 60, 60]
     assert len(solved) == 2

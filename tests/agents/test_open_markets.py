@@ -10,8 +10,8 @@ from pytest import approx
 from scipy.stats import kstest, poisson
 
 from uavmarket.agents import Behaviour, SpectrumMarket
-from uavmarket.agents import model as model_module
-from uavmarket.agents.traders import Operator
+from uavmarket.agents import ticks as ticks_module
+from uavmarket.agents.operator import Operator
 from uavmarket.analysis import compare, save_run, validate
 from uavmarket.analysis.sweeps.grid import described
 from uavmarket.market import InputError
@@ -79,13 +79,13 @@ def test_the_records_follow_from_the_users_however_they_were_drawn(kind, tmp_pat
     model, present, users = run()
     loads, sizes, met, served = present.T
     assert (users.sum(axis=1) == met).all() and np.corrcoef(loads, met)[0, 1] > 0.7
-    for record in model.ledger.by_option:
-        meant = (sizes == record.channels / record.choices) & (np.arange(160) >= 12)
-        assert (record.choices, record.own.served) == (meant.sum(), served[meant].sum())
-        if record.channels and kind != "calls":  # what staying out would have gained
-            size, price = record.channels // record.choices, record.prices / record.choices
+    for record in (row.whole for row in model.ledger.rows()):
+        size, price = record.terms.channels, record.terms.price
+        meant = (sizes == size) & (np.arange(160) >= 12)
+        assert (record.sums.choices, record.sums.own_worth) == (meant.sum(), served[meant].sum())
+        if size and kind != "calls":  # what staying out would have gained
             assert record.rivals[1, 0] == approx((price - np.minimum(users[meant], size)).sum())
-    monkeypatch.setattr(model_module, "BLOCK_TICKS", 4)
+    monkeypatch.setattr(ticks_module, "BLOCK_TICKS", 4)
     monkeypatch.setattr(stations, "SHORT_CELLS", 0)  # nothing is drawn ahead
     again, _, their_users = run()
     assert (their_users == users).all() and validate(again) == validate(model)
@@ -108,9 +108,11 @@ def test_nothing_is_kept_of_those_who_left_and_little_of_a_round():
         sizes.append(len(pickle.dumps([model.ledger.history, model.datacollector])))
     gc.collect()
     assert sum(type(each) is Operator and each.model is model for each in gc.get_objects()) == 2
-    assert sizes[1] - sizes[0] < 40 * 256 and len(model.ledger.contracts) == 1
+    assert sizes[1] - sizes[0] < 40 * 256 and len(model.ledger.posted) == 1
     rows = model.datacollector.get_model_vars_dataframe()
-    assert rows["round"].tolist() == list(range(1, 513)) and rows.equals(model.ledger.by_round())
+    assert rows["round"].tolist() == list(range(1, 513)) and rows.equals(
+        model.ledger.history.table()
+    )
 
 
 def test_realised_revenue_meets_the_expectation_when_orders_are_refused():
@@ -174,7 +176,9 @@ def test_copies_and_an_interrupted_run_end_as_an_unbroken_one(keys):
     model.step()
     with pytest.raises(KeyboardInterrupt):
         model.run_model(interrupt)
-    assert all(stay.rounds for stay in model.ledger.stays.values())  # those of the first round
+    assert all(
+        account.rounds == 1 for account in model.ledger.accounts()
+    )  # those of the first round
     whole = validate(played(rounds=6, **keys))
     for each in pickle.loads(pickle.dumps(model)), copy.deepcopy(model), model:
         each.run_model()
@@ -220,7 +224,7 @@ def test_compare_puts_our_menu_between_the_papers_and_the_best_mechanism():
 @pytest.mark.parametrize(
     ("source", "keys", "reason"),
     [
-        ("open-market", {"contract.rationing": True}, "fixed cast"),
+        ("open-market", {"contract.rationing": True}, "fixed population"),
         ("open-market", {"population.operators": None}, "population.operators"),
         ("open-market", {"population.loads": "gamma"}, "population.mean"),
         ("open-market", {"population.low": 11}, "low must be below high"),

@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.stats import gamma, poisson
 
 from uavmarket.agents import Policy, SpectrumMarket
-from uavmarket.agents.traders import Operator
+from uavmarket.agents.operator import Operator
 from uavmarket.analysis import save_run, validate
 from uavmarket.market import STAY_OUT, InputError, Menu, Option
 from uavmarket.market.open_markets.populations import LoadDistribution
@@ -60,9 +60,9 @@ def test_a_poor_policy_passes_since_regret_is_only_reported():
 def test_the_learner_closes_on_the_informed_manager_and_the_report_shows_it(tmp_path):
     model = SpectrumMarket("learning-manager")
     model.run_model()
-    late = model.ledger.by_round()[100:]
+    late = model.ledger.history.table()[100:]
     assert len(late) == 100 and late.revenue.sum() > 0.97 * late.informed_menu_revenue.sum()
-    assert validate(model).verdict == "pass" and len(model.ledger.contracts) == 1
+    assert validate(model).verdict == "pass" and len(model.ledger.posted) == 1
     learner, loads = model.manager.policy, np.array([3.5, 7, 12])
     truth = gamma.sf(loads, (5.5 / 3) ** 2, scale=3**2 / 5.5)
     assert learner.belief.share_from(loads) == approx(truth, abs=0.06)
@@ -85,7 +85,7 @@ def test_a_policy_goes_on_when_a_fixed_cast_is_removed():
     for operator in model.operators:
         operator.remove()
     model.run_model()
-    assert model.ledger.by_round().informed_menu_revenue.tolist()[1:] == [0] * 7
+    assert model.ledger.history.table().informed_menu_revenue.tolist()[1:] == [0] * 7
     assert any("policy was not told" in note for note in validate(model).notes)
 
 

@@ -35,7 +35,8 @@ def test_those_who_stay_meet_the_users_that_they_would_have_met(kind, ticks):
     model = without([2], 1, on_users=blocks.append, **settings)
     assert (np.concatenate(blocks[1:]) == np.delete(users[ticks:], 3, axis=1)).all()
     met = [users[:, 1:3].sum(), users[:ticks, 3].sum(), users[:, 4].sum()]
-    assert [group.busy.sum() for group in model.ledger.groups] == met
+    groups = [row.whole for row in model.ledger.rows()]
+    assert [round(group.busy.sum() * group.ticks) for group in groups] == met
 
 
 @pytest.mark.parametrize(("numbers", "after"), [([0], 10), ([3], 10), ([2], 0), ([0, 1, 2, 3], 15)])

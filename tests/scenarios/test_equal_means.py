@@ -11,6 +11,6 @@ def test_known_counts_tell_equal_means_apart(tmp_path, known, types):
     demand = {"kind": "trace", "file": str(tmp_path / "users.csv"), "known": known}
     model = SpectrumMarket({"mbs": {"channels": 4, "load": 0}, "demand": demand})
     contract = model.manager.contract
-    assert len({each.load for each in contract.types}) == types
+    assert [each.load for each in contract.types] == [4] * types
     if known:  # the steady site fills all four channels in every tick
         assert contract.revenue == pytest.approx(4)

@@ -14,7 +14,7 @@ from scipy.special import softmax
 from ....analysis.experiments.fit import Fit, goodness_of_fit
 from ....analysis.experiments.precision import Decision, fit_precision
 from ....analysis.experiments.shares import Estimate
-from ....market.logit import MAX_PRECISION
+from ....market.problem import MAX_PRECISION
 from ...play.data.points import POINTS, Offer, shortfalls, whole_point_offer
 from ...play.data.settings import MenuName
 from .findings import Condition, ExpectedSales, expected_sales

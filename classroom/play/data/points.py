@@ -111,7 +111,7 @@ def whole_point_offer(market: Market, margin: int) -> Offer:
 
 def expected_profits(market: Market, menu: Menu) -> tuple[tuple[float, ...], ...]:
     """In points, with a row a type and a column an option."""
-    return tuple(tuple((menu.profits(law) * POINTS).tolist()) for law in market.laws)
+    return tuple(tuple((menu.profits(payoff) * POINTS).tolist()) for payoff in market.payoffs)
 
 
 def expected_cost(market: Market, sold: Iterable[Lot]) -> float:

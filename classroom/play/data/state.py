@@ -81,18 +81,19 @@ class GameState:
     @cached_property
     def types(self) -> list[int]:
         """The type of each of the scenario's operators."""
-        return [self.market.loads.index(seat.load) for seat in self.plan.seats]
+        return [self.plan.type_of(seat) for seat in self.plan.seats]
 
     @cached_property
     def chances(self) -> list[list[float]]:
         """For each type, the chance of 0, 1, 2 ... users in a tick, as far as it is visible."""
-        tails = (law.gains(int(law.load + 3 * law.load**0.5) + 3) for law in self.market.laws)
+        tails = (t.law.gains(int(t.load + 3 * t.load**0.5) + 3) for t in self.market.types)
         return [(-np.diff(tail, prepend=1)).round(4).tolist() for tail in tails]
 
     @cached_property
     def worths(self) -> list[list[float]]:
         """For each type, what 0, 1, 2 ... channels are expected to earn in a round, in points."""
-        return [(law.utilities(self.market.channels) * POINTS).tolist() for law in self.market.laws]
+        channels = self.market.channels
+        return [(payoff.utilities(channels) * POINTS).tolist() for payoff in self.market.payoffs]
 
     def profits(self, type_index: int, lots: Sequence[Lot]) -> list[float]:
         return [self.worths[type_index][channels] - price for channels, price in lots]

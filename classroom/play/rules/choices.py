@@ -26,7 +26,7 @@ def check_option(lots: Sequence[Lot], choice: Choice) -> None:
 
 
 def check_menu(game: Game, choice: Choice) -> None:
-    most, channels = len(game.market.laws), game.market.channels
+    most, channels = len(game.market.types), game.market.channels
     if isinstance(choice, int) or not 1 <= len(choice) <= most:
         raise Refusal(f"A menu needs from 1 to {most} options.")
     for lot in choice:

@@ -64,6 +64,6 @@ def play_market(
         market=market,
         lots=tuple(map(Lot.of, menu)),
         trades=tuple(trades),
-        revenue=payments - model.manager.meter.served * POINTS_A_USER,
+        revenue=payments - model.manager.loss.users * POINTS_A_USER,
         expected_revenue=payments - expected_cost(game.market, (trade.held for trade in trades)),
     )

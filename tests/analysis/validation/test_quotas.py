@@ -37,7 +37,7 @@ def test_every_round_sells_what_was_planned_and_the_run_passes(source):
 def test_indifferent_operators_have_equal_chances():
     model = played(CROWDED, rounds=400, ticks=1)
     ((option, quota),) = model.manager.contract.stock
-    wins = [account.choices[option] for account in model.ledger.accounts]
+    wins = [orders.get(option, 0) for orders in model.ledger.grouping.timeline.orders()]
     chance = quota / 101
     assert max(abs(n - 400 * chance) for n in wins) < 5 * (400 * chance * (1 - chance)) ** 0.5
 

@@ -9,8 +9,8 @@ from scipy import stats
 from uavmarket.agents import SpectrumMarket
 from uavmarket.agents.behaviours import Bandit
 from uavmarket.analysis import validate
-from uavmarket.analysis.validation.checks import Examiner
-from uavmarket.analysis.validation.evidence import evidence_by_type
+from uavmarket.analysis.validation.checks import realised_utility
+from uavmarket.analysis.validation.evidence import Evidence
 from uavmarket.analysis.validation.intervals import Estimates, critical_value
 from uavmarket.market import InputError, optimal_menu
 from uavmarket.scenarios import load_scenario
@@ -41,7 +41,8 @@ def test_the_intervals_cover_the_truth_together_at_their_level():
     def misses(scenario, seed):
         model = SpectrumMarket(scenario, rng=seed)
         model.step()
-        found = map(Examiner(model).utility, evidence_by_type(model))
+        evidence = Evidence(model)
+        found = (realised_utility(group, evidence.standards) for group in evidence.groups)
         pairs = zip(found, truths, strict=True)
         return any(not each.interval[0] <= truth <= each.interval[1] for each, truth in pairs)
 
@@ -68,7 +69,8 @@ def test_gains_and_their_variances_equal_those_of_the_ticks_themselves():
     own, menu = BEST.options[6], BEST.menu
     profits = np.minimum(users[:, 7, None], menu.channels) - menu.prices
     by_tick = profits - profits[:, [menu.places[own]]]
-    gains = evidence_by_type(market)[6].gains(menu, own, z=3)
+    by_tick = np.delete(by_tick, menu.places[own], axis=1)
+    gains = next(Evidence(market).groups[6].gains()).found
     assert gains.means == pytest.approx(by_tick.mean(axis=0))
     assert gains.variances == pytest.approx(by_tick.var(axis=0))
 

@@ -8,19 +8,20 @@ import pytest
 from scipy import integrate, stats
 
 from uavmarket.market import Calls, InputError, Menu, Option, Overdispersed, Poisson, optimal_menu
-from uavmarket.market.logit import choice_shares
+from uavmarket.market.menu import choice_shares
 from uavmarket.market.open_markets.contract import OpenContract, OpenMarket
 from uavmarket.market.open_markets.mistakes import logit_outcome
 from uavmarket.market.open_markets.populations import Gamma, Types, Uniform
 from uavmarket.market.open_markets.sales import sales
+from uavmarket.market.payoffs import UsersServed
 
 THREE = Types.of([Poisson(9), Poisson(2), Poisson(5)], [2, 5, 3])
 # One option is dominated, two have one size, and one is larger than some markets.
 ODD_MENU = Menu([(1, 0.6), (2, 1.9), (3, 1.8), (3, 2.5), (6, 3.5), (14, 5.5)])
 SMOOTH = [
     Uniform(0, 12),
-    Gamma(5.5, 3, family=Overdispersed(1, 3)),
-    Gamma(3, 6, family=Calls(1)),
+    Gamma(5.5, 3, family=UsersServed(Overdispersed(1, 3))),
+    Gamma(3, 6, family=UsersServed(Calls(1))),
 ]
 
 
@@ -47,7 +48,7 @@ def test_the_totals_are_the_mean_over_every_queue(operators, channels):
     market = OpenMarket(THREE, operators, channels, Poisson(channels / 2))
     mean = sum(
         np.prod([THREE.shares[t] for t in queue])
-        * np.array(one_round(market, ODD_MENU, [THREE.laws[t] for t in queue]))
+        * np.array(one_round(market, ODD_MENU, [THREE.payoffs[t] for t in queue]))
         for queue in itertools.product(range(3), repeat=operators)
     )
     assert totals(OpenContract(market, ODD_MENU)) == pytest.approx(mean, abs=1e-12)
@@ -84,7 +85,7 @@ def test_drawn_operators_do_what_is_expected(population):
     market, rng = OpenMarket(population, 4, 18, Poisson(8)), np.random.default_rng(0)
     contract = OpenContract(market, ODD_MENU)
     casts = [[population.draw(rng) for _ in range(4)] for _ in range(1000)]
-    assert all(contract.option_for(law.load) == ODD_MENU.best(law) for c in casts for law in c)
+    assert all(contract.option_for(law) == ODD_MENU.best(law) for c in casts for law in c)
     rounds = np.array([one_round(market, ODD_MENU, cast) for cast in casts])
     # 24 comparisons at four standard errors: a false alarm has a chance of 0.2%.
     assert (abs(rounds.mean(axis=0) - totals(contract)) < 4 * stats.sem(rounds)).all()
@@ -102,8 +103,12 @@ def test_a_range_has_the_share_load_and_utilities_of_its_integral():
             each.high,
         )
         assert each.count == pytest.approx(10 * share)
-        assert [each.load, *contract.utilities(i)] == pytest.approx(sums / share, rel=1e-6)
-        assert each.utility == pytest.approx(contract.utilities(i)[ODD_MENU.places[each.option]])
+        assert [each.load, *contract.mean_utilities(i, 14)[ODD_MENU.channels]] == pytest.approx(
+            sums / share, rel=1e-6
+        )
+        assert each.utility == pytest.approx(
+            contract.mean_utilities(i, 14)[ODD_MENU.channels][ODD_MENU.places[each.option]]
+        )
 
 
 def test_types_that_share_an_option_are_one_range():
@@ -117,15 +122,15 @@ def test_types_that_share_an_option_are_one_range():
 
 def test_logit_operators_earn_the_mean_over_every_queue_of_choices():
     market = OpenMarket(THREE, 3, 12, Poisson(5))
-    rows = np.array([choice_shares(ODD_MENU, law, 3) for law in THREE.laws])
+    rows = np.array([choice_shares(ODD_MENU, law, 3) for law in THREE.payoffs])
     shares = np.array(THREE.shares) @ rows
     revenue = sum(
         shares[list(queue)].prod()
-        * one_round(market, ODD_MENU, THREE.laws, [ODD_MENU[j] for j in queue])[3]
+        * one_round(market, ODD_MENU, THREE.payoffs, [ODD_MENU[j] for j in queue])[3]
         for queue in itertools.product(range(len(ODD_MENU)), repeat=3)
     )
     found = logit_outcome(OpenContract(market, ODD_MENU), 3)
-    assert found == pytest.approx((revenue, THREE.shares @ rows.max(axis=1)))
+    assert found[:2] == pytest.approx((revenue, THREE.shares @ rows.max(axis=1)))
 
 
 def test_with_continuous_loads_the_papers_menu_has_no_knife_edge():
@@ -137,7 +142,7 @@ def test_with_continuous_loads_the_papers_menu_has_no_knife_edge():
     )
     # Nine types of ten are tied, and toss a coin however precise they are.
     assert logit_outcome(types, 1e4).own_option_share == pytest.approx(0.55)
-    assert logit_outcome(smooth, 1e4) == pytest.approx((smooth.revenue, 1), rel=2e-3)
+    assert logit_outcome(smooth, 1e4)[:2] == pytest.approx((smooth.revenue, 1), rel=2e-3)
 
 
 @pytest.mark.parametrize(
@@ -150,7 +155,6 @@ def test_with_continuous_loads_the_papers_menu_has_no_knife_edge():
         (lambda: Gamma(50_000, 30_000), "loads above 100,000"),
         (lambda: Types.of([], []), "number of types"),
         (lambda: Types.of([Poisson(1)], [0]), "each weight"),
-        (lambda: Types.of([Poisson(1), Calls(1)], [1, 1]), "not the same demand"),
         (lambda: OpenMarket(THREE, 0, 5, Poisson(1)), "number of operators"),
         (
             lambda: OpenContract(

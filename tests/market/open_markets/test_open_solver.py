@@ -13,6 +13,7 @@ from uavmarket.market.open_markets.contract import OpenContract, OpenMarket
 from uavmarket.market.open_markets.populations import Gamma, Types, Uniform
 from uavmarket.market.open_markets.schemes import best_mechanism, compare_schemes, papers_menu
 from uavmarket.market.open_markets.solver import solve
+from uavmarket.market.payoffs import UsersServed
 from uavmarket.market.problem import Goal, Market
 from uavmarket.market.schemes import compare_schemes as compare_for_a_cast
 
@@ -41,7 +42,7 @@ def small_market(seed, most_types, most_channels):
 
 def best_by_linear_programmes(market, goal):
     """Every assignment, priced by a linear programme, with a hair to keep each type off a tie."""
-    utilities = np.array([law.utilities(market.channels) for law in market.population.laws])
+    utilities = np.array([law.utilities(market.channels) for law in market.population.payoffs])
     best = 0.0
     for sizes in itertools.product(range(market.channels + 1), repeat=len(utilities)):
         offered = sorted({0, *sizes})
@@ -76,7 +77,7 @@ def test_small_markets_are_proved(population, operators, channels, mbs_load, rev
     contract = solve(OpenMarket(population, operators, channels, Poisson(mbs_load)))
     assert contract.optimal
     assert contract.revenue == contract.bound == pytest.approx(revenue, abs=1e-6)
-    assert [contract.option_for(load).channels for load in population.loads] == sizes
+    assert [contract.option_for(each).channels for each in population.payoffs] == sizes
 
 
 @pytest.mark.parametrize(
@@ -119,7 +120,7 @@ def test_the_search_comes_close_to_the_proved_best_and_no_bound_is_below_it(monk
         assert found.value - 1e-8 <= best.value <= found.bound + 1e-6
         assert best.revenue <= best_mechanism(market).revenue + 1e-6
         assert len(found.menu) - 1 <= (goal.max_options or 99)
-        for law in market.population.laws if len(found.menu) > 1 else ():
+        for law in market.population.payoffs if len(found.menu) > 1 else ():
             assert np.diff(np.sort(found.menu.profits(law)))[-1] >= goal.margin - 1e-9
         shares.append((found.value + 1e-9) / (best.value + 1e-9))
     assert np.mean(shares) > 0.999
@@ -128,8 +129,8 @@ def test_the_search_comes_close_to_the_proved_best_and_no_bound_is_below_it(monk
 @pytest.mark.parametrize(
     ("population", "objective"),
     [
-        (Uniform(0, 9, family=Calls(1)), "revenue"),
-        (Gamma(3, 4, family=Overdispersed(1, 2)), "welfare"),
+        (Uniform(0, 9, family=UsersServed(Calls(1))), "revenue"),
+        (Gamma(3, 4, family=UsersServed(Overdispersed(1, 2))), "welfare"),
     ],
 )
 def test_no_single_option_on_a_fine_grid_beats_the_one_found(population, objective):
@@ -164,7 +165,7 @@ def test_a_crowd_earns_nearly_what_any_mechanism_could():
 def test_the_best_mechanism_is_that_of_a_linear_programme(weights):
     """For two operators, over all chances of a k-th channel that rise with one's own type."""
     market = OpenMarket(types([1, 2, 4], weights), 2, 5, Poisson(2))
-    shares, gains = market.population.shares, [law.gains(5) for law in market.population.laws]
+    shares, gains = market.population.shares, [law.gains(5) for law in market.population.payoffs]
     above = np.append(np.cumsum(shares[::-1])[::-1], 0)
     virtual = -np.diff(above[:, None] * np.vstack((gains, np.zeros(5))), axis=0)
     held, given = np.eye(90).reshape(2, 3, 3, 5, 90)  # by own type, the other's, and channel

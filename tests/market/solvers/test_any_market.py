@@ -5,6 +5,7 @@ import pytest
 from baselines import recorded_market
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from markets import market_of
 from oracles import best_by_search, cost, utility
 from solver_checks import (
     assert_honest,
@@ -22,8 +23,9 @@ from uavmarket.market import InputError, Poisson, frontier, optimal_menu
 from uavmarket.market.laws import Observed
 from uavmarket.market.problem import Goal, Market
 from uavmarket.market.schemes import compare_schemes
-from uavmarket.market.solver import Solver, best_contract, solve
+from uavmarket.market.solver import best_contract, solve
 from uavmarket.market.solvers import ordered_types, programme, pruning
+from uavmarket.market.solvers.methods import Solver
 
 TEN = (list(range(1, 11)), [1] * 10, 200, 120)
 CROWDED = ([40, 60, 80, 100], [25, 25, 25, 26], 100, 30)
@@ -38,7 +40,7 @@ def recordings(draw, most=2):
     counts = tuple(draw(st.integers(1, most)) for _ in laws)
     channels = draw(st.integers(2, 9))
     worth = [[np.minimum(users, w).mean() for w in range(channels + 1)] for users in columns]
-    return Market(laws, counts, channels, Poisson(draw(st.integers(0, 8)))), worth
+    return market_of(laws, counts, channels, Poisson(draw(st.integers(0, 8)))), worth
 
 
 @pytest.mark.parametrize(
@@ -125,7 +127,7 @@ def test_in_any_market_sales_are_as_planned_and_no_special_case_earns_more(seed)
 @pytest.mark.parametrize("seed", range(100, 130))
 def test_the_tighter_bound_and_the_method_by_channel_match_whole_tables(seed, monkeypatch):
     wide = wide_market(seed)
-    market = Market(wide.laws[::3], wide.counts[::3], min(wide.channels, 150), wide.mbs.at(60))
+    market = Market(wide.types[::3], wide.counts[::3], min(wide.channels, 150), wide.mbs.at(60))
     goal = Goal(["revenue", "welfare"][seed % 3 == 0], 0.05 * (seed % 2), False, seed % 4 or None)
     monkeypatch.setattr(pruning, "_FEW_CELLS", -1)
     best = best_contract(market, goal)
@@ -157,14 +159,14 @@ def test_any_demand_matches_exhaustive_search(recording, objective, margin, most
 def test_a_gap_of_exactly_two_margins_parts_two_types_whatever_the_rounding():
     """At 2.7, three channels gain load 3 the margin of 0.3, and lose load 2.4 as much."""
     laws = Observed(0.5, (1, 1)), Observed(2.4, (1, 0, 0, 4)), Observed(3.0, (0, 0, 0, 2))
-    best = best_contract(Market(laws, (1, 1, 1), 3, Poisson(0)), Goal(margin=0.3))
+    best = best_contract(market_of(laws, (1, 1, 1), 3, Poisson(0)), Goal(margin=0.3))
     assert best.optimal and best.revenue == pytest.approx(2.7)
 
 
 def test_the_integer_programmes_own_tolerance_spoils_no_proof():
     """Four steady sites take all eight channels, at their worth less the margin."""
     laws = Observed(4 / 3, (1, 1, 0, 1)), *[Observed(2.0, (0, 0, 2))] * 3
-    market = Market(laws, (1, 1, 1, 2), 8, Poisson(3))
+    market = market_of(laws, (1, 1, 1, 2), 8, Poisson(3))
     best = best_contract(market, Goal(margin=0.3, max_options=1))
     assert best.optimal and best.revenue == pytest.approx(4 * 1.7 - market.costs[8])
 
@@ -181,7 +183,7 @@ def test_rationing_any_demand_matches_exhaustive_search(recording, objective):
 
 def test_a_low_bursty_type_may_get_more_channels_than_a_high_steady_one():
     bursty, steady = Observed.of(3, np.array([0, 0, 0, 12])), Observed.of(4, np.array([4]))
-    best = solve(Market((bursty, steady), (1, 1), 30, Poisson(0)))
+    best = solve(market_of((bursty, steady), (1, 1), 30, Poisson(0)))
     # Each pays all that it gains but for the 1 that the steady type would gain from the other.
     assert [option.channels for option in best.options] == [12, 4]
     assert best.optimal and best.revenue == pytest.approx(6)
@@ -191,7 +193,7 @@ def test_a_tie_between_columns_is_settled_by_a_quota_that_loses_no_welfare():
     columns = [[1, 1, 0, 2], [1, 1, 1, 2], [2, 2, 2, 2]]  # two value a second channel alike
     laws = tuple(Observed.of(np.mean(users), np.array(users)) for users in columns)
     worth = [[np.minimum(users, w).mean() for w in range(9)] for users in columns]
-    market = Market(laws, (2, 1, 1), 6, Poisson(0))
+    market = market_of(laws, (2, 1, 1), 6, Poisson(0))
     best = solve(market, Goal("welfare"))
     assert best.optimal and best.stock[0][0] == best.menu[1]
     assert_honest(best, best_by_search(worth, market.counts, market.costs, "welfare"))

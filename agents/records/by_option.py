@@ -1,0 +1,288 @@
+"""Groups operators by the channels meant for them, where the operators or the menu change.
+
+An operator's own option is then the best one for its load, and its users are set beside what that
+load predicts. Nothing is kept by load, or of a menu or an operator that has gone.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
+from typing import Any
+
+import numpy as np
+
+from ...market.arrivals.dependence import Dependence, recorded_dependence
+from ...market.menu import Menu, Option
+from ...market.open_markets.sales import sold_in_turn
+from ...market.payoffs import Differences, Payoff
+from ...scenarios.planning.plan import Plan
+from ...scenarios.words import counted
+from ..behaviours import Rational
+from ..operator import Operator
+from ..trading import Trades
+from .books import Books, sums_of
+from .entries import Entry, Prediction
+from .groups import Gains, Group, Row, Terms
+from .tally import Tally
+
+LEAST_JUDGED = 0.05  # of all choices; an option that is meant for fewer is judged with others
+
+
+@dataclass(slots=True)
+class _Offered:
+    """Sums over the rounds of all for whom one size was meant, whatever the menu was."""
+
+    payoff: Payoff
+    loads: float = 0.0
+    prices: float = 0.0
+    utilities: float = 0.0
+    ties: int = 0
+    other_orders: Counter[int] = field(default_factory=Counter)  # by channels
+    mistaken: dict[float, float] = field(default_factory=dict)  # actual loads, by believed ones
+
+
+# What a menu means one operator to do: its own option, the utility of that, the row of the tally,
+# the sums that it adds to, the load that it is taken to have, and whether a tie decided the option.
+_Meant = tuple[Option, float, int, _Offered, float, bool]
+
+
+@dataclass
+class OptionGroup(Group):
+    """`rivals` has a column for each other option, by its distance on the menu.
+
+    The columns are: staying out, one step down, one up, two down, and so on. The rows are the
+    ticks, the gain from that option, the gain's squares tick by tick, and its greatest range.
+    """
+
+    rivals: np.ndarray
+    its = "their"
+    labelled_by = "Channels meant for its load"
+
+    @property
+    def label(self) -> float:
+        return self.terms.channels
+
+    def gains(self) -> Iterator[Gains]:
+        (columns,) = np.nonzero(self.rivals[0])
+        ticks, sums, squares, ranges = self.rivals[:, columns]
+        means = sums / ticks
+        yield Gains(
+            Differences(means, squares / ticks - means**2, ranges),
+            np.array([self.independent_ticks(each) for each in ticks.tolist()]),
+            np.full(len(columns), abs(self.terms.utility)),
+            np.ones(len(columns), dtype=bool),
+            0 in columns,
+            "on their own option",
+            lambda place: _rival_in_words(columns.item(place)),
+        )
+
+
+class ByOption:
+    """Says what is expected of each round, and afterwards shows the sums as groups.
+
+    An informed manager is held to its expectation. A policy promises none, so its rounds are
+    predicted from the menu that it posted, and the operators who were there.
+    """
+
+    timeline = None
+    played = ()
+
+    def __init__(
+        self, plan: Plan, operators: Sequence[Operator], tally: Tally, has_policy: bool
+    ) -> None:
+        self._plan = plan
+        self._has_policy = has_policy
+        self._followed = [] if plan.open_markets else list(operators)
+        self._usual_dependence = operators[0].arrivals.dependence if operators else Dependence()
+        self._tally = tally
+        self._ticks = plan.scenario.run.ticks
+        # A group's number is the channels that were meant for it.
+        self.books = Books(len(operators), plan.markets[0].channels + 1, self._ticks)
+        self._offered: dict[int, _Offered] = {}
+        self._behaviours: set[type] = set()
+        self._rounds = 0
+        self._most_menus = len({market.mbs.load for market in plan.markets})
+        self._past_rivals: dict[int, np.ndarray] = {}  # of the menus that were taken down
+        self._forget_menus()
+
+    def _forget_menus(self) -> None:
+        self._known: dict[Menu, dict[object, _Meant]] = {}
+        self._tally_rows: dict[tuple[Menu, Option, Payoff | None], int] = {}
+        self._tallied: list[int] = []  # the choices in each row
+
+    def predict(self, posted: Any, trades: Trades) -> Prediction:
+        if (known := self._known.get(posted.menu)) is None:
+            if len(self._known) == self._most_menus:
+                self._past_rivals = self._rivals()
+                self._tally.clear()
+                self._forget_menus()
+            known = self._known[posted.menu] = {}
+        if not self._plan.seats and len(known) > 20 * len(trades.held):
+            known.clear()  # of continuous loads, which never come again
+        self._meant = meant = [
+            known.get(each.seat) or known.setdefault(each.seat, self._meant_for(each, posted))
+            for each in trades.operators
+        ]
+        these = sold_in_turn([meant[i][:2] for i in trades.queue or ()], posted.market.costs)
+        return Prediction(
+            trades.operators,
+            [{each[0]: each[1]} for each in meant],
+            [each[0].channels for each in meant],
+            [each[2] for each in meant],
+            *((these,) if self._has_policy else (posted.earnings, these)),
+        )
+
+    def _meant_for(self, operator: Operator, posted: Any) -> _Meant:
+        payoff, others = operator.payoff, ()
+        if not self._has_policy and operator.load != operator.seat.load:
+            payoff = self._plan.believed_payoff(operator.seat)  # a policy believes in no types
+        if self._plan.seats or self._has_policy:
+            *others, own = posted.menu.favourites(payoff)
+        else:
+            own = posted.option_for(payoff)
+        key = posted.menu, own, None if self._plan.counts_users_served else payoff
+        if (row := self._tally_rows.get(key)) is None:
+            row = self._tally_rows[key] = len(self._tallied)
+            self._tallied.append(0)
+            self._tally.make_room(row + 1)
+            self._offered.setdefault(own.channels, _Offered(payoff))
+        utility = sum(payoff.gains(own.channels).tolist())
+        return own, utility, row, self._offered[own.channels], payoff.law.load, bool(others)
+
+    def note(self, entry: Entry, mbs_load: float, is_counted: bool) -> None:
+        if not is_counted:
+            return
+        self._rounds += 1
+        each = zip(entry.trades.operators, entry.trades.orders, self._meant, strict=True)
+        for operator, order, (own, utility, row, offered, load, is_tied) in each:
+            self._tallied[row] += 1
+            offered.loads += load
+            offered.prices += own.price
+            offered.utilities += utility
+            offered.ties += is_tied
+            if order != own:
+                offered.other_orders[order.channels] += 1
+            if operator.load != load:
+                offered.mistaken[load] = operator.load
+            self._behaviours.add(type(operator.behaviour))
+
+    def listed(self, present: list[Operator]) -> list[tuple[Operator, dict[str, Any]]]:
+        """The operators to list, each with what to show of its orders. Only the last are known."""
+        return [
+            (o, {"last_channels": o.choice.channels, "last_price": o.choice.price}) for o in present
+        ]
+
+    def _rivals(self) -> dict[int, np.ndarray]:
+        """For each size, as in `OptionGroup`."""
+        rivals, busy = self._past_rivals.copy(), self._tally.busy()
+        for (menu, own, payoff), row in self._tally_rows.items():
+            if not (ticks := self._tallied[row] * self._ticks):
+                continue
+            payoff = payoff or self._offered[own.channels].payoff
+            more, variances, ranges = payoff.differences(
+                menu.channels, own.channels, busy[row] / ticks
+            )
+            gains = more - (menu.prices - own.price)
+            steps = np.arange(len(menu)) - menu.places[own]
+            columns = 2 * np.abs(steps) - (steps < 0)
+            columns[0] = 0
+            sums = np.full(len(menu), ticks), ticks * gains, ticks * (variances + gains**2), ranges
+            added = np.zeros((4, columns.max() + 1))
+            added[:, columns[steps != 0]] = np.array(sums)[:, steps != 0]
+            rivals[own.channels] = _together(rivals.get(own.channels, np.zeros((4, 1))), added)
+        return rivals
+
+    def rows(self) -> list[Row]:
+        """A row for each size that was meant for anyone, in rising order."""
+        table, rivals, rows = self.books.table(), self._rivals(), []
+        for sizes in _pools({size: table[0, size] for size in np.flatnonzero(table[0]).tolist()}):
+            pool = self._group(sizes, table, rivals) if sizes[1:] else None
+            for size in sizes:
+                group = self._group([size], table, rivals)
+                rows.append(Row(group, [group], pool))
+        return rows
+
+    def _group(self, sizes: list[int], table: np.ndarray, by_size: dict[int, np.ndarray]) -> Group:
+        sums, parts = sums_of(table, sizes), [self._offered[size] for size in sizes]
+        load, price, utility = (
+            sum(getattr(each, name) for each in parts) / sums.choices
+            for name in ("loads", "prices", "utilities")
+        )
+        held = sums.own_predicted / (sums.own_held * self._ticks) if sums.own_held else utility
+        channels = float(table[0, sizes] @ sizes) / sums.choices if sizes[1:] else sizes[0]
+        rivals = reduce(_together, [by_size[size] for size in sizes])
+        ordered = Counter[int]()
+        for size, each in zip(sizes, parts, strict=True):
+            ordered.update(each.other_orders)
+            ordered[size] += int(table[0, size]) - each.other_orders.total()
+        mistaken = [pair for each in parts for pair in each.mistaken.items()]
+        return OptionGroup(
+            name=_name(channels),
+            terms=Terms(load, sums.choices / self._rounds, channels, price, utility, held),
+            payoff=parts[-1].payoff,
+            sums=sums,
+            ticks_a_round=self._ticks,
+            ordered=+ordered,
+            own_sizes=sizes,
+            behaviours=self._behaviours,
+            operators=self._followed,
+            dependences=self._dependences,
+            stations=max(1, self._plan.operators),
+            wrong_belief=_wrong_belief(*mistaken[0]) if mistaken else "",
+            is_tied=any(each.ties for each in parts)
+            and all(issubclass(kind, Rational) for kind in self._behaviours),
+            comparisons=int(np.count_nonzero(rivals[0])),
+            rivals=rivals,
+        )
+
+    @cached_property
+    def _dependences(self) -> list[Dependence]:
+        if not (trace := self._plan.trace):
+            return [self._usual_dependence]
+        # An operator replays only parts of a recording, so its cycles do not cancel.
+        columns = {seat.column for seat in self._plan.seats if seat.column}
+        return [replace(recorded_dependence(trace.columns[c]), even_span=math.inf) for c in columns]
+
+
+def _pools(choices: dict[int, float]) -> list[list[int]]:
+    """Runs of sizes. They depend only on who was drawn, and so bias no interval."""
+    least = LEAST_JUDGED * sum(choices.values())
+    pools: list[list[int]] = []
+    so_far = math.inf
+    for size, count in choices.items():
+        if so_far >= least:
+            pools.append([])
+            so_far = 0
+        pools[-1].append(size)
+        so_far += count
+    if so_far < least and pools[1:]:
+        pools[-2:] = [pools[-2] + pools[-1]]
+    return pools
+
+
+def _together(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    narrow, wide = sorted((first, second), key=lambda each: each.shape[1])
+    both, shared = wide.copy(), narrow.shape[1]
+    both[:3, :shared] += narrow[:3]
+    both[3, :shared] = np.maximum(both[3, :shared], narrow[3])
+    return both
+
+
+def _name(channels: float) -> str:
+    if not channels:
+        return "operators meant to stay out"
+    size = f"about {channels:.1f} channels" if channels % 1 else counted(int(channels), "channel")
+    return f"operators meant for {size}"
+
+
+def _wrong_belief(believed: float, actual: float) -> str:
+    return f" (some have an actual load of {actual:g}, not the {believed:g} believed)"
+
+
+def _rival_in_words(column: int) -> str:
+    if not column:
+        return "by staying out"
+    steps, way = (column + 1) // 2, "smaller" if column % 2 else "larger"
+    return f"from the next {way} option" if steps == 1 else f"from the option {steps} steps {way}"

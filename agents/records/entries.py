@@ -1,0 +1,63 @@
+"""A round as the ledger books it: what the theory expected of each operator, and what it did."""
+
+import math
+from operator import ne
+
+import numpy as np
+
+from ...market.contract import Earnings
+from ...market.menu import Option
+from ..operator import Operator
+from ..trading import Trades
+
+
+class Prediction:
+    """What the theory expects of a round. The lists have an item for each operator present.
+
+    Args:
+        meant: the operator's own option, with its utility; in a lottery, all that it may get.
+        groups: the group with which the operator is judged.
+        tally_rows: the row of the tally in which its users are counted.
+        promised: the totals that the round is held to.
+        for_those_drawn: if those are a mean over all who might have come, the totals for these.
+    """
+
+    def __init__(
+        self,
+        operators: list[Operator],
+        meant: list[dict[Option, float]],
+        groups: list[int],
+        tally_rows: list[int],
+        promised: Earnings,
+        for_those_drawn: Earnings | None = None,
+    ) -> None:
+        self.operators = operators
+        self.meant = meant
+        self.tally_rows = np.array(tally_rows, dtype=np.int64)
+        self.promised = promised
+        self.for_those_drawn = for_those_drawn
+        numbers = [operator.number for operator in operators]
+        ids = [operator.unique_id for operator in operators]
+        self.who = np.array((numbers, ids, groups), dtype=np.int64)
+        self.loads = np.array([operator.load for operator in operators])
+
+
+class Entry:
+    """A round's trades beside its prediction. Rounds that trade alike share one."""
+
+    def __init__(self, trades: Trades, prediction: Prediction) -> None:
+        self.trades = trades
+        self.prediction = prediction
+        meant, orders, held = prediction.meant, trades.orders, trades.held
+        self.table = table = np.zeros((6, len(held)))
+        self.utilities = table[0]  # predicted of what it holds; NaN if that is not its own
+        self.took_own = table[1]
+        table[0] = [own.get(option, math.nan) for own, option in zip(meant, held, strict=True)]
+        self.holds_own = table[1] = ~np.isnan(self.utilities)
+        if held is not orders:
+            table[1] = [option in own for own, option in zip(meant, orders, strict=True)]
+            table[2] = list(map(ne, orders, held))
+        table[3] = trades.prices
+        table[4] = trades.channels
+        table[5] = prediction.loads
+        self.own_share = int(np.count_nonzero(self.took_own)) / len(held) if held else 1.0

@@ -1,0 +1,66 @@
+"""The second half of a round: its ticks, in each of which every station meets its own users."""
+
+from typing import Any
+
+import numpy as np
+
+from ..market.arrivals.stations import Band, Meters, Stations
+from ..scenarios.schema.run_settings import MAX_ROUNDS
+from .mesa_support.guards import once_a_round
+from .mesa_support.interrupts import let_through
+from .operator import Operator
+from .trading import Trades
+
+# Ticks are drawn in blocks, which bounds the memory and has no effect on any result.
+BLOCK_TICKS = 1 << 15
+_BLOCK_CELLS = 1 << 22  # ticks × stations, where they must all be held at once
+# Where operators or menus change, so many rounds, and operators' rounds, are drawn ahead at most.
+_ROUNDS_AHEAD, _TURNS_AHEAD = 128, 1 << 15
+
+
+class Ticks:
+    """Draws the users of the MBS and of each operator's UAV, from each one's own `arrivals`."""
+
+    def __init__(self, model: Any, is_steady: bool) -> None:
+        self.model = model
+        self._run = model.config.run
+        self._uavs = Stations(self._run.ticks)
+        self._seated: list[Operator] = []
+        self._band = Band(np.empty(0))
+        self._most_ahead = MAX_ROUNDS
+        if not is_steady:
+            self._most_ahead = min(_ROUNDS_AHEAD, 1 + _TURNS_AHEAD // max(1, model.plan.operators))
+
+    def meet_users(self, trades: Trades) -> Meters:
+        """What each operator met and served. The manager is told what the MBS lost."""
+        model, uavs = self.model, self._uavs
+        mbs = self._open_stations(trades)
+        block = BLOCK_TICKS
+        if keep_users := model.on_users is not None:
+            block = min(block, _BLOCK_CELLS // (len(trades.held) + 1))
+        while ticks := min(block, uavs.ticks_left):
+            users = mbs.advance(ticks, keep_users), uavs.advance(ticks, keep_users)
+            if keep_users:
+                model.pause_for(model.on_users, np.hstack(users, dtype=np.int64))  # pyright: ignore
+            if model.progress:
+                model.pause_for(model.progress, ticks)
+            if uavs.ticks_left:
+                model.pause_for(let_through)  # Ctrl-C need not wait for the end of a long round
+        model.manager.settle(mbs.close())
+        return uavs.close()
+
+    @once_a_round
+    def _open_stations(self, trades: Trades) -> Stations:
+        """Gives the MBS's station."""
+        if (operators := trades.operators) is not self._seated:
+            self._seated = operators
+            self._uavs.seat([operator.arrivals for operator in operators])
+        if trades.channels is not self._band.high:
+            is_usual = self.model.plan.counts_users_served
+            payoffs = () if is_usual else [operator.payoff for operator in operators]
+            self._band = Band(trades.channels, None, payoffs)
+        # Past its stated length, a model may be stepped for as long again.
+        rounds_done = self.model.ledger.rounds
+        rounds_left = max(self._run.rounds - rounds_done, 0) or rounds_done
+        self._uavs.open(self._band, min(rounds_left, self._most_ahead))
+        return self.model.manager.open_station(self._run.ticks, rounds_left)

@@ -1,0 +1,80 @@
+"""The first half of a round: operators order, and the manager sells."""
+
+from operator import ne
+from typing import Any
+
+import numpy as np
+
+from ..market.menu import Menu, Option
+from .mesa_support.guards import once_a_round
+from .operator import Operator
+
+
+class Trades:
+    """What each of a round's `operators` ordered, and what it got."""
+
+    def __init__(
+        self,
+        operators: list[Operator],
+        orders: list[Option],
+        held: list[Option],
+        queue: list[int] | None,
+    ) -> None:
+        self.operators = operators
+        self.orders = orders
+        self.held = held
+        self.queue = queue  # their places, in the order in which they came
+        self.channels = np.array([option.channels for option in held], dtype=np.int64)
+        self.prices = [option.price for option in held]
+        self.payments = sum(self.prices)
+        self.orders_refused = 0 if held is orders else sum(map(ne, orders, held))
+
+
+class TradingFloor:
+    """Operators come in a random order, which matters only with quotas or too few channels."""
+
+    def __init__(self, model: Any, rng: np.random.Generator, is_steady: bool) -> None:
+        self.model = model
+        self._manager = model.manager
+        self._rng = rng
+        self._is_steady = is_steady
+        self._latest: dict[float, Trades] = {}  # by the MBS's load
+
+    @once_a_round
+    def trade(self, menu: Menu, operators: list[Operator]) -> Trades:
+        manager = self._manager
+        # Where operators or menus change, the ledger's prediction needs the queue in every round.
+        queue = None if self._is_steady else self._shuffled(operators)
+        if menu.stock:
+            for place in queue or self._shuffled(operators):
+                operators[place].choose(menu, manager.on_offer)
+                operators[place].buy_from(manager)
+        else:
+            orders = [operator.choose(menu, menu) for operator in operators]
+            if manager.sell_all(orders):
+                return self._trades(operators, orders, orders, queue)
+            for place in queue or self._shuffled(operators):
+                operators[place].buy_from(manager)
+        orders = [operator.choice for operator in operators]
+        return self._trades(operators, orders, [operator.held for operator in operators], queue)
+
+    def _shuffled(self, operators: list[Operator]) -> list[int]:
+        return self._rng.permutation(len(operators)).tolist()
+
+    def _trades(
+        self,
+        operators: list[Operator],
+        orders: list[Option],
+        held: list[Option],
+        queue: list[int] | None,
+    ) -> Trades:
+        """Rounds that trade alike share one `Trades`, so that later work is done once for them."""
+        load = self._manager.mbs_load
+        last = None if queue is not None else self._latest.get(load)
+        if not (
+            last and last.operators is operators and (last.orders, last.held) == (orders, held)
+        ):
+            last = Trades(operators, orders, held, queue)
+            if queue is None:
+                self._latest[load] = last
+        return last
