@@ -14,7 +14,8 @@ from typing import Any, NamedTuple
 from ...market.errors import InputError
 from ...scenarios.planning.plan import Plan, make_plan
 from ...scenarios.reading.loading import ScenarioSource, load_scenario, trace_source
-from ...scenarios.schema.scenario import Origin, Scenario
+from ...scenarios.schema.demand_keys import Origin
+from ...scenarios.schema.scenario import Scenario
 from .values import HOW_TO_VARY, MAX_POINTS, Varied, cell, columns_of, values_of
 
 MAX_RUNS = 1_000_000

@@ -16,8 +16,9 @@ from ...scenarios.catalogue import bundled_path, bundled_scenarios
 from ...scenarios.planning.plan import make_plan
 from ...scenarios.reading.loading import load_scenario
 from ...scenarios.reading.overrides import assign, plain
+from ...scenarios.schema.map_keys import Radio
 from ...scenarios.schema.run_settings import Run
-from ...scenarios.schema.scenario import BehaviourName, Radio, Scenario
+from ...scenarios.schema.scenario import BehaviourName, Scenario
 from ..play.data.points import Value
 
 # The least and the most of each number. The page's controls take their ranges from here.

@@ -7,7 +7,7 @@ from ...agents.model import SpectrumMarket
 from ...analysis.reports.run_page import report_html
 from ...analysis.validation.verdict import validate
 from ...market.errors import InputError
-from ...scenarios.schema.scenario import Origin
+from ...scenarios.schema.demand_keys import Origin
 from ..refusals import NotNow
 from .knobs import ExplorerRequest, repeating
 from .runs import Runs

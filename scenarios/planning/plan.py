@@ -14,9 +14,11 @@ from ...market.payoffs import Payoff, UsersServed
 from ...market.problem import Market
 from ...market.solver import best_contract
 from ..schema.demand import KINDS
+from ..schema.demand_keys import Demand
+from ..schema.map_keys import Radio
 from ..schema.population import LAWS
 from ..schema.run_settings import Criteria, Run
-from ..schema.scenario import ContractGoal, Demand, Operators, Radio, Scenario
+from ..schema.scenario import ContractGoal, Operators, Scenario
 from ..tables.coordinates import unit_notes
 from ..tables.traces import Trace
 from ..words import listed
@@ -98,6 +100,7 @@ class Plan:
     def notes(self) -> list[str]:
         """What the user should know about how the scenario was taken."""
         notes = _idle_settings(self.scenario, self.seats) + _population_notes(self.scenario)
+        notes += self.scenario.origin.notes
         if self.scenario.menu and self.scenario.contract != ContractGoal():
             notes.append("The keys of [contract] have no effect on a menu that is given.")
         if self.coverage:

@@ -7,20 +7,21 @@ from typing import Any
 
 from ...market.errors import InputError
 from ..catalogue import bundled_path
-from ..schema.scenario import Origin, Scenario
+from ..schema.demand_keys import Origin
+from ..schema.scenario import Scenario
 from ..tables.columns import read_table
 from ..tables.text import read_text
 from ..tables.traces import Selection, Trace, read_trace
 from .error_messages import sections, validated
 from .overrides import assign, plain
+from .row_columns import columns_for
 from .sites import read_sites
 from .toml_text import ShapeError, parse_toml
 
 ScenarioSource = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 
-# The lists of rows that a table may stand in for, and the columns that it must then have.
+# The lists of rows that a table may stand in for.
 _TABLES = ("types", "uavs", "menu")
-_REQUIRED = {"types": ("load",), "menu": ("channels", "price")}
 
 
 def load_scenario(
@@ -114,7 +115,7 @@ def _read_tables(data: dict[str, Any], folder: Path) -> list[Path]:
     for key in _TABLES:
         if isinstance(data.get(key), str):
             path, kind = folder / data[key], sections()[key]
-            rows = read_sites(path) if key == "uavs" else _rows(path, key)
+            rows = read_sites(path) if key == "uavs" else _rows(path, key, data)
             for place, values in rows:
                 validated(kind, values, f"{path}, {place}")
             data[key] = [values for _, values in rows]
@@ -122,8 +123,7 @@ def _read_tables(data: dict[str, Any], folder: Path) -> list[Path]:
     return paths
 
 
-def _rows(path: Path, key: str) -> list[tuple[str, dict[str, Any]]]:
-    required = _REQUIRED[key]
-    optional = [name for name in sections()[key].model_fields if name not in (*required, "column")]
+def _rows(path: Path, key: str, data: dict[str, Any]) -> list[tuple[str, dict[str, Any]]]:
+    required, optional = columns_for(key, data)
     rows = read_table(path, required, optional, text=("behaviour",))
     return [(f"row {row.line}", row.values) for row in rows]

@@ -1,12 +1,9 @@
 """Every key of a scenario file, with its range and its default."""
 
-from dataclasses import dataclass, field, fields
-from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import tomli_w
 from pydantic import (
-    AfterValidator,
     BeforeValidator,
     Field,
     PrivateAttr,
@@ -24,11 +21,9 @@ from ...market.problem import (
     Objective,
     checked,
 )
-from ..tables.coordinates import not_metres
-from ..tables.traces import Trace
-from ..words import listed, suggestion
-from .demand import KINDS, DemandKind
+from .demand_keys import ColumnName, Demand, Origin
 from .fields import Section, any_case, number, whole
+from .map_keys import Latitude, Longitude, Radio, Uav, in_their_units
 from .population import Management, Turnover
 from .run_settings import MAX_ROUNDS, Criteria, Run
 
@@ -44,19 +39,6 @@ def _mbs_load(value: Any) -> float | tuple[float, ...]:
     return tuple(checked(f"item {i}", load, 0, MAX_LOAD) for i, load in enumerate(value, 1))
 
 
-def _height(value: Any) -> float | str:
-    if isinstance(value, str) and value != "best":
-        raise ValueError(f'must be a height in metres or "best", not "{value}"')
-    return value if value == "best" else checked("", value, ABOVE_ZERO, 50_000)
-
-
-def _in_their_units(uavs: Any) -> Any:
-    rows = uavs if isinstance(uavs, list | tuple) else ()
-    if problem := not_metres([row for row in rows if isinstance(row, dict)]):
-        raise ValueError(f"have x_m and y_m that {problem}")
-    return uavs
-
-
 def _format(value: Any) -> int:
     if value != FORMAT or isinstance(value, bool):
         raise ValueError(
@@ -65,44 +47,9 @@ def _format(value: Any) -> int:
     return FORMAT
 
 
-def _name(value: Any) -> Any:
-    """A site's ID may be given as the number that it is."""
-    return str(value) if type(value) in (int, float) else value
-
-
-def _names(value: Any) -> tuple[Any, ...]:
-    names = value if isinstance(value, list | tuple) else [value]
-    checked("is a list whose length", len(names), 1, MAX_TYPES + 1, whole=True)
-    return tuple(names)
-
-
-def _share(value: Any) -> float:
-    share = checked("", value, 0, 1)
-    if share == 1:
-        raise ValueError("must be below 1, to leave the manager a part of the trace to know")
-    return share
-
-
-def _kind(name: str) -> str:
-    if name not in KINDS:
-        raise ValueError(f'cannot be "{name}"; {suggestion(name, KINDS)}')
-    return name
-
-
 Load = Annotated[float, number(ABOVE_ZERO, MAX_LOAD)]
 Precision = Annotated[float, number(0, MAX_PRECISION)]
-Metres = Annotated[float, number(-100_000, 100_000)]
-Latitude = Annotated[float, number(-90, 90)]
-Longitude = Annotated[float, number(-180, 360)]
-Density = Annotated[float, number(0, 1_000_000)]
-ColumnName = Annotated[str, BeforeValidator(_name)]
-Watts = Annotated[float, number(1e-6, 10_000)]
-Decibels = Annotated[float, number(0, 100)]
 BehaviourName = Annotated[Literal["rational", "logit", "estimator", "bandit"], any_case()]
-TerrainName = Annotated[
-    Literal["paper", "suburban", "urban", "dense-urban", "high-rise"],
-    any_case(lambda name: name.lower().replace("_", "-").replace(" ", "-")),
-]
 
 
 class Mbs(Section):
@@ -119,35 +66,6 @@ class TypeRow(Section):
     behaviour: BehaviourName | None = None
     precision: Precision | None = None
     column: ColumnName | None = None
-
-
-class Radio(Section):
-    terrain: TerrainName = "paper"
-    a: Annotated[float, number(ABOVE_ZERO, 90)] | None = None
-    b: Annotated[float, number(ABOVE_ZERO, 5)] | None = None
-    eta_los_db: Decibels | None = None
-    eta_nlos_db: Decibels | None = None
-    mbs_power_w: Watts = 10.0
-    uav_power_w: Watts = 0.1
-    height_m: Annotated[float | Literal["best"], BeforeValidator(_height)] = "best"
-    cell_radius_m: Annotated[float, number(1, 200_000)] | None = None
-    density_per_km2: Density | None = None
-
-
-class Uav(Section):
-    x_m: Metres | None = None
-    y_m: Metres | None = None
-    latitude: Latitude | None = None
-    longitude: Longitude | None = None
-    density_per_km2: Density | None = None
-
-    @model_validator(mode="after")
-    def _has_one_position(self) -> Self:
-        given = list(self.model_dump(exclude={"density_per_km2"}, exclude_none=True))
-        if given not in (["x_m", "y_m"], ["latitude", "longitude"]):
-            found = listed(given) or "none"
-            raise ValueError(f"needs x_m and y_m, or else latitude and longitude; it has {found}")
-        return self
 
 
 class MenuRow(Section):
@@ -182,34 +100,6 @@ class Operators(Section):
     memory_rounds: Annotated[int, whole(1, MAX_ROUNDS)] | None = None
 
 
-class Demand(Section):
-    kind: Annotated[str, any_case(), AfterValidator(_kind)] = "poisson"
-    dispersion: Annotated[float, number(1, 1_000)] = 3.0
-    holding_ticks: Annotated[float, number(0.1, 100_000)] = 5.0
-    file: str | None = None
-    columns: Annotated[tuple[ColumnName, ...], BeforeValidator(_names)] | None = None
-    site_column: ColumnName | None = None
-    users_column: ColumnName | None = None
-    scale: Annotated[float, number(1e-15, 1e9)] | None = None
-    holdout: Annotated[float, BeforeValidator(_share)] | None = None
-    known: Annotated[bool, Field(strict=True)] = False
-
-    @property
-    def users(self) -> DemandKind:
-        """How users come: the kind, with the keys that it reads."""
-        kind = KINDS[self.kind]
-        return kind(*(getattr(self, key.name) for key in fields(kind)))
-
-
-@dataclass(frozen=True)
-class Origin:
-    """Where a scenario was read from, and its trace, unscaled. Equality ignores this."""
-
-    name: str = field(default="scenario", compare=False)
-    trace: Trace | None = field(default=None, compare=False)
-    files: tuple[Path, ...] = field(default=(), compare=False)  # all that were read
-
-
 class Scenario(Section):
     """A whole market and how to run it, with a file's keys as attributes. See `load_scenario`."""
 
@@ -217,7 +107,7 @@ class Scenario(Section):
     mbs: Mbs
     types: tuple[TypeRow, ...] = ()
     radio: Radio | None = None
-    uavs: Annotated[tuple[Uav, ...], BeforeValidator(_in_their_units)] = ()
+    uavs: Annotated[tuple[Uav, ...], BeforeValidator(in_their_units)] = ()
     menu: tuple[MenuRow, ...] = ()
     contract: ContractGoal = ContractGoal()
     population: Turnover | None = None

@@ -12,7 +12,8 @@ from uavmarket.scenarios import bundled_scenarios, load_scenario
 from uavmarket.scenarios.planning.plan import make_plan
 from uavmarket.scenarios.reading.overrides import parse_setting
 from uavmarket.scenarios.schema import demand
-from uavmarket.scenarios.schema.scenario import Operators, Radio
+from uavmarket.scenarios.schema.map_keys import Radio
+from uavmarket.scenarios.schema.scenario import Operators
 
 MBS = "[mbs]\nchannels = 200\nload = 120\n"
 SMALL = f"# Café prices\n{MBS}[[types]]\nload = 4\ncount = 2\n[[types]]\nload = 10\n"
