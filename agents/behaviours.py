@@ -46,7 +46,7 @@ class Briefing:
 class Outcome(NamedTuple):
     """One round, as an operator saw it. `users` (served or not) and `served` are totals."""
 
-    option: Option  # what it held: staying out, if its order was refused
+    option: Option  # what it held, which is not what it first ordered if that was refused
     ticks: int
     users: int
     served: int
@@ -77,7 +77,11 @@ class Behaviour(Protocol):
     """Each round, the model calls `choose` and then `learn`. Subclass this to leave `learn` out."""
 
     def choose(self, menu: Menu) -> Option:
-        """Return one of the options of `menu`. `STAY_OUT` is always among them."""
+        """Return one of the options of `menu`. `STAY_OUT` is always among them.
+
+        In an open market or under a policy, an operator whose order does not fit is asked again in
+        the same round, with a menu of the options that do.
+        """
         ...
 
     def learn(self, outcome: Outcome) -> None:

@@ -25,6 +25,11 @@ _channels_of = itemgetter(0)
 _without = lru_cache(maxsize=1024)(Menu.without)  # the same options sell out round after round
 
 
+@lru_cache(maxsize=1024)
+def _first_options(menu: Menu, count: int) -> Menu:
+    return Menu(menu.options[:count])
+
+
 class Loss(NamedTuple):
     """The MBS's users in a round that the channels it sold would have served: the realised cost."""
 
@@ -65,7 +70,8 @@ class Manager(Trader):
         self._stations: dict[float, Stations] = {}  # each load has users of its own
         self._bands: dict[int, Band] = {}  # by the channels sold
         self.loss = Loss()
-        self.post_menu(0)
+        # A policy posts its first menu in the first round. Until then, nothing is on sale.
+        self._put_up(self.contract_for(markets[0]) if policy is None else Contract(markets[0], ()))
 
     @classmethod
     def of(cls, model: mesa.Model, plan: Plan, streams: Streams, policy: Policy | None) -> Self:
@@ -89,16 +95,25 @@ class Manager(Trader):
         """Open a round with the menu for the MBS's present load."""
         market = self._markets[rounds_done % len(self._markets)]
         if self._policy is None:
-            self._contract = self.contract_for(market)
-        else:
-            menu = checked_menu(self._policy, market.mbs, market.channels)
-            self._contract = Contract(market, (), extras=menu.options)
-        self.mbs_load: float = market.mbs.load
+            return self._put_up(self.contract_for(market))
+        menu = checked_menu(self._policy, market.mbs, market.channels)
+        return self._put_up(Contract(market, (), extras=menu.options))
+
+    def _put_up(self, contract: Any) -> Menu:
+        self._contract = contract
+        self.mbs_load: float = contract.market.mbs.load
         self.arrivals = self._arrivals[self.mbs_load]
         self.channels_sold = 0
-        self.on_offer: Menu = self._contract.menu
+        self.on_offer: Menu = contract.menu
         self._stock = self.on_offer.stock.copy()
         return self.on_offer
+
+    def what_still_fits(self) -> Menu:
+        """The options for which enough channels are left."""
+        left = self._contract.market.channels - self.channels_sold
+        return _first_options(
+            self.on_offer, int(self.on_offer.channels.searchsorted(left, "right"))
+        )
 
     def sell_all(self, orders: Sequence[Option]) -> bool:
         """Fill every order from a menu without quotas, if the channels suffice; or else none."""

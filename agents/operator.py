@@ -1,8 +1,8 @@
 """An operator, who flies one UAV and buys channels for its users."""
 
 from collections.abc import Sequence
+from typing import Any
 
-import mesa
 import numpy as np
 
 from ..market.arrivals.blocks import Arrivals
@@ -21,12 +21,13 @@ _new = tuple.__new__  # makes a named tuple without the Python call of its own c
 class Operator(Trader):
     """Its behaviour sees the menu and its own users, and nothing else."""
 
+    model: Any
     load: float = read_only("load", "build a model whose types have the actual_load that you want")
     arrivals: Arrivals = read_only("arrivals", "build a model with the demand that you want")
 
     def __init__(
         self,
-        model: mesa.Model,
+        model: Any,
         number: int,
         seat: Seat,
         payoff: Payoff,
@@ -75,21 +76,36 @@ class Operator(Trader):
         """Order from what is `on_offer` of the round's `menu`; and hold it, unless refused."""
         choice = self._behaviour.choose(on_offer)
         if choice is not self._answer or menu is not self._menu:
-            if not isinstance(choice, tuple) or (place := menu.places.get(choice)) is None:
-                raise InputError(
-                    f"{type(self._behaviour).__name__}.choose returned {choice!r}; "
-                    "it must return one of the menu's options, or STAY_OUT"
-                )
+            self.choice = self._checked(choice, menu)
             self._menu = menu
             self._answer = choice
-            self.choice = menu.options[place]
         self.held = self.choice
         return self.choice
 
-    def buy_from(self, manager: Manager) -> None:
-        """An order that is refused gets nothing and pays nothing."""
-        if not manager.sell(self.choice):
-            self.held = STAY_OUT
+    def buy_from(self, manager: Manager, may_choose_again: bool = False) -> None:
+        """If its order is refused it gets nothing, or else chooses again from what still fits."""
+        if manager.sell(self.choice):
+            return
+        self.held = STAY_OUT
+        if may_choose_again and len(fitting := manager.what_still_fits()) > 1:
+            try:
+                second = self._behaviour.choose(fitting)
+            except Exception as error:  # a behaviour may count on the whole menu, as in menu[3]
+                self.model.population.second_choice_errors[type(self._behaviour).__name__] = repr(
+                    error
+                )
+                return
+            second = self._checked(second, manager.contract.menu)
+            if manager.sell(second):
+                self.held = second
+
+    def _checked(self, choice: Option, menu: Menu) -> Option:
+        if not isinstance(choice, tuple) or (place := menu.places.get(choice)) is None:
+            raise InputError(
+                f"{type(self._behaviour).__name__}.choose returned {choice!r}; "
+                "it must return one of the menu's options, or STAY_OUT"
+            )
+        return menu.options[place]
 
     @property
     def outcome(self) -> Outcome:

@@ -40,6 +40,7 @@ class Population:
             raise InputError("behaviour takes a class; a name goes in the key operators.behaviour")
 
         self.replaced = 0  # operators whom the user removed, and whose places newcomers took
+        self.second_choice_errors: dict[str, str] = {}  # by the name of the behaviour that raised
         self._receipts: Receipts | None = None
         self._places = [Place(streams, n) for n in range(plan.operators) if plan.open_markets]
         seats = [place.next_seat() for place in self._places] or plan.seats

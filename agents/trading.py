@@ -23,7 +23,7 @@ class Trades:
         self.operators = operators
         self.orders = orders
         self.held = held
-        self.queue = queue  # their places, in the order in which they came
+        self.queue = queue  # their places, in the order in which they came, if that mattered
         self.channels = np.array([option.channels for option in held], dtype=np.int64)
         self.prices = [option.price for option in held]
         self.payments = sum(self.prices)
@@ -31,7 +31,11 @@ class Trades:
 
 
 class TradingFloor:
-    """Operators come in a random order, which matters only with quotas or too few channels."""
+    """Operators come in a random order, which matters only with quotas or too few channels.
+
+    In a steady market, an order that no longer fits is refused. In any other, its operator chooses
+    again from what fits, so that it risks nothing by first ordering what it likes best.
+    """
 
     def __init__(self, model: Any, rng: np.random.Generator, is_steady: bool) -> None:
         self.model = model
@@ -45,18 +49,20 @@ class TradingFloor:
         manager = self._manager
         # Where operators or menus change, the ledger's prediction needs the queue in every round.
         queue = None if self._is_steady else self._shuffled(operators)
-        if menu.stock:
-            for place in queue or self._shuffled(operators):
-                operators[place].choose(menu, manager.on_offer)
-                operators[place].buy_from(manager)
-        else:
+        if not menu.stock:
             orders = [operator.choose(menu, menu) for operator in operators]
             if manager.sell_all(orders):
                 return self._trades(operators, orders, orders, queue)
-            for place in queue or self._shuffled(operators):
-                operators[place].buy_from(manager)
+        queue = queue or self._shuffled(operators)
+        for place in queue:
+            if menu.stock:  # it sees what is not yet sold out
+                operators[place].choose(menu, manager.on_offer)
+            operators[place].buy_from(manager, may_choose_again=not self._is_steady)
         orders = [operator.choice for operator in operators]
-        return self._trades(operators, orders, [operator.held for operator in operators], queue)
+        held = [operator.held for operator in operators]
+        return self._trades(
+            operators, orders, held, None if self._is_steady and held == orders else queue
+        )
 
     def _shuffled(self, operators: list[Operator]) -> list[int]:
         return self._rng.permutation(len(operators)).tolist()
@@ -69,12 +75,9 @@ class TradingFloor:
         queue: list[int] | None,
     ) -> Trades:
         """Rounds that trade alike share one `Trades`, so that later work is done once for them."""
-        load = self._manager.mbs_load
-        last = None if queue is not None else self._latest.get(load)
-        if not (
-            last and last.operators is operators and (last.orders, last.held) == (orders, held)
-        ):
-            last = Trades(operators, orders, held, queue)
-            if queue is None:
-                self._latest[load] = last
+        if queue is not None:
+            return Trades(operators, orders, held, queue)
+        last = self._latest.get(self._manager.mbs_load)
+        if not (last and last.operators is operators and last.orders == orders):
+            last = self._latest[self._manager.mbs_load] = Trades(operators, orders, orders, None)
         return last

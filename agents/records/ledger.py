@@ -21,6 +21,8 @@ from .history import History
 from .informed import InformedBenchmark
 from .tally import Tally
 
+_INFORMED_COLUMNS = "informed_menu_revenue", "informed_menu_welfare"
+
 
 class Ledger:
     """Apart from `history` and `rounds`, its figures are those of the rounds after the warm-up."""
@@ -37,7 +39,7 @@ class Ledger:
         else:
             self.grouping = ByOption(plan, operators, self._tally, policy is not None)
         self.informed = None if policy is None else InformedBenchmark(plan)
-        self.history = History("informed_menu_revenue") if self.informed else History()
+        self.history = History(*_INFORMED_COLUMNS) if self.informed else History()
         self.rounds = 0
         self.is_whole = True  # unless a round was cut short while it was being recorded
         self.operators = list(operators)  # by number: the latest who had each
@@ -74,7 +76,7 @@ class Ledger:
         sales = manager.channels_sold, trades.orders_refused, entry.own_share, trades.payments
         row = self.rounds + 1, load, *sales, cost, served, *totals, *entry.prediction.promised[:2]
         if self.informed:
-            row += (self.informed.revenue_from(trades, self.rounds),)
+            row += self.informed.earnings_from(trades, self.rounds)[:2]
             self.informed.note_belief(manager.policy, self.rounds + 1)
         self.history.append(row)
         self.rounds += 1

@@ -66,27 +66,35 @@ def _choice_notes(evidence: Evidence) -> list[str]:
         )
     if evidence.refused:
         more = "was on offer was" if drawn else f"the {model.config.mbs.channels} channels were"
+        then = "chooses again from what still fits, and is judged by its first choice"
+        if evidence.ledger.follows_types:
+            then = "gets and pays nothing, and its gains from each option allow for that"
         notes.append(
             f"More than {more} asked for, and the manager refused "
-            f"{counted(evidence.refused, 'order')}. A refused operator gets and pays nothing."
+            f"{counted(evidence.refused, 'order')}. A refused operator {then}."
         )
+    notes += [
+        f"Asked to choose again from a smaller menu, {name} raised {error}, and so stayed out."
+        for name, error in model.population.second_choice_errors.items()
+    ]
     return notes
 
 
-def informed_revenue(evidence: Evidence) -> float | None:
-    """Beside a policy: what an informed manager expects of the same rounds."""
+def informed_total(evidence: Evidence, name: str) -> float | None:
+    """Beside a policy: the revenue or the welfare that an informed manager expects."""
     ledger = evidence.ledger
     if not ledger.informed:
         return None
     rounds = range(ledger.rounds - evidence.rounds, ledger.rounds)
-    return fmean(ledger.informed.contract(each).revenue for each in rounds)
+    return fmean(getattr(ledger.informed.contract(each), name) for each in rounds)
 
 
 def _policy_notes(evidence: Evidence) -> list[str]:
     model, plan, played = evidence.model, evidence.model.plan, evidence.ledger.rounds
-    note = f"An informed manager expects a revenue of {informed_revenue(evidence):.3f} a tick."
+    name = model.config.contract.objective
+    note = f"An informed manager expects a {name} of {informed_total(evidence, name):.3f} a tick."
     late = min(played - played // 2, evidence.rounds)
-    whole, lately = (_share_of_informed(evidence, rounds) for rounds in (evidence.rounds, late))
+    whole, lately = (_share_of_informed(evidence, name, n) for n in (evidence.rounds, late))
     if whole is not None and lately is not None:
         note += f" This one earned {whole:.1%} of what that menu would have from the same operators"
         note += "" if all_rational(evidence) else " choosing rationally"
@@ -94,8 +102,10 @@ def _policy_notes(evidence: Evidence) -> list[str]:
             note += f", and {lately:.1%} from round {played - late + 1:,} on"
         note += "."
     notes = [
-        f"{note} That is not judged. The predictions and the intervals are for the menus that "
-        "were posted, and the operators who were there."
+        f"{note} That is not judged.",
+        "The predictions and the intervals are conditional on the menus that were posted, and on "
+        "the operators who came. With another seed the totals may differ by far more. To compare "
+        "managers, run each on several seeds with `sweep`.",
     ]
     most = model.config.manager.max_load
     if plan.seats or not plan.open_markets:
@@ -116,10 +126,10 @@ def _policy_notes(evidence: Evidence) -> list[str]:
     return notes
 
 
-def _share_of_informed(evidence: Evidence, rounds: int) -> float | None:
-    """The revenue of the last `rounds`, over the informed menu's from the same operators."""
-    informed = evidence.by_round["informed_menu_revenue"][-rounds:].sum()
-    return evidence.by_round["revenue"][-rounds:].sum() / informed if informed > 1e-9 else None
+def _share_of_informed(evidence: Evidence, name: str, rounds: int) -> float | None:
+    """The total of the last `rounds`, over the informed menu's from the same operators."""
+    informed = evidence.by_round[f"informed_menu_{name}"][-rounds:].sum()
+    return evidence.by_round[name][-rounds:].sum() / informed if informed > 1e-9 else None
 
 
 def unrepeatable(model: SpectrumMarket) -> list[str]:

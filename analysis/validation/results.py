@@ -109,7 +109,8 @@ class Validation:
             low, high = getattr(self.realised, f"{name}_interval")
             figures = (f"{getattr(each, name):z.3f}" for each in (self.predicted, self.realised))
             rows.append([name, *figures, f"{low:z.3f} to {high:z.3f}"])
-        return Table("", ["a tick", "predicted", "realised", "interval"], rows)
+        interval = "interval" if self.informed_revenue is None else "conditional interval"
+        return Table("", ["a tick", "predicted", "realised", interval], rows)
 
     def __repr__(self) -> str:
         checks = "\n".join(f"{c.verdict.upper()} {c.name}: {c.message}" for c in self.checks)

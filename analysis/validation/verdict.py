@@ -16,7 +16,7 @@ from .checks import incentives_and_rationality, mbs_cost, realised_utility
 from .evidence import Evidence
 from .findings import Finding, clauses, tolerance_in_words
 from .intervals import worst
-from .notes import informed_revenue, run_notes
+from .notes import informed_total, run_notes
 from .results import Check, Realised, Totals, TypeResult, Validation
 from .selection import lottery_sales, self_selection
 from .totals import FOR_THOSE_DRAWN, total
@@ -66,7 +66,7 @@ def validate(model: SpectrumMarket) -> Validation:
         notes=tuple(run_notes(evidence)),
         setting=input_facts(model.plan),
         sentence=_headline(evidence, checks, precision),
-        informed_revenue=informed_revenue(evidence),
+        informed_revenue=informed_total(evidence, "revenue"),
     )
 
 

@@ -1,4 +1,5 @@
 import gc
+import re
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from scipy.stats import gamma, poisson
 from uavmarket.agents import Policy, SpectrumMarket
 from uavmarket.agents.operator import Operator
 from uavmarket.analysis import save_run, validate
-from uavmarket.market import STAY_OUT, InputError, Menu, Option
+from uavmarket.market import STAY_OUT, InputError, Menu, Option, optimal_menu
 from uavmarket.market.open_markets.populations import LoadDistribution
 from uavmarket.scenarios import Scenario
 
@@ -35,6 +36,32 @@ def test_a_policy_posts_once_a_round_and_learns_every_order_refused_or_not():
     assert policy.posts == len(policy.orders) == 8 and result.orders_refused
     assert list(policy.orders[-1].values()) == np.bincount(wanted, minlength=16).tolist()
     assert result.checks[0].verdict == "pass" and any("Linear" in note for note in result.notes)
+
+
+def test_a_policy_first_posts_in_the_first_round():
+    class FromOutside(Linear):
+        def post(self, mbs):
+            return [(1, self.price)]
+
+    model = SpectrumMarket("light-load", policy=FromOutside, **SHORT)
+    for model.manager.policy.price in 0.5, 0.6:
+        model.step()
+    assert model.datacollector.model_vars["payments"] == approx([5, 6])
+
+
+def test_a_policy_is_scored_on_the_scenarios_objective():
+    class Greedy(Linear):
+        def post(self, mbs):
+            return menu
+
+    menu = optimal_menu(range(1, 11), [1] * 10, 200, 120).menu
+    keys = {"contract.objective": "welfare", "run.rounds": 8, "run.ticks": 20_000}
+    model = SpectrumMarket("light-load", policy=Greedy, **keys)
+    model.run_model()
+    result = validate(model)
+    share = float(re.findall(r"earned ([\d.]+)%", result.notes[0])[0])
+    assert share == approx(100 * 45.1789 / 50.2686, abs=0.25)  # of Figs. 4(a) and 4(b)
+    assert "a welfare of 50.269" in result.notes[0] and "conditional interval" in repr(result)
 
 
 def test_nothing_private_can_be_reached_from_what_a_policy_is_handed():
@@ -107,4 +134,4 @@ def test_a_menu_that_cannot_be_sold_from_is_refused(menu, reason):
             return menu
 
     with pytest.raises(InputError, match=reason):
-        SpectrumMarket("open-market", policy=Odd, **SHORT)
+        SpectrumMarket("open-market", policy=Odd, **SHORT).step()
