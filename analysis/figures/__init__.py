@@ -1,7 +1,8 @@
 """Figures. Each function returns a Matplotlib figure, to show in a notebook or to `savefig`."""
 
 from .choices import choice_figure, profit_figure
-from .history import accounts_figure, convergence_figure, learning_figure
+from .convergence import convergence_figure
+from .history import accounts_figure, learning_figure
 from .menus import comparison_figure, menu_figure
 from .policies import regret_figure
 

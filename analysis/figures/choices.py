@@ -6,14 +6,12 @@ from ...agents.model import SpectrumMarket
 from ...agents.records.by_type import TypeGroup
 from ...market.errors import InputError
 from ..validation.verdict import validate
+from .names import group_title, label_groups, shortened
 from .style import (
     BLUE,
     INK,
     ORANGE,
-    Margins,
     Plot,
-    label_types,
-    laid_out,
     some_of,
     styled,
     type_panels,
@@ -56,7 +54,7 @@ def profit_figure(model: SpectrumMarket) -> Plot:
         top, bottom = max(predicted.max(), realised.max()), min(predicted.min(), realised.min())
         bottom = min(max(bottom, -max(top, 1.0)), *predicted[own], *realised[own])
         pad = max(0.15 * (top - bottom), types[t].tolerance)
-        axes.set_title(f"Type {group.terms.load:.4g}", y=1)
+        axes.set_title(shortened(group_title(group)), y=1)
         axes.set_ylim(bottom - pad, top + pad)
         widest = max(menu.channels[predicted >= bottom].max(), menu.channels[:2].max())
         axes.set_xlim(-0.1 * widest, 1.3 * widest)
@@ -77,11 +75,10 @@ def choice_figure(model: SpectrumMarket) -> Plot:
     sizes = sorted(posted.union(*meant, *(group.ordered for group in groups)))
     column = {size: j for j, size in enumerate(sizes)}
     shares = np.array([[group.ordered[size] for size in sizes] for group in groups], dtype=float)
-    loads = [group.label for group in groups]
     shares *= 100 / np.maximum(shares.sum(axis=1, keepdims=True), 1)
 
-    size = 10, min(6.0, 2.6 + 0.27 * len(loads))
-    figure, (axes,) = laid_out(size, Margins(left=1.1, right=0.55, top=0.2), 1, 1)
+    figure = Plot(figsize=(10, min(6.0, 2.6 + 0.27 * len(groups))))
+    axes = figure.subplots()
     image = axes.imshow(shares, cmap="Blues", vmin=0, vmax=100, aspect="auto", origin="lower")
     figure.colorbar(image, label="% of its rounds", fraction=0.05, pad=0.03)
     if max(shares.shape) <= 20:
@@ -94,9 +91,8 @@ def choice_figure(model: SpectrumMarket) -> Plot:
     labelled = some_of(len(sizes), 20 if sizes[-1] < 100 else 12)
     axes.set_xticks(labelled, [str(sizes[j] or "out") for j in labelled])
     axes.set(
-        xlabel="Channels asked for", xlim=(-0.5, len(sizes) - 0.5), ylim=(-0.5, len(loads) - 0.5)
+        xlabel="Channels asked for", xlim=(-0.5, len(sizes) - 0.5), ylim=(-0.5, len(groups) - 0.5)
     )
-    label_types(axes.yaxis, loads)
-    axes.set_ylabel(groups[0].labelled_by)
+    label_groups(axes.yaxis, groups)
     axes.grid(visible=False)
     return figure

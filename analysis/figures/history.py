@@ -5,75 +5,27 @@ import math
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import EngFormatter
 
 from ...agents.model import SpectrumMarket
-from ...agents.records.books import sums_of
 from ...agents.run_length.standards import total_tolerance
-from ..validation.checks import realised_utility
-from ..validation.evidence import Evidence, prediction_error
 from .choices import followed_types
+from .names import group_title, shortened
 from .style import (
     BLUE,
     GREEN,
     GREY,
     INK,
     ORANGE,
-    RED,
     Margins,
     Plot,
     laid_out,
+    logarithmic,
     some_of,
     styled,
     type_colours,
-    type_panels,
 )
 
 _MOST_POINTS = 300
-_MOST_PANELS = 10
-
-
-@styled()
-def convergence_figure(model: SpectrumMarket) -> Plot:
-    """A figure of each type's realised less predicted utility in the `model`, as ticks add up."""
-    groups, evidence = followed_types(model, in_parts=True), Evidence(model)
-    run, standards = model.config.run, evidence.standards
-    assert evidence.timeline
-    if len(groups) > _MOST_PANELS:  # those who stay out serve nobody, and have nothing to show
-        groups = [
-            each for each in groups if each.sums.own_widest or not each.sums.own_held
-        ] or groups
-    findings = [realised_utility(each, standards) for each in groups]
-    snapshots = [each for each in evidence.timeline.snapshots() if each.round > run.warmup_rounds]
-    ticks = np.array([(each.round - run.warmup_rounds) * run.ticks for each in snapshots])
-    figure, panels = type_panels([finding.verdict for finding in findings], title_lines=2)
-    for place, axes in panels:
-        group, finding = groups[place], findings[place]
-        errors, widths = np.full((2, len(snapshots)), np.nan)
-        for i, snapshot in enumerate(snapshots):
-            own = group.on_own_option(sums_of(snapshot.sums, group.places))
-            if own.ticks:
-                worth = group.independent_ticks(own.ticks)
-                errors[i] = own.error
-                widths[i] = prediction_error(own, worth, standards.z_utility).half_widths[0]
-        tolerance = finding.tolerance or standards.utility_tolerance(0)
-        colour = RED if finding.verdict == "fail" else BLUE
-        axes.axhspan(-tolerance, tolerance, color=GREEN, alpha=0.2, linewidth=0, label="tolerance")
-        band = {"color": colour, "alpha": 0.25, "linewidth": 0, "label": "interval"}
-        axes.fill_between(ticks, errors - widths, errors + widths, **band)
-        axes.plot(ticks, errors, color=colour, linewidth=1.5, label="realised − predicted")
-        axes.errorbar(ticks[-1], errors[-1], widths[-1], fmt="o", color=colour, ms=4, capsize=4)
-        # The scale suits the last interval, which is the one that is judged.
-        reach = max(2.5 * tolerance, 1.2 * finding.largest_error)
-        axes.set_ylim(-reach, reach)
-        axes.set_title(f"Type {group.terms.load:.4g}\n{finding.verdict}", fontsize=12, y=1)
-        axes.locator_params(axis="y", nbins=4, steps=[1, 2, 5, 10])
-        _logarithmic(axes, ticks[0], ticks[-1])
-        axes.xaxis.set_major_formatter(EngFormatter(sep=""))
-    figure.supxlabel("Ticks so far", fontsize=12)
-    figure.supylabel("Users a tick", fontsize=12)
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="upper center", ncols=3)
-    return figure
 
 
 @styled()
@@ -92,7 +44,7 @@ def accounts_figure(model: SpectrumMarket) -> Plot:
         axes.fill_between(rounds["round"], predicted - reach, predicted + reach, **band)
         axes.set(title=name.capitalize(), ylabel="Users served a tick")
         axes.ticklabel_format(axis="y", useOffset=False)
-        _round_axis(axes, model)
+        _round_axis(axes, model, rounds_a_point(model))
         axes.legend(
             loc="upper center", bbox_to_anchor=(0.45, -0.22), ncols=4, fontsize=9, columnspacing=1
         )
@@ -107,7 +59,7 @@ def learning_figure(model: SpectrumMarket) -> Plot:
     if not (timeline := model.ledger.grouping.timeline):  # no type is followed from round to round
         rounds, axes = _by_round(model), figure.add_subplot(**labels)
         axes.plot(rounds["round"], 100 * rounds["own_option_share"], ".-", color=BLUE)
-        _round_axis(axes, model)
+        _round_axis(axes, model, rounds_a_point(model))
         return figure
     together, apart = figure.subplots(1, 2, sharey=True)
     snapshots = timeline.snapshots()
@@ -118,7 +70,9 @@ def learning_figure(model: SpectrumMarket) -> Plot:
     _lines_by_type(apart, model, ends, counts)
     for axes in (together, apart):
         _round_axis(axes, model)
-        _logarithmic(axes, 1, ends[-1])  # most of the learning comes early
+        logarithmic(axes, 1, ends[-1])  # most of the learning comes early
+    if len(ends) < ends[-1]:
+        together.set_xlabel("Round (each point is the mean since the last)")
     figure.legend(*apart.get_legend_handles_labels(), loc="outside right center")
     return figure
 
@@ -127,30 +81,22 @@ def _percent(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
     return 100 * part / np.where(whole, whole, np.nan)
 
 
+def rounds_a_point(model: SpectrumMarket) -> int:
+    """How many rounds each point of a figure by round is the mean of."""
+    return math.ceil(model.ledger.rounds / _MOST_POINTS)
+
+
 def _by_round(model: SpectrumMarket) -> pd.DataFrame:
     """The ledger's rows, averaged in groups if there are too many to draw."""
     rounds = model.ledger.history.table()
-    return pd.DataFrame(
-        rounds.groupby(np.arange(len(rounds)) // -(-len(rounds) // _MOST_POINTS)).mean()
-    )
+    return pd.DataFrame(rounds.groupby(np.arange(len(rounds)) // rounds_a_point(model)).mean())
 
 
-def _round_axis(axes: Axes, model: SpectrumMarket) -> None:
-    axes.set_xlabel("Round")
+def _round_axis(axes: Axes, model: SpectrumMarket, together: int = 1) -> None:
+    axes.set_xlabel(f"Round (means of {together:,} rounds)" if together > 1 else "Round")
     axes.locator_params(axis="x", integer=True)
     if warmup := model.config.run.warmup_rounds:
         axes.axvspan(0.5, warmup + 0.5, color=GREY, alpha=0.15, linewidth=0, label="warm-up")
-
-
-def _logarithmic(axes: Axes, first: float, last: float) -> None:
-    """With ticks at powers of ten only, and at least two of those."""
-    low = math.floor(math.log10(first))
-    high = max(low + 1, math.floor(math.log10(last)))
-    axes.set_xscale("log")
-    axes.set_xticks(10.0 ** np.arange(low, high + 1, 1 + (high - low) // 4))
-    axes.set_xlim(10.0**low / 1.3, 1.4 * max(last, 10.0**high))
-    axes.xaxis.set_major_formatter("{x:,.0f}")
-    axes.minorticks_off()
 
 
 def _lines_by_type(axes: Axes, model: SpectrumMarket, x: list[int], counts: np.ndarray) -> None:
@@ -162,5 +108,5 @@ def _lines_by_type(axes: Axes, model: SpectrumMarket, x: list[int], counts: np.n
         so_far = np.where(choices, _percent(own.cumsum(), choices.cumsum()), np.nan)
         marker = {"marker": "os^Dv"[place % 5], "markersize": 5, "markevery": [len(x) - 1]}
         style = "--" if place % 2 else "-"
-        axes.plot(x, so_far, style, color=colour, label=f"type {group.terms.load:.4g}", **marker)
+        axes.plot(x, so_far, style, color=colour, label=shortened(group_title(group)), **marker)
     axes.set_title("By type, over all rounds so far")

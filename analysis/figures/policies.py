@@ -1,4 +1,4 @@
-"""Pictures of a manager who learns: its revenue and its belief, beside an informed one's."""
+"""Pictures of a manager who learns: what it earns and believes, beside an informed one's."""
 
 import numpy as np
 import pandas as pd
@@ -15,21 +15,25 @@ _STRETCHES = 40
 
 @styled()
 def regret_figure(model: SpectrumMarket) -> Plot:
-    """A figure of what the `model`'s policy earned, and of what it lost to the informed menu."""
+    """A figure of what the `model`'s policy earned, and of what it lost to the informed menu.
+
+    Both are of the scenario's objective, revenue or welfare.
+    """
     _benchmark(model)
+    objective = model.config.contract.objective
     rounds = model.ledger.history.table()
     size = -(-len(rounds) // _STRETCHES)
     means = pd.DataFrame(rounds.groupby(np.arange(len(rounds)) // size).mean())
     figure = Plot(figsize=(10, 4.2))
     left, right = figure.subplots(1, 2)
-    informed = means["informed_menu_revenue"]
-    share = 100 * means["revenue"] / np.where(informed > 0, informed, np.nan)
+    informed = means[f"informed_menu_{objective}"]
+    share = 100 * means[objective] / np.where(informed > 0, informed, np.nan)
     left.axhline(100, color=GREY, linewidth=3, label="the informed menu, on the same operators")
     left.plot(means["round"], share, ".-", color=BLUE, linewidth=1.5, label="this manager")
-    title = "Revenue" + f", {size:,} rounds at a time" * (size > 1)
+    title = objective.capitalize() + f", means of {size:,} rounds" * (size > 1)
     left.set(title=title, xlabel="Round", ylabel="% of the informed menu's")
     shown = some_of(len(rounds), 1_000)
-    regret = (rounds["informed_menu_revenue"] - rounds["revenue"]).cumsum().to_numpy()
+    regret = (rounds[f"informed_menu_{objective}"] - rounds[objective]).cumsum().to_numpy()
     right.plot(np.add(shown, 1), regret[shown], color=BLUE)
     right.axhline(0, color=INK, linewidth=0.8)
     right.set(

@@ -11,7 +11,6 @@ import matplotlib as mpl
 import numpy as np
 from cycler import cycler
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from ..validation.intervals import Verdict, severity
@@ -39,7 +38,6 @@ _STYLE: Any = {
 }
 _NO_SEARCH: Any = {"figure.constrained_layout.use": False}
 _MOST_PANELS = 10
-_ROOM = 26  # characters of the labels under a chart that is half a page wide
 _NO_DATES = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 _SETTINGS_IN_USE = threading.RLock()  # Matplotlib's settings are global, and the server has threads
 
@@ -138,10 +136,12 @@ def type_panels(
     return figure, list(zip(shown, panels, strict=True))
 
 
-def label_types(axis: Axis, loads: Sequence[float]) -> None:
-    """Name the types, which stand at 0, 1, 2 ... along the axis, by their loads."""
-    names = [f"{load:.3g}" if load < 100 else f"{load:.0f}" for load in loads]
-    most = 10 if axis is axis.axes.yaxis else max(2, min(10, _ROOM // max([1, *map(len, names)])))
-    shown = range(0, len(loads), math.ceil(len(loads) / most) or 1)
-    axis.set_ticks(shown, [names[t] for t in shown])
-    axis.set_label_text("Type (its load, in users)")
+def logarithmic(axes: Axes, first: float, last: float) -> None:
+    """Give x a log scale, with ticks at powers of ten only, and at least two of those."""
+    low = math.floor(math.log10(first))
+    high = max(low + 1, math.floor(math.log10(last)))
+    axes.set_xscale("log")
+    axes.set_xticks(10.0 ** np.arange(low, high + 1, 1 + (high - low) // 4))
+    axes.set_xlim(10.0**low / 1.3, 1.4 * max(last, 10.0**high))
+    axes.xaxis.set_major_formatter("{x:,.0f}")
+    axes.minorticks_off()

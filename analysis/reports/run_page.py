@@ -3,8 +3,10 @@
 from matplotlib.figure import Figure
 
 from ...agents.model import SpectrumMarket
+from ...agents.policies import Learning
 from .. import figures
 from ..figures.coverage import coverage_map
+from ..figures.history import rounds_a_point
 from ..figures.policies import belief_figure, regret_figure
 from ..inputs import input_tables
 from ..tables import Table
@@ -21,10 +23,24 @@ def report_html(model: SpectrumMarket, result: Validation) -> str:
         result=result,
         scenario=model.as_played(),
         operators=round(sum(each.count for each in result.types)),
+        manager=_manager(model),
         by_option=not model.ledger.follows_types,
         setting=[*_menu_tables(model), *input_tables(model.plan)],
         figures=_figures(model),
         versions=library_versions(),
+    )
+
+
+def _manager(model: SpectrumMarket) -> str:
+    """What to say at the top of a manager who is not the paper's."""
+    if (policy := model.manager.policy) is None:
+        return ""
+    who = f"The manager follows the policy {type(policy).__name__}"
+    if isinstance(policy, Learning):
+        who = "The manager is learning"
+    return (
+        f"{who}: it does not know the loads, and may post a new menu in every round. The verdict "
+        "is on how operators chose from those menus, and not on how good the menus were."
     )
 
 
@@ -56,8 +72,9 @@ def _figures(model: SpectrumMarket) -> list[tuple[str, str, Figure]]:
     evidence, ledger = Evidence(model), model.ledger
     if ledger.informed and evidence.choices:
         caption = (
-            "Revenue as a share of what the informed menu would have earned from the same "
-            "operators, so that the luck of the draw cancels. The gap is reported, and not judged."
+            f"{model.config.contract.objective.capitalize()} as a share of what the informed menu "
+            "would have brought from the same operators, so that the luck of the draw cancels. "
+            "The gap is reported, and not judged."
         )
         shown.append(("Closing on the informed manager", caption, regret_figure(model)))
         if ledger.informed.beliefs:
@@ -91,12 +108,16 @@ def _figures(model: SpectrumMarket) -> list[tuple[str, str, Figure]]:
             "interval lies inside the tolerance, fails if it lies outside, and is otherwise "
             f"inconclusive.{worst}"
         )
+        if model.plan.trace:
+            caption += " The curves end with the recording, since replaying it adds no evidence."
         title = "Realised utility converges on the prediction, if the theory holds"
         shown.append((title, caption, figures.convergence_figure(model)))
     caption = (
         "Revenue is payments less the users that the MBS lost; welfare counts the users that "
         "operators served in place of the payments. The tolerance is for the mean of all rounds."
     )
+    if (together := rounds_a_point(model)) > 1:
+        caption += f" Each point is the mean of {together:,} rounds; single rounds vary more."
     if evidence.has_luck:
         caption += (
             " Rounds differ with the operators who were drawn, and the check allows for that."
