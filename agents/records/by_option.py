@@ -125,7 +125,8 @@ class ByOption:
             known.get(each.seat) or known.setdefault(each.seat, self._meant_for(each, posted))
             for each in trades.operators
         ]
-        these = sold_in_turn([meant[i][:2] for i in trades.queue or ()], posted.market.costs)
+        queue = [(trades.operators[i].payoff, *meant[i][:2]) for i in trades.queue or ()]
+        these = sold_in_turn(posted.menu, queue, posted.market.costs)
         return Prediction(
             trades.operators,
             [{each[0]: each[1]} for each in meant],

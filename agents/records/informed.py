@@ -36,9 +36,9 @@ class InformedBenchmark:
             )
         options = [contract.option_for(payoff) for payoff in queue]
         orders = [
-            (o, float(p.utilities(o.channels)[-1])) for p, o in zip(queue, options, strict=True)
+            (p, o, float(p.utilities(o.channels)[-1])) for p, o in zip(queue, options, strict=True)
         ]
-        return sold_in_turn(orders, contract.market.costs)
+        return sold_in_turn(contract.menu, orders, contract.market.costs)
 
     def note_belief(self, policy: object, rounds: int) -> None:
         if not self.beliefs or rounds >= 1.2 * self.beliefs[-1][0]:

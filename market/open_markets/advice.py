@@ -23,9 +23,23 @@ def refusal_notes(contract: OpenContract) -> list[str]:
     if contract.refused < 0.005:
         return []
     return [
-        f"On average {contract.refused:,.2f} orders a round are refused, since the channels have "
-        "run out. The expected figures allow for that."
+        f"On average {contract.refused:,.2f} orders a round are refused, since too few channels "
+        "are left. Those operators choose again from what fits, and the expected figures allow "
+        "for that."
     ]
+
+
+def first_choice_notes(contract: OpenContract) -> tuple[str, ...]:
+    """Names the problem that trying every assignment solves, where channels are scarce."""
+    market = contract.market
+    has_room_to_spare = (market.operators + 1) * contract.menu[-1].channels <= market.channels
+    if has_room_to_spare or market.operators == 1:
+        return ()
+    return (
+        "This menu is optimal among those in which every option is some type's first choice. "
+        "An extra option, for operators whose first order does not fit, might add to the "
+        f"{contract.objective}.",
+    )
 
 
 def _margin_notes(contract: OpenContract) -> list[str]:

@@ -15,6 +15,7 @@ from ..solvers.programme import Relaxation, relaxed
 from .contract import OpenMarket
 from .sales import sales
 from .search import order_costs
+from .second_choices import NONE, SecondChoices, best_that_fits, can_be_refused
 
 WORK = 150_000_000
 _TRIED_A_MOVE = 4
@@ -59,11 +60,20 @@ class _Search:
                 market, is_revenue = self._market, self._goal.objective == "revenue"
                 each = [p.option.price if is_revenue else p.utility for p in contract.parts]
                 gross = self._shares * each
-                sold, filled, work = sales(sizes, self._shares, market.operators, market.channels)
-                value = float(market.operators * gross @ filled[sizes] - sold @ market.costs)
+                again = self._again(sizes, contract.menu)
+                found = sales(sizes, self._shares, again, market.operators, market.channels)
+                second = again.payments if is_revenue else again.utilities
+                mean = gross @ found.filled[sizes] + found.chance_of_second(again) @ second
+                value = float(market.operators * mean - found.sold @ market.costs)
                 self._tried[key] = value, contract.menu, gross.sum() / (self._shares @ sizes or 1)
-                self._work -= work
+                self._work -= found.work
         return self._tried[key]
+
+    def _again(self, sizes: np.ndarray, menu: Menu) -> SecondChoices:
+        if not can_be_refused(sizes, self._market.operators, self._market.channels):
+            return NONE
+        firsts, utilities = menu.channels.searchsorted(sizes), self._rows.utilities
+        return best_that_fits(menu, [(self._shares, firsts, utilities[:, menu.channels])])
 
     def improved(self, sizes: np.ndarray) -> tuple[float, Menu]:
         value, turn, idle = self.worth(sizes)[0], 0, 0
@@ -81,7 +91,8 @@ class _Search:
         own, profits = chosen(self._rows, rest)
         left = rest.channels[own]
         yield left
-        sold, _, work = sales(sizes, self._shares, market.operators - 1, market.channels)
+        again = self._again(sizes, menu)
+        sold, _, work = sales(sizes, self._shares, again, market.operators - 1, market.channels)
         self._work -= work + 10 * utilities.size
         costs = order_costs(sold, market.costs, self.worth(sizes)[2], new)
         bids = utilities - profits[:, None] - self._goal.margin

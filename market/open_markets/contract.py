@@ -1,7 +1,7 @@
 """An open market, and exactly what any menu is expected to earn there from rational operators."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,10 +14,12 @@ from ..laws import Law, running_total
 from ..menu import Menu, Option
 from ..payoffs import Payoff, gains_of
 from ..problem import MAX_CHANNELS, MAX_OPERATORS, Goal, Market, OperatorType, checked
-from .populations import LoadDistribution, Ranges
+from .populations import LoadDistribution, Ranges, Types
 from .sales import Sales, sales, sold_in_turn
+from .second_choices import NONE, SecondChoices, best_that_fits, can_be_refused
 
 _RARE = 1e-6
+_CELLS = 500_000  # of a table of utilities that is worked out at once
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class LoadRange(NamedTuple):
     """The loads from `low` to `high`, which share an option, and their mean `load`.
 
     `count` operators a round are expected in it. Utility and profit are means a tick for one
-    whose order is met, which happens in a share `filled` of the rounds.
+    whose first order is met, which happens in a share `filled` of the rounds.
     """
 
     low: float
@@ -68,9 +70,11 @@ class LoadRange(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class OpenContract(BaseContract):
-    """A menu in an open market. Its totals are expectations a tick, refused orders allowed for.
+    """A menu in an open market. Its totals are expectations per tick.
 
-    The option meant for a load is the one that a rational operator with that load orders.
+    The option meant for a load is the one that a rational operator with that load orders. A user's
+    own menu for discrete types may instead be `labelled`, with an option for each of their payoffs.
+    An operator whose order does not fit takes its best option that does.
     """
 
     market: OpenMarket
@@ -79,8 +83,11 @@ class OpenContract(BaseContract):
     optimal: bool = False
     bound: float | None = None
     notes: tuple[str, ...] = ()
+    labelled: tuple[Option, ...] = ()
 
     def __post_init__(self) -> None:
+        if self.labelled:
+            self._check_labels()
         for option, quota in self.menu.stock.items():
             if quota < self.market.operators:
                 raise InputError(
@@ -89,9 +96,19 @@ class OpenContract(BaseContract):
                     "prediction would be exact. Leave the quota out, or use a fixed population"
                 )
 
+    def _check_labels(self) -> None:
+        population = self.market.population
+        if not isinstance(population, Types) or len(self.labelled) != len(population.payoffs):
+            raise InputError("a labelled menu needs discrete types, and one option for each")
+        if strange := [option for option in self.labelled if option not in self.menu.places]:
+            raise InputError(f"a type is labelled with {strange[0]}, which is not on the menu")
+
     @cached_property
     def ranges(self) -> Ranges:
-        return self.market.population.ranges(self.menu)
+        population = self.market.population
+        if self.labelled and isinstance(population, Types):
+            return population.ranges_taking(self.labelled)
+        return population.ranges(self.menu)
 
     @property
     def options(self) -> list[Option]:
@@ -113,7 +130,30 @@ class OpenContract(BaseContract):
 
     @cached_property
     def sales(self) -> Sales:
-        return sales(self._sizes, self.shares, self.market.operators, self.market.channels)
+        market = self.market
+        return sales(self._sizes, self.shares, self._again, market.operators, market.channels)
+
+    @cached_property
+    def _again(self) -> SecondChoices:
+        if not can_be_refused(self._sizes, self.market.operators, self.market.channels):
+            return NONE
+        return best_that_fits(self.menu, self._choosers())
+
+    def _choosers(self) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
+        """The population as `best_that_fits` takes it, a part at a time."""
+        menu = self.menu
+        payoffs, shares = self.market.population.nodes(self.ranges.breaks)
+        firsts = np.array([menu.places[self.option_for(payoff)] for payoff in payoffs])
+        rows = max(1, _CELLS // self._sizes.max())
+        for start in range(0, len(payoffs), rows):
+            part = slice(start, start + rows)
+            sizes = menu.channels[: firsts[part].max() + 1]
+            utilities = running_total(gains_of(payoffs[part], sizes.item(-1)))
+            yield shares[part], firsts[part], utilities[:, sizes]
+
+    def _from_second_choices(self, amounts: np.ndarray) -> float:
+        """The mean total a round, of an amount for each entry of `_again`."""
+        return self.market.operators * float(self.sales.chance_of_second(self._again) @ amounts)
 
     @cached_property
     def _sizes(self) -> np.ndarray:
@@ -121,7 +161,7 @@ class OpenContract(BaseContract):
 
     @cached_property
     def _met(self) -> np.ndarray:
-        """The orders met a round, in each range."""
+        """The first orders met a round, in each range."""
         return self.market.operators * self.shares * self.sales.chance_of(self._sizes)
 
     @cached_property
@@ -158,23 +198,31 @@ class OpenContract(BaseContract):
         return tuple(rows)
 
     @property
-    def menu_rows(self) -> list[tuple[None, int, float, None]]:
-        """(load, channels, price, quota), as a menu's table has them. No row names a load."""
-        return [(None, size, price, None) for size, price in self.menu.options[1:]]
+    def menu_rows(self) -> list[tuple[float | None, int, float, None]]:
+        """(load, channels, price, quota), as a menu's table has them. Only labels name a load."""
+        payoffs = self.market.population.nodes()[0] if self.labelled else []
+        rows: list[tuple[float | None, int, float, None]] = [
+            (payoff.law.load, size, price, None)
+            for payoff, (size, price) in zip(payoffs, self.labelled, strict=True)
+        ]
+        others = [option for option in self.menu.options[1:] if option not in self.labelled]
+        return rows + [(None, size, price, None) for size, price in others]
 
     @property
     def channels_sold(self) -> float:
-        return float(self._met @ self._sizes)
+        second = self._from_second_choices(self._again.shares * self._again.sizes)
+        return float(self._met @ self._sizes) + second
 
     @property
     def refused(self) -> float:
-        """The orders refused a round."""
+        """The first orders refused a round."""
         unmet = self.market.operators * self.shares - self._met
         return max(0.0, float(unmet[self._sizes > 0].sum()))
 
     @property
     def payments(self) -> float:
-        return float(self._met @ [option.price for option in self.options])
+        first = float(self._met @ [option.price for option in self.options])
+        return first + self._from_second_choices(self._again.payments)
 
     @property
     def cost(self) -> float:
@@ -186,7 +234,8 @@ class OpenContract(BaseContract):
 
     @cached_property
     def welfare(self) -> float:
-        return float(self._met @ [terms.utility for terms in self.types]) - self.cost
+        first = float(self._met @ [terms.utility for terms in self.types])
+        return first + self._from_second_choices(self._again.utilities) - self.cost
 
     @property
     def feasible(self) -> bool:
@@ -198,8 +247,8 @@ class OpenContract(BaseContract):
         return totals, self.sales.sold[totals]
 
     def revenue_from(self, queue: Sequence[Payoff]) -> float:
-        orders = [(self.option_for(payoff), 0.0) for payoff in queue]
-        return sold_in_turn(orders, self.market.costs).revenue
+        orders = [(payoff, self.option_for(payoff), 0.0) for payoff in queue]
+        return sold_in_turn(self.menu, orders, self.market.costs).revenue
 
     def table(self) -> tuple[list[str], list[list[str]]]:
         rows = []

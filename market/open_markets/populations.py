@@ -30,6 +30,7 @@ class Ranges(NamedTuple):
     highs: list[float]
     shares: np.ndarray  # of the operators
     starts: Sequence[float]  # the `position` at which each begins
+    breaks: Sequence[float] = ()  # the loads at which any choice changes, be it a second one
 
 
 class LoadDistribution(ABC):
@@ -113,7 +114,10 @@ class Types(LoadDistribution):
         return int(self.loads.searchsorted(payoff.law.load)) if number is None else number
 
     def ranges(self, menu: Menu) -> Ranges:
-        chosen = [menu.best(payoff) for payoff in self.payoffs]
+        return self.ranges_taking([menu.best(payoff) for payoff in self.payoffs])
+
+    def ranges_taking(self, chosen: Sequence[Option]) -> Ranges:
+        """The ranges if each type orders its option of `chosen`."""
         firsts = [t for t, option in enumerate(chosen) if not t or option != chosen[t - 1]]
         lasts = [t - 1 for t in (*firsts[1:], len(chosen))]
         lows, highs = self.loads[firsts].tolist(), self.loads[lasts].tolist()
@@ -153,7 +157,7 @@ class Continuous(LoadDistribution):
             return float(gains.sum()) - (larger.price - smaller.price) + TIE
 
         lowest, highest = self.load_at(np.array([1.0, 0.0])).tolist()
-        lows, options = [lowest], [menu[0]]
+        lows, options, breaks = [lowest], [menu[0]], []
         for option in menu.options[1:]:
             if lead(highest, option, options[-1]) <= 0:
                 continue
@@ -163,9 +167,10 @@ class Continuous(LoadDistribution):
             if options and lead(highest, option, options[-1]) > 0:  # it is, but for rounding error
                 low = brentq(lead, lows[-1], highest, (option, options[-1]), xtol=1e-14, disp=False)
             lows.append(low)
+            breaks.append(low)
             options.append(option)
         shares = -np.diff(self.share_from(lows), append=0.0)
-        return Ranges(options, lows, [*lows[1:], highest], shares, lows)
+        return Ranges(options, lows, [*lows[1:], highest], shares, lows, breaks)
 
     def nodes(self, breaks: Sequence[float] = ()) -> tuple[list[Payoff], np.ndarray]:
         # Gauss and Legendre's rule over the quantiles, in panels that narrow towards both ends.

@@ -1,4 +1,6 @@
-"""What sells when n independent orders come in turn, and one that no longer fits is refused.
+"""What sells when n independent orders come in turn.
+
+An order that no longer fits is refused, and its operator chooses again from what does.
 
 The channels sold so far are a Markov chain on 0 ... M, with a step for each operator. A crowd needs
 short cuts. While no order can be refused the chain is a plain sum, and is advanced by repeated
@@ -6,14 +8,17 @@ squaring. After that it is advanced one buyer at a time, and the results are mix
 number of buyers among the operators that are left.
 """
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import bdtrc
 
 from ..contract import Earnings
-from ..menu import Option
+from ..menu import Menu, Option
+from ..payoffs import Payoff
+from .second_choices import SecondChoices, second_choice
 
 _NEGLIGIBLE = 1e-16
 _FEW = 24  # operators; for so few, the short cuts save nothing
@@ -31,43 +36,62 @@ class Sales(NamedTuple):
         """That an order of each size is met, be it larger than all that there is."""
         return self.filled.take(sizes, mode="clip") * (sizes < len(self.filled))
 
+    def chance_of_second(self, again: SecondChoices) -> np.ndarray:
+        """That an operator comes while each entry of `again` applies."""
+        return self.chance_of(again.least_left) - self.chance_of(again.too_many_left)
 
-def sold_in_turn(orders: Iterable[tuple[Option, float]], costs: np.ndarray) -> Earnings:
-    """What one queue brings. Each order is an option, with its utility to the operator."""
+
+def sold_in_turn(
+    menu: Menu, queue: Sequence[tuple[Payoff, Option, float]], costs: np.ndarray
+) -> Earnings:
+    """What one queue brings, if an operator who is refused takes its best option that fits.
+
+    Args:
+        menu: the options on offer.
+        queue: for each operator in turn, its payoff, its first choice, and its utility of that.
+        costs: the cost of selling 0, 1, ... channels, up to all that there are.
+    """
     sold, payments, utilities = 0, 0.0, 0.0
-    for (channels, price), utility in orders:
-        if sold + channels < len(costs):
-            sold += channels
-            payments += price
-            utilities += utility
+    for payoff, option, utility in queue:
+        if sold + option.channels >= len(costs):
+            option, utility = second_choice(menu, payoff, len(costs) - 1 - sold)
+        sold += option.channels
+        payments += option.price
+        utilities += utility
     cost = costs.item(sold)
     return Earnings(payments - cost, utilities - cost, cost)
 
 
-def sales(sizes: np.ndarray, shares: np.ndarray, operators: int, channels: int) -> Sales:
-    """Each operator orders `sizes[j]` channels with chance `shares[j]`, or else none."""
-    buys = (sizes > 0) & (sizes <= channels) & (shares > 0)
+def sales(
+    sizes: np.ndarray, shares: np.ndarray, again: SecondChoices, operators: int, channels: int
+) -> Sales:
+    """Each operator orders `sizes[j]` channels with chance `shares[j]`, or else none.
+
+    `again` says what those who are refused take instead.
+    """
+    buys = (sizes > 0) & (shares > 0)
     sold, met = np.zeros(channels + 1), np.zeros(channels + 1)
     if not (buys.any() and operators):
         sold[0] = 1.0
         return Sales(sold, np.ones(channels + 1), _CALL)
-    order = np.bincount(sizes[buys], shares[buys])
+    order = np.bincount(np.minimum(sizes[buys], channels + 1), shares[buys])
     buying = min(float(order.sum()), 1.0)
-    too_large = np.zeros(channels + 1)  # by the channels sold so far
-    too_large[channels + 2 - len(order) :] = order[:0:-1].cumsum()
     work, a_state = 10 * (_CALL + channels), 1 + min(len(order), 200) // 20
     if operators <= _FEW:
         order[0], chances = 1 - buying, np.ones(1)
+        step = _Step(order, again, channels)
         for _ in range(operators):
             met[: len(chances)] += chances
-            chances = _after_an_order(chances, order, too_large)
+            chances = step.after(0, chances)
             work += _CALL + a_state * len(chances)
         sold[: len(chances)] = chances
         return Sales(sold, met.cumsum()[::-1] / operators, work)
 
     early, start, chances = _before_any_refusal(order, buying, operators, channels)
-    late, too_large, order = operators - early, too_large / order.sum(), order / order.sum()
-    full = channels + 1 - sizes[buys].min()  # from here on, nothing fits
+    late = operators - early
+    of_buyers = again._replace(shares=again.shares / order.sum())
+    step = _Step(order / order.sum(), of_buyers, channels)
+    full = channels + 1 - again.sizes.min(initial=sizes[buys].min())  # from here on, nothing sells
     more = _more_than(late, buying)
     at_least = 1.0
     for buyers, beyond in enumerate(more.tolist()):
@@ -78,19 +102,48 @@ def sales(sizes: np.ndarray, shares: np.ndarray, operators: int, channels: int) 
             break
         sold[span] += (at_least - beyond) * chances
         met[span] += beyond * chances
-        after = _after_an_order(chances, order, too_large[start:])
+        after = step.after(start, chances)
         start, chances = _trimmed(start, after) if buyers % 8 == 7 else (start, after)
         at_least, work = beyond, work + _CALL + a_state * len(after)
     in_time = met.cumsum()[::-1] / (met.sum() or 1.0)
     return Sales(sold, (early + late * in_time) / operators, work)
 
 
-def _after_an_order(chances: np.ndarray, order: np.ndarray, too_large: np.ndarray) -> np.ndarray:
-    """One step of the chain. `too_large` runs from the first state of `chances` to M."""
-    after = _convolved(chances, order)[: len(too_large)]
-    if len(after) == len(too_large):
-        after[: len(chances)] += chances * too_large[: len(chances)]
-    return after
+class _Step:
+    """One step of the chain. `order[w]` is the chance of a first order of w channels."""
+
+    def __init__(self, order: np.ndarray, again: SecondChoices, channels: int) -> None:
+        self._order, self._again, self._channels = order, again, channels
+
+    def after(self, start: int, chances: np.ndarray) -> np.ndarray:
+        """The chances of `start`, `start` + 1, ... channels sold, one operator later."""
+        after, states = _convolved(chances, self._order), self._channels + 1 - start
+        if len(after) <= states:
+            return after
+        left, then_left, shares = self._refusals
+        near = min(len(self._order) - 1, states)  # the states in which an order may be refused
+        by_left = np.zeros(len(self._order))
+        tight = chances[states - near :]
+        by_left[near - len(tight) : near] = tight[::-1]
+        moved = np.bincount(then_left, by_left[left] * shares, near)
+        after[states - near : states] += moved[near - 1 :: -1]
+        return after[:states]
+
+    @cached_property
+    def _refusals(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each way that a refusal may end: the channels left before and after, and its chance."""
+        again, largest = self._again, len(self._order) - 1
+        spans = np.maximum(np.minimum(again.too_many_left, largest) - again.least_left, 0)
+        entries = np.arange(len(spans)).repeat(spans)
+        left = np.arange(len(entries)) + (again.least_left + spans - spans.cumsum())[entries]
+        shares, every = again.shares[entries], np.arange(largest)
+        refused = self._order[:0:-1].cumsum()[::-1]
+        leaving = np.maximum(refused - np.bincount(left, shares, largest), 0)
+        return (
+            np.concatenate((every, left)),
+            np.concatenate((every, left - again.sizes[entries])),
+            np.concatenate((leaving, shares)),
+        )
 
 
 def _before_any_refusal(

@@ -14,6 +14,7 @@ from . import any_demand
 from .contract import OpenContract, OpenMarket
 from .mechanisms import allocation, surplus, virtual_values
 from .sales import sales
+from .second_choices import largest_that_fits
 from .solver import best_contract
 from .tables import finely
 
@@ -86,7 +87,11 @@ def linear_price(market: OpenMarket) -> OpenContract:
 
     def revenue(price: float) -> float:
         sizes = (gains >= price - TIE).sum(axis=1)
-        sold = sales(sizes, shares, market.operators, market.channels).sold
+        # Whoever is refused takes all that is left. What that is worth to it does not matter here.
+        wanting_more = np.bincount(sizes, shares)[:1:-1].cumsum()[::-1]
+        offered = np.arange(1, sizes.max() + 1)
+        again = largest_that_fits(offered, wanting_more, price * offered[:-1], 0 * wanting_more)
+        sold = sales(sizes, shares, again, market.operators, market.channels).sold
         return float(sold @ (price * np.arange(len(sold)) - market.costs))
 
     bids, price = np.unique(gains[gains > PROVED]), 0.0

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .sales import sales
+from .second_choices import NONE, SecondChoices
 from .steps import Steps, favourites
 
 _BETTER = 1e-10  # users a tick
@@ -52,12 +53,20 @@ class Search:
             return price[plan]
         return self.steps.served[np.arange(len(plan)), plan]
 
+    def _again(self, plan: np.ndarray, price: np.ndarray) -> SecondChoices:
+        if self.operators * self.steps.sizes.item(plan.item(-1)) < len(self.costs):
+            return NONE
+        return self.steps.second_choices(plan, price)
+
     def _expected(self, plan: np.ndarray, price: np.ndarray) -> float:
-        sizes, shares = self.steps.sizes[plan], self.steps.shares
-        sold, filled, work = sales(sizes, shares, self.operators, len(self.costs) - 1)
-        self.work -= work
-        gross = self.operators * (shares * filled[sizes]) @ self._gross(plan, price)
-        return float(gross - sold @ self.costs)
+        sizes, shares, again = self.steps.sizes[plan], self.steps.shares, self._again(plan, price)
+        found = sales(sizes, shares, again, self.operators, len(self.costs) - 1)
+        self.work -= found.work
+        gross = self.operators * (shares * found.filled[sizes]) @ self._gross(plan, price)
+        if len(again.sizes):
+            second = again.payments if self.steps.goal.objective == "revenue" else again.utilities
+            gross += self.operators * found.chance_of_second(again) @ second
+        return float(gross - found.sold @ self.costs)
 
     def ordered(self, plan: np.ndarray) -> float:
         """The mean of the channels ordered."""
@@ -84,9 +93,10 @@ class Search:
     def option_costs(self) -> np.ndarray:
         """What one more order of each size costs, beside the others' under the best plan."""
         steps, channels = self.steps, len(self.costs) - 1
-        sizes = steps.sizes[self.plan]
-        sold = sales(sizes, steps.shares, self.operators - 1, channels).sold
-        gross = steps.shares @ self._gross(self.plan, steps.prices(self.plan))
+        sizes, price = steps.sizes[self.plan], steps.prices(self.plan)
+        again = self._again(self.plan, price)
+        sold = sales(sizes, steps.shares, again, self.operators - 1, channels).sold
+        gross = steps.shares @ self._gross(self.plan, price)
         return order_costs(
             sold, self.costs, float(gross / (steps.shares @ sizes or 1.0)), steps.sizes
         )

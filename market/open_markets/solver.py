@@ -1,21 +1,24 @@
 """The informed manager's menu: the best expected objective, and a bound that no menu beats.
 
-Why refusals break no bound. An operator orders as if it were sure to be served, so a menu is not a
-truthful mechanism. But take any cost for each option, and show each operator only the options that
-still fit and that cover their cost. Whoever was served at a profit orders as before, and nobody
-else causes a loss. Backwards from the last operator, that earns at least as much, and is truthful.
+Why refusals break no bound. An operator who is refused chooses again, so in effect each is shown
+the options that still fit, and takes the best. What it is shown depends only on those who came
+before it. So honesty is best whatever the others do, and no menu beats the best such mechanism.
+What it is shown is also a menu, with no more options than the whole, so the bounds that take one
+operator at a time hold too. With a margin, they cover the menus that keep it in second choices.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
+from ..contract import PROVED
 from ..errors import InputError
 from ..laws import running_total
 from ..menu import Menu
 from ..problem import Goal
+from ..solvers.programme import Relaxation
 from . import any_demand
-from .advice import notes
+from .advice import first_choice_notes, notes
 from .contract import OpenContract, OpenMarket
 from .exhaustive import best_of_all
 from .mechanisms import surplus, virtual_values
@@ -32,18 +35,21 @@ _MOST_FOR_A_BOUND = 20_000_000  # entries of the table
 def solve(market: OpenMarket, goal: Goal = Goal()) -> OpenContract:  # noqa: B008 - it is frozen
     """The best contract found, with its bound and its notes."""
     contract = best_contract(market, goal)
-    return contract.saying(notes=notes(contract))
+    return contract.saying(notes=(*notes(contract), *contract.notes))
 
 
 def best_contract(market: OpenMarket, goal: Goal) -> OpenContract:
-    """`solve` without the notes."""
+    """`solve` without the advice."""
     refuse_rationing(goal)
     table = finely(market, rounded_up=True)
     if isinstance(market.population, Types):
         utilities = running_total(table.gains)
-        if menu := best_of_all(market, table.shares, utilities, goal, table.is_rising):
-            contract = OpenContract(market, menu, goal)
-            return contract.under(contract.value)
+        if found := best_of_all(market, table.shares, utilities, goal, table.is_rising):
+            contract = OpenContract(market, found.menu, goal)
+            if contract.value < found.ceiling - PROVED:
+                relaxation = any_demand.relaxation(market, table.gains, goal)
+                return contract.under(_bound_for_any_demand(market, table, goal, relaxation))
+            return contract.under(contract.value).saying(notes=first_choice_notes(contract))
         if not table.is_rising:
             return _for_any_demand(market, table, goal)
         search = _searched(market, Steps.of(*table, goal, continuous=False))
@@ -99,10 +105,15 @@ def _for_continuous_loads(market: OpenMarket, goal: Goal) -> Menu:
 def _for_any_demand(market: OpenMarket, table: GainsTable, goal: Goal) -> OpenContract:
     relaxation = any_demand.relaxation(market, table.gains, goal)
     menu = any_demand.best_found(market, table.gains, goal, relaxation)
-    bound = surplus(market, *table, market.operators)
-    if relaxation and goal.objective == "revenue":
-        bound = min(bound, relaxation.bound)
+    bound = _bound_for_any_demand(market, table, goal, relaxation)
     return OpenContract(market, menu, goal).under(bound)
+
+
+def _bound_for_any_demand(
+    market: OpenMarket, table: GainsTable, goal: Goal, relaxation: Relaxation | None
+) -> float:
+    bound = surplus(market, *table, market.operators)
+    return min(bound, relaxation.bound) if relaxation and goal.objective == "revenue" else bound
 
 
 def _bound(market: OpenMarket, table: GainsTable, goal: Goal) -> float:

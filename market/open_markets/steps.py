@@ -23,6 +23,7 @@ import numpy as np
 from ..laws import running_total
 from ..menu import TIE, Menu
 from ..problem import Goal
+from .second_choices import SecondChoices, largest_that_fits
 
 _WORTH_A_STEP = 1e-12  # users a tick
 
@@ -58,6 +59,11 @@ class Steps:
     def _gross(self) -> np.ndarray:
         if self.goal.objective == "revenue":
             return self.above[:, None] * self.utilities
+        return self._served_above
+
+    @cached_property
+    def _served_above(self) -> np.ndarray:
+        """What each size is worth to the operators of each row and above, times their share."""
         return (self.shares[:, None] * self.served)[::-1].cumsum(axis=0)[::-1]
 
     @cached_property
@@ -92,6 +98,13 @@ class Steps:
         """The price of each column that the plan sells."""
         _, columns, prices = self.options(plan)
         return np.bincount(columns, prices, len(self.sizes))
+
+    def second_choices(self, plan: np.ndarray, prices: np.ndarray) -> SecondChoices:
+        """What the plan's buyers take if they are refused, at these `prices` for each column."""
+        rows, _, columns = _steps(plan)
+        refused, taken = rows[1:], columns[:-1]
+        utilities = self._served_above[refused, taken]
+        return largest_that_fits(self.sizes[columns], self.above[refused], prices[taken], utilities)
 
     def menu(self, plan: np.ndarray) -> Menu:
         _, columns, prices = self.options(plan)

@@ -1,6 +1,7 @@
 """The informed manager's menu, its bounds and its rivals, against slower methods."""
 
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,8 +12,14 @@ from uavmarket.market.laws import Observed
 from uavmarket.market.open_markets import exhaustive
 from uavmarket.market.open_markets.contract import OpenContract, OpenMarket
 from uavmarket.market.open_markets.populations import Gamma, Types, Uniform
-from uavmarket.market.open_markets.schemes import best_mechanism, compare_schemes, papers_menu
+from uavmarket.market.open_markets.schemes import (
+    best_mechanism,
+    compare_schemes,
+    linear_price,
+    papers_menu,
+)
 from uavmarket.market.open_markets.solver import solve
+from uavmarket.market.open_markets.tables import finely
 from uavmarket.market.payoffs import UsersServed
 from uavmarket.market.problem import Goal, Market
 from uavmarket.market.schemes import compare_schemes as compare_for_a_cast
@@ -68,9 +75,10 @@ def best_by_linear_programmes(market, goal):
 @pytest.mark.parametrize(
     ("population", "operators", "channels", "mbs_load", "revenue", "sizes"),
     [
-        (types([2, 5, 9], [5, 3, 2]), 4, 20, 10, 7.202451, [1, 3, 6]),
-        (types([3, 4, 10], [1, 1, 1]), 6, 24, 6, 15.200431, [2, 2, 7]),
+        (types([2, 5, 9], [5, 3, 2]), 4, 20, 10, 7.200054, [1, 3, 6]),
+        (types([3, 4, 10], [1, 1, 1]), 6, 24, 6, 15.208603, [2, 2, 7]),
         (types([1, 6], [7, 3]), 8, 12, 2, 7.157862, [0, 5]),
+        (types([2, 6, 15], [1, 1, 1]), 2, 19, 1, 10.446605, [1, 5, 14]),
     ],
 )
 def test_small_markets_are_proved(population, operators, channels, mbs_load, revenue, sizes):
@@ -116,7 +124,7 @@ def test_the_search_comes_close_to_the_proved_best_and_no_bound_is_below_it(monk
     shares = []
     for (market, goal), best in zip(problems, proved, strict=True):
         found = solve(market, goal)
-        assert best.optimal
+        assert best.optimal or not finely(market).is_rising
         assert found.value - 1e-8 <= best.value <= found.bound + 1e-6
         assert best.revenue <= best_mechanism(market).revenue + 1e-6
         assert len(found.menu) - 1 <= (goal.max_options or 99)
@@ -124,6 +132,46 @@ def test_the_search_comes_close_to_the_proved_best_and_no_bound_is_below_it(monk
             assert np.diff(np.sort(found.menu.profits(law)))[-1] >= goal.margin - 1e-9
         shares.append((found.value + 1e-9) / (best.value + 1e-9))
     assert np.mean(shares) > 0.999
+
+
+def test_an_option_for_second_choices_can_earn_more_and_a_note_says_so():
+    market = OpenMarket(types([2, 6, 15], [1, 1, 1]), 3, 19, Poisson(1))
+    contract = solve(market)
+    (small, price), large = contract.menu[-2], market.population.payoffs[-1]
+    worth = large.utilities(19)
+    extras = [(size, price + worth[size] - worth[small]) for size in range(small + 1, 19)]
+    menus = [Menu([*contract.menu, extra]) for extra in extras if extra[0] < contract.menu[-1][0]]
+    best = max(OpenContract(market, menu).revenue for menu in menus)
+    assert contract.optimal
+    assert "every option is some type's first choice" in contract.notes[-1]
+    assert contract.revenue < best < best_mechanism(market).revenue
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_menu_beats_the_bound_whatever_sells_as_a_second_choice(seed, monkeypatch):
+    market, goal = small_market(seed, 3, 6)
+    goal, rng = replace(goal, margin=0.0), np.random.default_rng(seed)
+    monkeypatch.setattr(exhaustive, "MOST_WORK", 0)
+    bound, most = solve(market, goal).bound, min(goal.max_options or 99, market.channels)
+    for _ in range(30):
+        sizes = 1 + rng.choice(market.channels, most, replace=False)
+        payoff = market.population.draw(rng)
+        prices = payoff.utilities(market.channels)[sizes] * rng.uniform(0.9, 1, most)
+        assert (
+            OpenContract(market, Menu(zip(sizes, prices, strict=True)), goal).value <= bound + 1e-6
+        )
+
+
+def test_the_linear_price_is_the_best_when_the_last_buyer_takes_what_is_left():
+    market = OpenMarket(types([2, 6, 15], [1, 1, 1]), 3, 19, Poisson(1))
+    gains = np.array([payoff.gains(19) for payoff in market.population.payoffs])
+
+    def revenue(price):
+        wanted = (gains >= price).sum(axis=1)
+        sold = [min(sum(queue), 19) for queue in itertools.product(wanted, repeat=3)]
+        return np.mean(price * np.array(sold) - market.costs[sold])
+
+    assert linear_price(market).revenue == pytest.approx(max(map(revenue, gains.ravel())))
 
 
 @pytest.mark.parametrize(
