@@ -285,12 +285,13 @@ class Contract(BaseContract):
         return replace(plan, goal=self.goal, extras=self.menu.options[1:], stock=self.stock)
 
     def table(self) -> tuple[list[str], list[list[str]]]:
-        headers, rows = list(TypeTerms._fields), []
+        is_named = any(kind.name for kind in self.market.types)
+        headers, rows = ["type"] * is_named + list(TypeTerms._fields), []
         for terms, part in zip(self.types, self.parts, strict=True):
             money = [f"{each:z.4f}" for each in (terms.price, terms.utility, terms.profit)]
             quota = [str(self.menu.stock.get(part.option, "-"))] if self.stock else []
-            name = str(self.market.types[part.type])
-            rows.append([name, str(terms.count), str(terms.channels), *money, *quota])
+            who = [str(self.market.types[part.type])] * is_named + [f"{terms.load:.6g}"]
+            rows.append([*who, str(terms.count), str(terms.channels), *money, *quota])
         return [*headers, "quota"] if self.stock else headers, rows
 
 

@@ -1,8 +1,14 @@
 """What to tell the user about a solved menu: its quotas, its gap, and what would earn more."""
 
+from collections.abc import Callable
+from dataclasses import replace
+
 import numpy as np
 
 from ..contract import PROVED, BaseContract, Contract
+from ..problem import Goal
+
+Best = Callable[[Goal], Contract]
 
 _WORTH_A_NOTE = 1.01  # times what the menu earns
 _BY_LOT = (
@@ -17,14 +23,19 @@ def rationing_may_pay(contract: Contract, ceiling: float) -> bool:
     return contract.goal.quotas and not changes_nothing and _is_much_more(ceiling, contract)
 
 
-def notes(contract: Contract, rationed: Contract | None) -> tuple[str, ...]:
-    """`rationed` is the contract that rationing would give, if that was worked out."""
-    said = [] if contract.channels_sold else [_why_nothing_sells(contract)]
+def notes(contract: Contract, rationed: Contract | None, best: Best) -> tuple[str, ...]:
+    """`rationed` is the contract that rationing would give, if that was worked out.
+
+    `best` solves the same market for another goal.
+    """
+    said = [] if contract.channels_sold else [_why_nothing_sells(contract, best)]
     if rationed and _is_much_more(rationed.value, contract):
+        effect = "keep an operator from an option where no price does so by the margin"
+        if len(rationed.parts) > len(contract.market.types):
+            effect = "leave operators of one type on different options"
         said.append(
             f"With contract.rationing = true the {contract.objective} would be "
-            f"{rationed.value:.4f} rather than {contract.value:.4f}: quotas could then leave "
-            "operators of one type on different options."
+            f"{rationed.value:.4f} rather than {contract.value:.4f}: quotas could then {effect}."
         )
     is_by_lot = contract.goal.rationing and contract.objective == "welfare"
     return (*said, *quota_notes(contract), *gap_notes(contract, _BY_LOT if is_by_lot else ""))
@@ -90,18 +101,25 @@ def why_no_sale_pays(contract: BaseContract, gains: np.ndarray) -> str:
     return ""
 
 
-def _why_nothing_sells(contract: Contract) -> str:
-    market, margin = contract.market, contract.margin
+def _why_nothing_sells(contract: Contract, best: Best) -> str:
+    market, goal = contract.market, contract.goal
     if not market.types:
         return "Nothing is sold, since no operator has users. Try another height, or more power."
     if reason := why_no_sale_pays(contract, market.gains()):
         return reason
-    if market.counts[-1] > market.channels:
-        cause = "the highest type has more operators than there are channels"
+    if goal.margin and best(replace(goal, margin=0.0)).channels_sold:
+        other = "" if goal.rationing else ", or contract.rationing = true"
+        return (
+            f"Nothing is sold, since no menu that pays lets every type prefer its own choice by "
+            f"the margin of {goal.margin:g}. Try a smaller contract.margin{other}."
+        )
+    if goal.rationing or max(market.counts) == 1:
+        return "Nothing is sold, since no menu was found that pays. Try more mbs.channels."
+    if min(market.counts) > market.channels:
+        cause = "each type has more operators than there are channels"
     else:
-        cause = "the channels for all who would buy cost the base station more than they bring in"
-    if margin:
-        cause = f"no price that pays keeps enough of them out by the margin of {margin:g}"
-    advice = "a smaller contract.margin" if margin else "more mbs.channels"
-    advice = advice if contract.goal.rationing else f"contract.rationing = true, or {advice}"
-    return f"Nothing is sold: operators of one type are treated alike, and {cause}. Try {advice}."
+        cause = "those who would buy need more channels than the base station can spare at a gain"
+    return (
+        f"Nothing is sold: operators of one type are treated alike, and {cause}. "
+        "Try contract.rationing = true, or more mbs.channels."
+    )

@@ -91,7 +91,7 @@ def _searched(rows: Rows, best: Contract, relaxation: Relaxation | None) -> tupl
     barred: list[list[int]] = []
     bounds = []
     while len(barred) <= _RETRIES:
-        sizes, bound = exact(rows, best.goal, allowed, barred)
+        sizes, bound = exact(rows, best.goal, allowed, barred, best.value)
         bounds.append(bound)
         if not sizes or bound <= best.value + PROVED / 10:
             break

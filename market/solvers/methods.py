@@ -43,7 +43,7 @@ class Solver:
         contract, rationed = self.best(goal), None
         if not goal.rationing and advice.rationing_may_pay(contract, self._start(goal).ceiling):
             rationed = self.best(replace(goal, rationing=True))
-        notes = advice.notes(contract, rationed)
+        notes = advice.notes(contract, rationed, self.best)
         return contract.saying(notes=notes) if notes else contract
 
     def _start(self, goal: Goal) -> _Unrationed:

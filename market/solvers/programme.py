@@ -28,6 +28,7 @@ MOST_RELAXED = 600_000  # coefficients of the linear programme
 MOST_EXACT = 100_000  # of the integer one: rows × the binaries not ruled out
 NODE_WORK = 20_000_000  # its coefficients × the nodes of its search
 _PASSES = 12
+_ROUGH = 1e-5  # by which HiGHS's value of a menu may differ from ours
 _ADDED_A_PASS = 4  # constraints for each row
 
 
@@ -62,15 +63,24 @@ def relaxed(rows: Rows, goal: Goal) -> Relaxation | None:
 
 
 def exact(
-    rows: Rows, goal: Goal, allowed: np.ndarray, barred: Sequence[list[int]]
+    rows: Rows, goal: Goal, allowed: np.ndarray, barred: Sequence[list[int]], known: float
 ) -> tuple[list[int] | None, float]:
-    """The best of the `allowed` sizes but for the `barred` assignments, and a bound on them."""
+    """The best of the `allowed` sizes but for the `barred` assignments, and a bound on them.
+
+    `known` is the value of a menu among those allowed. HiGHS's presolve sometimes loses solutions,
+    or all of them, so a bound below that value must be confirmed without presolve.
+    """
     low = allowed.argmax(axis=1)
     high = allowed.shape[1] - 1 - allowed[:, ::-1].argmax(axis=1)
     size = len(low) * int((high - low).sum())
     if size > MOST_EXACT:
         return None, np.inf
-    return _Programme(rows, goal, low, high).exact(barred, NODE_WORK // max(size, 1_000))
+    programme, nodes = _Programme(rows, goal, low, high), NODE_WORK // max(size, 1_000)
+    for presolve in (True, False):
+        sizes, bound = programme.exact(barred, nodes, presolve)
+        if bound >= known - _ROUGH:
+            return sizes, bound
+    return sizes, bound if barred else np.inf
 
 
 class _Programme:
@@ -116,7 +126,9 @@ class _Programme:
         shares = solved.x[: self._open].reshape(self.gains.shape)
         return Relaxation(float(bound), peaks[:, None] - surplus, shares, solved.x[rents])
 
-    def exact(self, barred: Sequence[list[int]], nodes: int) -> tuple[list[int] | None, float]:
+    def exact(
+        self, barred: Sequence[list[int]], nodes: int, presolve: bool
+    ) -> tuple[list[int] | None, float]:
         count, goal = len(self._low), self._goal
         envious, envied = np.nonzero(~np.eye(count, dtype=bool))
         envy, room = self._envy(envious, envied)
@@ -147,7 +159,7 @@ class _Programme:
             constraints=constraints,
             integrality=whole,
             bounds=Bounds(0, most),
-            options={"mip_rel_gap": 0, "node_limit": nodes},
+            options={"mip_rel_gap": 0, "node_limit": nodes, "presolve": presolve},
         )
         if solved.status == 2:  # infeasible
             return None, -np.inf

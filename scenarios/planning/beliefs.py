@@ -13,6 +13,7 @@ from ...market.payoffs import Payoff, UsersServed
 from ...market.problem import Market, OperatorType
 from ..schema.scenario import Scenario
 from ..tables.traces import Trace
+from ..words import listed
 from .seats import Seat
 
 
@@ -36,7 +37,10 @@ def believed_markets(
     columns: dict[tuple[float, int], list[str | None]] = {identity: [] for identity in counts}
     for seat in dict.fromkeys(seats):
         columns[seat.identity].append(seat.column)
-    types = tuple(OperatorType(payoff_for(law(load, own))) for (load, _), own in columns.items())
+    types = tuple(
+        OperatorType(payoff_for(law(load, own)), _name_of(own))
+        for (load, _), own in columns.items()
+    )
 
     mbs_column = trace.find("mbs") if trace else None
     cycle = scenario.mbs.load
@@ -52,6 +56,11 @@ def believed_markets(
         for load in cycle
     }
     return tuple(markets[load] for load in cycle)
+
+
+def _name_of(columns: list[str | None]) -> str:
+    """A type that replays a recording is called after its columns."""
+    return listed(list(dict.fromkeys(filter(None, columns))), most=3)
 
 
 def payoff_for(law: Law) -> Payoff:

@@ -1,5 +1,7 @@
 """Crowded and recorded markets, far from the paper's numbers."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from baselines import recorded_market
@@ -24,7 +26,7 @@ from uavmarket.market.laws import Observed
 from uavmarket.market.problem import Goal, Market
 from uavmarket.market.schemes import compare_schemes
 from uavmarket.market.solver import best_contract, solve
-from uavmarket.market.solvers import ordered_types, programme, pruning
+from uavmarket.market.solvers import any_demand, ordered_types, programme, pruning
 from uavmarket.market.solvers.methods import Solver
 
 TEN = (list(range(1, 11)), [1] * 10, 200, 120)
@@ -223,3 +225,24 @@ def test_recorded_columns_beyond_the_work_allowed_get_a_true_bound(monkeypatch):
 def test_a_bad_keyword_is_named(keys):
     with pytest.raises(InputError, match=next(iter(keys))):
         optimal_menu(*TEN, **keys)
+
+
+@pytest.mark.parametrize("is_always_wrong", [False, True])
+def test_no_proof_rests_on_a_wrong_report_of_infeasibility(is_always_wrong, monkeypatch):
+    market, goal = recorded_market(4, 30), Goal(margin=0.05)
+    truth, milp = any_demand._best(market, goal).contract, programme.milp
+
+    def wrong(*arguments, options, **more):
+        if is_always_wrong or options["presolve"]:
+            return SimpleNamespace(status=2)
+        return milp(*arguments, options=options, **more)
+
+    monkeypatch.setattr(programme, "milp", wrong)
+    found = any_demand._best(market, goal).contract
+    assert truth.optimal and found.optimal != is_always_wrong
+    assert_honest(found, truth.revenue)
+
+
+def test_notes_do_not_speak_of_alike_operators_where_each_type_has_one():
+    notes = optimal_menu(*TEN, margin=5).notes
+    assert "smaller contract.margin" in notes[0] and "one type" not in " ".join(notes)
