@@ -9,13 +9,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 
+from .laws import Poisson
 from .menu import Menu, Option
 from .payoffs import Payoff
 from .problem import Goal, Market, Objective
 from .quotas import Lottery, Part, lotteries, quotas_for, served_in_turn
+from .supply import Supply
+from .words import Words
 
 FORMAT = 1
-PROVED = 1e-6  # users a tick; a contract this close to a bound is optimal
+PROVED = 1e-6  # of the market's scale; a contract this close to a bound is optimal
 
 
 class TypeTerms(NamedTuple):
@@ -61,6 +64,7 @@ class BaseContract(ABC):
         bound: float | None
         notes: tuple[str, ...]
     lotteries: Any = ()
+    method: str = ""  # how it was found, for a market with payoffs of its own
 
     @abstractmethod
     def sold_chances(self) -> tuple[np.ndarray, np.ndarray]:
@@ -78,7 +82,7 @@ class BaseContract(ABC):
         """The keys and values that `uavmarket solve --json` prints."""
         totals = ("channels_sold", "payments", "cost", "revenue", "welfare", "optimal", "feasible")
         posted = zip(self.menu.options[1:], self.menu.quotas[1:], strict=True)
-        return {
+        found = {
             "format": FORMAT,
             "objective": self.objective,
             "margin": self.margin,
@@ -89,14 +93,25 @@ class BaseContract(ABC):
             "types": [terms._asdict() for terms in self.types],
             "notes": list(self.notes),
         }
+        market = self.market
+        if not getattr(market, "supply", Supply()).is_stated:
+            return found
+        for row in (*found["options"], *found["types"]):
+            row |= market.words.extras(Option(row["channels"], row["price"]))
+        facts = {name: getattr(market, name) for name in ("buys", "step", "scale", "budget")}
+        return found | facts | {"method": self.method or None}
 
     def __repr__(self) -> str:
         headers, rows = self.table()
         widths = [max(10, 2 + max(map(len, column))) for column in zip(headers, *rows, strict=True)]
         lines = ["".join(map(str.rjust, row, widths)) for row in (headers, *rows)]
+        words = getattr(self.market, "words", Words())
+        sold = f"{round(self.channels_sold, 2)} channels"
+        if not words.in_channels:
+            sold = f"A quantity of {words.amount(self.channels_sold):.6g}"
         lines.append(
-            f"{round(self.channels_sold, 2)} channels sold; "
-            f"revenue {self.revenue:.4f} and welfare {self.welfare:.4f} a tick"
+            f"{sold} {words.sold}; {words.revenue} {words.money(self.revenue)} and "
+            f"welfare {words.money(self.welfare)} a tick"
         )
         return "\n".join([*lines, *self.notes])
 
@@ -212,7 +227,7 @@ class Contract(BaseContract):
     @property
     def menu_rows(self) -> list[tuple[float | None, int, float, int | None]]:
         """(load, channels, price, quota), as a menu's table has them. An extra has no load."""
-        meant = [(self.market.loads[part.type], part.option) for part in self.parts]
+        meant = [(self.market.loads[part.type] or None, part.option) for part in self.parts]
         untaken = [(None, option) for option in self.menu.options[1:] if not self.planned[option]]
         quota = self.menu.stock.get
         return [(load, o.channels, o.price, quota(o)) for load, o in meant + untaken]
@@ -227,7 +242,11 @@ class Contract(BaseContract):
 
     @property
     def cost(self) -> float:
-        return self.market.costs.item(min(self.channels_sold, self.market.channels))
+        market = self.market
+        cost = market.costs.item(min(self.channels_sold, market.channels))
+        if market.supply.cost_each:
+            cost += sum(n * market.costs_each.item(w) for _, n, (w, _), _ in self.parts)
+        return cost
 
     @cached_property
     def revenue(self) -> float:
@@ -247,11 +266,12 @@ class Contract(BaseContract):
 
     @cached_property
     def feasible(self) -> bool:
-        """Whether the channels suffice, and free choices sell each option as planned."""
+        """Whether the channels and the budget suffice, and free choices sell each option as planned."""
         drawn = {t for lottery in self.lotteries for t in lottery.types}
         payoffs = self.market.payoffs
         return (
             self.channels_sold <= self.market.channels
+            and self.market.affords(self.payments)
             and all(t in drawn or self.menu.best(payoffs[t]) == own for t, _, own, _ in self.parts)
             and all(lottery.sells_as_planned for lottery in self.lotteries)
         )
@@ -262,11 +282,12 @@ class Contract(BaseContract):
     def revenue_from(self, queue: Sequence[Payoff]) -> float:
         if len(queue) == sum(self.market.counts):
             return self.revenue
-        present = Counter(payoff.law.load for payoff in queue)
+        present = Counter(map(_whatever_the_law, queue))
         counts = []
-        for load, count in zip(self.market.loads, self.market.counts, strict=True):
-            counts.append(min(count, present[load]))
-            present[load] -= counts[-1]
+        for payoff, count in zip(self.market.payoffs, self.market.counts, strict=True):
+            kind = _whatever_the_law(payoff)
+            counts.append(min(count, present[kind]))
+            present[kind] -= counts[-1]
         return self.for_those_present(counts).revenue
 
     def for_those_present(self, counts: Sequence[int]) -> "Contract":
@@ -284,15 +305,28 @@ class Contract(BaseContract):
         plan = Contract.of(market, [*served_in_turn(market, self.menu, meant), *gone])
         return replace(plan, goal=self.goal, extras=self.menu.options[1:], stock=self.stock)
 
+    def to_dict(self) -> dict[str, Any]:
+        found = super().to_dict()
+        own = (self.market.types[part.type].payoff.numbers for part in self.parts)
+        return found | {
+            "types": [row | more for row, more in zip(found["types"], own, strict=True)]
+        }
+
     def table(self) -> tuple[list[str], list[list[str]]]:
-        is_named = any(kind.name for kind in self.market.types)
-        headers, rows = ["type"] * is_named + list(TypeTerms._fields), []
-        for terms, part in zip(self.types, self.parts, strict=True):
-            money = [f"{each:z.4f}" for each in (terms.price, terms.utility, terms.profit)]
-            quota = [str(self.menu.stock.get(part.option, "-"))] if self.stock else []
-            who = [str(self.market.types[part.type])] * is_named + [f"{terms.load:.6g}"]
-            rows.append([*who, str(terms.count), str(terms.channels), *money, *quota])
+        words, who = self.market.words, self.market.type_columns()
+        headers = [*who, "count", words.size, words.price, words.utility, "profit"]
+        rows = []
+        for t, count, option, utility in self.parts:
+            money = words.signed(option.price), words.signed(utility), utility - option.price
+            quota = [str(self.menu.stock.get(option, "-"))] if self.stock else []
+            size = f"{words.amount(option.channels):.10g}"
+            cells = [column[t] for column in who.values()]
+            rows.append([*cells, str(count), size, *map(words.money, money), *quota])
         return [*headers, "quota"] if self.stock else headers, rows
+
+
+def _whatever_the_law(payoff: Payoff) -> Payoff:
+    return payoff.meeting(Poisson(payoff.law.load))
 
 
 def best_of(contracts: Sequence[Contract]) -> Contract:

@@ -8,10 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .laws import Law
-from .payoffs import Payoff
+from .payoffs import TIE, Payoff
 
-# Profits this close are a tie. It is a few times the rounding error of the largest possible price.
-TIE = 1e-11
 ROUNDING = TIE / 10  # by which a figure may miss what it equals on paper, as 3 - 2.4 misses 0.6
 
 
@@ -96,7 +94,8 @@ class Menu:
     def favourites(self, law: Law | Payoff) -> list[Option]:
         """The options that tie for the highest of `profits(law)`, in rising order."""
         profits = self.profits(law)
-        return [self.options[i] for i in np.flatnonzero(profits >= profits.max() - TIE)]
+        tie = law.tie if isinstance(law, Payoff) else TIE
+        return [self.options[i] for i in np.flatnonzero(profits >= profits.max() - tie)]
 
     def best(self, law: Law | Payoff) -> Option:
         """The option with the highest of `profits(law)`; on a tie, the one with more channels."""

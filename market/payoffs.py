@@ -1,8 +1,9 @@
 """What channels are worth to an operator.
 
 A demand law says how many users come. A payoff says what serving them is worth. The paper's payoff
-is `UsersServed`. To write another, subclass `Payoff` and define `in_a_tick`: the solver, the
-behaviours and the validation all work from that.
+is `UsersServed`, and those that a scenario can state are in `own_payoffs.py`. To write another,
+subclass `Payoff` and define `in_a_tick`: the solver, the behaviours and the validation all work
+from that.
 """
 
 import sys
@@ -15,6 +16,8 @@ import numpy as np
 
 from .laws import Law, Poisson, gains_table, running_total
 
+# Profits this close are a tie. It is a few times the rounding error of the largest possible price.
+TIE = 1e-11
 _WORTHLESS = 1e-14  # no channel that adds less than this in a tick is ever sold
 _NEVER = 1e-16  # a number of users that is rarer than this is left out of a mean
 
@@ -32,6 +35,22 @@ class Payoff(ABC):
     """What channels are worth to an operator whose users follow `law`."""
 
     law: Law
+    scale = 1.0  # the size of its market's payoffs, which every tolerance follows
+
+    @property
+    def tie(self) -> float:
+        """Profits this close are equal."""
+        return TIE * self.scale
+
+    @property
+    def draws_users(self) -> bool:
+        """Whether a tick's worth depends on the users who come."""
+        return True
+
+    @property
+    def numbers(self) -> dict[str, float]:
+        """The type's own numbers, apart from its load."""
+        return {}
 
     @abstractmethod
     def in_a_tick(self, users: np.ndarray, channels: np.ndarray | int) -> np.ndarray:
@@ -39,7 +58,15 @@ class Payoff(ABC):
 
     def at(self, load: float) -> Self:
         """The same payoff for an operator with another load."""
-        return replace(self, law=self.law.at(load))
+        return self.meeting(self.law.at(load))
+
+    def meeting(self, law: Law) -> Self:
+        """The same payoff for an operator whose users follow another law."""
+        return replace(self, law=law)
+
+    def in_units(self) -> "Payoff":
+        """The same payoff divided by its scale."""
+        return self
 
     def utilities(self, channels: int) -> np.ndarray:
         """The expected worth of 0, 1, ... `channels` channels: the paper's U(λ, w)."""
@@ -51,8 +78,9 @@ class Payoff(ABC):
         return np.diff(self.utilities(channels))
 
     def useful_channels(self, channels: int) -> int:
-        """How many of `channels` it takes before no further one adds anything."""
-        return int(np.flatnonzero(self.gains(channels) > _WORTHLESS).max(initial=-1)) + 1
+        """How many of `channels` it takes before no further one changes the worth."""
+        matters = np.abs(self.gains(channels)) > _WORTHLESS * self.scale
+        return int(np.flatnonzero(matters).max(initial=-1)) + 1
 
     def limits(self, channels: int) -> tuple[float, float]:
         """The least and the most that a tick can be worth, with up to `channels` channels."""
@@ -75,11 +103,17 @@ class Payoff(ABC):
 
     def _chances(self, busy: np.ndarray | None = None) -> tuple[np.ndarray, np.ndarray]:
         """A column of the numbers of users that occur, and the chance of each."""
+        if not self.draws_users:
+            return np.zeros((1, 1), dtype=int), np.ones(1)
         if busy is None:
             busy = self.law.gains_above(_NEVER, sys.maxsize)
         chances = -np.diff(busy, prepend=1, append=0)
         users = np.flatnonzero(chances > 0)
         return users[:, None], chances[users]
+
+    def __str__(self) -> str:
+        load = {"load": self.law.load} if self.law.load else {}
+        return ", ".join(f"{name} {number:.6g}" for name, number in (load | self.numbers).items())
 
 
 @dataclass(frozen=True)

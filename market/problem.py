@@ -2,22 +2,24 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
 from .errors import InputError
-from .laws import Law, Poisson, running_total
+from .laws import Law, Poisson
 from .menu import ROUNDING, TIE
+from .own_payoffs import ValuedUsers
 from .payoffs import Payoff, UsersServed, are_the_papers, gains_of
+from .supply import Supplied, Supply
 
 MAX_TYPES = 1_000
 MAX_CHANNELS = 10_000
 MAX_OPERATORS = 100_000
 MAX_LOAD = 100_000
 MAX_PRECISION = 1_000_000_000
+MAX_MONEY = 10**15
 ABOVE_ZERO = math.ulp(0)
 
 Objective = Literal["revenue", "welfare"]
@@ -52,13 +54,17 @@ class OperatorType(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Market:
-    """The types in rising order of load, their counts N, the M channels and the MBS's demand."""
+class Market(Supplied):
+    """The types in rising order of load, their counts N, the M channels and the MBS's demand.
+
+    `supply` is the rest of the manager's side. With no MBS, there are channels enough for all.
+    """
 
     types: tuple[OperatorType, ...]
     counts: tuple[int, ...]
     channels: int
     mbs: Law
+    supply: Supply = Supply()  # noqa: RUF009 - it is frozen
 
     @classmethod
     def of(
@@ -68,6 +74,7 @@ class Market:
         channels: int,
         mbs_load: float,
         law: Callable[[float], Law] = Poisson,
+        mbs_law: Callable[[float], Law] | None = None,
     ) -> Self:
         """Check the numbers, sort the types, and make one type of equal loads."""
         if len(counts) != len(loads):
@@ -84,7 +91,7 @@ class Market:
             tuple([OperatorType(UsersServed(law(load))) for load in rising]),
             tuple(operators[load] for load in rising),
             int(checked("channels", channels, 1, MAX_CHANNELS, whole=True)),
-            law(checked("mbs_load", mbs_load, 0, MAX_LOAD)),
+            (mbs_law or law)(checked("mbs_load", mbs_load, 0, MAX_LOAD)),
         )
 
     @property
@@ -95,18 +102,51 @@ class Market:
     def payoffs(self) -> list[Payoff]:
         return [kind.payoff for kind in self.types]
 
-    @cached_property
-    def costs(self) -> np.ndarray:
-        """C(W) of equation (10) for W = 0 ... M, summed from the cheap end to keep small costs."""
-        return running_total(self.mbs.gains(self.channels)[::-1])
+    @property
+    def counts_users(self) -> bool:
+        """Whether all that anyone values is users served, so that each channel adds less."""
+        kinds = {type(kind.payoff) for kind in self.types}
+        return self.supply.is_plain and kinds <= {UsersServed, ValuedUsers}
+
+    def type_columns(self) -> dict[str, list[str]]:
+        """What tells the types apart, as the columns of a table."""
+        rows = [{"load": kind.load or None} | kind.payoff.numbers for kind in self.types]
+        names = dict.fromkeys(name for row in rows for name in row if row[name] is not None)
+        columns = {
+            name: ["-" if row.get(name) is None else f"{row[name]:.6g}" for row in rows]
+            for name in names
+        }
+        if any(kind.name not in ("", str(kind.payoff)) for kind in self.types):
+            return {"type": list(map(str, self.types))} | columns
+        return columns or {"load": ["-"] * len(rows)}
+
+    def worths(self) -> np.ndarray:
+        """U(λ, w) for w = 0 ... `largest`, a row a type."""
+        rows = [payoff.utilities(self.largest) for payoff in self.payoffs]
+        return np.array(rows).reshape(-1, self.largest + 1)
 
     def gains(self) -> np.ndarray:
-        """What each further channel adds, a row a type, for as long as any type gains."""
+        """What each further channel adds, a row a type, for as long as anyone may gain by it."""
         payoffs = self.payoffs
+        if self._may_want_to_sell_more():
+            return gains_of(payoffs, self.largest)
         # The highest Poisson load gains longest. Under other laws a low, bursty type may.
         longest = payoffs[-1:] if are_the_papers(payoffs) else payoffs
-        reach = max(payoff.useful_channels(self.channels) for payoff in longest)
+        reach = max(payoff.useful_channels(self.largest) for payoff in longest)
         return gains_of(payoffs, max(1, reach))
+
+    def in_units(self) -> Self:
+        """The same market with all money divided by its scale."""
+        if self.scale == 1:
+            return self
+        types = tuple(kind._replace(payoff=kind.payoff.in_units()) for kind in self.types)
+        return replace(self, types=types, supply=self.supply.in_units())
+
+    def _may_want_to_sell_more(self) -> bool:
+        """Whether some cost of the manager's falls as more is sold."""
+        stated = [self.costs_each] if self.supply.cost_each else []
+        stated += [self.costs] if self.supply.cost_total else []
+        return any((np.diff(costs) < 0).any() for costs in stated)
 
 
 @dataclass(frozen=True)
@@ -131,6 +171,10 @@ class Goal:
     def least_gap(self) -> float:
         """Between two types' worths of a step, if a price is to keep one on each side of it."""
         return self.margin + max(self.least_worth, 2 * TIE)
+
+    def in_units(self, scale: float) -> Self:
+        """For a market whose money is divided by `scale`."""
+        return replace(self, margin=self.margin / scale)
 
     @classmethod
     def of(cls, objective: Any, margin: Any, rationing: Any, max_options: Any) -> Self:

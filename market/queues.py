@@ -16,6 +16,7 @@ def mean_holdings(
     profits: np.ndarray,
     precision: float = math.inf,
     channels: float = math.inf,
+    tie: float = TIE,
 ) -> tuple[np.ndarray, np.ndarray]:
     """How many of each type hold each option on average, and the channels sold in each order.
 
@@ -32,7 +33,7 @@ def mean_holdings(
     for turn, types in enumerate(queues):
         worth = np.where(left > 0, profits[types], -np.inf)
         if math.isinf(precision):
-            favourites = worth >= worth.max(axis=1, keepdims=True) - TIE
+            favourites = worth >= worth.max(axis=1, keepdims=True) - tie
             choices = len(menu) - 1 - favourites[:, ::-1].argmax(axis=1)
         else:
             noisy = precision * profits[types] + rng.gumbel(size=worth.shape)

@@ -18,7 +18,7 @@ from .menu import TIE, Menu, Option
 from .problem import Market
 from .queues import mean_holdings
 
-_ALIKE = 1e-9  # users a tick
+_ALIKE = 1e-9  # of the market's scale
 
 
 class Part(NamedTuple):
@@ -40,6 +40,7 @@ class Lottery:
     profits: np.ndarray
     within_reach: np.ndarray
     scarce: np.ndarray  # for each option, whether an operator may find it sold out
+    scale: float = 1.0
 
     @cached_property
     def places(self) -> list[int]:
@@ -68,13 +69,13 @@ class Lottery:
     def loss(self) -> float:
         """The operators' planned profit, less its mean over random orders."""
         held = np.where(self.within_reach | (self.planned > 0), self.profits, np.nan)
-        if (np.nanmax(held, axis=1) - np.nanmin(held, axis=1)).max() <= _ALIKE:
+        if (np.nanmax(held, axis=1) - np.nanmin(held, axis=1)).max() <= _ALIKE * self.scale:
             return 0.0
         counts = self.planned.sum(axis=1)
         if len(self.places) == 2:  # all want the same option, and have the same chance of it
             holdings = np.outer(counts, self.planned.sum(axis=0)) / counts.sum()
         else:
-            holdings, _ = mean_holdings(self.menu, counts, self.profits)
+            holdings, _ = mean_holdings(self.menu, counts, self.profits, tie=TIE * self.scale)
         return float(((self.planned - holdings) * self.profits).sum())
 
     def _sells_out(self, j: int) -> bool:
@@ -82,7 +83,7 @@ class Lottery:
         from scipy.sparse import csr_array  # slow to import, and most menus have no quota
         from scipy.sparse.csgraph import maximum_flow
 
-        lead = self.profits - self.profits[:, j : j + 1]
+        lead = (self.profits - self.profits[:, j : j + 1]) / self.scale
         places = np.arange(len(self.menu))
         better = self.within_reach & np.where(places > j, lead >= -2 * TIE, lead > TIE / 2)
         keen = ~(better & ~self.scarce).any(axis=1) & self.within_reach[:, j]
@@ -105,7 +106,7 @@ def lotteries(market: Market, parts: Sequence[Part], menu: Menu) -> tuple[Lotter
     quotas = np.array([np.inf if quota is None else quota for quota in menu.quotas])
     scarce = np.zeros(len(menu), dtype=bool)
     while True:
-        reach = _within_reach(profits, scarce, 0.0)
+        reach = _within_reach(profits / market.scale, scarce, 0.0)
         overrun = (np.array(market.counts) @ reach > quotas) & ~scarce
         if not overrun.any():
             break
@@ -116,7 +117,8 @@ def lotteries(market: Market, parts: Sequence[Part], menu: Menu) -> tuple[Lotter
     for places in _linked(links):
         rows = np.flatnonzero(links[:, places].any(axis=1))
         types = tuple(rows.tolist())
-        found.append(Lottery(menu, types, planned[rows], profits[rows], reach[rows], scarce))
+        tables = planned[rows], profits[rows], reach[rows]
+        found.append(Lottery(menu, types, *tables, scarce, market.scale))
     return tuple(found)
 
 
@@ -129,7 +131,8 @@ def quotas_for(market: Market, parts: Sequence[Part], margin: float) -> dict[Opt
     profits, planned = _tables(market, parts, menu)
     limited = np.zeros(len(menu), dtype=bool)
     while True:
-        links = _within_reach(profits, limited, margin) | (planned > 0)
+        reach = _within_reach(profits / market.scale, limited, margin / market.scale)
+        links = reach | (planned > 0)
         more = [j for places in _linked(links) for j in places[1:] if not limited[j]]
         if not more:
             return {menu[j]: int(planned[:, j].sum()) for j in np.flatnonzero(limited).tolist()}

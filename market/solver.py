@@ -32,6 +32,7 @@ def optimal_menu(
     margin: float = 0.0,
     *,
     law: Callable[[float], Law] = Poisson,
+    mbs_law: Callable[[float], Law] | None = None,
     rationing: bool = False,
     max_options: int | None = None,
 ) -> Contract:
@@ -45,13 +46,14 @@ def optimal_menu(
         objective: "revenue" or "welfare".
         margin: by how much every type must prefer its own option.
         law: turns a load into a demand law.
+        mbs_law: does so for the base station, and so gives its cost. By default it is `law`.
         rationing: whether quotas may leave operators of one type on different options.
         max_options: the most options that the menu may have.
 
     Returns:
         The best contract. Among equally good ones, it is the one that sells the fewest channels.
     """
-    market = Market.of(loads, counts, channels, mbs_load, law)
+    market = Market.of(loads, counts, channels, mbs_load, law, mbs_law)
     return solve(market, Goal.of(objective, margin, rationing, max_options))
 
 
