@@ -78,16 +78,17 @@ class SpectrumMarket(GuardedModel):
             self.ledger.history, RoundTotals._fields
         )
 
-    @guarded
+    @guarded  # so that Ctrl-C, or an edit between rounds, leaves the model whole
     def step(self) -> None:
         """Play one trading round."""
         rounds_done = self.ledger.rounds
         operators = self.population.turn_over(rounds_done)  # in the paper, nobody comes or goes
         menu = self.manager.post_menu(rounds_done)
         trades = self._floor.trade(menu, operators)  # each orders an option, and the manager sells
-        meters = self._ticks.meet_users(trades)  # every station gets a fresh draw in every tick
-        self.ledger.record(self.manager, trades, meters)
-        self.population.learn(trades, meters)
+        at_mbs, at_uavs = self._ticks.meet_users(trades)  # a fresh draw in every tick
+        self.manager.settle(at_mbs)  # its cost is the users that it could not serve
+        self.ledger.record(self.manager, trades, at_uavs)  # and with that, the round counts
+        self.population.learn(trades, at_uavs)
         self.manager.learn(trades.orders)
         if self.ledger.rounds >= self.config.run.rounds:
             self.running = False

@@ -23,6 +23,7 @@ class Purpose(IntEnum):
     POPULATION = 5
     POLICY = 6
     EARLIER_USERS = 7
+    SUPPOSED_QUEUE = 8
 
 
 class Streams:
@@ -38,14 +39,14 @@ class Streams:
         self._crowd = None
         if plan.coverage and self._kind.is_on_map:
             layout, height_m = plan.coverage.layout, plan.coverage.height_m
-            self._crowd = SharedCrowd(Crowd(layout, height_m, self._named(Purpose.CROWD)))
+            self._crowd = SharedCrowd(Crowd(layout, height_m, stream_name(seed, Purpose.CROWD)))
 
     @property
     def ticks(self) -> int:
         return self.plan.scenario.run.ticks
 
     def generator(self, purpose: Purpose, number: int = 0, *more: int) -> np.random.Generator:
-        return np.random.default_rng(self._named(purpose, number, *more))
+        return np.random.default_rng(stream_name(self.seed, purpose, number, *more))
 
     def operator_users(self, number: int) -> Arrivals:
         seat = self.plan.seats[number]
@@ -83,5 +84,6 @@ class Streams:
             return replay(self.plan.trace.columns[column], 0, self.recorded(column))
         return self._kind.arrivals(load, StreamName(self.seed, name))
 
-    def _named(self, purpose: Purpose, number: int = 0, *more: int) -> np.random.SeedSequence:
-        return np.random.SeedSequence(self.seed, spawn_key=(purpose, number, *more))
+
+def stream_name(seed: int, purpose: Purpose, number: int = 0, *more: int) -> np.random.SeedSequence:
+    return np.random.SeedSequence(seed, spawn_key=(purpose, number, *more))

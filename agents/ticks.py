@@ -31,8 +31,8 @@ class Ticks:
         if not is_steady:
             self._most_ahead = min(_ROUNDS_AHEAD, 1 + _TURNS_AHEAD // max(1, model.plan.operators))
 
-    def meet_users(self, trades: Trades) -> Meters:
-        """What each operator met and served. The manager is told what the MBS lost."""
+    def meet_users(self, trades: Trades) -> tuple[Meters, Meters]:
+        """What the MBS met and lost, and what each operator met and served."""
         model, uavs = self.model, self._uavs
         mbs = self._open_stations(trades)
         block = BLOCK_TICKS
@@ -46,8 +46,7 @@ class Ticks:
                 model.pause_for(model.progress, ticks)
             if uavs.ticks_left:
                 model.pause_for(let_through)  # Ctrl-C need not wait for the end of a long round
-        model.manager.settle(mbs.close())
-        return uavs.close()
+        return mbs.close(), uavs.close()
 
     @once_a_round
     def _open_stations(self, trades: Trades) -> Stations:
@@ -59,8 +58,8 @@ class Ticks:
             is_usual = self.model.plan.counts_users_served
             payoffs = () if is_usual else [operator.payoff for operator in operators]
             self._band = Band(trades.channels, None, payoffs)
-        # Past its stated length, a model may be stepped for as long again.
-        rounds_done = self.model.ledger.rounds
-        rounds_left = max(self._run.rounds - rounds_done, 0) or rounds_done
+        rounds_left = self._run.rounds - self.model.ledger.rounds
+        if rounds_left <= 0:  # past its stated length, a model may be stepped for as long again
+            rounds_left = self.model.ledger.rounds
         self._uavs.open(self._band, min(rounds_left, self._most_ahead))
         return self.model.manager.open_station(self._run.ticks, rounds_left)

@@ -5,7 +5,7 @@ Sums run in the order of the rounds, so when that happens changes no digit.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,38 +13,39 @@ from .entries import Entry
 
 _MOST_WAITING = 1 << 15  # operators' rounds
 _MOST_ROUNDS_WAITING = 1 << 10
+Sum = Any  # a number; or, on its way into the books, an array of what each choice adds
 
 
 class Account(NamedTuple):
     """One operator's sums. A price is per tick, and is summed over the rounds."""
 
-    rounds: float
-    own_choices: float
-    refused: float
-    paid: float
-    worth: float  # of the users that it served
-    users: float
-    served: float
+    rounds: Sum
+    own_choices: Sum
+    refused: Sum
+    paid: Sum
+    worth: Sum  # of the users that it served
+    users: Sum
+    served: Sum
 
 
 class GroupSums(NamedTuple):
     """A group's sums. A choice is one operator's round, and squares are taken tick by tick."""
 
-    choices: float
-    own_choices: float
-    refused: float
-    paid: float
-    worth: float
-    squares: float
-    squared_errors: float  # from the prediction on an own option; on another, from the round's mean
-    excess_users: float  # of a round, beyond what the operator's actual load would bring
-    excess_squared: float
+    choices: Sum
+    own_choices: Sum
+    refused: Sum
+    paid: Sum
+    worth: Sum
+    squares: Sum
+    squared_errors: Sum  # from the prediction on an own option; on another, from the round's mean
+    excess_users: Sum  # of a round, beyond what the operator's actual load would bring
+    excess_squared: Sum
     # Only the rounds in which an operator held its own option:
-    own_held: float
-    own_worth: float
-    own_predicted: float
-    own_squared_errors: float
-    own_widest: float  # the most channels; this one is no sum
+    own_held: Sum
+    own_worth: Sum  # over the ticks of those rounds, this is the realised utility
+    own_predicted: Sum
+    own_squared_errors: Sum
+    own_widest: Sum  # the most channels; this one is no sum
 
 
 class Books:
@@ -79,30 +80,42 @@ class Books:
         )
         self._waiting = []
         numbers, ids, groups = who
-        utilities, took_own, refused, prices, channels, loads = trades
+        utilities, took_own, holds_own, refused, prices, channels, loads = trades
         users, served, worth, squares = meters.astype(float, copy=False)
-        common = np.ones(len(numbers)), took_own, refused, prices, worth
+        once = np.ones(len(numbers))
 
-        figures = *common, users, served
+        account = Account(once, took_own, refused, prices, worth, users, served)
         if (self._owners[numbers] != ids).any():  # a newcomer's account starts afresh
             owners = self._owners.copy()
             np.maximum.at(self._owners, numbers, ids)
             self._accounts[:, owners != self._owners] = 0
             is_latest = self._owners[numbers] == ids
-            figures = [each * is_latest for each in figures]
-        for totals, values in zip(self._accounts, figures, strict=True):
+            account = Account._make(each * is_latest for each in account)
+        for totals, values in zip(self._accounts, account, strict=True):
             np.add.at(totals, numbers, values)
 
-        own = ~np.isnan(utilities)
-        expected = np.where(own, utilities, worth / self._ticks)
-        predicted = self._ticks * expected
-        errors = squares + expected * (predicted - 2 * worth)
+        expected = np.where(holds_own, utilities, worth / self._ticks)
+        errors = squares + expected * (self._ticks * expected - 2 * worth)
         excess = users - self._ticks * loads
-        own = own.astype(float)
-        figures = *common, squares, errors, excess, excess**2, own, own * worth, own * predicted
-        for totals, values in zip(self._groups, (*figures, own * errors), strict=False):
+        added = GroupSums(
+            choices=once,
+            own_choices=took_own,
+            refused=refused,
+            paid=prices,
+            worth=worth,
+            squares=squares,
+            squared_errors=errors,
+            excess_users=excess,
+            excess_squared=excess**2,
+            own_held=holds_own,
+            own_worth=holds_own * worth,
+            own_predicted=holds_own * self._ticks * expected,
+            own_squared_errors=holds_own * errors,
+            own_widest=holds_own * channels,
+        )
+        for totals, values in zip(self._groups[:-1], added[:-1], strict=True):
             np.add.at(totals, groups, values)
-        np.maximum.at(self._groups[-1], groups, own * channels)
+        np.maximum.at(self._groups[-1], groups, added.own_widest)
 
 
 def sums_of(table: np.ndarray, groups: Sequence[int]) -> GroupSums:

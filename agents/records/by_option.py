@@ -6,9 +6,9 @@ load predicts. Nothing is kept by load, or of a menu or an operator that has gon
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,15 +16,17 @@ import numpy as np
 from ...market.arrivals.dependence import Dependence, recorded_dependence
 from ...market.menu import Menu, Option
 from ...market.open_markets.sales import sold_in_turn
-from ...market.payoffs import Differences, Payoff
+from ...market.payoffs import Payoff
+from ...scenarios.planning.own_menu import says_whom
 from ...scenarios.planning.plan import Plan
-from ...scenarios.words import counted
+from ...scenarios.planning.seats import Seat
 from ..behaviours import Rational
 from ..operator import Operator
 from ..trading import Trades
 from .books import Books, sums_of
 from .entries import Entry, Prediction
-from .groups import Gains, Group, Row, Terms
+from .groups import Group, Row, Terms
+from .option_group import OptionGroup, name_for, rivals_of, together
 from .tally import Tally
 
 LEAST_JUDGED = 0.05  # of all choices; an option that is meant for fewer is judged with others
@@ -48,37 +50,6 @@ class _Offered:
 _Meant = tuple[Option, float, int, _Offered, float, bool]
 
 
-@dataclass
-class OptionGroup(Group):
-    """`rivals` has a column for each other option, by its distance on the menu.
-
-    The columns are: staying out, one step down, one up, two down, and so on. The rows are the
-    ticks, the gain from that option, the gain's squares tick by tick, and its greatest range.
-    """
-
-    rivals: np.ndarray
-    its = "their"
-    labelled_by = "Channels meant for its load"
-
-    @property
-    def label(self) -> float:
-        return self.terms.channels
-
-    def gains(self) -> Iterator[Gains]:
-        (columns,) = np.nonzero(self.rivals[0])
-        ticks, sums, squares, ranges = self.rivals[:, columns]
-        means = sums / ticks
-        yield Gains(
-            Differences(means, squares / ticks - means**2, ranges),
-            np.array([self.independent_ticks(each) for each in ticks.tolist()]),
-            np.full(len(columns), abs(self.terms.utility)),
-            np.ones(len(columns), dtype=bool),
-            0 in columns,
-            "on their own option",
-            lambda place: _rival_in_words(columns.item(place)),
-        )
-
-
 class ByOption:
     """Says what is expected of each round, and afterwards shows the sums as groups.
 
@@ -96,6 +67,12 @@ class ByOption:
         self._has_policy = has_policy
         self._followed = [] if plan.open_markets else list(operators)
         self._usual_dependence = operators[0].arrivals.dependence if operators else Dependence()
+        scenario = plan.scenario
+        is_law_wrong = scenario.demand.users.departure and not scenario.demand.known
+        self._is_labelled = says_whom(plan.problems[0], scenario.menu)
+        self._is_in_doubt = plan.seats and (
+            self._is_labelled or is_law_wrong or scenario.demand.holdout
+        )
         self._tally = tally
         self._ticks = plan.scenario.run.ticks
         # A group's number is the channels that were meant for it.
@@ -104,12 +81,14 @@ class ByOption:
         self._behaviours: set[type] = set()
         self._rounds = 0
         self._most_menus = len({market.mbs.load for market in plan.markets})
-        self._past_rivals: dict[int, np.ndarray] = {}  # of the menus that were taken down
+        self._past_rivals: dict[
+            tuple[int, str], np.ndarray
+        ] = {}  # of the menus that were taken down
         self._forget_menus()
 
     def _forget_menus(self) -> None:
         self._known: dict[Menu, dict[object, _Meant]] = {}
-        self._tally_rows: dict[tuple[Menu, Option, Payoff | None], int] = {}
+        self._tally_rows: dict[tuple[Menu, Option, str, Payoff | None], int] = {}
         self._tallied: list[int] = []  # the choices in each row
 
     def predict(self, posted: Any, trades: Trades) -> Prediction:
@@ -139,11 +118,16 @@ class ByOption:
         payoff, others = operator.payoff, ()
         if not self._has_policy and operator.load != operator.seat.load:
             payoff = self._plan.believed_payoff(operator.seat)  # a policy believes in no types
-        if self._plan.seats or self._has_policy:
+        if self._has_policy or (self._plan.seats and not self._is_labelled):
             *others, own = posted.menu.favourites(payoff)
         else:
             own = posted.option_for(payoff)
-        key = posted.menu, own, None if self._plan.counts_users_served else payoff
+        key = (
+            posted.menu,
+            own,
+            self._part(operator.seat),
+            None if self._plan.counts_users_served else payoff,
+        )
         if (row := self._tally_rows.get(key)) is None:
             row = self._tally_rows[key] = len(self._tallied)
             self._tallied.append(0)
@@ -175,24 +159,24 @@ class ByOption:
             (o, {"last_channels": o.choice.channels, "last_price": o.choice.price}) for o in present
         ]
 
-    def _rivals(self) -> dict[int, np.ndarray]:
-        """For each size, as in `OptionGroup`."""
+    def _part(self, seat: Seat) -> str:
+        """The name of a type whose own option may not be its best, lest others hide its gain."""
+        is_misjudged = seat.load != seat.actual_load and not self._has_policy
+        if not (self._is_in_doubt or is_misjudged):
+            return ""
+        name = f"type {self._plan.markets[0].types[self._plan.type_of(seat)]}"
+        if seat.column and seat.column not in name:
+            name += f", column {seat.column},"
+        return f"{name} with an actual load of {seat.actual_load:g}" if is_misjudged else name
+
+    def _rivals(self) -> dict[tuple[int, str], np.ndarray]:
+        """For each size and part."""
         rivals, busy = self._past_rivals.copy(), self._tally.busy()
-        for (menu, own, payoff), row in self._tally_rows.items():
-            if not (ticks := self._tallied[row] * self._ticks):
-                continue
-            payoff = payoff or self._offered[own.channels].payoff
-            more, variances, ranges = payoff.differences(
-                menu.channels, own.channels, busy[row] / ticks
-            )
-            gains = more - (menu.prices - own.price)
-            steps = np.arange(len(menu)) - menu.places[own]
-            columns = 2 * np.abs(steps) - (steps < 0)
-            columns[0] = 0
-            sums = np.full(len(menu), ticks), ticks * gains, ticks * (variances + gains**2), ranges
-            added = np.zeros((4, columns.max() + 1))
-            added[:, columns[steps != 0]] = np.array(sums)[:, steps != 0]
-            rivals[own.channels] = _together(rivals.get(own.channels, np.zeros((4, 1))), added)
+        for (menu, own, part, payoff), row in self._tally_rows.items():
+            if ticks := self._tallied[row] * self._ticks:
+                payoff = payoff or self._offered[own.channels].payoff
+                added = rivals_of(menu, own, payoff, busy[row], ticks)
+                rivals[own.channels, part] = together(rivals.get((own.channels, part)), added)
         return rivals
 
     def rows(self) -> list[Row]:
@@ -205,7 +189,9 @@ class ByOption:
                 rows.append(Row(group, [group], pool))
         return rows
 
-    def _group(self, sizes: list[int], table: np.ndarray, by_size: dict[int, np.ndarray]) -> Group:
+    def _group(
+        self, sizes: list[int], table: np.ndarray, by_size: dict[tuple[int, str], np.ndarray]
+    ) -> Group:
         sums, parts = sums_of(table, sizes), [self._offered[size] for size in sizes]
         load, price, utility = (
             sum(getattr(each, name) for each in parts) / sums.choices
@@ -213,14 +199,17 @@ class ByOption:
         )
         held = sums.own_predicted / (sums.own_held * self._ticks) if sums.own_held else utility
         channels = float(table[0, sizes] @ sizes) / sums.choices if sizes[1:] else sizes[0]
-        rivals = reduce(_together, [by_size[size] for size in sizes])
+        rivals: dict[str, np.ndarray] = {}
+        for (size, part), each in by_size.items():
+            if size in sizes:
+                rivals[part] = together(rivals.get(part), each)
         ordered = Counter[int]()
         for size, each in zip(sizes, parts, strict=True):
             ordered.update(each.other_orders)
             ordered[size] += int(table[0, size]) - each.other_orders.total()
         mistaken = [pair for each in parts for pair in each.mistaken.items()]
         return OptionGroup(
-            name=_name(channels),
+            name=name_for(channels),
             terms=Terms(load, sums.choices / self._rounds, channels, price, utility, held),
             payoff=parts[-1].payoff,
             sums=sums,
@@ -234,7 +223,7 @@ class ByOption:
             wrong_belief=_wrong_belief(*mistaken[0]) if mistaken else "",
             is_tied=any(each.ties for each in parts)
             and all(issubclass(kind, Rational) for kind in self._behaviours),
-            comparisons=int(np.count_nonzero(rivals[0])),
+            comparisons=sum(int(np.count_nonzero(each[0])) for each in rivals.values()),
             rivals=rivals,
         )
 
@@ -263,27 +252,5 @@ def _pools(choices: dict[int, float]) -> list[list[int]]:
     return pools
 
 
-def _together(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    narrow, wide = sorted((first, second), key=lambda each: each.shape[1])
-    both, shared = wide.copy(), narrow.shape[1]
-    both[:3, :shared] += narrow[:3]
-    both[3, :shared] = np.maximum(both[3, :shared], narrow[3])
-    return both
-
-
-def _name(channels: float) -> str:
-    if not channels:
-        return "operators meant to stay out"
-    size = f"about {channels:.1f} channels" if channels % 1 else counted(int(channels), "channel")
-    return f"operators meant for {size}"
-
-
 def _wrong_belief(believed: float, actual: float) -> str:
     return f" (some have an actual load of {actual:g}, not the {believed:g} believed)"
-
-
-def _rival_in_words(column: int) -> str:
-    if not column:
-        return "by staying out"
-    steps, way = (column + 1) // 2, "smaller" if column % 2 else "larger"
-    return f"from the next {way} option" if steps == 1 else f"from the option {steps} steps {way}"

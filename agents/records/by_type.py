@@ -5,9 +5,7 @@ demand differs: in their actual load, or in the column of a recording that they 
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Sequence
 from itertools import groupby
 from statistics import fmean
 from typing import Any
@@ -15,72 +13,20 @@ from typing import Any
 import numpy as np
 
 from ...market.contract import Contract
-from ...market.menu import STAY_OUT, TIE, Option
+from ...market.menu import Option
 from ...market.payoffs import Payoff
 from ...scenarios.planning.plan import Plan
 from ..behaviours import Rational
 from ..operator import Operator
+from ..streams import Purpose, stream_name
 from ..trading import Trades
-from .books import Books, sums_of
+from .books import Books, GroupSums, sums_of
 from .entries import Entry, Prediction
-from .groups import Gains, Group, Row, Terms
+from .groups import Group, Row, Terms
+from .shortages import Shortages
 from .tally import Tally
 from .timeline import Timeline
-
-
-@dataclass
-class Played:
-    """A contract for those who were present, and its rounds since the warm-up."""
-
-    contract: Contract
-    rounds: int = 0
-
-
-@dataclass
-class TypeGroup(Group):
-    """A type, or a part of one."""
-
-    type: int
-    places: list[int]  # of its parts, among the groups of the books and the timeline
-    contracts: list[Contract]  # the different ones under which it traded
-    orders: Counter[Option]
-    busy: np.ndarray  # the share of its ticks in which each channel had a user
-
-    def gains(self) -> Iterator[Gains]:
-        """Every tick counts for every menu, whatever the operator held in it."""
-        worth = self.independent_ticks(self.ticks)
-        for contract in self.contracts:
-            menu = contract.menu
-            utilities = self.payoff.utilities(menu[-1].channels)
-            for own in contract.meant_for[self.type]:
-                others = np.delete(np.arange(len(menu)), menu.places[own])
-                sizes = menu.channels[others]
-                found = self.payoff.differences(sizes, own.channels, self.busy)
-                yield Gains(
-                    found._replace(means=found.means - (menu.prices[others] - own.price)),
-                    np.full(len(others), worth),
-                    np.maximum(abs(utilities[sizes]), abs(utilities[own.channels])),
-                    self._rivals(contract, own)[others],
-                    own != STAY_OUT,
-                    f"on {own}",
-                    partial(_rival_in_words, [menu[j] for j in others.tolist()], own),
-                )
-
-    def _rivals(self, contract: Contract, own: Option) -> np.ndarray:
-        """Every option, but for those that the type is known to prefer, and may find sold out."""
-        menu, meant = contract.menu, contract.meant_for[self.type]
-        is_planned = len(meant) == 1 or any(
-            (part.type, part.option) == (self.type, own) for part in contract.parts
-        )
-        rivals = np.full(len(menu), is_planned)
-        for option, utility in meant.items():
-            if option in menu.stock and utility - option.price > meant[own] - own.price + 2 * TIE:
-                rivals[menu.places[option]] = False
-        return rivals
-
-
-def _rival_in_words(others: list[Option], own: Option, place: int) -> str:
-    return "by staying out" if others[place] == STAY_OUT else f"from {others[place]} over {own}"
+from .type_group import Played, TypeGroup
 
 
 def members_by_group(plan: Plan) -> list[list[int]]:
@@ -104,6 +50,7 @@ class ByType:
         run, sizes = plan.scenario.run, (len(operators), len(self._members))
         self.books = Books(*sizes, run.ticks)
         self.timeline = Timeline(*sizes, run.warmup_rounds, self.books)
+        self._rng = np.random.default_rng(stream_name(run.seed, Purpose.SUPPOSED_QUEUE))
         self.played: list[Played] = []
         self._latest: dict[float, tuple[Prediction, Played]] = {}  # by the MBS's load
 
@@ -115,14 +62,19 @@ class ByType:
             contract = posted.for_those_present([counts[t] for t in range(len(posted.options))])
             meant = [contract.meant_for[t] for t in types]
             groups = [self._group_of[operator.number] for operator in operators]
-            self.played.append(Played(contract))
+            present = np.bincount(groups, minlength=len(self._members))
+            self.played.append(
+                Played(contract, present, Shortages(contract, len(present), self._rng))
+            )
             prediction = Prediction(operators, meant, groups, groups, contract.earnings)
             self._latest[load] = prediction, self.played[-1]
         return self._latest[load][0]
 
     def note(self, entry: Entry, mbs_load: float, is_counted: bool) -> None:
         _, played = self._latest[mbs_load]
-        played.rounds += is_counted
+        if is_counted:
+            played.rounds += 1
+            played.shortages.add(entry)
         self.timeline.add(entry, played.contract.lotteries)
 
     def rows(self) -> list[Row]:
@@ -150,40 +102,27 @@ class ByType:
         return self._plan.type_of(self._plan.seats[self._members[place][0]])
 
     def _group(self, places: list[int], table: np.ndarray, is_part: bool = False) -> TypeGroup:
-        t, sums, by_number = (
-            self._type_of(places[0]),
-            sums_of(table, places),
-            self.timeline.orders(),
-        )
-        kind, ticks = self._plan.markets[0].types[t], self._plan.scenario.run.ticks
-        numbers = [n for place in places for n in self._members[place] if by_number[n]]
+        t = self._type_of(places[0])
+        kind = self._plan.markets[0].types[t]
+        ticks = self._plan.scenario.run.ticks
+        sums = sums_of(table, places)
+        orders_of = self.timeline.orders()
+        numbers = [n for place in places for n in self._members[place] if orders_of[n]]
         operators = [self._operators[number] for number in numbers]
         orders, ordered = Counter[Option](), Counter[int]()
         for number in numbers:
-            orders.update(by_number[number])
+            orders.update(orders_of[number])
         for option, times in orders.items():
             ordered[option.channels] += times
 
-        played = [
-            (p.contract, p.rounds) for p in self.played if p.rounds * p.contract.market.counts[t]
-        ]
+        played = [each for each in self.played if each.rounds and each.contract.market.counts[t]]
         # Contracts that differ only in how many operators are present need checking just once.
-        contracts = list({(c.menu, *c.meant_for[t]): c for c, _ in played}.values())
-        planned = [
-            ((*part.option, part.utility), rounds * part.count)
-            for contract, rounds in played
-            for part in contract.parts
-            if part.type == t and part.count
-        ]
-        channels, price, utility = _means(planned)
-        if is_drawn := any(len(contract.meant_for[t]) > 1 for contract in contracts):
-            channels, price = _means(list(orders.items()))
-        if sums.own_held and (is_drawn or planned[1:]):
-            utility = sums.own_predicted / (sums.own_held * ticks)
-
+        distinct = list({_what_matters(each, t): each for each in played}.values())
+        contracts = [each.contract for each in distinct]
+        own_sizes = {tuple(option.channels for option in c.meant_for[t]) for c in contracts}
+        channels, price, utility = _terms(t, played, orders, sums, ticks)
         column = operators[0].seat.column
         part = (f", column {column}," if column else ", in part,") if is_part else ""
-        own_sizes = {tuple(option.channels for option in c.meant_for[t]) for c in contracts}
         return TypeGroup(
             name=f"type {kind}{part}",
             terms=Terms(kind.load, len(operators), channels, price, utility, utility),
@@ -205,10 +144,34 @@ class ByType:
             comparisons=sum(len(c.meant_for[t]) * (len(c.menu) - 1) for c in contracts),
             type=t,
             places=places,
-            contracts=contracts,
+            played=distinct,
             orders=orders,
             busy=self._tally.busy()[places].sum(axis=0) / (sums.choices * ticks),
         )
+
+
+def _what_matters(played: Played, t: int) -> object:
+    if played.shortages.misses is not None:
+        return id(played)
+    return played.contract.menu, *played.contract.meant_for[t]
+
+
+def _terms(
+    t: int, played: list[Played], orders: Counter[Option], sums: GroupSums, ticks: int
+) -> tuple[float, float, float]:
+    """The channels, the price and the utility of type t's own option."""
+    planned = [
+        ((*part.option, part.utility), each.rounds * part.count)
+        for each in played
+        for part in each.contract.parts
+        if part.type == t and part.count
+    ]
+    channels, price, utility = _means(planned)
+    if is_in_a_lottery := any(len(each.contract.meant_for[t]) > 1 for each in played):
+        channels, price = _means(list(orders.items()))
+    if sums.own_held and (is_in_a_lottery or planned[1:]):
+        utility = sums.own_predicted / (sums.own_held * ticks)
+    return channels, price, utility
 
 
 def rational_payoffs(operators: Sequence[Operator]) -> list[Payoff]:

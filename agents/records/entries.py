@@ -1,6 +1,7 @@
 """A round as the ledger books it: what the theory expected of each operator, and what it did."""
 
 import math
+from functools import cached_property
 from operator import ne
 
 import numpy as np
@@ -41,6 +42,10 @@ class Prediction:
         self.who = np.array((numbers, ids, groups), dtype=np.int64)
         self.loads = np.array([operator.load for operator in operators])
 
+    @cached_property
+    def own_sizes(self) -> np.ndarray:
+        return np.array([max(own).channels for own in self.meant])
+
 
 class Entry:
     """A round's trades beside its prediction. Rounds that trade alike share one."""
@@ -49,15 +54,15 @@ class Entry:
         self.trades = trades
         self.prediction = prediction
         meant, orders, held = prediction.meant, trades.orders, trades.held
-        self.table = table = np.zeros((6, len(held)))
-        self.utilities = table[0]  # predicted of what it holds; NaN if that is not its own
-        self.took_own = table[1]
-        table[0] = [own.get(option, math.nan) for own, option in zip(meant, held, strict=True)]
-        self.holds_own = table[1] = ~np.isnan(self.utilities)
+        utilities = [own.get(option, math.nan) for own, option in zip(meant, held, strict=True)]
+        self.table = np.zeros((7, len(held)))  # with a row for each of these names
+        predicted, self.took_own, self.holds_own, refused, prices, channels, loads = self.table
+        predicted[:] = utilities
+        self.took_own[:] = self.holds_own[:] = ~np.isnan(predicted)
         if held is not orders:
-            table[1] = [option in own for own, option in zip(meant, orders, strict=True)]
-            table[2] = list(map(ne, orders, held))
-        table[3] = trades.prices
-        table[4] = trades.channels
-        table[5] = prediction.loads
+            self.took_own[:] = [option in own for own, option in zip(meant, orders, strict=True)]
+            refused[:] = list(map(ne, orders, held))
+        prices[:] = trades.prices
+        channels[:] = trades.channels
+        loads[:] = prediction.loads
         self.own_share = int(np.count_nonzero(self.took_own)) / len(held) if held else 1.0

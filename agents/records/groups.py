@@ -61,6 +61,8 @@ class Gains(NamedTuple):
     can_stay_out: bool  # if so, that is the first of the other options
     own_in_words: str
     rival_in_words: Callable[[int], str]
+    who: str = ""  # if these are of only a part of the group
+    needs_rounds: bool = False  # whether refusals make them differ from round to round
 
 
 @dataclass

@@ -10,6 +10,10 @@ from .findings import Finding, clauses, gravest
 from .intervals import rounded_up
 from .results import Check
 
+# The widest tolerance worth advising, as a share of the largest utility. It is wider where a
+# recording is used up, since no longer run could do better.
+_USEFUL, _USEFUL_FOR_A_RECORDING = 0.1, 0.25
+
 
 def unsettled(evidence: Evidence, name: str, findings: Sequence[Finding]) -> Check:
     first, message = gravest(findings), clauses(findings)
@@ -43,11 +47,18 @@ def what_was_shown(evidence: Evidence, findings: Sequence[Finding]) -> str:
     played = evidence.rounds * evidence.model.config.run.ticks
     text = _trace_limit(evidence, played) if played >= evidence.recorded_ticks else ""
     measured = [each for each in findings if not each.is_vacuous]
-    error = max((each.largest_error for each in measured), default=0)
-    if not _informative(measured) or any(each.verdict == "fail" for each in findings):
+    tolerance = rounded_up(max((each.passes_at for each in measured), default=0))
+    useful = _USEFUL_FOR_A_RECORDING if text else _USEFUL
+    largest = max(abs(group.terms.utility) for group in evidence.groups)
+    # No tolerance helps a failure, or a figure that could not be measured.
+    is_beyond_help = any(
+        each.verdict == "fail" or (each.verdict != "pass" and each.value is None)
+        for each in findings
+    )
+    if is_beyond_help or not _informative(measured) or tolerance > useful * largest:
         return text
     which = "Utilities" if len(measured) == len(findings) else "The other utilities"
-    return f"{text} {which} and gains pass at validation.tolerance = {rounded_up(error):g}."
+    return f"{text} {which} and gains pass at validation.tolerance = {tolerance:g}."
 
 
 def _informative(findings: Sequence[Finding]) -> list[Finding]:
@@ -59,7 +70,7 @@ def _what_the_recording_shows(findings: Sequence[Finding]) -> str:
     if not (informative := _informative(findings)):
         return f"{clauses(findings)} The recording supports no precision here."
     error = rounded_up(max(each.largest_error for each in informative))
-    precision = min(error, rounded_up(max(each.precision for each in informative)))
+    precision = rounded_up(max(each.precision for each in informative))
     text = (
         f"{clauses(informative)} The recording supports a precision of +/- {precision:g} users a "
         f"tick here. It shows no error beyond the tolerance, and rules out any above {error:g}."

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Sequence
 from itertools import product
 
 from ...agents.behaviours import Bandit, Estimator
-from ...agents.records.by_type import TypeGroup, rational_payoffs
+from ...agents.records.by_type import rational_payoffs
 from ...agents.records.groups import Group
+from ...agents.records.type_group import TypeGroup
 from ...market.solvers.ordered_types import highest_prices
 from ...scenarios.words import counted
 from .evidence import Evidence, all_rational

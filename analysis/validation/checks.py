@@ -1,5 +1,7 @@
 """The checks of the menu against the users who came. Each gives one finding for a group."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...agents.records.groups import Gains, Group, Measured
@@ -23,19 +25,24 @@ def realised_utility(group: Group, standards: Standards) -> Finding:
 def mbs_cost(evidence: Evidence) -> Finding:
     """Whether the channels that were really sold cost the MBS C(W)."""
     cost, standards = evidence.ledger.mbs_cost, evidence.standards
-    groups = [each for each in evidence.groups if each.terms.channels]
-    buyers = [(each.sums.choices / evidence.rounds, each.terms.utility) for each in groups]
-    tolerance = (
-        0.0 if evidence.played else standards.cost_tolerance(buyers, cost.predicted / cost.ticks)
-    )
-    for each in evidence.played:  # each contract of a fixed population has a tolerance of its own
-        buyers = [
-            (part.count, part.utility) for part in each.contract.parts if part.option.channels
-        ]
-        weight = each.rounds / evidence.rounds
-        tolerance += weight * standards.cost_tolerance(buyers, each.contract.cost)
+    # The share of the rounds, the buyers' counts and utilities, and the cost, under each contract.
+    contracts = [
+        (
+            each.rounds / evidence.rounds,
+            [(part.count, part.utility) for part in each.contract.parts if part.option.channels],
+            each.contract.cost,
+        )
+        for each in evidence.played
+    ]
+    if not contracts:
+        groups = [each for each in evidence.groups if each.terms.channels]
+        buyers = [(each.terms.operators, each.terms.utility) for each in groups]
+        contracts = [(1.0, buyers, cost.predicted / cost.ticks)]
+    tolerance = sum(share * standards.cost_tolerance(buyers, c) for share, buyers, c in contracts)
     ticks = evidence.model.manager.arrivals.dependence.independent_ticks(cost.ticks)
-    return _as_predicted("the MBS lost", cost, ticks, tolerance, standards.z_utility)
+    found = _as_predicted("the MBS lost", cost, ticks, tolerance, standards.z_utility)
+    tolerances = sum(share * max(1, sum(n for n, _ in buyers)) for share, buyers, _ in contracts)
+    return replace(found, passes_at=found.largest_error / tolerances)
 
 
 def incentives_and_rationality(group: Group, standards: Standards) -> tuple[Finding, Finding]:
@@ -68,15 +75,18 @@ def _no_gain(
         verb, figure, which = "earned", -means[i], gains.own_in_words
     else:
         verb, figure, which = "would have gained", means[i], gains.rival_in_words(places.item(i))
+    remark = "" if gains.who else group.wrong_belief
     amount = with_spread(figure, widths[i], digits_for(tolerances[i] / 10), is_vacuous)
     return Finding(
         judged.verdict,
-        f"{group.name} {verb} {amount} a tick {which}{group.wrong_belief}",
+        f"{gains.who or group.name} {verb} {amount} a tick {which}{remark}",
         judged.more_ticks,
+        in_rounds=gains.needs_rounds,
         value=float(means.max()),
         tolerance=max(tolerances.item(i), highest),
         precision=widths.item(i),
         largest_error=highest,
+        passes_at=highest,
         is_vacuous=is_vacuous,
     )
 
@@ -101,5 +111,6 @@ def _as_predicted(
         tolerance=tolerance,
         precision=width,
         largest_error=abs(record.error) + width,
+        passes_at=abs(record.error) + width,
         is_vacuous=is_vacuous,
     )

@@ -13,8 +13,8 @@ import numpy as np
 from scipy.special import chdtri, ndtr
 
 from ...agents.behaviours import Estimator
-from ...agents.records.by_type import TypeGroup
 from ...agents.records.groups import Group
+from ...agents.records.type_group import TypeGroup
 from ...market.menu import STAY_OUT, Menu, Option
 from ...market.payoffs import Payoff
 from .evidence import Evidence

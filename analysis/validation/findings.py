@@ -22,6 +22,7 @@ class Finding:
     tolerance: float | None = None
     precision: float = 0.0  # the half-width of its interval
     largest_error: float = 0.0  # that the interval allows
+    passes_at: float = 0.0  # the least validation.tolerance that it would meet
     is_vacuous: bool = False  # its interval rules out next to nothing
 
 

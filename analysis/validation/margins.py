@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from ...agents.behaviours import Estimator, Logit, Rational
+from ...agents.behaviours import Bandit, Estimator, Logit, Rational
 from ...agents.model import SpectrumMarket
 from ...market.contract import BaseContract
 from ...market.logit import logit_outcome
@@ -23,6 +23,7 @@ from .evidence import Evidence
 _KNIFE_EDGE = 1e-6  # users a tick
 _ROUND_MARGINS = [float(f"{digit}e{power}") for power in range(-4, 6) for digit in (1, 2, 3, 5)]
 _MARGINS_TRIED = 7
+_FORESEEN = {Rational, Logit, Estimator, Bandit}
 # Beyond these, working out what menus should earn takes longer than most runs.
 _MOST_OPERATORS, _MOST_CELLS = 100, 20_000  # cells are types × channels
 
@@ -109,7 +110,8 @@ def _to_try(evidence: Evidence, wanted: float) -> str:
     if model.config.menu:
         key = f"prices from a menu solved with {key}"
     cells = len(model.plan.markets[0].types) * contract.market.channels
-    if not _is_plain(model) or cells > _MOST_CELLS:
+    # Nothing foretells what a behaviour of the user's own will do with a margin.
+    if not _is_plain(model) or cells > _MOST_CELLS or not evidence.behaviours <= _FORESEEN:
         return f"Try {key} = {safe:g}."
     name, held = contract.objective, _with_margin(contract, safe)
     if name == "revenue" and (precision := _common_precision(evidence)) is not None:

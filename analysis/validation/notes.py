@@ -1,11 +1,16 @@
 """What else a reader should know of a run, beyond its checks."""
 
+from dataclasses import replace
+from functools import lru_cache
 from statistics import fmean
+
+import numpy as np
 
 from ...agents.behaviours import Estimator
 from ...agents.model import SpectrumMarket
 from ...agents.policies import Learning
 from ...agents.run_length.standards import TOTALS
+from ...market.solver import best_contract
 from ...scenarios.words import counted, listed
 from ..inputs import input_notes
 from .evidence import Evidence, all_rational
@@ -30,6 +35,14 @@ def run_notes(evidence: Evidence) -> list[str]:
         notes.append(
             "Operators are grouped by the option meant for them. Each row gives a group's mean "
             f"load, and its mean number of operators a round.{pooled if evidence.pools else ''}"
+        )
+    if (best := optimal_revenue(evidence)) is not None:
+        earned = evidence.realised("revenue")
+        share = f", or {earned / best:.1%} of that" if best > 1e-9 else ""
+        notes.insert(
+            0,
+            f"The best menu should earn a revenue of {best:.3f} a tick. "
+            f"Yours earned {earned:.3f}{share}.",
         )
     notes += _choice_notes(evidence)
     if len(ledger.posted) > 1:
@@ -78,6 +91,23 @@ def _choice_notes(evidence: Evidence) -> list[str]:
         for name, error in model.population.second_choice_errors.items()
     ]
     return notes
+
+
+def optimal_revenue(evidence: Evidence) -> float | None:
+    """Beside a menu of one's own: what the best one should earn in the same rounds."""
+    model, played = evidence.model, evidence.ledger.rounds
+    if not model.config.menu:
+        return None
+    goal, markets = replace(model.config.contract.goal, objective="revenue"), model.plan.problems
+    if model.manager.contract.menu.stock and not model.plan.open_markets:
+        goal = replace(goal, rationing=True)  # it may use quotas too
+    rounds = np.bincount(np.arange(played - evidence.rounds, played) % len(markets)).tolist()
+    return fmean(
+        [_best(markets[i], goal).revenue if n else 0 for i, n in enumerate(rounds)], rounds
+    )
+
+
+_best = lru_cache(maxsize=32)(best_contract)  # replications share it
 
 
 def informed_total(evidence: Evidence, name: str) -> float | None:

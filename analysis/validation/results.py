@@ -17,6 +17,12 @@ class Check:
     verdict: Verdict
     message: str
     ticks_needed: int | None = None  # rounds × ticks, if more of them would settle it
+    applies: bool = True  # if not, it is "inconclusive", and is left out of the run's verdict
+
+    @property
+    def label(self) -> str:
+        """Its verdict, as it is shown."""
+        return self.verdict if self.applies else "not applicable"
 
 
 @dataclass(frozen=True)
@@ -84,14 +90,16 @@ class Validation:
     setting: dict[str, Any]  # the map's areas or the trace's columns, if there are any
     sentence: str  # the verdict in words
     informed_revenue: float | None = None  # beside a policy: what an informed manager expects
+    optimal_revenue: float | None = None  # beside a menu of one's own: what the best one earns
 
     def to_dict(self) -> dict[str, Any]:
         """What `uavmarket run --json` prints."""
         fields = _lists(asdict(self))
         setting = fields.pop("setting")
         del fields["sentence"]
-        if self.informed_revenue is None:
-            del fields["informed_revenue"]
+        for name in "informed_revenue", "optimal_revenue":
+            if fields[name] is None:
+                del fields[name]
         return {"format": FORMAT, **fields, **setting}
 
     def type_table(self) -> Table:
@@ -113,13 +121,13 @@ class Validation:
         return Table("", ["a tick", "predicted", "realised", interval], rows)
 
     def __repr__(self) -> str:
-        checks = "\n".join(f"{c.verdict.upper()} {c.name}: {c.message}" for c in self.checks)
+        checks = "\n".join(f"{c.label.upper()} {c.name}: {c.message}" for c in self.checks)
         parts = [self.type_table(), self.totals_table(), checks, "\n".join(self.notes)]
         parts.append(f"Verdict: {self.verdict.upper()}. {self.sentence}")
         return "\n\n".join(str(part) for part in parts if part)
 
     def _repr_html_(self) -> str:
-        items = [f"<b>{c.verdict}</b> {c.name}: {escape(c.message)}" for c in self.checks]
+        items = [f"<b>{c.label}</b> {c.name}: {escape(c.message)}" for c in self.checks]
         items += map(escape, self.notes)
         return (
             f"<p><b>Verdict: {self.verdict}.</b> {escape(self.sentence)}</p>"

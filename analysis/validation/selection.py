@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from ...agents.behaviours import Estimator
 from ...agents.operator import Operator
-from ...agents.records.by_type import TypeGroup
 from ...agents.records.groups import Group
+from ...agents.records.type_group import TypeGroup
 from ...market.arrivals.dependence import correlation_span
 from .causes import why_it_strayed
 from .estimators import estimator_interval

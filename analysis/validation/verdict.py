@@ -1,34 +1,34 @@
 """Does the market do what the theory says? From a model's records to a verdict."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from statistics import fmean
-from typing import NamedTuple
 
 from ...agents.model import SpectrumMarket
-from ...agents.records.groups import Group, Row
+from ...agents.records.groups import Group
 from ...agents.run_length.standards import TOTALS, TOTALS_TOLERANCE, breaks_even
 from ...market.errors import InputError
 from ..inputs import input_facts, wrong_law
 from .advice import unsettled, what_was_shown
 from .causes import why_selection_failed, why_selection_is_open
-from .checks import incentives_and_rationality, mbs_cost, realised_utility
+from .checks import mbs_cost
 from .evidence import Evidence
 from .findings import Finding, clauses, tolerance_in_words
-from .intervals import worst
-from .notes import informed_total, run_notes
-from .results import Check, Realised, Totals, TypeResult, Validation
-from .selection import lottery_sales, self_selection
+from .intervals import Verdict, worst
+from .notes import informed_total, optimal_revenue, run_notes
+from .results import Check, Realised, Totals, Validation
+from .rows import Findings, judge_rows
+from .scope import (
+    EARNINGS,
+    INCENTIVES,
+    ONE_ROUND,
+    RATIONALITY,
+    SELECTION,
+    UTILITY,
+    cannot_fail,
+    covers_one_round,
+)
+from .selection import lottery_sales
 from .totals import FOR_THOSE_DRAWN, total
-
-
-class Findings(NamedTuple):
-    """What the first four checks found of one group."""
-
-    selection: Finding
-    utility: Finding
-    incentives: Finding
-    rationality: Finding
 
 
 def validate(model: SpectrumMarket) -> Validation:
@@ -45,7 +45,7 @@ def validate(model: SpectrumMarket) -> Validation:
     if not model.ledger.counted_rounds:
         raise InputError("no round has been played since the warm-up: call run_model() first")
     evidence = Evidence(model)
-    types, judged = _judge_rows(evidence)
+    types, judged = judge_rows(evidence)
     revenue, welfare = (total(name, evidence) for name in TOTALS)
     checks, precision = _checks(evidence, judged, revenue, welfare)
 
@@ -56,7 +56,7 @@ def validate(model: SpectrumMarket) -> Validation:
         rounds=evidence.rounds,
         ticks=model.config.run.ticks,
         confidence=1 - model.config.validation.alpha,
-        verdict=worst(check.verdict for check in checks),
+        verdict=worst(check.verdict for check in checks if check.applies),
         checks=tuple(checks),
         predicted=Totals(*map(evidence.predicted, TOTALS)),
         realised=Realised(revenue.value, welfare.value, revenue.interval, welfare.interval),
@@ -67,66 +67,7 @@ def validate(model: SpectrumMarket) -> Validation:
         setting=input_facts(model.plan),
         sentence=_headline(evidence, checks, precision),
         informed_revenue=informed_total(evidence, "revenue"),
-    )
-
-
-def _examined(group: Group, evidence: Evidence) -> Findings:
-    return Findings(
-        self_selection(group, evidence),
-        realised_utility(group, evidence.standards),
-        *incentives_and_rationality(group, evidence.standards),
-    )
-
-
-def _judge_rows(evidence: Evidence) -> tuple[list[TypeResult], list[tuple[Group, Findings]]]:
-    """The table's rows, and the findings that count.
-
-    A rare group takes its pool's verdict, unless it fails even on its own.
-    """
-    types, judged, of_pool = [], [], {}
-    for row in evidence.rows:
-        counted = found = [_examined(part, evidence) for part in row.parts]
-        if not row.pool:
-            judged += zip(row.parts, found, strict=True)
-        else:
-            if id(row.pool) not in of_pool:
-                of_pool[id(row.pool)] = _examined(row.pool, evidence)
-                judged.append((row.pool, of_pool[id(row.pool)]))
-            pairs = zip(found[0], of_pool[id(row.pool)], strict=True)
-            counted = [Findings(*(own if own.verdict == "fail" else pool for own, pool in pairs))]
-            if counted[0] != of_pool[id(row.pool)]:
-                judged.append((row.whole, counted[0]))
-        types.append(_type_result(row, found, counted, evidence))
-    return types, judged
-
-
-def _type_result(
-    row: Row, found: Sequence[Findings], counted: Sequence[Findings], evidence: Evidence
-) -> TypeResult:
-    """The figures are for the row as a whole; the gain and the verdict are its worst part's."""
-    group, standards = row.whole, evidence.standards
-    utility = found[0].utility
-    low, high = found[0].selection.interval or (0.0, 1.0)
-    if found[1:]:
-        utility = realised_utility(group, standards)
-        intervals = [each.selection.interval or (0.0, 1.0) for each in found]
-        weights = [part.sums.choices for part in row.parts]
-        low, high = (fmean(ends, weights) for ends in zip(*intervals, strict=True))
-    return TypeResult(
-        load=group.terms.load,
-        count=group.terms.operators,
-        channels=group.terms.channels,
-        price=group.terms.price,
-        own_option_share=group.own_option_share,
-        own_option_interval=(low, high),
-        predicted_utility=group.terms.utility_when_held,
-        realised_utility=utility.value,
-        utility_interval=utility.interval,
-        tolerance=standards.utility_tolerance(group.terms.utility),
-        realised_profit=group.sums.worth / group.ticks - group.sums.paid / group.sums.choices,
-        best_deviation_gain=max(each.incentives.value or 0.0 for each in found),
-        decided_by_tie=group.is_tied,
-        verdict=worst(finding.verdict for each in counted for finding in each),
+        optimal_revenue=optimal_revenue(evidence),
     )
 
 
@@ -142,46 +83,64 @@ def _checks(
     within = tolerance_in_words([each for each in utility if each.value] or utility)
     totals = _totals_within(evidence, revenue, welfare)
     findings_and_passes = {
-        "self-selection": ([*lottery_sales(evidence), *selection], _selected(evidence, selection)),
-        "realised utility": (
+        SELECTION: ([*lottery_sales(evidence), *selection], _selected(evidence, selection)),
+        UTILITY: (
             [*utility, cost],
             f"Each type served what was predicted, to within {within}. "
             f"The MBS lost what was predicted, to within {tolerance_in_words([cost])}.",
         ),
-        "incentive compatibility": (
+        INCENTIVES: (
             incentives,
             f"No type would have gained more than {tolerance_in_words(incentives)} "
             "from another option.",
         ),
-        "individual rationality": (
+        RATIONALITY: (
             rationality,
             f"No type lost more than {tolerance_in_words(rationality)} on its own option.",
         ),
-        "revenue and welfare": ([revenue, welfare], f"As predicted: {totals}."),
+        EARNINGS: ([revenue, welfare], f"As predicted: {totals}."),
     }
-    checks = [_check(evidence, name, *each) for name, each in findings_and_passes.items()]
+    checks = {name: _check(evidence, name, *each) for name, each in findings_and_passes.items()}
 
-    # Each cause is given once, with the first of the checks that it may explain.
+    def explain(verdict: Verdict, names: Sequence[str], cause: Callable[[], str]) -> None:
+        """A cause is given once, with the first of the checks that it may explain."""
+        for check in (checks[name] for name in names):
+            if check.applies and check.verdict == verdict:
+                checks[check.name] = replace(check, message=check.message + cause())
+                return
+
     strayed = [group for group, found in judged if found.selection.verdict == "fail"]
     measured = [*utility, cost, *incentives, *rationality]
-    for cause, verdict, places in (
-        (lambda: why_selection_failed(evidence, strayed), "fail", [0]),
-        (lambda: why_selection_is_open(evidence), "inconclusive", [0]),
-        (lambda: wrong_law(evidence.model.config), "fail", [3, 2, 1, 4]),
-        (lambda: what_was_shown(evidence, measured), "inconclusive", [1, 2, 3]),
-    ):
-        for place in [place for place in places if checks[place].verdict == verdict][:1]:
-            checks[place] = replace(checks[place], message=checks[place].message + cause())
-    return checks, f"utilities to within {within}, and {totals}"
+    explain("fail", [SELECTION], lambda: why_selection_failed(evidence, strayed))
+    explain("inconclusive", [SELECTION], lambda: why_selection_is_open(evidence))
+    explain(
+        "fail",
+        [RATIONALITY, INCENTIVES, UTILITY, EARNINGS],
+        lambda: wrong_law(evidence.model.config),
+    )
+    explain(
+        "inconclusive",
+        [UTILITY, INCENTIVES, RATIONALITY],
+        lambda: what_was_shown(evidence, measured),
+    )
+    if covers_one_round(evidence):
+        explain(checks[INCENTIVES].verdict, [INCENTIVES], lambda: f" {ONE_ROUND}")
+    return list(checks.values()), f"utilities to within {within}, and {totals}"
 
 
 def _check(evidence: Evidence, name: str, findings: Sequence[Finding], if_passed: str) -> Check:
     if not evidence.choices:
         return Check(name, "inconclusive", "There is no operator in the market to test.")
     verdict = worst(finding.verdict for finding in findings)
-    if verdict == "inconclusive":
-        return unsettled(evidence, name, findings)
-    return Check(name, verdict, if_passed if verdict == "pass" else clauses(findings))
+    if verdict == "fail":
+        return Check(name, verdict, clauses(findings))
+    if reason := cannot_fail(evidence).get(name):
+        return Check(name, "inconclusive", reason, applies=False)
+    return (
+        Check(name, verdict, if_passed)
+        if verdict == "pass"
+        else unsettled(evidence, name, findings)
+    )
 
 
 def _selected(evidence: Evidence, findings: Sequence[Finding]) -> str:
@@ -209,6 +168,8 @@ def _totals_within(evidence: Evidence, *totals: Finding) -> str:
 
 def _headline(evidence: Evidence, checks: Sequence[Check], within: str) -> str:
     model, share = evidence.model, evidence.own_option_share
+    idle = [check.name for check in checks if not check.applies]
+    checks = [check for check in checks if check.applies]
     verdict = worst(check.verdict for check in checks)
     names = ", ".join(check.name for check in checks if check.verdict == verdict)
     if verdict == "fail":
@@ -224,4 +185,12 @@ def _headline(evidence: Evidence, checks: Sequence[Check], within: str) -> str:
     if evidence.planned_sales:
         chose = "Each option sold as planned, with a lottery for those that have quotas"
     confidence = f"{100 * (1 - model.config.validation.alpha):.10g}% confidence"
-    return f"{chose}, and the theory holds: {within} ({confidence})."
+    if idle:
+        tested = f"What could be tested was as predicted: {within} ({confidence})."
+        return f"{tested} Not tested: {', '.join(idle)}."
+    holds = (
+        "the theory holds, one round at a time"
+        if covers_one_round(evidence)
+        else "the theory holds"
+    )
+    return f"{chose}, and {holds}: {within} ({confidence})."

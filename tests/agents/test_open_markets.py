@@ -1,5 +1,6 @@
 import copy
 import gc
+import itertools
 import json
 import pickle
 
@@ -69,7 +70,10 @@ def test_the_records_follow_from_the_users_however_they_were_drawn(kind, tmp_pat
         model = built(rounds=40, ticks=7, on_users=blocks.append, **keys)
         while model.running:
             model.step()
-            present += [(o.load, o.choice.channels, o.users, o.served) for o in model.operators]
+            present += [
+                (o.load, o.choice.channels, o.users, o.served * (o.held == o.choice))
+                for o in model.operators
+            ]
             if model.steps == 10:
                 for operator in model.operators[:2]:
                     operator.remove()
@@ -84,7 +88,9 @@ def test_the_records_follow_from_the_users_however_they_were_drawn(kind, tmp_pat
         meant = (sizes == size) & (np.arange(160) >= 12)
         assert (record.sums.choices, record.sums.own_worth) == (meant.sum(), served[meant].sum())
         if size and kind != "calls":  # what staying out would have gained
-            assert record.rivals[1, 0] == approx((price - np.minimum(users[meant], size)).sum())
+            assert sum(each[1, 0] for each in record.rivals.values()) == approx(
+                (price - np.minimum(users[meant], size)).sum()
+            )
     monkeypatch.setattr(ticks_module, "BLOCK_TICKS", 4)
     monkeypatch.setattr(stations, "SHORT_CELLS", 0)  # nothing is drawn ahead
     again, _, their_users = run()
@@ -120,6 +126,38 @@ def test_realised_revenue_meets_the_expectation_when_orders_are_refused():
     low, high = result.realised.revenue_interval
     assert low < result.predicted.revenue < high < low + 0.06 * result.predicted.revenue
     assert result.orders_refused > 100 and result.checks[0].verdict == "pass"
+
+
+SCARCE = {
+    "mbs": {"channels": 19, "load": 1},
+    "types": [{"load": 2}, {"load": 6}, {"load": 15}],
+    "population": {"operators": 2},
+}
+
+
+def test_a_refused_operator_takes_the_largest_option_that_fits_and_counts_by_its_first_choice():
+    model, refused = built(SCARCE, rounds=60), 0
+    menu = model.manager.contract.menu
+    while model.running:
+        model.step()
+        for operator, other in itertools.permutations(model.operators):
+            if operator.held != operator.choice:
+                refused += 1
+                assert operator.held == max(o for o in menu if o.channels + other.channels <= 19)
+    result = validate(model)
+    assert result.orders_refused == refused > 0 and result.own_option_share == 1
+
+
+def test_a_behaviour_that_counts_on_the_whole_menu_stays_out_when_refused():
+    class Largest(Behaviour):
+        def __init__(self, briefing): ...
+
+        def choose(self, menu):
+            return menu[3]
+
+    model = played(SCARCE, behaviour=Largest)
+    assert sorted(each.channels for each in model.operators) == [0, 14]
+    assert any("Largest raised IndexError" in note for note in validate(model).notes)
 
 
 def test_long_stays_widen_the_interval_enough():

@@ -1,0 +1,43 @@
+"""What a run's checks can and cannot show."""
+
+from ...scenarios.planning.own_menu import says_whom
+from .evidence import Evidence, all_rational
+
+SELECTION, UTILITY, INCENTIVES, RATIONALITY, EARNINGS = CHECKS = (
+    "self-selection",
+    "realised utility",
+    "incentive compatibility",
+    "individual rationality",
+    "revenue and welfare",
+)
+ONE_ROUND = (
+    "This covers one round at a time. An operator who stays may still gain by misleading a "
+    "manager who learns from its orders."
+)
+
+
+def cannot_fail(evidence: Evidence) -> dict[str, str]:
+    """The checks that would pass whatever the menu was, each with the reason."""
+    model, reasons = evidence.model, {}
+    menu = model.config.menu
+    if menu and not says_whom(model.plan.problems[0], menu):
+        names = [INCENTIVES, RATIONALITY, *[SELECTION] * all_rational(evidence)]
+        how = (
+            "Give each row a load"
+            if model.plan.seats
+            else "Use [[types]], with a load in each row,"
+        )
+        reason = (
+            "The menu does not say whom its options are meant for, so each operator's best option "
+            f"was taken for its own. {how} to test it."
+        )
+        reasons |= dict.fromkeys(names, reason)
+    return reasons
+
+
+def covers_one_round(evidence: Evidence) -> bool:
+    """Whether an operator's order may change the menus that it meets later."""
+    turnover = evidence.model.config.population
+    return evidence.model.manager.policy is not None and not (
+        turnover and turnover.stay_rounds == 1
+    )
