@@ -2,25 +2,32 @@
 
 Markets are drawn at random. Each rule meets the same operators, and is scored by the exact expected
 value of every fifth menu that it posts, as a share of the informed manager's.
+
+`python benchmarks/learning.py limits` shows instead what misleads the learner: an operator who
+pretends, and loads that change.
 """
 
+import itertools
 import sys
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from uavmarket.agents import Behaviour, Briefing, SpectrumMarket
 from uavmarket.market import Law, Menu, Option, Overdispersed, Poisson
 from uavmarket.market import solver as fixed
 from uavmarket.market.open_markets.contract import OpenContract, OpenMarket
 from uavmarket.market.open_markets.learner import Learner
 from uavmarket.market.open_markets.populations import Gamma, LoadDistribution, Types, Uniform
+from uavmarket.market.open_markets.sales import sold_in_turn
 from uavmarket.market.open_markets.schemes import linear_price
 from uavmarket.market.open_markets.solver import best_contract
-from uavmarket.market.payoffs import UsersServed
+from uavmarket.market.payoffs import Payoff, UsersServed
 from uavmarket.market.problem import Goal
 
 ROUNDS, OPERATORS, EXPLORING = 200, 10, 20
@@ -68,7 +75,7 @@ def learner(guess: OpenMarket, goal: Goal, rng: np.random.Generator) -> Learner:
     return Learner(top.load, guess.operators, guess.channels, goal, rng, top)
 
 
-def menus(manager: Any, mbs: Law, casts: list[list[Law]]) -> Iterator[Menu]:
+def menus(manager: Any, mbs: Law, casts: list[list[Payoff]]) -> Iterator[Menu]:
     for cast in casts:
         yield (menu := manager.post(mbs))
         manager.learn(Counter(map(menu.best, cast)))
@@ -103,13 +110,10 @@ def random_market(
     return market, replace(market, population=Uniform(0, max_load, family=UsersServed(family)))
 
 
-def value_to_a_cast(market: OpenMarket, cast: list[Law], menu: Menu, rng: Any) -> float:
+def value_to_a_cast(market: OpenMarket, cast: list[Payoff], menu: Menu, rng: Any) -> float:
     """The revenue from these operators, in a random order."""
-    sold, paid = 0, 0.0
-    for size, price in rng.permutation([menu.best(law) for law in cast]):
-        if sold + size <= market.channels:
-            sold, paid = sold + int(size), paid + price
-    return paid - market.costs[sold]
+    queue = [(cast[i], menu.best(cast[i]), 0.0) for i in rng.permutation(len(cast))]
+    return sold_in_turn(menu, queue, market.costs).revenue
 
 
 def trial(
@@ -124,7 +128,7 @@ def trial(
             [market.population.draw(rng) if rng.random() < 1 / stay else law for law in casts[-1]]
         )
     if stay == np.inf:
-        counts = Counter(sorted(law.load for law in casts[0]))
+        counts = Counter(sorted(casts[0], key=lambda payoff: payoff.law.load))
         known = replace(market.one_of_each(list(counts)), counts=tuple(counts.values()))
         informed = fixed.best_contract(known, goal).value
     else:
@@ -148,7 +152,7 @@ def main(count: int) -> None:
     rows = [(shape.__name__, [shape] * count, Goal(), 1, everyone) for shape in shapes]
     mixed = [shapes[i % 3] for i in range(count // 2)]
     rows += [
-        ("a fixed cast", mixed, Goal(), np.inf, everyone),
+        ("a fixed population", mixed, Goal(), np.inf, everyone),
         ("stays of 10 rounds", mixed, Goal(), 10, everyone),
         ("welfare", mixed, Goal("welfare"), 1, [learner]),
         ("a margin of 0.05", mixed, Goal(margin=0.05), 1, [learner]),
@@ -162,5 +166,60 @@ def main(count: int) -> None:
             print(f"{name:20}{rule.__name__:20}{shares}{seconds.mean():9.1f}", flush=True)
 
 
+class Pretender(Behaviour):
+    """Orders in every round as if it had another load."""
+
+    def __init__(self, load: float, briefing: Briefing) -> None:
+        self.law = briefing.law.at(load)
+
+    def choose(self, menu: Menu) -> Option:
+        return menu.best(self.law)
+
+
+def pretending(policy: str, load: float) -> tuple[float, float]:
+    """The mean profit of the operator with load 12 if it acts as `load`, and the mean revenue."""
+    scenario = {
+        "mbs": {"channels": 200, "load": 120},
+        "types": [{"load": 3}, {"load": 6}, {"load": 12}],
+        "manager": {"policy": policy},
+        "run": {"rounds": ROUNDS},
+    }
+    model, profits = SpectrumMarket(scenario, behaviour={12: partial(Pretender, load)}), []
+    while model.running:
+        model.step()
+        profits.append(model.operators[-1].profit)
+    return float(np.mean(profits)), float(np.mean(model.datacollector.model_vars["revenue"]))
+
+
+def recovery(before: Uniform, after: Uniform, seed: int) -> tuple[float, float]:
+    """After 300 rounds the loads change. Its share in the next 50, and its rounds to regain 95%."""
+    rng, market = np.random.default_rng(seed), OpenMarket(after, OPERATORS, 200, Poisson(120))
+    populations = [before] * 300 + [after] * 1_500
+    casts = [[each.draw(rng) for _ in range(OPERATORS)] for each in populations]
+    posted = menus(Learner(30, OPERATORS, 200, Goal(), rng), market.mbs, casts)
+    informed, shares = best_contract(market, Goal()).value, []
+    for menu in itertools.islice(posted, 300, None, 5):
+        shares.append(OpenContract(market, menu).value / informed)
+        if len(shares) >= 10 and np.mean(shares[-10:]) >= 0.95:
+            return float(np.mean(shares[:10])), 5 * len(shares)
+    return float(np.mean(shares[:10])), np.inf
+
+
+def limits() -> None:
+    for policy, load in itertools.product(("informed", "learning"), (12, 7)):
+        profit, revenue = pretending(policy, load)
+        print(f"{policy}: load 12 acts as {load}; profit {profit:.2f}, revenue {revenue:.2f}")
+    high, low = Uniform(8, 16), Uniform(2, 6)
+    for name, before, after in (("fall", high, low), ("rise", low, high)):
+        for seed in range(3):
+            share, rounds = recovery(before, after, seed)
+            print(
+                f"loads {name}: {share:.0%} in the next 50 rounds, 95% after {rounds}", flush=True
+            )
+
+
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if sys.argv[1:] else 12)
+    if sys.argv[1:] == ["limits"]:
+        limits()
+    else:
+        main(int(sys.argv[1]) if sys.argv[1:] else 12)
