@@ -6,17 +6,19 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .comparison import compare
     from .saving import save_run
+    from .solution import solve
     from .sweeps.running import sweep
     from .validation.results import Validation
     from .validation.verdict import validate
 
-__all__ = ["Validation", "compare", "save_run", "sweep", "validate"]
+__all__ = ["Validation", "compare", "save_run", "solve", "sweep", "validate"]
 
 # Each is imported when first used, so that solving a menu need not wait for Mesa and pandas.
 _HOMES = {
     "Validation": ".validation.results",
     "compare": ".comparison",
     "save_run": ".saving",
+    "solve": ".solution",
     "sweep": ".sweeps.running",
     "validate": ".validation.verdict",
 }

@@ -1,11 +1,14 @@
 """A scenario's optimal menu, as `uavmarket solve` gives it."""
 
 from dataclasses import dataclass
+from html import escape
+from operator import attrgetter
 from typing import Any, Self
 
+from ..market import solver
 from ..market.contract import BaseContract
-from ..market.solver import solve
-from ..scenarios.planning.plan import Plan
+from ..scenarios.planning.plan import Plan, make_plan
+from ..scenarios.reading.loading import ScenarioSource, load_scenario
 from ..scenarios.words import counted
 from .inputs import input_facts, input_notes, input_tables
 from .tables import Table
@@ -13,7 +16,15 @@ from .tables import Table
 
 @dataclass(frozen=True)
 class Solution:
-    """`contracts` has one entry a round of the MBS's cycle. The first stands for the scenario."""
+    """What `solve` finds. It prints as `uavmarket solve` does.
+
+    Attributes:
+        contract: the best menu, whom each option is meant for, and what it earns.
+        contracts: one for each round of the MBS's cycle. `contract` is the first.
+        notes: how it was solved and what limits it, in words.
+
+    The contract's `menu`, `types`, `revenue`, `welfare`, `optimal` and `bound` are also here.
+    """
 
     plan: Plan
     contracts: tuple[BaseContract, ...]
@@ -21,8 +32,19 @@ class Solution:
     @classmethod
     def of(cls, plan: Plan) -> Self:
         goal = plan.scenario.contract.goal
-        solved = {m: solve(m, goal) for m in dict.fromkeys(plan.problems)}
+        solved = {m: solver.solve(m, goal) for m in dict.fromkeys(plan.problems)}
         return cls(plan, tuple(solved[market] for market in plan.problems))
+
+    @property
+    def contract(self) -> BaseContract:
+        return self.contracts[0]
+
+    menu = property(attrgetter("contract.menu"))
+    types = property(attrgetter("contract.types"))
+    revenue = property(attrgetter("contract.revenue"))
+    welfare = property(attrgetter("contract.welfare"))
+    optimal = property(attrgetter("contract.optimal"))
+    bound = property(attrgetter("contract.bound"))
 
     @property
     def notes(self) -> list[str]:
@@ -36,6 +58,7 @@ class Solution:
         return notes
 
     def to_dict(self) -> dict[str, Any]:
+        """What `uavmarket solve --json` prints."""
         cycle = {"cycle": [c.to_dict() for c in self.contracts]} if self.contracts[1:] else {}
         return self.contracts[0].to_dict() | input_facts(self.plan) | cycle | {"notes": self.notes}
 
@@ -47,22 +70,48 @@ class Solution:
         return "".join(",".join("" if c is None else str(c) for c in row) + "\n" for row in cells)
 
     def __repr__(self) -> str:
-        first = self.contracts[0]
+        return "\n\n".join(map(str, [*self._tables(), *self.notes]))
+
+    def _repr_html_(self) -> str:
+        notes = (f"<p>{escape(note)}</p>" for note in self.notes)
+        return "".join([*(table.__html__() for table in self._tables()), *notes])
+
+    def _tables(self) -> list[Table]:
+        first = self.contract
         margin = f", with a margin of {first.margin:g}" * bool(first.margin)
         most = first.goal.max_options
         few = f" of at most {counted(most, 'option')}" if most else ""
-        caption = f"The best menu{few}{' found' * (not first.optimal)} for {first.objective}"
+        objective = self.plan.words.objective(first.objective)
+        caption = f"The best menu{few}{' found' * (not first.optimal)} for {objective}"
         caption += margin + ", with rationing" * first.goal.rationing
+        return [*input_tables(self.plan), Table(caption, *first.table()), self._totals()]
+
+    def _totals(self) -> Table:
+        words, market = self.plan.words, self.plan.markets[0]
         is_open = bool(self.plan.open_markets)
-        money = ("payments", "cost", "revenue", "welfare")
-        totals = Table(
-            f"{'Expected totals' if is_open else 'Totals'}, in users served a tick",
-            ["MBS load", "channels sold", *money],
-            [
-                [f"{c.market.mbs.load:.6g}", f"{c.channels_sold:.{2 * is_open}f}"]
-                + [f"{getattr(c, name):z.4f}" for name in money]
-                for c in self.contracts
-            ],
-        )
-        parts = [*input_tables(self.plan), Table(caption, *first.table()), totals, *self.notes]
-        return "\n\n".join(map(str, parts))
+        headers = ["MBS load"] * market.has_mbs_users + [f"{words.size} {words.sold}"]
+        headers += [words.payments, words.cost, words.revenue, "welfare"]
+        rows = []
+        for each in self.contracts:
+            load = [f"{each.market.mbs.load:.6g}"] * market.has_mbs_users
+            sold = f"{each.channels_sold:.{2 * is_open}f}"
+            if not words.in_channels:
+                sold = f"{words.amount(each.channels_sold):.6g}"
+            money = words.signed(each.payments), words.signed(each.cost), each.revenue, each.welfare
+            rows.append([*load, sold, *map(words.money, money)])
+        caption = f"{'Expected totals' if is_open else 'Totals'}, in {words.unit}"
+        if market.budget is not None:
+            caption += f"; the budget is {market.budget:g}"
+        return Table(caption, headers, rows)
+
+
+def solve(scenario: ScenarioSource = "light-load") -> Solution:
+    """Work out a scenario's optimal menu, with no simulation.
+
+    Args:
+        scenario: anything that `load_scenario` reads.
+
+    Returns:
+        The solution. Its `contract` has the menu, a row for each type, and the totals.
+    """
+    return Solution.of(make_plan(load_scenario(scenario)))

@@ -168,6 +168,7 @@ class Contract(BaseContract):
     notes: tuple[str, ...] = ()
     extras: tuple[Option, ...] = ()  # also on the menu, though meant for no type
     stock: tuple[tuple[Option, int], ...] = ()  # the options that have a quota
+    method: str = ""
 
     @classmethod
     def of(cls, market: Market, orders: Iterable[tuple[int, int, Option]]) -> Self:
@@ -180,6 +181,27 @@ class Contract(BaseContract):
             for (t, option), count in sorted(counts.items())
         )
         return cls(market, tuple(parts))
+
+    def restated(self, market: Market, goal: Goal, order: Sequence[int] = ()) -> Self:
+        """For the same market in other units of money, or with its types in another order.
+
+        `order[t]` is the number in `market` of this contract's type t.
+        """
+        factor = market.scale / self.market.scale
+        order = order or range(len(market.types))
+        new = {old: Option(old.channels, old.price * factor) for old in self.menu}
+        parts = [Part(order[t], n, new[option], u * factor) for t, n, option, u in self.parts]
+        contract = replace(
+            self,
+            market=market,
+            parts=tuple(sorted(parts, key=lambda part: (part.type, part.option))),
+            goal=goal,
+            extras=tuple(new[option] for option in self.extras),
+            stock=tuple((new[option], quota) for option, quota in self.stock),
+        )
+        if self.bound is None:
+            return contract
+        return replace(contract, bound=contract.value if self.optimal else self.bound * factor)
 
     def with_quotas(self) -> Self:
         """With a quota on each option that would otherwise sell more than planned."""
@@ -266,7 +288,7 @@ class Contract(BaseContract):
 
     @cached_property
     def feasible(self) -> bool:
-        """Whether the channels and the budget suffice, and free choices sell each option as planned."""
+        """Whether the channels and any budget suffice, and free choices go as planned."""
         drawn = {t for lottery in self.lotteries for t in lottery.types}
         payoffs = self.market.payoffs
         return (
@@ -307,10 +329,9 @@ class Contract(BaseContract):
 
     def to_dict(self) -> dict[str, Any]:
         found = super().to_dict()
-        own = (self.market.types[part.type].payoff.numbers for part in self.parts)
-        return found | {
-            "types": [row | more for row, more in zip(found["types"], own, strict=True)]
-        }
+        for row, part in zip(found["types"], self.parts, strict=True):
+            row |= self.market.types[part.type].payoff.numbers
+        return found
 
     def table(self) -> tuple[list[str], list[list[str]]]:
         words, who = self.market.words, self.market.type_columns()

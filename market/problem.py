@@ -128,7 +128,7 @@ class Market(Supplied):
     def gains(self) -> np.ndarray:
         """What each further channel adds, a row a type, for as long as anyone may gain by it."""
         payoffs = self.payoffs
-        if self._may_want_to_sell_more():
+        if self.may_want_to_sell_more:
             return gains_of(payoffs, self.largest)
         # The highest Poisson load gains longest. Under other laws a low, bursty type may.
         longest = payoffs[-1:] if are_the_papers(payoffs) else payoffs
@@ -142,7 +142,13 @@ class Market(Supplied):
         types = tuple(kind._replace(payoff=kind.payoff.in_units()) for kind in self.types)
         return replace(self, types=types, supply=self.supply.in_units())
 
-    def _may_want_to_sell_more(self) -> bool:
+    def reordered(self, order: Sequence[int]) -> Self:
+        """With the types of these numbers, in this order. Only a solver sees such a market."""
+        types, counts = (tuple(each[t] for t in order) for each in (self.types, self.counts))
+        return replace(self, types=types, counts=counts)  # pyright: ignore[reportArgumentType]
+
+    @property
+    def may_want_to_sell_more(self) -> bool:
         """Whether some cost of the manager's falls as more is sold."""
         stated = [self.costs_each] if self.supply.cost_each else []
         stated += [self.costs] if self.supply.cost_total else []

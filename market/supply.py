@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -139,7 +139,7 @@ class Supplied:
         in_channels = self.supply.has_limit and self.step == 1
         return Words(self.supply.is_stated, self.buys, in_channels, self.step, self.scale)
 
-    def affords(self, payments: float) -> bool:
+    def affords(self, payments: Any) -> Any:
         """Whether operators' `payments`, which are negative if it buys, keep to the budget."""
         return self.budget is None or -payments <= self.budget * (1 + 1e-9) + 1e-9 * self.scale
 

@@ -6,7 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..contract import PROVED, BaseContract, Contract
-from ..problem import Goal
+from ..menu import TIE
+from ..problem import Goal, Market
+from ..supply import Supply
+from ..words import Words
 
 Best = Callable[[Goal], Contract]
 
@@ -20,7 +23,8 @@ _BY_LOT = (
 def rationing_may_pay(contract: Contract, ceiling: float) -> bool:
     """Whether it is worth finding out, given a value that rationing cannot beat."""
     changes_nothing = not contract.margin and max(contract.market.counts, default=1) == 1
-    return contract.goal.quotas and not changes_nothing and _is_much_more(ceiling, contract)
+    may_ration = contract.goal.quotas and contract.market.counts_users
+    return may_ration and not changes_nothing and _is_much_more(ceiling, contract)
 
 
 def notes(contract: Contract, rationed: Contract | None, best: Best) -> tuple[str, ...]:
@@ -29,22 +33,47 @@ def notes(contract: Contract, rationed: Contract | None, best: Best) -> tuple[st
     `best` solves the same market for another goal.
     """
     said = [] if contract.channels_sold else [_why_nothing_sells(contract, best)]
+    money = contract.market.words.money
     if rationed and _is_much_more(rationed.value, contract):
         effect = "keep an operator from an option where no price does so by the margin"
         if len(rationed.parts) > len(contract.market.types):
             effect = "leave operators of one type on different options"
         said.append(
             f"With contract.rationing = true the {contract.objective} would be "
-            f"{rationed.value:.4f} rather than {contract.value:.4f}: quotas could then {effect}."
+            f"{money(rationed.value)} rather than {money(contract.value)}: quotas could then "
+            f"{effect}."
         )
     is_by_lot = contract.goal.rationing and contract.objective == "welfare"
     return (*said, *quota_notes(contract), *gap_notes(contract, _BY_LOT if is_by_lot else ""))
 
 
+def method_and_note(why_not_in_order: str) -> tuple[str, str]:
+    """The method's name, and a sentence on why it was used."""
+    if why_not_in_order:
+        return "integer programme", f"Solved by the integer programme, since {why_not_in_order}."
+    return "dynamic programme", (
+        "Solved by the dynamic programme, since the types can be put in an order in which each "
+        "gains at least as much from every further unit as the one before."
+    )
+
+
+def why_no_order(market: Market, gains: np.ndarray) -> str:
+    """Names two neighbours that cross. The rows are in order of their sums."""
+    leads = np.diff(gains, axis=0)
+    t = int(np.flatnonzero(leads.min(axis=1) < -TIE)[0])
+    more, less = (market.words.amount(int(k) + 1) for k in (leads[t].argmin(), leads[t].argmax()))
+    unit = "channel" if market.words.in_channels else "the step to quantity"
+    return (
+        f"the types cannot be put in order: type ({market.types[t]}) is keener on {unit} {more:g} "
+        f"than type ({market.types[t + 1]}) is, but less keen on {unit} {less:g}"
+    )
+
+
 def quota_notes(contract: Contract) -> list[str]:
     if not contract.stock:
         return []
-    quotas = [f"{quota:,} for {option}" for option, quota in contract.stock]
+    words = contract.market.words
+    quotas = [f"{quota:,} for {words.option(option)}" for option, quota in contract.stock]
     more = f"; and {len(quotas) - 4} more" * (len(quotas) > 4)
     why = ""
     if contract.bound is not None and not contract.goal.rationing:
@@ -58,36 +87,49 @@ def quota_notes(contract: Contract) -> list[str]:
             "What sells under these quotas may depend on that order, or differ from the plan. The "
             "predicted figures are those of the plan."
         )
-    elif contract.lost_to_chance > 5e-5:
+    elif contract.lost_to_chance > 5e-5 * words.scale:
         said.append(
             "Sales are the same in every order, but an option sometimes goes to an operator that "
-            f"values it less than one who comes too late. That costs {contract.lost_to_chance:.4f} "
-            "of welfare on average, which the welfare given allows for."
+            "values it less than one who comes too late. That costs "
+            f"{words.money(contract.lost_to_chance)} of welfare on average, which the welfare "
+            "given allows for."
         )
     return said
 
 
 def _is_much_more(value: float, contract: Contract) -> bool:
-    return value > _WORTH_A_NOTE * contract.value + PROVED
+    return value > _WORTH_A_NOTE * contract.value + PROVED * contract.market.scale
 
 
 def gap_notes(contract: BaseContract, about_the_bound: str) -> list[str]:
     if contract.optimal or contract.bound is None:
         return []
-    gap = contract.bound - contract.value
+    gap, words = contract.bound - contract.value, getattr(contract.market, "words", Words())
     share = f", or {100 * gap / contract.value:.2g}%," if 0 < 2 * gap < contract.value else ""
     return [
         f"This is the best menu found, and is not proved optimal. No menu has a "
-        f"{contract.objective} above {contract.bound:.4f}, so at most {gap:.3g}{share} is left "
-        f"to gain.{about_the_bound}"
+        f"{words.objective(contract.objective)} above {words.money(contract.bound)}, so at most "
+        f"{gap:.3g}{share} is left to gain.{about_the_bound}"
     ]
 
 
 def why_no_sale_pays(contract: BaseContract, gains: np.ndarray) -> str:
     """Empty if one operator, served alone, could add the margin to the cost of its channels."""
-    costs, margin = contract.market.costs, contract.margin
-    surplus = (gains.cumsum(axis=1) - costs[1 : gains.shape[1] + 1]).max()
-    if surplus <= PROVED:
+    market, margin, sizes = contract.market, contract.margin, np.arange(1, gains.shape[1] + 1)
+    costs, supply = market.costs, getattr(market, "supply", Supply())
+    each = market.costs_each[sizes] if supply.cost_each else 0.0
+    surplus = (gains.cumsum(axis=1) - costs[sizes] - each).max()
+    if surplus <= PROVED * supply.scale and supply.is_stated:
+        if supply.buys:
+            return (
+                "Nothing is bought, since every quantity costs an operator more than it benefits "
+                "the manager. A benefit is a negative payoffs.cost_each, such as -sqrt(quantity)."
+            )
+        return (
+            "Nothing is sold, since no sale is worth more to its buyer than it costs the manager. "
+            "Try lower costs, or a smaller payoffs.step."
+        )
+    if surplus <= PROVED * supply.scale:
         return (
             f"Nothing is sold, since the base station needs its channels more: its least used one "
             f"serves {costs[1]:.4g} users a tick, and no operator would serve more than "
@@ -95,8 +137,9 @@ def why_no_sale_pays(contract: BaseContract, gains: np.ndarray) -> str:
         )
     if surplus <= margin:
         return (
-            f"Nothing is sold, since no sale gains as much as the margin of {margin:g} that it "
-            f"would leave the buyer. Try a contract.margin well below {surplus:.3g}."
+            f"Nothing is {'bought' if supply.buys else 'sold'}, since no sale gains as much as the "
+            f"margin of {margin:g} that it would leave the operator. "
+            f"Try a contract.margin well below {surplus:.3g}."
         )
     return ""
 
@@ -108,10 +151,19 @@ def _why_nothing_sells(contract: Contract, best: Best) -> str:
     if reason := why_no_sale_pays(contract, market.gains()):
         return reason
     if goal.margin and best(replace(goal, margin=0.0)).channels_sold:
-        other = "" if goal.rationing else ", or contract.rationing = true"
+        other = ", or contract.rationing = true" * (market.counts_users and not goal.rationing)
         return (
-            f"Nothing is sold, since no menu that pays lets every type prefer its own choice by "
-            f"the margin of {goal.margin:g}. Try a smaller contract.margin{other}."
+            f"Nothing is {market.words.sold}, since no menu that pays lets every type prefer its "
+            f"own choice by the margin of {goal.margin:g}. Try a smaller contract.margin{other}."
+        )
+    if not market.counts_users:
+        limits = ["payoffs.budget"] * bool(market.budget) + [
+            "mbs.channels"
+        ] * market.supply.has_limit
+        advice = f"a larger {' or '.join(limits)}" if limits else "a lower payoffs.cost_total"
+        return (
+            f"Nothing is {market.words.sold}, since no menu was found that pays when it is open to "
+            f"every operator. Try {advice}."
         )
     if goal.rationing or max(market.counts) == 1:
         return "Nothing is sold, since no menu was found that pays. Try more mbs.channels."

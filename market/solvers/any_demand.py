@@ -12,10 +12,12 @@ from functools import lru_cache
 import numpy as np
 
 from ..contract import PROVED, Contract, best_of
-from ..laws import Observed, Poisson, running_total
+from ..laws import Observed, Poisson
 from ..menu import Menu
 from ..payoffs import UsersServed
 from ..problem import Goal, Market
+from .any_payoff import informed_search, rows_of
+from .any_schemes import linear_plan
 from .local_search import chosen, improved
 from .ordered_types import Rows
 from .posted import complete_information, linear_holdings, single_option_contract
@@ -24,7 +26,7 @@ from .programme import Relaxation, exact, relaxed
 
 MOST_RATIONED = 30  # operators; up to this many, rationing gives each a row
 _RETRIES = 8  # assignments that the programme allows, but that no menu is sure to sell
-_OVERSTATED = 1e-4  # users a tick
+_OVERSTATED = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,13 +52,16 @@ def best_rationed_for_any_demand(search: BestFound) -> Contract:
 def _is_ours(market: Market) -> bool:
     """A user's own law may hold more than its equality shows, so only ours are remembered."""
     kinds = {type(each) for kind in market.types for each in (kind.law, kind.payoff)}
-    return kinds | {type(market.mbs)} <= {Observed, Poisson, UsersServed}
+    return market.supply.is_stated or kinds | {type(market.mbs)} <= {Observed, Poisson, UsersServed}
 
 
 def _best(market: Market, goal: Goal) -> BestFound:
-    rows = Rows.of_types(market, running_total(market.gains()))
+    rows = rows_of(market)
     relaxation = relaxed(rows, goal)
-    first_best = complete_information(market).welfare
+    if market.counts_users:
+        first_best = complete_information(market).welfare
+    else:
+        first_best = informed_search(rows).ceiling
     bound = min(first_best, relaxation.bound if relaxation else np.inf)
     starts = [priced(rows, sizes, goal) for sizes in _starts(rows, relaxation)]
     best, tightened = _searched(rows, _best_from(rows, starts), relaxation)
@@ -68,7 +73,10 @@ def _best(market: Market, goal: Goal) -> BestFound:
 def _starts(rows: Rows, relaxation: Relaxation | None) -> Iterator[list[int]]:
     """No trade; the best price a channel; and the linear programme's menu, rounded."""
     yield [0] * len(rows.counts)
-    yield (linear_holdings(rows.market, capped=False) > 0).sum(axis=1).tolist()
+    if rows.market.counts_users:
+        yield (linear_holdings(rows.market, capped=False) > 0).sum(axis=1).tolist()
+    else:
+        yield linear_plan(rows)[0]
     if relaxation:
         sizes = (relaxation.shares > 1 - 1e-6).sum(axis=1)
         prices = rows.utilities[np.arange(len(sizes)), sizes] - relaxation.profits

@@ -18,7 +18,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-EQUALLY_GOOD = 1e-10  # users a tick; among assignments this close, the fewest channels are sold
+EQUALLY_GOOD = 1e-10  # among assignments this close, the fewest channels are sold
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,7 @@ class Knapsack:
     needs: list[float]
     tolls: list[float]
     steps: int | None = None  # the most steps up, each of which is an option of the menu
+    must_rise: bool = True  # false for a manager who sees the types; the table cannot do that
 
     @property
     def depth(self) -> int:
@@ -41,6 +42,8 @@ class Knapsack:
     @property
     def most(self) -> np.ndarray:
         """The most channels that each type can get, since all above it get at least as many."""
+        if not self.must_rise:
+            return np.full(len(self.counts), self.values.shape[1] - 1)
         from_here_up = self.counts[::-1].cumsum()[::-1]
         return np.minimum((len(self.costs) - 1) // from_here_up, self.values.shape[1] - 1)
 

@@ -21,7 +21,8 @@ from ..laws import running_total
 from ..problem import Goal, Market
 from .assignment import EQUALLY_GOOD
 from .ordered_types import Rows
-from .pruning import best_assignment, best_price, sellers_surplus
+from .paths import sellers_surplus
+from .pruning import best_assignment, best_price
 
 STEPS_A_ROW = 15  # take as long as one row of the paper's programme
 MOST_ROWS = 600

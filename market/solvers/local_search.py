@@ -26,7 +26,7 @@ def improved(rows: Rows, contract: Contract) -> Contract:
         if idle >= len(menu):
             break
         turn, idle = (turn + 1) % len(menu), idle + 1
-        for sizes in _moves(rows, menu.without(menu[turn]), contract.goal):
+        for sizes in moves(rows, menu.without(menu[turn]), contract.goal):
             trial = priced(rows, sizes, contract.goal)
             if trial and _is_better(trial, contract):
                 contract, idle = trial, 0
@@ -45,9 +45,9 @@ def _is_better(trial: Contract, contract: Contract) -> bool:
     return gain > (-5 if is_leaner else 10) * EQUALLY_GOOD
 
 
-def _moves(rows: Rows, rest: Menu, goal: Goal) -> list[list[int]]:
+def moves(rows: Rows, rest: Menu, goal: Goal) -> list[list[int]]:
     """The sizes that rows would take from `rest` alone, and with each of the best new options."""
-    counts, costs = np.array(rows.counts), rows.market.costs
+    market, counts = rows.market, np.array(rows.counts)
     own, profits = chosen(rows, rest)
     sizes, new = rest.channels[own], np.arange(rows.utilities.shape[1])
     if len(set(sizes.tolist()) - {0}) >= (goal.max_options or len(rest)):
@@ -56,21 +56,26 @@ def _moves(rows: Rows, rest: Menu, goal: Goal) -> list[list[int]]:
     order = np.argsort(-bids, axis=0, kind="stable")
     bids, switching = np.take_along_axis(bids, order, axis=0), counts[order]
     sold = counts @ sizes + (switching * (new - sizes[order])).cumsum(axis=0)
-    if goal.objective == "revenue":
-        paid = rest.prices[own][order]
-        gross = switching.cumsum(axis=0) * (bids - goal.margin) - (switching * paid).cumsum(axis=0)
-    else:
+    paid, buyers = rest.prices[own], switching.cumsum(axis=0)
+    gross = more_paid = buyers * (bids - goal.margin) - (switching * paid[order]).cumsum(axis=0)
+    if goal.objective == "welfare":
         served = rows.utilities - rows.utilities[np.arange(len(own)), sizes][:, None]
         gross = (switching * np.take_along_axis(served, order, axis=0)).cumsum(axis=0)
-    net = np.where(sold < len(costs), gross - costs.take(sold, mode="clip"), -np.inf)
-    net[bids < goal.margin] = net[:, 0] = -np.inf
+    net = gross - market.costs[np.minimum(sold, market.channels)]
+    if market.supply.cost_each:
+        each = market.costs_each
+        net -= buyers * each[new] - (switching * each[sizes][order]).cumsum(axis=0)
+    if market.budget is not None:
+        net[~market.affords(counts @ paid + more_paid)] = -np.inf
+    net[(sold > market.channels) | (bids < market.least_price + goal.margin)] = -np.inf
+    net[:, 0] = -np.inf
     if goal.margin or not goal.quotas:  # the price must then fall well between two bids
         net[:-1][bids[:-1] - bids[1:] < max(2 * goal.margin, 4 * TIE)] = -np.inf
 
-    moves = [sizes.tolist()]
+    found = [sizes.tolist()]
     for size in np.argsort(-net.max(axis=0), kind="stable")[:_TRIED_A_MOVE].tolist():
         if np.isfinite(net[last := int(net[:, size].argmax()), size]):
             moved = sizes.copy()
             moved[order[: last + 1, size]] = size
-            moves.append(moved.tolist())
-    return moves
+            found.append(moved.tolist())
+    return found

@@ -22,8 +22,9 @@ from ..laws import running_total
 from ..menu import TIE, Option
 from .assignment import ValueTable
 from .ordered_types import Rows
+from .paths import sellers_surplus
 from .pricing import HAIR
-from .pruning import best_price, sellers_surplus
+from .pruning import best_price
 
 WORK = 100_000_000  # entries, summed over the tables of all pools tried
 _OVERHEAD = 3_000  # of one size of one type, in entries

@@ -57,21 +57,30 @@ class Rows:
         """How many operators are in each row and above it."""
         return np.cumsum(self.counts[::-1])[::-1]
 
+    def payments(self, margin: float) -> tuple[np.ndarray, np.ndarray]:
+        """G_t(k) of equation (21), and the toll of a step up at each row."""
+        from_here_up = self.ranks
+        values = from_here_up[:, None] * self.utilities
+        values[:-1] -= from_here_up[1:, None] * self.utilities[1:]
+        return values, margin * from_here_up
+
     def knapsack(self, goal: Goal, by_price: bool) -> Knapsack:
         """The problem as a table. `by_price` allows only the steps that need no quota."""
-        utilities, counts, margin = self.utilities, np.array(self.counts), goal.margin
+        market, utilities, counts = self.market, self.utilities, np.array(self.counts)
         if goal.objective == "welfare":
             values, tolls = counts[:, None] * utilities, np.zeros(len(counts))
         else:
-            from_here_up = counts[::-1].cumsum()[::-1]
-            values, tolls = from_here_up[:, None] * utilities, margin * from_here_up
-            values[:-1] -= from_here_up[1:, None] * utilities[1:]
+            values, tolls = self.payments(goal.margin)
+        if market.supply.cost_each:
+            values -= counts[:, None] * market.costs_each[: values.shape[1]]
         # With nobody below it to keep out, a step need only add something to the price.
-        leads, needs = utilities.copy(), [goal.least_worth] * len(counts)
+        leads, needs = np.maximum.accumulate(utilities, axis=1), [goal.least_worth] * len(counts)
+        if market.least_price < 0:  # and not even that, if the manager may pay
+            needs = [0.0] * len(counts)
         if by_price:
-            leads[1:] -= utilities[:-1]
+            leads[1:] = utilities[1:] - utilities[:-1]
             needs[1:] = [goal.least_gap] * (len(counts) - 1)
-        return Knapsack(values, counts, self.market.costs, leads, needs, tolls.tolist())
+        return Knapsack(values, counts, market.costs, leads, needs, tolls.tolist())
 
     def priced(self, sizes: Sequence[int], goal: Goal) -> Contract:
         """The contract that sells `sizes` at the prices of (17), as yet with no quotas."""

@@ -38,13 +38,16 @@ def priced(rows: Rows, sizes: Sequence[int], goal: Goal) -> Contract | None:
     prices = np.where(offered > 0, np.inf, 0.0)
     for _ in offered:
         prices[1:] = (prices + edges).min(axis=1)[1:]
-    if prices.min() < -ROUNDING or (prices[:, None] > prices + edges + TIE / 4).any():
+    least = rows.market.least_price
+    if prices.min() < least - ROUNDING or (prices[:, None] > prices + edges + TIE / 4).any():
+        return None
+    if not rows.market.affords(prices[own] @ rows.counts):
         return None
 
     parts: dict[tuple[int, int], Part] = {}
     for t, count, j, utility in zip(rows.types, rows.counts, own, served.tolist(), strict=True):
         count += parts[t, j].count if (t, j) in parts else 0
-        parts[t, j] = Part(t, count, Option(offered.item(j), max(0.0, prices.item(j))), utility)
+        parts[t, j] = Part(t, count, Option(offered.item(j), max(least, prices.item(j))), utility)
     contract = Contract(rows.market, tuple(sorted(parts.values(), key=_place)), goal)
     if not tied.any() or goal.margin >= HAIR:
         return contract

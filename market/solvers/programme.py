@@ -7,6 +7,9 @@ y_W be 1 if the MBS gives up a W-th channel, at a cost c_W. Then
     subject to  r_t >= r_s + sum_k (g_tk - g_sk) x_sk   for every pair (t does not envy s),
                 r_t >= 0,   x_tk >= x_t(k+1),   sum N_t x_tk = sum y_W.
 
+A cost of each sale comes off g_tk in the objective, and a budget is one more row. Where c_W does
+not rise with W, the y are whole numbers too, and are taken in order.
+
 With fractional x this is a close upper bound, also on rationing, and its dual prices rule out most
 sizes as a shadow price does in `pruning`. HiGHS solves what is left in integers.
 """
@@ -16,17 +19,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, linprog, milp
+from scipy.optimize import Bounds, LinearConstraint, isotonic_regression, linprog, milp
 
 from ..laws import running_total
 from ..problem import Goal
 from .ordered_types import Rows
-from .pruning import sellers_surplus
+from .paths import sellers_surplus
 
 # The work allowed is counted in coefficients and nodes, so that it is the same on any machine.
 MOST_RELAXED = 600_000  # coefficients of the linear programme
 MOST_EXACT = 100_000  # of the integer one: rows × the binaries not ruled out
 NODE_WORK = 20_000_000  # its coefficients × the nodes of its search
+MOST_TOTALS = 20_000  # the y of either
 _PASSES = 12
 _ROUGH = 1e-5  # by which HiGHS's value of a menu may differ from ours
 _ADDED_A_PASS = 4  # constraints for each row
@@ -44,6 +48,8 @@ class Relaxation(NamedTuple):
 def relaxed(rows: Rows, goal: Goal) -> Relaxation | None:
     """With only the envy constraints that prove to matter; None if even that is too large."""
     count, sizes = rows.utilities.shape
+    if _totals(rows, np.full(count, sizes - 1)) > MOST_TOTALS:
+        return None
     everything = _Programme(rows, goal, np.zeros(count, dtype=int), np.full(count, sizes - 1))
     pairs, found = np.zeros((count, count), dtype=bool), None
     for _ in range(_PASSES):
@@ -83,45 +89,60 @@ def exact(
     return sizes, bound if barred else np.inf
 
 
+def _totals(rows: Rows, high: np.ndarray) -> int:
+    """How many y there are."""
+    market = rows.market
+    if market.counts_users:
+        return market.channels
+    return min(market.channels, int(high @ rows.counts)) if market.is_shared else 0
+
+
 class _Programme:
     """For sizes from `low` to `high`. Its variables are the x left open, then r, then y."""
 
     def __init__(self, rows: Rows, goal: Goal, low: np.ndarray, high: np.ndarray) -> None:
         self.gains, self._utilities = np.diff(rows.utilities), rows.utilities
         self._goal, self._low, self._high = goal, low, high
-        self._counts, self._costs = np.array(rows.counts), rows.market.costs
+        self._market, self._counts = rows.market, np.array(rows.counts)
+        self._costs = rows.market.costs[: _totals(rows, high) + 1]
+        asks, each = np.diff(self._costs), np.diff(rows.market.costs_each)
+        self._is_convex = rows.market.has_mbs_users or bool((np.diff(asks) > -1e-12).all())
         channels = np.arange(self.gains.shape[1])
         self._row, self._k = np.nonzero((low[:, None] <= channels) & (channels < high[:, None]))
         self._open = len(self._k)
         self._rent = self._counts * (goal.objective == "revenue")
         self._served = self._counts[self._row] * self.gains[self._row, self._k]
-        self._objective = np.concatenate((-self._served, self._rent, np.diff(self._costs)))
+        surplus = self._served - self._counts[self._row] * each[self._k]
+        self._objective = np.concatenate((-surplus, self._rent, asks))
         self._most = np.ones(len(self._objective))
         self._most[self._open : self._open + len(low)] = np.inf
+        self._sizes = self._counts * rows.market.is_shared  # what a channel adds to the total
         self._total = np.concatenate(
-            (self._counts[self._row], np.zeros(len(low)), -np.ones(len(self._costs) - 1))
+            (self._sizes[self._row], np.zeros(len(low)), -np.ones(len(asks)))
         )
         # Each row's channels beyond `low`, as a matrix on the variables.
         self._held = self._matrix(self._row, np.arange(self._open), 1.0, len(low))
 
     def relaxed(self, envious: np.ndarray, envied: np.ndarray) -> Relaxation | None:
-        envy, _ = self._envy(envious, envied)
-        upper: Any = sparse.vstack([envy, self._in_order()])
+        priced, room = self._envy(envious, envied)
+        for payouts, _, _, budget in self._budget():
+            priced, room = sparse.vstack([priced, payouts]), np.append(room, budget)
+        upper: Any = sparse.vstack([priced, self._in_order()])
+        limits = np.pad(room, (0, upper.shape[0] - len(room)))
         bounds: Any = np.column_stack((np.zeros(len(self._most)), self._most))
-        solved = linprog(
-            self._objective, upper, np.zeros(upper.shape[0]), self._total[None], [0], bounds
-        )
+        objective = self._objective.copy()
+        if not self._is_convex:  # the cost's convex hull
+            objective[1 - len(self._costs) :] = isotonic_regression(np.diff(self._costs)).x
+        solved = linprog(objective, upper, limits, self._total[None], [0], bounds)
         if not solved.success:
             return None
         # The bound is worked out again from the dual prices, and holds however rough they are.
-        duals, price = (
-            -solved.ineqlin.marginals[: len(envious)].clip(max=0),
-            -solved.eqlin.marginals,
-        )
-        reduced = -(self._objective + envy.T @ duals + price * self._total)
+        duals = -solved.ineqlin.marginals[: len(room)].clip(max=0)
+        price = -solved.eqlin.marginals
+        reduced = -(self._objective + priced.T @ duals + price * self._total)
         surplus = running_total(reduced[: self._open].reshape(self.gains.shape))
         peaks, rents = surplus.max(axis=1), slice(self._open, self._open + len(surplus))
-        spare = reduced[rents].clip(min=0) @ self._utilities[:, -1]
+        spare = reduced[rents].clip(min=0) @ self._most_profits() + duals @ room
         bound = peaks.sum() + spare + sellers_surplus(self._costs, price.item())
         shares = solved.x[: self._open].reshape(self.gains.shape)
         return Relaxation(float(bound), peaks[:, None] - surplus, shares, solved.x[rents])
@@ -140,7 +161,11 @@ class _Programme:
             blocks.append((envy, None, None, room))
         if goal.max_options:
             blocks += self._few_options(goal.max_options)
-        blocks += map(self._other_than, barred)
+        if self._market.least_price == 0 and (goal.margin or not self._market.counts_users):
+            blocks.append(self._no_negative_price())
+        if not self._is_convex:
+            blocks.append((self._totals_in_order(), None, None, 0.0))
+        blocks += [*self._budget(), *map(self._other_than, barred)]
 
         pairs, sizes = count * count * bool(goal.margin), self._utilities.shape[1]
         extras = pairs + sizes * bool(goal.max_options)
@@ -150,9 +175,11 @@ class _Programme:
             apart = sparse.csr_array((height, pairs)) if apart is None else apart
             offered = sparse.csr_array((height, extras - pairs)) if offered is None else offered
             constraints.append(LinearConstraint(sparse.hstack([main, apart, offered]), ub=limit))
-        sold = -int(self._counts @ self._low)
+        sold = -int(self._sizes @ self._low)
         constraints.append(LinearConstraint(np.pad(self._total, (0, extras))[None], sold, sold))
-        whole = np.pad(np.arange(len(self._most)) < self._open, (0, extras), constant_values=True)
+        whole = np.ones(len(self._most) + extras, dtype=bool)
+        whole[self._open : self._open + count] = False
+        whole[self._open + count : len(self._most)] = not self._is_convex
         most: Any = np.pad(self._most, (0, extras), constant_values=1)
         solved = milp(
             np.pad(self._objective, (0, extras)),
@@ -165,7 +192,7 @@ class _Programme:
             return None, -np.inf
         if solved.x is None:
             return None, np.inf
-        fixed = self._counts @ self._utilities[np.arange(count), self._low]
+        fixed = self._counts @ (self._least_worth() - self._market.costs_each[self._low])
         held = self._held @ solved.x[: len(self._most)].round()
         bound = solved.fun if solved.mip_dual_bound is None else solved.mip_dual_bound
         return (self._low + held).round().astype(int).tolist(), float(fixed - bound)
@@ -211,14 +238,42 @@ class _Programme:
         widest = (self._high[envious] - self._low[envied]).clip(min=0)
         more = self._held[envious] - self._held[envied]
         buys, surely = self._holds(everyone, np.ones(count, dtype=int))
-        # A row that is out has no option to be envied, and so must have no profit either.
-        paid = self._matrix(self._row, np.arange(self._open), self.gains[self._row, self._k], count)
         return [
             (envy, margin * differ, None, room),
             (more, -differ * widest[:, None], None, self._low[envied] - self._low[envious]),
             (margin * buys - self._profits(everyone), None, None, -margin * surely),
-            (self._profits(everyone) - paid, None, None, self._utilities[everyone, self._low]),
         ]
+
+    def _least_worth(self) -> np.ndarray:
+        return self._utilities[np.arange(len(self._low)), self._low]
+
+    def _most_profits(self) -> np.ndarray:
+        """No row gains more than this, at the highest prices that keep all on their options."""
+        if self._market.least_price == 0:
+            return self._utilities.max(axis=1)
+        widest = 2 * np.ptp(self._utilities) + self._goal.margin
+        return np.full(len(self._low), len(self._low) * widest)
+
+    def _no_negative_price(self) -> tuple[Any, None, None, np.ndarray]:
+        """No row's profit is above its worth. So a row that is out has none."""
+        count = len(self._low)
+        paid = self._matrix(self._row, np.arange(self._open), self.gains[self._row, self._k], count)
+        return self._profits(np.arange(count)) - paid, None, None, self._least_worth()
+
+    def _budget(self) -> list[Any]:
+        """The rewards, which are the profits less the worths, keep to any budget."""
+        if (budget := self._market.budget) is None:
+            return []
+        payouts = np.concatenate((-self._served, self._counts, np.zeros(len(self._costs) - 1)))
+        room = budget + self._counts @ self._least_worth()
+        return [(sparse.csr_array(payouts[None]), None, None, room)]
+
+    def _totals_in_order(self) -> Any:
+        each = np.arange(len(self._costs) - 2)
+        earlier = self._open + len(self._low) + each
+        return self._matrix(each, earlier + 1, 1.0, len(each)) - self._matrix(
+            each, earlier, 1.0, len(each)
+        )
 
     def _few_options(self, most: int) -> list[Any]:
         """A binary for each size says that it is on the menu."""

@@ -12,20 +12,23 @@ Where that leaves a large table, L is tightened: its first term becomes the best
 at that price, tolls and the limit on options included, which takes a pass with no W in it.
 """
 
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
+from ..problem import MAX_CHANNELS
 from .assignment import EQUALLY_GOOD, Knapsack, ValueTable
 from .by_channel import shortcut
+from .paths import Paths, sellers_surplus
 
 MOST_CELLS = 1_000_000_000  # two bytes each; the paper's own problem never has as many
+_MOST_WIDE_CELLS = 100_000_000  # where totals go beyond an MBS's channels, and a layer is larger
 _FEW_CELLS = 3_000_000
-_NARROWINGS = 28
+_NARROWINGS = 28  # of a range of prices of 1
 
 
 class Found(NamedTuple):
@@ -48,8 +51,16 @@ def best_assignment(sack: Knapsack, max_options: int | None = None) -> Found:
         found = _best_by_type(sack)
     if max_options is not None and len(set(found.sizes) - {0}) > max_options:
         nothing = [0] * len(found.sizes)
-        return Found(*_best_by_paths(replace(sack, steps=max_options), nothing, 0), found.ceiling)
+        fewer = _best_by_paths(replace(sack, steps=max_options), nothing, 0)
+        return fewer._replace(ceiling=found.ceiling)
     return found
+
+
+def best_of_any_shape(sack: Knapsack) -> Found:
+    """The best rising assignment, where neither worth nor cost need be as in the paper."""
+    bids, asks = np.diff(sack.values) / sack.counts[:, None], np.diff(sack.costs)
+    prices = min(0.0, asks.min()), max(1.0, bids.max())
+    return _best_by_paths(sack, [0] * len(sack.counts), 0.0, prices)
 
 
 def _best_by_type(sack: Knapsack) -> Found:
@@ -68,19 +79,20 @@ def _best_by_type(sack: Knapsack) -> Found:
             sizes, value = _best_among(sack, band)
             bound = value
         else:
-            sizes, value, bound = _best_by_paths(sack, sizes, value)
+            sizes, value, bound, *_ = _best_by_paths(sack, sizes, value)
     return Found(sizes, value, bound, ceiling)
 
 
-def sellers_surplus(costs: np.ndarray, price: float) -> float:
-    """The last term of L."""
-    return float((price * np.arange(len(costs)) - costs).max())
+def best_price(
+    ceiling: Callable[[float], float], narrowings: int, low: float = 0.0, high: float = 1.0
+) -> float:
+    """The μ with the lowest L, by golden section, since L is convex.
 
-
-def best_price(ceiling: Callable[[float], float], narrowings: int) -> float:
-    """The μ with the lowest L, by golden section: L is convex, and no channel is worth over 1."""
-    low, high, ratio = 0.0, 1.0, (5**0.5 - 1) / 2
-    left, right = 1 - ratio, ratio
+    Where payoffs count users, no channel is worth over 1.
+    """
+    ratio = (5**0.5 - 1) / 2
+    left, right = high - ratio * (high - low), low + ratio * (high - low)
+    narrowings += round(math.log(high - low, 1 / ratio))
     at_left, at_right = ceiling(left), ceiling(right)
     for _ in range(narrowings):
         if at_left < at_right:
@@ -119,11 +131,12 @@ def _best_among(sack: Knapsack, choices: Sequence[Sequence[int]]) -> tuple[list[
 
 
 def _best_by_paths(
-    sack: Knapsack, sizes: list[int], value: float
-) -> tuple[list[int], float, float]:
-    """The best assignment, given one to beat; its value; and a bound, in case work runs out."""
-    paths = _Paths(sack)
-    price = best_price(paths.ceiling, _NARROWINGS)
+    sack: Knapsack, sizes: list[int], value: float, prices: tuple[float, float] = (0.0, 1.0)
+) -> Found:
+    """The best assignment, given one to beat and a range of shadow `prices`."""
+    most_cells = MOST_CELLS if len(sack.costs) <= MAX_CHANNELS + 1 else _MOST_WIDE_CELLS
+    paths = Paths(sack)
+    price = best_price(paths.ceiling, _NARROWINGS, *prices)
     ceiling, given_up = paths.ceiling(price), paths.given_up(price)
     noise = 2 * (EQUALLY_GOOD + 1e-13 * ceiling)
     # A narrow table is quick, and what it finds makes the last one narrower.
@@ -131,69 +144,17 @@ def _best_by_paths(
     while True:
         allowed, stride = given_up <= slack + noise, 1
         choices = [np.flatnonzero(row).tolist() for row in allowed]
-        while ValueTable.cells(sack, choices) > MOST_CELLS and stride < allowed.shape[1]:
+        while ValueTable.cells(sack, choices) > most_cells and stride < allowed.shape[1]:
             stride *= 2
             choices = [[k for k in each if k % stride == 0] or [0] for each in choices]
         found, worth = _best_among(sack, choices)
         if worth > value - EQUALLY_GOOD:
             sizes, value = found, worth
         if stride > 1:
-            return sizes, value, ceiling
+            return Found(sizes, value, ceiling, ceiling)
         if ceiling - value <= slack + noise / 2:
-            return sizes, value, value
+            return Found(sizes, value, value, ceiling)
         slack = min(8 * slack, ceiling - value)
-
-
-class _Paths:
-    """Rising assignments as paths through (type, steps, size), paying a price for each channel."""
-
-    def __init__(self, sack: Knapsack) -> None:
-        self._sack, self._spent = sack, int(sack.steps is not None)
-        self._widths = (sack.most + 1).tolist()
-        # Where a step from each size may first land. The envelope only allows more, so L holds.
-        self._landings = [
-            np.minimum.accumulate(np.minimum(sack.first_steps(t)[:width], width)[::-1])[::-1]
-            for t, width in enumerate(self._widths)
-        ]
-
-    def ceiling(self, price: float) -> float:
-        _, from_the_start = deque(self._ahead(price), maxlen=1).pop()
-        return from_the_start.item(-1, 0) + sellers_surplus(self._sack.costs, price)
-
-    def given_up(self, price: float) -> np.ndarray:
-        """By how much the best path through each type and size falls short of the best of all."""
-        sack, spent = self._sack, self._spent
-        ahead = [own for own, _ in self._ahead(price)][::-1]
-        through = np.full(sack.values.shape, -np.inf)
-        behind = np.zeros((sack.depth, 1))
-        for t, width in enumerate(self._widths):
-            below, behind = behind, np.full((sack.depth, width), -np.inf)
-            behind[:, : below.shape[1]] = below
-            starts = self._landings[t][: below.shape[1]].searchsorted(np.arange(width), "right")
-            best = np.maximum.accumulate(below[: sack.depth - spent], axis=1)[:, starts - 1]
-            stepped = np.where(starts > 0, best - sack.tolls[t], -np.inf)
-            np.maximum(behind[spent:], stepped, out=behind[spent:])
-            through[t, :width] = (behind + ahead[t][::-1]).max(axis=0)
-            behind += self._surplus(t, price)
-        return through.max() - through
-
-    def _ahead(self, price: float) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """From the top type down, the best still to come: by its size, and by the size below."""
-        sack, spent = self._sack, self._spent
-        entering = np.zeros((sack.depth, self._widths[-1]))
-        for t in reversed(range(len(self._widths))):
-            width = self._widths[t]
-            own = entering[:, :width] + self._surplus(t, price)
-            best = np.full((sack.depth - spent, width + 1), -np.inf)
-            np.maximum.accumulate(own[: sack.depth - spent, ::-1], axis=1, out=best[:, -2::-1])
-            entering = own.copy()
-            stepped = best[:, self._landings[t]] - sack.tolls[t]
-            np.maximum(entering[spent:], stepped, out=entering[spent:])
-            yield own, entering
-
-    def _surplus(self, t: int, price: float) -> np.ndarray:
-        width = self._widths[t]
-        return self._sack.values[t, :width] - price * self._sack.counts[t] * np.arange(width)
 
 
 def _shadow_price(sack: Knapsack) -> float:

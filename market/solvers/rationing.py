@@ -24,8 +24,9 @@ from .assignment import EQUALLY_GOOD
 from .by_step import best_by_step
 from .lottery import best_with_a_lottery
 from .ordered_types import Rows
+from .paths import sellers_surplus
 from .posted import single_option_contract
-from .pruning import best_price, sellers_surplus
+from .pruning import best_price
 
 _NARROWINGS = 70
 

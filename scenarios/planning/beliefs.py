@@ -2,19 +2,22 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ...market.errors import InputError
 from ...market.laws import Law, Observed, Poisson
 from ...market.open_markets.contract import OpenMarket
-from ...market.open_markets.populations import Types
+from ...market.open_markets.populations import Continuous, Types
 from ...market.payoffs import Payoff, UsersServed
 from ...market.problem import Market, OperatorType
+from ...market.supply import Supply
 from ..schema.scenario import Scenario
 from ..tables.traces import Trace
 from ..words import listed
-from .seats import Seat
+from .seats import Identity, OwnNumbers, Seat
+from .stated_payoffs import measured, on_scale, own_payoff, supply_of
 
 
 def believed_markets(
@@ -34,16 +37,19 @@ def believed_markets(
         return demand.users.law(load)
 
     counts = Counter(sorted(seat.identity for seat in seats))
-    columns: dict[tuple[float, int], list[str | None]] = {identity: [] for identity in counts}
+    alike: dict[Identity, list[Seat]] = {identity: [] for identity in counts}
     for seat in dict.fromkeys(seats):
-        columns[seat.identity].append(seat.column)
-    types = tuple(
-        OperatorType(payoff_for(law(load, own)), _name_of(own))
-        for (load, _), own in columns.items()
-    )
+        alike[seat.identity].append(seat)
+    types = []
+    for first, *others in alike.values():
+        columns = [seat.column for seat in (first, *others)]
+        payoff = _payoff(scenario, law(first.load, columns), first.own)
+        types.append(OperatorType(payoff, _name_of(payoff, first.own, columns)))
 
+    supply, cycle = supply_of(scenario), scenario.mbs.load
     mbs_column = trace.find("mbs") if trace else None
-    cycle = scenario.mbs.load
+    if supply.cost_total or not supply.has_limit:
+        cycle, mbs_column = 0.0, None
     if cycle is None:
         if not (trace and mbs_column):
             raise InputError('mbs.load is missing, and demand.file has no column named "mbs"')
@@ -51,21 +57,62 @@ def believed_markets(
     if isinstance(cycle, tuple) and mbs_column:
         raise InputError('mbs.load is a list, but the "mbs" column of demand.file gives its users')
     cycle = cycle if isinstance(cycle, tuple) else (cycle,)
-    markets = {
-        load: Market(types, tuple(counts.values()), scenario.mbs.channels, law(load, [mbs_column]))
-        for load in cycle
-    }
+    channels = scenario.mbs.channels or max(1, _operators(scenario, len(seats))) * (
+        supply.most or 1
+    )
+    market = Market(tuple(types), tuple(counts.values()), channels, Poisson(min(cycle)), supply)
+    if supply.is_stated:
+        market = _measured(scenario, market)
+    markets = {load: replace(market, mbs=law(load, [mbs_column])) for load in cycle}
     return tuple(markets[load] for load in cycle)
 
 
-def _name_of(columns: list[str | None]) -> str:
-    """A type that replays a recording is called after its columns."""
-    return listed(list(dict.fromkeys(filter(None, columns))), most=3)
-
-
 def payoff_for(law: Law) -> Payoff:
-    """What channels are worth to an operator with this demand. All payoffs are made here."""
+    """What channels are worth to an operator with this demand, if the scenario does not say."""
     return UsersServed(law)
+
+
+def _payoff(scenario: Scenario, law: Law, own: OwnNumbers) -> Payoff:
+    # Only the rows of a scenario with the paper's payoff, and seats that have no row, lack a place.
+    if not own.place and scenario.counts_users_served:
+        return payoff_for(law)
+    return own_payoff(scenario, law, own)
+
+
+def _name_of(payoff: Payoff, own: OwnNumbers, columns: list[str | None]) -> str:
+    """A type is called after the columns that it replays, and its own numbers."""
+    recorded = listed(list(dict.fromkeys(filter(None, columns))), most=3)
+    if recorded:
+        return recorded
+    if own.worth:
+        return f"row {own.place}"
+    return str(payoff) if payoff.numbers else ""
+
+
+def _operators(scenario: Scenario, seats: int) -> int:
+    """How many are present in a round."""
+    stated = scenario.population.operators if scenario.population else None
+    return stated or seats or sum(entry.count for entry in scenario.types)
+
+
+def _measured(scenario: Scenario, market: Market) -> Market:
+    """With the scale of its payoffs. Where loads come from a law, a few of them stand for all."""
+    sample = market
+    if scenario.population and scenario.population.is_continuous:
+        payoffs = _continuous(scenario, market.supply).payoffs_at(np.linspace(1, 0.001, 9))
+        sample = replace(market, types=tuple(map(OperatorType, payoffs)))
+    supply = measured(sample)
+    types = tuple(kind._replace(payoff=on_scale(kind.payoff, supply)) for kind in market.types)
+    return replace(market, types=types, supply=supply)
+
+
+def _continuous(scenario: Scenario, supply: Supply) -> Continuous:
+    assert scenario.population
+    family = _payoff(scenario, demand_family(scenario), OwnNumbers())
+    try:
+        return scenario.population.continuous(on_scale(family, supply))
+    except InputError as error:
+        raise InputError(f"in [population], {error}") from None
 
 
 def demand_family(scenario: Scenario) -> Law:
@@ -78,16 +125,15 @@ def open_markets(scenario: Scenario, markets: Sequence[Market]) -> tuple[OpenMar
     if not (turnover := scenario.population):
         return ()
     first = markets[0]
+    if first.supply.is_stated:
+        raise InputError("[population] cannot go with payoffs of one's own")
     if turnover.is_continuous:
-        try:
-            population = turnover.continuous(payoff_for(demand_family(scenario)))
-        except InputError as error:
-            raise InputError(f"in [population], {error}") from None
+        population = _continuous(scenario, first.supply)
     elif first.types:
         shares = np.array(first.counts) / sum(first.counts)
         population = Types(tuple(first.payoffs), tuple(shares.tolist()))
     else:
         raise InputError("no operator has any users, so [population] has none to draw from")
-    operators = turnover.operators or sum(first.counts) or sum(t.count for t in scenario.types)
+    operators = _operators(scenario, sum(first.counts))
     opened = {m: OpenMarket(population, operators, m.channels, m.mbs) for m in set(markets)}
     return tuple(opened[market] for market in markets)

@@ -13,6 +13,7 @@ from ...market.open_markets.contract import OpenMarket
 from ...market.payoffs import Payoff, UsersServed
 from ...market.problem import Market
 from ...market.solver import best_contract
+from ...market.words import Words
 from ..schema.demand import KINDS
 from ..schema.demand_keys import Demand
 from ..schema.map_keys import Radio
@@ -27,7 +28,8 @@ from .own_menu import given_contract
 from .positions import densities, positions_m
 from .recording import Recording, make_recording
 from .scale_advice import scale_notes
-from .seats import Seat, covered_seats, listed_seats, replayed_seats
+from .seats import Identity, Seat, covered_seats, listed_seats, replayed_seats
+from .stated_payoffs import payoff_notes
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ class Plan:
         return self.open_markets or self.markets
 
     @cached_property
-    def _type_numbers(self) -> dict[tuple[float, int], int]:
+    def _type_numbers(self) -> dict[Identity, int]:
         identities = dict.fromkeys(seat.identity for seat in self.seats)
         return {identity: number for number, identity in enumerate(identities)}
 
@@ -71,7 +73,12 @@ class Plan:
     @cached_property
     def counts_users_served(self) -> bool:
         """Whether every operator's payoff is the paper's."""
-        return type(payoff_for(Poisson(1.0))) is UsersServed
+        return self.scenario.counts_users_served and type(payoff_for(Poisson(1.0))) is UsersServed
+
+    @property
+    def words(self) -> Words:
+        """Those in which to show this market."""
+        return self.markets[0].words
 
     @property
     def has_true_loads(self) -> bool:
@@ -100,7 +107,7 @@ class Plan:
     def notes(self) -> list[str]:
         """What the user should know about how the scenario was taken."""
         notes = _idle_settings(self.scenario, self.seats) + _population_notes(self.scenario)
-        notes += self.scenario.origin.notes
+        notes += [*payoff_notes(self.scenario), *self.scenario.origin.notes]
         if self.scenario.menu and self.scenario.contract != ContractGoal():
             notes.append("The keys of [contract] have no effect on a menu that is given.")
         if self.coverage:
@@ -117,7 +124,8 @@ class Plan:
             notes += self.recording.notes
             if idle := [name for name in known.columns if name not in seated]:
                 notes.append(f"Columns with no users, or no type to replay them: {listed(idle)}.")
-        if (self.coverage or self.recording) and self.operators == len(self.seats):
+        is_sized = (self.coverage or self.recording) and self.markets[0].counts_users
+        if is_sized and self.operators == len(self.seats):
             notes += scale_notes(self.scenario, self.markets)
         return notes
 

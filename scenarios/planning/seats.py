@@ -5,11 +5,22 @@ from typing import NamedTuple
 import numpy as np
 
 from ...market.errors import InputError
+from ...market.formulas import Numbers
 from ...market.geography.coverage import Coverage
 from ...market.problem import MAX_LOAD, MAX_TYPES
 from ..schema.scenario import Scenario, TypeRow
 from ..tables.traces import Trace
 from ..words import listed, suggestion
+
+Identity = tuple[float, int, int]
+
+
+class OwnNumbers(NamedTuple):
+    """What a row of [[types]] says of its payoff. `place` is that of the first row to say so."""
+
+    place: int = 0
+    numbers: Numbers = ()
+    worth: tuple[float, ...] = ()
 
 
 class Seat(NamedTuple):
@@ -21,16 +32,20 @@ class Seat(NamedTuple):
     precision: float
     column: str | None = None  # of the trace that it replays
     uav: int | None = None  # its place in the layout, from 0
-    variant: int = 0  # tells apart the types that share a load
+    variant: int = 0  # tells apart the recorded laws that share a load
+    own: OwnNumbers = OwnNumbers()
 
     @property
-    def identity(self) -> tuple[float, int]:
+    def identity(self) -> Identity:
         """Operators are of one type if they agree in this. It also puts the types in order."""
-        return self.load, self.variant
+        return self.load, self.variant, self.own.place
 
 
 def listed_seats(scenario: Scenario, entries: list[TypeRow]) -> list[Seat]:
-    return [seat for entry in entries for seat in [_seat(scenario, entry)] * entry.count]
+    seats, owns = [], _own_numbers(scenario, entries)
+    for entry, own in zip(entries, owns, strict=True):
+        seats += [_seat(scenario, entry)._replace(own=own)] * entry.count
+    return seats
 
 
 def covered_seats(scenario: Scenario, coverage: Coverage) -> list[Seat]:
@@ -57,7 +72,7 @@ def replayed_seats(scenario: Scenario, trace: Trace) -> list[Seat]:
     if not any(entry.column for entry in entries):
         entries = _in_column_order(entries, columns)
 
-    seats, laws = [], {}
+    seats, laws, owns = [], {}, _own_numbers(scenario, entries)
     for i, entry in enumerate(entries, 1):
         column = trace.find(entry.column or "")
         if column is None:
@@ -75,7 +90,7 @@ def replayed_seats(scenario: Scenario, trace: Trace) -> list[Seat]:
             if scenario.demand.known and not entry.load:
                 variant = seen.setdefault(np.bincount(trace.columns[column]).tobytes(), -len(seen))
             seat = _seat(scenario, entry.model_copy(update={"load": load, "column": column}))
-            seats += [seat._replace(variant=variant)] * entry.count
+            seats += [seat._replace(variant=variant, own=owns[i - 1])] * entry.count
     return seats
 
 
@@ -92,11 +107,27 @@ def _in_column_order(entries: list[TypeRow], columns: list[str]) -> list[TypeRow
     return [e.model_copy(update={"column": c}) for e, c in zip(entries, columns, strict=True)]
 
 
+def _own_numbers(scenario: Scenario, entries: list[TypeRow]) -> list[OwnNumbers]:
+    """Each row's. A number that equals its default makes no other type, and so is left out."""
+    if scenario.counts_users_served:
+        return [OwnNumbers()] * len(entries)
+    defaults = {"value": 1.0} | (scenario.payoffs.shared if scenario.payoffs else {})
+    first: dict[object, OwnNumbers] = {}
+    found = []
+    for place, entry in enumerate(entries, 1):
+        given, worth = entry.own
+        numbers = tuple((name, number) for name, number in given if number != defaults.get(name))
+        found.append(
+            first.setdefault((entry.load, numbers, worth), OwnNumbers(place, numbers, worth))
+        )
+    return found
+
+
 def _seat(scenario: Scenario, entry: TypeRow, uav: int | None = None) -> Seat:
-    assert entry.load is not None
+    """A type that needs no load has a load of 0."""
     return Seat(
-        load=entry.load,
-        actual_load=entry.actual_load or entry.load,
+        load=entry.load or 0.0,
+        actual_load=entry.actual_load or entry.load or 0.0,
         behaviour=entry.behaviour or scenario.operators.behaviour,
         precision=scenario.operators.precision if entry.precision is None else entry.precision,
         column=entry.column,

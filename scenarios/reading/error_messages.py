@@ -1,5 +1,6 @@
 """Turns what the schema rejects into sentences that name the key and say what would do."""
 
+from collections.abc import Sequence
 from difflib import get_close_matches
 from typing import Any, TypeVar, get_args
 
@@ -48,7 +49,8 @@ def _sentence(problem: Any) -> str:
     key, found = ".".join(path) or "it", problem["input"]
     match problem["type"]:
         case "extra_forbidden":
-            return f"unknown key {key}; {_where_it_belongs(path)}"
+            named = found if path[0] == "types" else ()  # by the operator's formula
+            return f"unknown key {key}; {_where_it_belongs(path, named)}"
         case "missing":
             return f"{key} is missing"
         case "value_error":
@@ -61,10 +63,12 @@ def _sentence(problem: Any) -> str:
     return f"{key}: {problem['msg']}"
 
 
-def _where_it_belongs(path: list[str]) -> str:
+def _where_it_belongs(path: list[str], named: Sequence[str]) -> str:
     *table, word = path
-    here = (sections()[table[0]] if table else Scenario).model_fields
+    here = [*(sections()[table[0]] if table else Scenario).model_fields, *named]
     homes = [name for name, kind in sections().items() if word in kind.model_fields]
-    if homes and not get_close_matches(word, list(here), cutoff=0.8):
+    if homes and not get_close_matches(word, here, cutoff=0.8):
         return f"did you mean {' or '.join(f'{name}.{word}' for name in homes)}?"
+    if table[:1] == ["types"] and not get_close_matches(word.lower(), here):
+        return f"{suggestion(word, here)}, or name it in payoffs.operator"
     return suggestion(word, here)

@@ -7,13 +7,19 @@ from pydantic import (
     BeforeValidator,
     Field,
     PrivateAttr,
+    SerializerFunctionWrapHandler,
+    ValidationInfo,
+    field_validator,
+    model_serializer,
     model_validator,
 )
 
+from ...market.formulas import Numbers
 from ...market.problem import (
     ABOVE_ZERO,
     MAX_CHANNELS,
     MAX_LOAD,
+    MAX_MONEY,
     MAX_OPERATORS,
     MAX_PRECISION,
     MAX_TYPES,
@@ -24,6 +30,8 @@ from ...market.problem import (
 from .demand_keys import ColumnName, Demand, Origin
 from .fields import Section, any_case, number, whole
 from .map_keys import Latitude, Longitude, Radio, Uav, in_their_units
+from .payoff_keys import Money, NamedNumbers, Payoffs, UserValue, Worth
+from .payoff_rules import payoff_faults, refuse_unknown_numbers
 from .population import Management, Turnover
 from .run_settings import MAX_ROUNDS, Criteria, Run
 
@@ -55,23 +63,39 @@ BehaviourName = Annotated[Literal["rational", "logit", "estimator", "bandit"], a
 class Mbs(Section):
     channels: Annotated[int, whole(1, MAX_CHANNELS)]
     load: Annotated[float | tuple[float, ...], BeforeValidator(_mbs_load)] | None = None
+    value: Annotated[float, number(0, 10**12)] | None = None
     latitude: Latitude | None = None
     longitude: Longitude | None = None
 
 
-class TypeRow(Section):
+NO_MBS = Mbs.model_construct(channels=0, load=0.0)
+
+
+class TypeRow(NamedNumbers):
     load: Load | None = None
     count: Annotated[int, whole(1, MAX_OPERATORS)] = 1
     actual_load: Load | None = None
     behaviour: BehaviourName | None = None
     precision: Precision | None = None
     column: ColumnName | None = None
+    value: UserValue | None = None
+    worth: Worth | None = None
+
+    @property
+    def numbers(self) -> dict[str, float]:
+        """Those that it gives for the operator's formula, apart from its load."""
+        return super().numbers | ({} if self.value is None else {"value": self.value})
+
+    @property
+    def own(self) -> tuple[Numbers, tuple[float, ...]]:
+        """What it says of its payoff."""
+        return tuple(sorted(self.numbers.items())), self.worth or ()
 
 
 class MenuRow(Section):
     load: Load | None = None
     channels: Annotated[int, whole(0, MAX_CHANNELS)]
-    price: Annotated[float, number(0, 1_000_000)]
+    price: Money
     quota: Annotated[int, whole(1, MAX_OPERATORS)] | None = None
 
     @model_validator(mode="after")
@@ -85,7 +109,7 @@ class MenuRow(Section):
 
 class ContractGoal(Section):
     objective: Annotated[Objective, any_case()] = "revenue"
-    margin: Annotated[float, number(0, MAX_LOAD)] = 0.0
+    margin: Annotated[float, number(0, MAX_MONEY)] = 0.0
     rationing: Annotated[bool, Field(strict=True)] = False
     max_options: Annotated[int, whole(1, MAX_CHANNELS)] | None = None
 
@@ -104,7 +128,8 @@ class Scenario(Section):
     """A whole market and how to run it, with a file's keys as attributes. See `load_scenario`."""
 
     format: Annotated[int, BeforeValidator(_format)] = FORMAT
-    mbs: Mbs
+    mbs: Mbs = NO_MBS
+    payoffs: Payoffs | None = None
     types: tuple[TypeRow, ...] = ()
     radio: Radio | None = None
     uavs: Annotated[tuple[Uav, ...], BeforeValidator(in_their_units)] = ()
@@ -139,6 +164,34 @@ class Scenario(Section):
         """The columns of a trace that the types name."""
         return tuple(dict.fromkeys(entry.column for entry in self.types if entry.column))
 
+    @property
+    def has_mbs(self) -> bool:
+        """If not, `mbs` is a stand-in with no channels and no load."""
+        return bool(self.mbs.channels)
+
+    @property
+    def own_names(self) -> list[str]:
+        """The names of the numbers that types give for the operator's formula."""
+        return list(dict.fromkeys(name for entry in self.types for name in entry.numbers))
+
+    @property
+    def counts_users_served(self) -> bool:
+        """Whether every operator has the paper's payoff."""
+        keys = self.payoffs
+        if keys and not (keys.is_usual and keys.shared.get("value", 1) == 1):
+            return False
+        return not any(entry.worth or entry.value not in (None, 1) for entry in self.types)
+
+    @property
+    def has_own_payoffs(self) -> bool:
+        """Whether any payoff, an operator's or the manager's, is other than the paper's."""
+        has_section = self.payoffs is not None and self.payoffs != Payoffs()
+        return has_section or self.mbs.value not in (None, 1) or not self.counts_users_served
+
+    @model_serializer(mode="wrap")
+    def _without_a_stand_in(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {key: body for key, body in dump(self).items() if key != "mbs" or self.has_mbs}
+
     def to_toml(self) -> str:
         """A scenario file with every setting spelt out, but for those left to adapt."""
         sections = self.model_dump(exclude_none=True)
@@ -147,10 +200,17 @@ class Scenario(Section):
         parts = [f"format = {sections.pop('format')}\n"]
         for name, body in sections.items():
             if isinstance(body, dict):
-                parts.append(f"[{name}]\n{tomli_w.dumps(body)}")
+                parts.append(tomli_w.dumps({name: body}))
             else:
                 parts += [f"[[{name}]]\n{tomli_w.dumps(row)}" for row in body]
         return "\n".join(parts)
+
+    @field_validator("types", mode="before")
+    @classmethod
+    def _numbers_are_named(cls, rows: Any, info: ValidationInfo) -> Any:
+        if "payoffs" in info.data:  # or else that section is faulty, and its names are not known
+            refuse_unknown_numbers(rows, TypeRow.model_fields, info.data["payoffs"] or Payoffs())
+        return rows
 
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:
@@ -188,21 +248,21 @@ class Scenario(Section):
             f"has {kind}, which cannot go with [[uavs]]": replayed and self.uavs,
             f"has {kind} but no demand.file": replayed and not self.demand.file,
             "has no mbs.load, the mean number of the base station's own users": (
-                self.mbs.load is None and not replayed
+                self.mbs.load is None and not (replayed or (self.payoffs or Payoffs()).cost_total)
             ),
         }
-        for i, entry in enumerate(self.types, 1):
-            conflicts[f"has no types.{i}.load"] = entry.load is None and not replayed
         for i, row in enumerate(self.menu, 1):
             conflicts[
                 f"has {self.mbs.channels} mbs.channels, but option {i} of the menu "
                 f"offers {row.channels}"
-            ] = row.channels > self.mbs.channels
+            ] = self.has_mbs and row.channels > self.mbs.channels
         for conflict, found in conflicts.items():
             if found:
                 raise ValueError(conflict)
+        for fault in payoff_faults(self):
+            raise ValueError(fault)
         for what, size, most in (
-            ("types", len({entry.load or entry.column for entry in self.types}), MAX_TYPES),
+            ("types", len({(e.load or e.column, e.own) for e in self.types}), MAX_TYPES),
             ("operators (types.count)", sum(entry.count for entry in self.types), MAX_OPERATORS),
             (
                 "different pairs of load and actual_load",
