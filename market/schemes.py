@@ -8,15 +8,9 @@ from .contract import BaseContract
 from .open_markets.contract import OpenMarket
 from .problem import Goal, Market
 from .solver import AnyMarket, solve
+from .solvers import posted
 from .solvers.methods import Solver
-from .solvers.posted import (
-    NO_SALE,
-    Sale,
-    auction,
-    complete_information,
-    linear_price,
-    single_option,
-)
+from .solvers.posted import NO_SALE, Sale
 
 
 def schemes_and_solver(
@@ -39,15 +33,33 @@ def compare_schemes(market: Market, goal: Goal, solver: Solver | None = None) ->
     best = (solver or Solver(market)).best
     plain = replace(goal, objective="revenue", rationing=False)
 
-    def posted(scheme: Callable[[Market], Sale]) -> Sale:
+    if market.counts_users:
+        simple = posted
+    else:
+        from .solvers import any_schemes as simple  # imports slow parts of SciPy
+
+    def at_its_best(scheme: Callable[[Market], Sale]) -> Sale:
         return scheme(market) if market.types else NO_SALE
 
-    return {
+    schemes = {
         "optimal": Sale.of(best(plain)),
         "social": Sale.of(best(replace(plain, objective="welfare"))),
-        "complete_information": posted(complete_information),
-        "linear_price": posted(linear_price),
-        "single_option": posted(single_option),
-        "rationed": Sale.of(best(replace(plain, rationing=True))),
-        "auction": posted(auction),
+        "complete_information": at_its_best(simple.complete_information),
+        "linear_price": at_its_best(simple.linear_price),
+        "single_option": at_its_best(simple.single_option),
     }
+    if market.counts_users:
+        schemes["rationed"] = Sale.of(best(replace(plain, rationing=True)))
+        schemes["auction"] = at_its_best(posted.auction)
+    return schemes
+
+
+def left_out(market: AnyMarket) -> list[str]:
+    """Notes on the schemes that this market does not have."""
+    if isinstance(market, OpenMarket) or market.counts_users:
+        return []
+    return [
+        "The schemes rationed and auction are left out. They share out a base station's channels "
+        "one at a time, best bid first, which suits only payoffs that are the users served times "
+        "a value. Nor do linear_price and single_option cap their sales here."
+    ]

@@ -100,6 +100,8 @@ def frontier(contract: Contract) -> Frontier:
             "frontier needs the contract of a fixed population with known types, as optimal_menu "
             "gives it; in an open market or under a policy, nobody chooses the total that is sold"
         )
+    if contract.market.supply.is_stated:
+        raise InputError("frontier draws the paper's Fig. 5, and so takes no payoffs of one's own")
     market, goal = contract.market, replace(contract.goal, rationing=False)
     rows = ordered_types.Rows.of_types(market, running_total(market.gains()))
     sack = rows.knapsack(goal, by_price=bool(goal.margin))

@@ -48,7 +48,7 @@ class _Partial(NamedTuple):
 
 
 class Search:
-    """Finds the shadow prices, and so the `ceiling` L, as it is built. `best` goes on from there."""
+    """Finds the shadow prices and the `ceiling` L as it is built. `best` goes on from there."""
 
     def __init__(self, sack: Knapsack, limits: Limits) -> None:
         self._sack, self._limits = sack, limits
@@ -132,7 +132,7 @@ class Search:
         values = stages[-1].value - sack.costs[stages[-1].sold]
         best = np.flatnonzero(values >= values.max() - EQUALLY_GOOD)
         at, sizes = best[stages[-1].paid[best].argmin()], []
-        value = values[at]
+        value = float(values[at])
         for stage in stages[:0:-1]:
             sizes.append(int(stage.size[at]))
             at = stage.parent[at]

@@ -1,4 +1,7 @@
-"""Ways to sell without a menu: a price a channel, one option, an auction, or by reading minds."""
+"""Ways to sell without a menu: a price a channel, one option, an auction, or by reading minds.
+
+These take each channel to add less than the one before. For other payoffs, see `any_schemes`.
+"""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
@@ -9,6 +12,7 @@ from ..contract import BaseContract, Contract
 from ..laws import running_total
 from ..menu import STAY_OUT, TIE, Option
 from ..problem import Goal, Market
+from ..words import Words
 from .assignment import EQUALLY_GOOD
 
 
@@ -25,7 +29,8 @@ class Sale:
     def of(cls, contract: BaseContract, terms: str = "") -> Self:
         """By default, the terms say what the menu is best for."""
         if not terms:
-            terms = f"the best menu {'' if contract.optimal else 'found '}for {contract.objective}"
+            objective = getattr(contract.market, "words", Words()).objective(contract.objective)
+            terms = f"the best menu {'' if contract.optimal else 'found '}for {objective}"
             terms += ", if types may be split" if contract.goal.rationing else ""
             terms += "; has quotas" if contract.menu.stock else ""
         return cls(contract.revenue, contract.welfare, contract.channels_sold, terms)
@@ -68,7 +73,7 @@ def complete_information(market: Market) -> Sale:
     """The manager sees each load, sells each channel where it serves most, and takes it all."""
     served = running_total(_Bids.of(market).highest(market.channels))
     net = served - market.costs[: len(served)]
-    sold = _first_best(net)
+    sold = _first_best(net, market)
     return Sale(float(net[sold]), float(net[sold]), sold, "each operator pays all that it gains")
 
 
@@ -103,7 +108,7 @@ def linear_price(market: Market) -> Sale:
     if not sold:
         return NO_SALE
     cost = market.costs.item(sold)
-    terms = f"{price:.3f} a channel" + f", at most {sold:,} sold" * is_capped
+    terms = f"{market.words.money(price, 3)} a channel" + f", at most {sold:,} sold" * is_capped
     return Sale(price * sold - cost, float(bids.highest(sold).sum()) - cost, sold, terms)
 
 
@@ -118,7 +123,8 @@ def single_option(market: Market) -> Sale:
     contract = single_option_contract(market, Goal(rationing=True))
     if not contract.channels_sold:
         return NO_SALE
-    terms = str(contract.menu[1]) + "".join(f", at most {n:,} sold" for _, n in contract.stock)
+    terms = market.words.option(contract.menu[1])
+    terms += "".join(f", at most {n:,} sold" for _, n in contract.stock)
     return Sale(contract.revenue, contract.welfare, contract.channels_sold, terms)
 
 
@@ -133,7 +139,7 @@ def single_option_contract(market: Market, goal: Goal) -> Contract:
         prices = np.repeat(worth[order], (most - ahead).clip(0, counts[order])) - goal.margin
         lots = np.arange(1, len(prices) + 1)
         revenue = prices * lots - market.costs[size * lots]
-        if revenue[i := _first_best(revenue)] > record + EQUALLY_GOOD:
+        if revenue[i := _first_best(revenue, market)] > record + EQUALLY_GOOD * market.scale:
             record, option = revenue[i], Option(size, prices.item(i))
             buyers[order] = (i + 1 - ahead).clip(0, counts[order])
     orders = [(t, n, option) for t, n in enumerate(buyers.tolist())]
@@ -145,15 +151,15 @@ def single_option_contract(market: Market, goal: Goal) -> Contract:
 def _best_linear(market: Market, bids: _Bids, capped: bool) -> tuple[int, float, bool]:
     """The channels sold, at the last one's bid; and whether more are wanted at that price."""
     prices = bids.highest(market.channels + 1)
-    is_capped = np.append(np.diff(prices) >= -TIE, False)[: market.channels]
+    is_capped = np.append(np.diff(prices) >= -TIE * market.scale, False)[: market.channels]
     sold = np.arange(1, len(is_capped) + 1)
     revenue = prices[: len(sold)] * sold - market.costs[sold]
     if not capped:
         revenue[is_capped] = -np.inf
-    if revenue[i := _first_best(revenue)] <= EQUALLY_GOOD:
+    if revenue[i := _first_best(revenue, market)] <= EQUALLY_GOOD * market.scale:
         return 0, 0.0, False
     return i + 1, prices.item(i), bool(is_capped[i])
 
 
-def _first_best(values: np.ndarray) -> int:
-    return int((values >= values.max() - EQUALLY_GOOD).argmax())
+def _first_best(values: np.ndarray, market: Market) -> int:
+    return int((values >= values.max() - EQUALLY_GOOD * market.scale).argmax())

@@ -58,7 +58,7 @@ def measured(market: Market) -> Supply:
         raise InputError(
             f"payoffs.budget is for a manager who buys, so no worth may be above 0; but a quantity "
             f"of {market.words.amount(size):g} is worth {worths.max():.4g} to type "
-            f"{market.types[t]}. Write an operator's cost with a minus sign, or leave the budget out"
+            f"{market.types[t]}. Write an operator's cost with a minus sign, or drop the budget"
         )
     for kind in market.types:
         listed = kind.payoff.worth if isinstance(kind.payoff, ListedWorth) else ()

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator, Mapping
 from difflib import get_close_matches
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, model_validator
 
 from ...market.formulas import Formula
 from ...market.problem import ABOVE_ZERO, MAX_CHANNELS, MAX_MONEY, checked
@@ -47,7 +47,7 @@ class NamedNumbers(Section):
     """A section that also takes numbers under names of the user's own."""
 
     model_config = ConfigDict(extra="allow")
-    __pydantic_extra__: dict[str, Money] = Field(init=False)  # pyright: ignore
+    __pydantic_extra__: dict[str, Money]  # pyright: ignore
 
     @property
     def numbers(self) -> dict[str, float]:

@@ -17,7 +17,7 @@ def refuse_unknown_numbers(rows: Any, fields: Collection[str], keys: Payoffs) ->
     rows = rows if isinstance(rows, list | tuple) else ()
     given = [(i, key) for i, row in enumerate(rows) if isinstance(row, Mapping) for key in row]
     known = {*fields, *keys.own_names}
-    # If the formula names what no type gives, the misspelling may be there; `payoff_faults` says so.
+    # If the formula names what no type gives, the misspelling may be there: see `payoff_faults`.
     if not set(keys.needed_names) <= {"load", *(key for _, key in given)}:
         return
     unknown: list[Any] = [
@@ -64,7 +64,7 @@ def _faults_of_types(scenario: Any, keys: Payoffs) -> Iterator[str]:
                 'in payoffs.constants, or set population.loads = "types"'
             )
         if entry.worth and numbers:
-            yield f"has types.{i}.worth, in place of a formula, and so no use for its {min(numbers)}"
+            yield f"has types.{i}.worth, which replaces the formula, and an unused {min(numbers)}"
         if "value" in numbers and "value" not in own_names:
             yield f"has types.{i}.value, which payoffs.operator does not name"
         if entry.actual_load and not (entry.load or is_replayed):
