@@ -47,11 +47,18 @@ class NamedNumbers(Section):
     """A section that also takes numbers under names of the user's own."""
 
     model_config = ConfigDict(extra="allow")
-    __pydantic_extra__: dict[str, Money]  # pyright: ignore
+
+    @model_validator(mode="before")
+    @classmethod
+    def _extras_are_numbers(cls, keys: Any) -> Any:
+        if not isinstance(keys, dict):
+            return keys
+        names = [name for name in keys if name not in cls.model_fields]
+        return keys | {n: checked(f"has {n}, which", keys[n], -MAX_MONEY, MAX_MONEY) for n in names}
 
     @property
     def numbers(self) -> dict[str, float]:
-        return dict(self.__pydantic_extra__ or {})
+        return dict(self.model_extra or {})
 
     def __hash__(self) -> int:
         return hash((*self.__dict__.values(), frozenset(self.numbers.items())))

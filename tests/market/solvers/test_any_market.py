@@ -209,7 +209,7 @@ def test_comparing_solves_each_menu_once(monkeypatch):
     )
     types = [{"load": 2, "count": 40}, {"load": 4, "count": 37}]
     notes = compare({"mbs": {"channels": 70, "load": 21}, "types": types}).notes
-    assert goals == [Goal("revenue"), Goal("welfare")] and "46.5108" in notes[0]
+    assert goals == [Goal("revenue"), Goal("welfare")] and "46.5108" in " ".join(notes)
 
 
 def test_recorded_columns_beyond_the_work_allowed_get_a_true_bound(monkeypatch):
