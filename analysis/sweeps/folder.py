@@ -18,20 +18,23 @@ from ..reports.formats import json_text
 from .grid import RunKey, SweepGrid
 from .jobs import RunResult
 from .manifest import manifest_of, verify_manifest
+from .own_code import OwnCode, in_words
 from .rows import csv_line, csv_lines, row
 
 MANIFEST, JOURNAL, RESULTS = "sweep.json", "runs.jsonl", "results.csv"
 SUMMARY, REPORT = "summary.csv", "report.html"
+_OWN_CODE = "given_in_python"  # a key of the manifest
 
 
 class Folder:
     """`done` holds the runs that earlier commands finished; those that broke down are left out."""
 
-    def __init__(self, path: Path, grid: SweepGrid, journal: BinaryIO) -> None:
+    def __init__(self, path: Path, grid: SweepGrid, own: OwnCode, journal: BinaryIO) -> None:
         self._path, self._grid, self._journal = path, grid, journal
-        self.notes = _examine(path, grid)
+        self.notes = _examine(path, grid, own)
         if not (path / MANIFEST).exists():
-            self._replace({MANIFEST: json_text(manifest_of(grid))})
+            given = {_OWN_CODE: own.marks} if own.marks else {}
+            self._replace({MANIFEST: json_text(manifest_of(grid) | given)})
         stored = self._read_journal()
         most = max((run.replication for run, _ in stored), default=0)
         if most > grid.replications:
@@ -101,11 +104,11 @@ class Folder:
 
 
 @contextmanager
-def open_folder(path: Path, grid: SweepGrid) -> Iterator[Folder]:
+def open_folder(path: Path, grid: SweepGrid, own: OwnCode) -> Iterator[Folder]:
     """The folder of this sweep, new or half done, for this process alone."""
     try:
         recover(path, {file for each in grid.scenarios for file in each.origin.files})
-        _examine(path, grid)  # before anything is written in someone else's folder
+        _examine(path, grid, own)  # before anything is written in someone else's folder
         path.mkdir(parents=True, exist_ok=True)
         journal = (path / JOURNAL).open("a+b")
     except OSError as error:
@@ -113,15 +116,22 @@ def open_folder(path: Path, grid: SweepGrid) -> Iterator[Folder]:
     with journal:
         if lock(journal) is False:
             raise InputError(f"{path}: another sweep is at work there; let it end, or stop it")
-        yield Folder(path, grid, journal)
+        yield Folder(path, grid, own, journal)
 
 
-def _examine(path: Path, grid: SweepGrid) -> list[str]:
+def _examine(path: Path, grid: SweepGrid, own: OwnCode) -> list[str]:
     """Refuse a folder that holds other results; return what the user should know of this one."""
     files = [path / name for name in (JOURNAL, RESULTS, SUMMARY, REPORT)]
     taken = [file.name for file in files if file.exists() and file.stat().st_size]
     if (path / MANIFEST).exists():
-        return verify_manifest(path / MANIFEST, grid)
+        notes = verify_manifest(path / MANIFEST, grid)
+        stored = json.loads((path / MANIFEST).read_bytes()).get(_OWN_CODE, {})
+        if stored != own.marks:
+            raise InputError(
+                f"{path} holds a different sweep: it has {in_words(stored)}, and this one has "
+                f"{in_words(own.marks)}; choose another folder"
+            )
+        return notes
     if taken:
         raise InputError(
             f"{path} already holds {taken[0]} but no {MANIFEST}; choose another folder"

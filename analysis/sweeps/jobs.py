@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 from ...agents.model import SpectrumMarket
 from ..validation.verdict import validate
 from .grid import RunKey, SweepGrid
+from .own_code import OwnCode
 
 
 class RunResult(NamedTuple):
@@ -27,15 +28,15 @@ Jobs = Iterable[tuple[RunKey, bytes]]
 T = TypeVar("T")
 
 
-def job_for(grid: SweepGrid, run: RunKey) -> bytes:
+def job_for(grid: SweepGrid, run: RunKey, own: OwnCode) -> bytes:
     """All that a worker needs, tables and trace included: it reads no files."""
-    return pickle.dumps((grid.scenarios[run.point], grid.seed(run.replication)))
+    return pickle.dumps((grid.scenarios[run.point], grid.seed(run.replication), own.pickled))
 
 
 def perform(job: bytes) -> RunResult:
     try:
-        scenario, seed = pickle.loads(job)
-        model = SpectrumMarket(scenario, rng=seed)
+        scenario, seed, own_code = pickle.loads(job)
+        model = SpectrumMarket(scenario, rng=seed, **pickle.loads(own_code))
         model.run_model()
         result = validate(model)
     except Exception as error:

@@ -9,6 +9,8 @@ from typing import Any
 
 import pandas as pd
 
+from ...agents.policies import PolicyFactory
+from ...agents.population import Behaviours
 from ...market.errors import InputError
 from ...market.problem import checked
 from ...scenarios.reading.loading import ScenarioSource
@@ -18,6 +20,7 @@ from .folder import open_folder
 from .grid import MAX_RUNS, Progress, make_grid
 from .jobs import job_for
 from .local import run_locally, usable_cores
+from .own_code import NO_CODE, OwnCode
 from .rows import results_frame
 from .summary import Summary
 from .values import Varied
@@ -33,6 +36,8 @@ def sweep(
     out: str | os.PathLike[str] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
+    policy: PolicyFactory | None = None,
+    behaviour: Behaviours = None,
 ) -> pd.DataFrame:
     """Run every combination of the varied values.
 
@@ -44,6 +49,7 @@ def sweep(
         out: a folder in which runs are stored as they finish, and from which the same call resumes.
         jobs: how many processes to use; by default, one a core.
         scheduler: the address of a Dask scheduler, to use its workers instead.
+        policy, behaviour: your own classes for every run, as `SpectrumMarket` takes them.
 
     Returns:
         A row for each run: the varied values, the seed, the verdict and the totals.
@@ -56,6 +62,7 @@ def sweep(
         out=None if out is None else Path(out),
         jobs=jobs,
         scheduler=scheduler,
+        own=OwnCode(policy, behaviour),
         tell=logging.getLogger("uavmarket").warning,
         progress=lambda description, total: nullcontext(lambda amount: None),
     ).results
@@ -72,6 +79,7 @@ def run_sweep(
     scheduler: str | None,
     tell: Callable[[str], object],
     progress: Progress,
+    own: OwnCode = NO_CODE,
 ) -> Summary:
     """`sweep`, with settings beside the varied ones, and with a voice."""
     replications = int(checked("replications", replications, 1, MAX_RUNS, whole=True))
@@ -85,7 +93,7 @@ def run_sweep(
 
     with ExitStack() as stack:
         client = stack.enter_context(connected(scheduler)) if scheduler else None
-        folder = stack.enter_context(open_folder(out, grid)) if out else None
+        folder = stack.enter_context(open_folder(out, grid, own)) if out else None
         outcomes = dict(folder.done) if folder else {}
         notes = (*grid.notes, *(folder.notes if folder else ()))
         for note in notes:
@@ -95,7 +103,7 @@ def run_sweep(
         if outcomes:
             tell(f"{out} already holds {len(outcomes):,} of the {grid.size:,} runs.")
 
-        to_do = ((run, job_for(grid, run)) for run in grid.runs() if run not in outcomes)
+        to_do = ((run, job_for(grid, run, own)) for run in grid.runs() if run not in outcomes)
         if client:
             finished = run_on_cluster(to_do, client, tell)
         else:
@@ -107,7 +115,7 @@ def run_sweep(
                 outcomes[run] = outcome
                 advance(1)
 
-        summary = Summary(grid, results_frame(grid, outcomes), notes)
+        summary = Summary(grid, results_frame(grid, outcomes), notes, own)
         if folder:
             from .report import report_html  # Matplotlib is slow to import
 

@@ -12,6 +12,7 @@ from scipy.special import stdtrit
 from ..tables import Table
 from .grid import SweepGrid
 from .manifest import FORMAT
+from .own_code import NO_CODE, OwnCode
 from .rows import FIGURES
 
 CONFIDENCE = 0.95
@@ -34,6 +35,7 @@ class Summary:
     grid: SweepGrid
     results: pd.DataFrame
     notes: tuple[str, ...]
+    own: OwnCode = NO_CODE
 
     @property
     def keys(self) -> list[str]:

@@ -86,9 +86,9 @@ def test_a_run_that_raises_or_kills_its_worker_is_recorded_and_is_retried_on_res
     monkeypatch.setattr("uavmarket.analysis.sweeps.report._figures", lambda summary: [])
     traps = {0: Trap(int, "=no number"), 2: Trap(os._exit, 9)}
 
-    def trapped(grid, run):
+    def trapped(grid, run, own):
         is_trapped = run.point in traps and run.replication == 2
-        return pickle.dumps(traps[run.point]) if is_trapped else job_for(grid, run)
+        return pickle.dumps(traps[run.point]) if is_trapped else job_for(grid, run, own)
 
     with monkeypatch.context() as patch:
         patch.setattr(running, "job_for", trapped)
@@ -124,7 +124,7 @@ def test_a_script_needs_no_main_guard_and_loads_neither_matplotlib_nor_dask(tmp_
 def test_workers_use_one_thread_for_linear_algebra(monkeypatch):
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "64")
     probe = Trap(exec, "import os; raise ValueError(os.environ['OPENBLAS_NUM_THREADS'])")
-    monkeypatch.setattr(running, "job_for", lambda grid, run: pickle.dumps(probe))
+    monkeypatch.setattr(running, "job_for", lambda *_: pickle.dumps(probe))
     assert sweep(SHORT).error.tolist() == ["ValueError: 1"]
 
 
