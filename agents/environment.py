@@ -56,6 +56,7 @@ class ManagerEnvironment(gymnasium.Env[np.ndarray, np.ndarray]):
         config: a scenario, or anything that `load_scenario` reads.
         max_channels: the largest option, and so the length of an action. By default, as many as an
             operator with `manager.max_load` would use.
+        regret: whether `info` has the exact regret, which may take most of a step's time.
         behaviour: as for `SpectrumMarket`.
         kwargs: keys of the scenario to override, such as `**{"run.ticks": 100}`.
 
@@ -67,6 +68,7 @@ class ManagerEnvironment(gymnasium.Env[np.ndarray, np.ndarray]):
         config: ScenarioSource = "open-market",
         *,
         max_channels: int | None = None,
+        regret: bool = True,
         behaviour: Behaviours = None,
         render_mode: None = None,  # some trainers pass it to every environment
         **kwargs: Any,
@@ -90,8 +92,9 @@ class ManagerEnvironment(gymnasium.Env[np.ndarray, np.ndarray]):
         self.observation_space = gymnasium.spaces.Box(0, 1, (most + 2,), np.float32)
 
         self._mbs_loads = [market.mbs.load for market in self.model.plan.markets]
-        assert self.model.ledger.informed
-        self._regret = Regret(self.model.ledger.informed, most)
+        self._informed = self.model.ledger.informed
+        assert self._informed
+        self._regret = Regret(self._informed, most) if regret else None
 
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
@@ -101,21 +104,22 @@ class ManagerEnvironment(gymnasium.Env[np.ndarray, np.ndarray]):
         if seed is None or seed > MAX_SEED:
             seed = int(self.np_random.integers(MAX_SEED))
         self.model = self._new_model(seed)
-        self.model.ledger.informed = self._regret.informed  # which keeps the menus that it solved
+        self.model.ledger.informed = self._informed  # which keeps the menus that it solved
         return self._observation(), {}
 
     def step(self, action: np.ndarray) -> tuple[np.ndarray, float, bool, bool, dict[str, Any]]:
         """Post the menu that the `action` describes, and play a round.
 
         The last of the results is `info`, which is for the experimenter and not for the agent:
-        `regret`, `informed`, `informed_is_optimal`, and the round's `revenue` and `welfare`.
+        the round's `revenue` and `welfare`, and `regret`, `informed` and `informed_is_optimal`.
         """
         rounds_done = self.model.ledger.rounds
         menu = self._policy.menu = self.menu_for(action)
         self.model.step()
-        totals = RoundTotals(*self.model.ledger.history.latest[: len(RoundTotals._fields)])  # pyright: ignore[reportArgumentType]
-        info = self._regret.of(menu, rounds_done)._asdict()
-        info |= {"revenue": float(totals.revenue), "welfare": float(totals.welfare)}
+        totals = dict(zip(RoundTotals._fields, self.model.ledger.history.latest, strict=False))
+        info = {name: float(totals[name]) for name in ("revenue", "welfare")}
+        if self._regret:
+            info |= self._regret.of(menu, rounds_done)._asdict()
         reward = info[self._scenario.contract.objective]
         return self._observation(), reward, False, not self.model.running, info
 

@@ -11,12 +11,17 @@ import pandas as pd
 from ..agents.model import SpectrumMarket
 from ..scenarios.schema.scenario import Scenario
 from .folders import output_folder, write_files
-from .reports.run_files import FILES, run_files
+from .reports.print_files import check_kind
+from .reports.run_files import FILES, PRINT_FILES, run_files
 from .validation.verdict import validate
 
 
 def save_run(
-    model: SpectrumMarket, out: str | os.PathLike[str], *, overwrite: bool = False
+    model: SpectrumMarket,
+    out: str | os.PathLike[str],
+    *,
+    overwrite: bool = False,
+    for_print: str | None = None,
 ) -> None:
     """Write the tables and the report that `uavmarket run --out` writes.
 
@@ -24,14 +29,17 @@ def save_run(
         model: a model that has played at least one round since its warm-up.
         out: the folder to write into.
         overwrite: whether to replace the results that are already there.
+        for_print: "pdf" or "svg", to add each figure at the width of a column, with its data as
+            CSV, and each table as LaTeX.
     """
+    check_kind(for_print)
     result = validate(model)
     with run_folder(model.config, Path(out), overwrite) as folder:
-        write_files(folder, run_files(model, result))
+        write_files(folder, run_files(model, result, for_print))
 
 
 def run_folder(scenario: Scenario, out: Path, overwrite: bool) -> AbstractContextManager[Path]:
-    return output_folder(out, FILES, overwrite, scenario.origin.files)
+    return output_folder(out, FILES + PRINT_FILES, overwrite, scenario.origin.files)
 
 
 @contextmanager

@@ -13,7 +13,7 @@ class Table:
 
     def __repr__(self) -> str:
         widths = [max(map(len, column)) for column in zip(self.headers, *self.rows, strict=True)]
-        words = self._word_columns()
+        words = self.word_columns()
         lines = [
             "  ".join(
                 cell.ljust(width) if left else cell.rjust(width)
@@ -25,7 +25,7 @@ class Table:
 
     def __html__(self) -> str:
         """Jinja calls this, and so takes the table for markup; the cells are escaped here."""
-        styles = [' style="text-align:left"' * left for left in self._word_columns()]
+        styles = [' style="text-align:left"' * left for left in self.word_columns()]
 
         def line(tag: str, cells: Sequence[str]) -> str:
             pairs = zip(cells, styles, strict=True)
@@ -37,6 +37,6 @@ class Table:
 
     _repr_html_ = __html__
 
-    def _word_columns(self) -> list[bool]:
+    def word_columns(self) -> list[bool]:
         """Words line up on the left, and numbers on the right."""
         return [any(row[i][:1].isalpha() for row in self.rows) for i in range(len(self.headers))]

@@ -5,8 +5,18 @@ from typing import Annotated
 
 import typer
 
-from .console import show_result, tell
-from .options import DEFAULT_SCENARIO, AsJson, Out, Overwrite, ScenarioName, Settings, read_scenario
+from .console import progress_bar, show_result, tell
+from .options import (
+    DEFAULT_SCENARIO,
+    AsJson,
+    ForPrint,
+    Out,
+    Overwrite,
+    ScenarioName,
+    Settings,
+    check_for_print,
+    read_scenario,
+)
 
 
 def solve(
@@ -37,18 +47,34 @@ def solve(
 def compare(
     scenario: ScenarioName = DEFAULT_SCENARIO,
     settings: Settings = None,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=A,B,C",
+            help="Compare at each value of one setting: a list, or a range such as "
+            "mbs.load=90:160:10 (first, last, step).",
+        ),
+    ] = None,
     out: Out = None,
     overwrite: Overwrite = False,
+    for_print: ForPrint = None,
     as_json: AsJson = False,
 ) -> None:
     """Set the optimal menu beside other ways to sell. --out adds a figure."""
-    config = read_scenario(scenario, settings)
+    check_for_print(for_print, out)
 
     from ..analysis import comparison
 
-    result = comparison.compare(config)
+    if vary:
+        from ..analysis.sweeps.values import parse_varied
+        from ..scenarios.reading.overrides import parse_setting
+
+        fixed = dict(map(parse_setting, settings or []))
+        result = comparison.compare_along(scenario, fixed, parse_varied(vary), progress_bar)
+    else:
+        result = comparison.compare(read_scenario(scenario, settings))
     if out:
-        result.save(out, overwrite=overwrite)
+        result.save(out, overwrite=overwrite, for_print=for_print)
     show_result(result, as_json)
     if out:
         tell(f"Saved in {out}; the figure is {out / 'comparison.png'}")

@@ -29,6 +29,25 @@ Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Save the results 
 Overwrite = Annotated[
     bool, typer.Option("--overwrite", help="Replace earlier results in the --out folder.")
 ]
+ForPrint = Annotated[
+    str | None,
+    typer.Option(
+        metavar="pdf|svg",
+        help="With --out, also save each figure at the width of a journal's column, its data as "
+        "CSV, and each table as LaTeX.",
+    ),
+]
+
+
+def check_for_print(kind: str | None, out: Path | None) -> None:
+    """Before any long work."""
+    if kind is None:
+        return
+    from ..analysis.reports.print_files import check_kind
+
+    check_kind(kind)
+    if not out:
+        raise typer.BadParameter("--for-print needs --out DIR to save its files in")
 
 
 def read_scenario(

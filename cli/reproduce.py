@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from .console import show_result, tell
-from .options import AsJson, Overwrite
+from .options import AsJson, ForPrint, Overwrite
 
 
 def reproduce(
@@ -14,11 +14,12 @@ def reproduce(
         Path, typer.Option(metavar="DIR", help="Save the figures and the report in this folder.")
     ],
     overwrite: Overwrite = False,
+    for_print: ForPrint = None,
     as_json: AsJson = False,
 ) -> None:
     """Redraw the paper's figures, and check its claims."""
     from ..analysis import paper
 
     tell("Solving and drawing; this takes some seconds.")
-    show_result(paper.reproduce(out, overwrite=overwrite), as_json)
+    show_result(paper.reproduce(out, overwrite=overwrite, for_print=for_print), as_json)
     tell(f"Saved in {out}; open {out / 'report.html'}")

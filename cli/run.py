@@ -7,7 +7,17 @@ from typing import Annotated
 import typer
 
 from .console import progress_bar, show, show_result, tell
-from .options import DEFAULT_SCENARIO, AsJson, Out, Overwrite, ScenarioName, Settings, read_scenario
+from .options import (
+    DEFAULT_SCENARIO,
+    AsJson,
+    ForPrint,
+    Out,
+    Overwrite,
+    ScenarioName,
+    Settings,
+    check_for_print,
+    read_scenario,
+)
 
 _EXIT_STATUS = {"pass": 0, "fail": 1, "inconclusive": 3}
 
@@ -22,6 +32,7 @@ def run(
     settings: Settings = None,
     out: Out = None,
     overwrite: Overwrite = False,
+    for_print: ForPrint = None,
     save_arrivals: Annotated[
         bool, typer.Option("--save-arrivals", help="With --out, also save every tick's users.")
     ] = False,
@@ -33,6 +44,7 @@ def run(
     """Simulate trading, and test whether each type picks its option."""
     if save_arrivals and not out:
         raise typer.BadParameter("--save-arrivals needs --out DIR to save them in")
+    check_for_print(for_print, out)
     config = read_scenario(scenario, settings, {"run.seed": seed, "menu": menu})
 
     from ..agents import SpectrumMarket
@@ -55,7 +67,7 @@ def run(
             model.run_model(advance)
         result = validate(model)
         if folder:
-            write_files(folder, run_files(model, result))
+            write_files(folder, run_files(model, result, for_print))
 
     if not as_json:
         length = f"{counted(config.run.rounds, 'round')} of {counted(config.run.ticks, 'tick')}"

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from .console import progress_bar, show_result, tell
-from .options import DEFAULT_SCENARIO, AsJson, ScenarioName, Settings
+from .options import DEFAULT_SCENARIO, AsJson, ForPrint, ScenarioName, Settings
 
 _INTERRUPTED = 130
 
@@ -35,6 +35,7 @@ def sweep(
         str | None, typer.Option(metavar="ADDRESS", help="Use this Dask scheduler's workers.")
     ] = None,
     settings: Settings = None,
+    for_print: ForPrint = None,
     as_json: AsJson = False,
 ) -> None:
     """Run a scenario over a grid of settings. If it is stopped, the same command resumes it."""
@@ -53,6 +54,7 @@ def sweep(
             scheduler=scheduler,
             tell=tell,
             progress=progress_bar,
+            for_print=for_print,
         )
     except KeyboardInterrupt:
         tell(f"Stopped. The finished runs are in {out}, and the same command resumes.")

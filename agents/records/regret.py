@@ -12,8 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...market.errors import InputError
-from ...market.menu import TIE, Menu
+from ...market.menu import Menu
 from ...market.open_markets.contract import OpenContract, OpenMarket
+from ...market.open_markets.second_choices import best_so_far
 from ...market.problem import Market, Objective
 from .informed import InformedBenchmark
 
@@ -32,14 +33,14 @@ class Regret:
     """Judges menus whose options have up to `largest` channels."""
 
     def __init__(self, informed: InformedBenchmark, largest: int) -> None:
-        self.informed = informed
+        self._informed = informed
         market = informed.contract(0).market
         if isinstance(market, Market):
             _refuse_too_many_queues(market, largest)
 
     def of(self, menu: Menu, rounds_done: int) -> Shortfall:
         """For the MBS's load in the round after `rounds_done`."""
-        best = self.informed.contract(rounds_done)
+        best = self._informed.contract(rounds_done)
         market, goal = best.market, best.goal
         # The informed manager keeps to limits that nothing holds the posted menu to.
         is_optimal = best.optimal and not goal.margin and not goal.max_options
@@ -58,8 +59,7 @@ def fixed_value(market: Market, menu: Menu, objective: Objective) -> tuple[float
     counts, sizes, gains = [], [], []  # of the types that buy; the last two by the channels left
     for payoff, count in zip(market.payoffs, market.counts, strict=True):
         profits = menu.profits(payoff)
-        is_best_so_far = profits >= np.maximum.accumulate(profits) - TIE
-        taken = np.maximum.accumulate(is_best_so_far * np.arange(len(menu)))[last_to_fit]
+        taken = best_so_far(profits)[last_to_fit]
         if taken[-1]:
             counts.append(count)
             sizes.append(menu.channels[taken])
@@ -92,7 +92,7 @@ def _refuse_too_many_queues(market: Market, largest: int) -> None:
         fitting = market.channels // operators
         raise InputError(
             f"a menu may oversell this fixed population, and its {operators:,} operators can "
-            "queue in too many orders for the regret to be exact. Draw them anew in each round, "
-            f"with population.operators = {operators}"
+            "queue in too many orders for the regret to be exact. Give regret=False, or draw them "
+            f"anew in each round, with population.operators = {operators}"
             + (f"; or give max_channels={fitting}, so that all orders fit" if fitting else "")
         )

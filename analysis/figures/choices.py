@@ -1,6 +1,9 @@
 """Pictures of how operators chose, and of what each choice was worth."""
 
+from typing import Any
+
 import numpy as np
+import pandas as pd
 
 from ...agents.model import SpectrumMarket
 from ...agents.records.by_type import TypeGroup
@@ -12,6 +15,10 @@ from .style import (
     INK,
     ORANGE,
     Plot,
+    add_key,
+    charts,
+    in_column,
+    points,
     some_of,
     styled,
     type_panels,
@@ -39,36 +46,42 @@ def profit_figure(model: SpectrumMarket) -> Plot:
     """
     groups, types = followed_types(model), validate(model).types
     figure, panels = type_panels([each.verdict for each in types])
+    words, tables = model.plan.markets[0].words, []
     for t, axes in panels:
         group, contract = groups[t], groups[t].contracts[0]
         menu = contract.menu
         predicted = menu.profits(group.payoff)
         realised = group.payoff.differences(menu.channels, 0, group.busy).means - menu.prices
         own = [menu.places[option] for option in contract.meant_for[group.type]]
-        axes.axhline(0, color=INK, linewidth=0.8)
-        axes.plot(menu.channels, predicted, color=BLUE, label="predicted")
-        axes.plot(menu.channels, realised, "o", color=INK, markersize=4, label="realised")
-        ring = {"markersize": 13, "fillstyle": "none", "markeredgewidth": 2.5, "color": ORANGE}
-        axes.plot(menu.channels[own], predicted[own], "o", label="its own option", **ring)
+        sizes = words.amount(menu.channels)
+        axes.axhline(0, color=INK, linewidth=points(0.8))
+        axes.plot(sizes, predicted, color=BLUE, label="predicted")
+        dots = {"markersize": points(4), "markevery": some_of(len(menu), 25), "color": INK}
+        axes.plot(sizes, realised, "o", label="realised", **dots)
+        ring = {"markersize": points(13), "fillstyle": "none", "markeredgewidth": points(2.5)}
+        axes.plot(sizes[own], predicted[own], "o", color=ORANGE, label="its own option", **ring)
         # Deep losses on far-off options would flatten the part that matters.
         top, bottom = max(predicted.max(), realised.max()), min(predicted.min(), realised.min())
-        bottom = min(max(bottom, -max(top, 1.0)), *predicted[own], *realised[own])
+        bottom = min(max(bottom, -max(top, words.scale)), *predicted[own], *realised[own])
         pad = max(0.15 * (top - bottom), types[t].tolerance)
         axes.set_title(shortened(group_title(group)), y=1)
         axes.set_ylim(bottom - pad, top + pad)
-        widest = max(menu.channels[predicted >= bottom].max(), menu.channels[:2].max())
+        widest = max(sizes[predicted >= bottom].max(), sizes[:2].max()) or 1
         axes.set_xlim(-0.1 * widest, 1.3 * widest)
-        axes.locator_params(axis="x", integer=True, nbins=4 if widest < 100 else 2)
-    figure.supxlabel("Channels in the option", fontsize=12)
-    figure.supylabel("Profit (users a tick)", fontsize=12)
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="upper center", ncols=3)
-    return figure
+        axes.locator_params(axis="x", integer=words.step == 1, nbins=4 if widest < 100 else 2)
+        columns = {"type": group_title(group), words.size: sizes, "predicted": predicted}
+        is_own = np.isin(np.arange(len(menu)), own)
+        tables.append(pd.DataFrame(columns | {"realised": realised, "own_option": is_own}))
+    figure.supxlabel(f"{words.size.capitalize()} in the option", fontsize="medium")
+    figure.supylabel(f"Profit ({words.unit})", fontsize="medium")
+    add_key(figure, figure.axes[0], columns=3)
+    return figure.showing("profit", pd.concat(tables, ignore_index=True))
 
 
 @styled()
 def choice_figure(model: SpectrumMarket) -> Plot:
     """A figure of how often each of the `model`'s types asked for each number of channels."""
-    ledger = model.ledger
+    ledger, words = model.ledger, model.plan.markets[0].words
     groups = [row.whole for row in ledger.rows()]
     meant = [group.own_sizes for group in groups]
     posted = {option.channels for contract in ledger.posted.values() for option in contract.menu}
@@ -77,22 +90,32 @@ def choice_figure(model: SpectrumMarket) -> Plot:
     shares = np.array([[group.ordered[size] for size in sizes] for group in groups], dtype=float)
     shares *= 100 / np.maximum(shares.sum(axis=1, keepdims=True), 1)
 
-    figure = Plot(figsize=(10, min(6.0, 2.6 + 0.27 * len(groups))))
-    axes = figure.subplots()
+    height = min(6.0, 2.6 + 0.27 * len(groups))
+    figure, (axes,) = charts((10, height), in_a_column=(1, 0.4 * height))
     image = axes.imshow(shares, cmap="Blues", vmin=0, vmax=100, aspect="auto", origin="lower")
     figure.colorbar(image, label="% of its rounds", fraction=0.05, pad=0.03)
-    if max(shares.shape) <= 20:
+    if max(shares.shape) <= (13 if in_column() else 20):
+        middle: Any = {
+            "ha": "center",
+            "va": "center",
+            "size": "x-small" if in_column() else "medium",
+        }
         for t, j in np.argwhere(shares >= 0.5):
             colour = "white" if shares[t, j] > 55 else INK
-            axes.text(j, t, f"{shares[t, j]:.0f}", ha="center", va="center", color=colour)
-        frame = {"fill": False, "edgecolor": ORANGE, "linewidth": 2.5, "clip_on": False}
+            axes.text(j, t, f"{shares[t, j]:.0f}", color=colour, **middle)
+        frame = {"fill": False, "edgecolor": ORANGE, "linewidth": points(2.5), "clip_on": False}
         for t, own in enumerate(meant):
             axes.bar([column[size] for size in own], 1, 1, t - 0.5, zorder=3, **frame)
-    labelled = some_of(len(sizes), 20 if sizes[-1] < 100 else 12)
-    axes.set_xticks(labelled, [str(sizes[j] or "out") for j in labelled])
+    names = [f"{words.amount(size):g}" if size else "out" for size in sizes]
+    labelled = some_of(len(sizes), (40 if in_column() else 60) // max(map(len, names)))
+    axes.set_xticks(labelled, [names[j] for j in labelled])
     axes.set(
-        xlabel="Channels asked for", xlim=(-0.5, len(sizes) - 0.5), ylim=(-0.5, len(groups) - 0.5)
+        xlabel=f"{words.size.capitalize()} asked for",
+        xlim=(-0.5, len(sizes) - 0.5),
+        ylim=(-0.5, len(groups) - 0.5),
     )
-    label_groups(axes.yaxis, groups)
+    label_groups(axes.yaxis, groups, words)
     axes.grid(visible=False)
-    return figure
+    titles = [group_title(g) if isinstance(g, TypeGroup) else g.name for g in groups]
+    rows = [(titles[t], words.amount(sizes[j]), shares[t, j]) for t, j in np.argwhere(shares)]
+    return figure.showing("choice", pd.DataFrame(rows, columns=["type", words.size, "percent"]))

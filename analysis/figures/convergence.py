@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from matplotlib.ticker import EngFormatter
 
 from ...agents.model import SpectrumMarket
@@ -12,8 +13,8 @@ from ...agents.records.groups import Measured
 from ..validation.checks import realised_utility
 from ..validation.evidence import Evidence, prediction_error
 from .choices import followed_types
-from .names import group_title, shortened
-from .style import BLUE, GREEN, RED, Plot, logarithmic, styled, type_panels
+from .names import group_title, shortened, unit_label
+from .style import BLUE, GREEN, RED, Plot, add_key, logarithmic, points, styled, type_panels
 
 _MOST_PANELS = 10
 _POINTS = 40
@@ -40,6 +41,7 @@ def convergence_figure(model: SpectrumMarket) -> Plot:
         ] or groups
     findings = [realised_utility(each, standards) for each in groups]
     figure, panels = type_panels([finding.verdict for finding in findings], title_lines=2)
+    words, tables = model.plan.markets[0].words, []
     for place, axes in panels:
         group, finding = groups[place], findings[place]
         course = _row_by_row(group, model) if model.plan.trace else _round_by_round(group, evidence)
@@ -48,27 +50,32 @@ def convergence_figure(model: SpectrumMarket) -> Plot:
         for i, (_, own) in enumerate(course):
             if own.ticks:
                 worth = group.independent_ticks(own.ticks)
-                errors[i] = own.error
+                errors[i] = words.signed(own.error)
                 widths[i] = prediction_error(own, worth, standards.z_utility).half_widths[0]
         tolerance = finding.tolerance or standards.utility_tolerance(0)
         colour = RED if finding.verdict == "fail" else BLUE
         axes.axhspan(-tolerance, tolerance, color=GREEN, alpha=0.2, linewidth=0, label="tolerance")
         band = {"color": colour, "alpha": 0.25, "linewidth": 0, "label": "interval"}
         axes.fill_between(ticks, errors - widths, errors + widths, **band)
-        axes.plot(ticks, errors, color=colour, linewidth=1.5, label="realised − predicted")
-        axes.errorbar(ticks[-1], errors[-1], widths[-1], fmt="o", color=colour, ms=4, capsize=4)
+        axes.plot(ticks, errors, color=colour, linewidth=points(1.5), label="realised − predicted")
+        last = {"fmt": "o", "color": colour, "ms": points(4), "capsize": points(4)}
+        axes.errorbar(ticks[-1], errors[-1], widths[-1], **last)
         # The scale suits the last interval, which is the one that is judged.
         reach = max(2.5 * tolerance, 1.2 * finding.largest_error)
         axes.set_ylim(-reach, reach)
-        axes.set_title(f"{shortened(group_title(group))}\n{finding.verdict}", fontsize=12, y=1)
+        axes.set_title(
+            f"{shortened(group_title(group))}\n{finding.verdict}", fontsize="medium", y=1
+        )
         axes.locator_params(axis="y", nbins=4, steps=[1, 2, 5, 10])
         logarithmic(axes, ticks[0], ticks[-1])
         axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+        columns = {"type": group_title(group), "ticks": ticks, "realised_less_predicted": errors}
+        tables.append(pd.DataFrame(columns | {"half_width": widths, "tolerance": tolerance}))
     so_far = "Rows of the recording so far" if model.plan.trace else "Ticks so far"
-    figure.supxlabel(so_far, fontsize=12)
-    figure.supylabel("Users a tick", fontsize=12)
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="upper center", ncols=3)
-    return figure
+    figure.supxlabel(so_far, fontsize="medium")
+    figure.supylabel(unit_label(words), fontsize="medium")
+    add_key(figure, figure.axes[0], columns=3)
+    return figure.showing("convergence", pd.concat(tables, ignore_index=True))
 
 
 def _round_by_round(group: TypeGroup, evidence: Evidence) -> list[_SoFar]:

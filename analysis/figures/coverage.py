@@ -1,30 +1,31 @@
 """The cell from above: who serves which ground."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.patches import Circle, PathPatch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
 from ...market.geography.coverage import Coverage, outlines
-from .style import GREY, INK, RED, styled, type_colours
+from .style import GREY, INK, RED, Plot, add_key, charts, points, styled, type_colours
 
 _MOST_NUMBERED = 30  # more numbers than this would hide the map
 
 
 @styled()
-def coverage_map(coverage: Coverage) -> Figure:
+def coverage_map(coverage: Coverage) -> Plot:
     """The map, with its key."""
-    figure = Figure(figsize=(7, 6.6))
-    axes = figure.subplots()
+    figure, (axes,) = charts((7, 6.6), in_a_column=(1, 3.2))
     draw_map(axes, coverage)
     axes.set_title(
         f"At {coverage.height_m:,.0f} m the UAVs cover {sum(coverage.areas_km2):,.2f} km²\n"
-        "A lighter region has a higher load; white ground is the MBS's"
+        "Lighter is a higher load; white is the MBS's"
     )
-    figure.legend(loc="outside lower center", ncols=4, columnspacing=1.2, handletextpad=0.4)
-    return figure
+    add_key(figure, axes, columns=4, place="lower center")
+    data = pd.DataFrame(coverage.layout.positions_m, columns=["x_m", "y_m"])
+    data.insert(0, "uav", range(1, len(data) + 1))
+    return figure.showing("map", data.assign(area_km2=coverage.areas_km2, load=coverage.loads))
 
 
 @styled()
@@ -42,7 +43,7 @@ def draw_map(axes: Axes, coverage: Coverage) -> None:
 
     spots = np.array(layout.positions_m) / 1000
     covering = np.array(coverage.areas_km2) > 0
-    axes.plot(0, 0, "^", color=RED, markersize=11, markeredgecolor="white", label="MBS")
+    axes.plot(0, 0, "^", color=RED, markersize=points(11), markeredgecolor="white", label="MBS")
     for chosen, marker, label in (covering, "o", "UAV"), (~covering, "X", "UAV covering nothing"):
         if chosen.any():
             axes.plot(*spots[chosen].T, marker, color="white", markeredgecolor=INK, label=label)
@@ -51,11 +52,11 @@ def draw_map(axes: Axes, coverage: Coverage) -> None:
             axes.annotate(
                 str(number),
                 (x, y),
-                xytext=(4, 4),
+                xytext=(points(4), points(4)),
                 textcoords="offset points",
                 color=INK,
-                fontsize=10,
-                path_effects=[withStroke(linewidth=2.5, foreground="white")],
+                fontsize="small",
+                path_effects=[withStroke(linewidth=points(2.5), foreground="white")],
             )
     if layout.cell_radius_m is not None:
         radius = layout.cell_radius_m / 1000

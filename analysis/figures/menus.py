@@ -1,85 +1,172 @@
-"""Pictures of what is on offer: a menu, and the ways of selling side by side."""
+"""Pictures of a menu: what each type is to take, and what it would earn from every option."""
 
-from typing import Any, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 
+from ...agents.model import SpectrumMarket
 from ...market.contract import BaseContract, Contract
+from ...market.errors import InputError
 from ...market.menu import Option
 from ...market.open_markets.contract import OpenContract
 from ...market.open_markets.populations import Continuous, Types
 from ...market.problem import OperatorType
-from ...market.solvers.posted import Sale
-from .names import label_types
-from .style import BLUE, GREEN, ORANGE, SKY, Plot, styled
+from ...market.words import Words
+from .names import dimension, label_types, shortened, type_title, unit_label
+from .style import (
+    BLUE,
+    GREEN,
+    INK,
+    ORANGE,
+    SKY,
+    Plot,
+    add_key,
+    charts,
+    in_column,
+    line_style,
+    points,
+    some_of,
+    styled,
+    type_colours,
+)
 
+MOST_CURVES = 10
 _MOST_BARS = 12
+_MOST_MARKED = 25  # options
 _LEFT_OUT = 0.002  # the share of a continuous law that lies beyond the axis
 
 
-class Schemes(Protocol):
-    """The result of `compare`, as far as presenting it goes."""
+class _Taker(NamedTuple):
+    """A type, and an option that is meant for it."""
+
+    kind: OperatorType
+    option: Option
 
     @property
-    def schemes(self) -> dict[str, Sale]: ...
-
-    @property
-    def labels(self) -> list[str]: ...
-
-    def to_dict(self) -> dict[str, Any]: ...
+    def utility(self) -> float:
+        return self.kind.payoff.utilities(self.option.channels).item(-1)
 
 
 @styled()
 def menu_figure(contract: BaseContract) -> Plot:
     """A figure of each type's channels in the `contract`, and of its price and its profit.
 
-    A few types get a bar each. Many, or continuous loads, are drawn to scale along the load.
+    A few types get a bar each. Many that differ in one number, such as load, are drawn to scale.
     """
-    figure = Plot(figsize=(10, 3.8))
-    left, right = figure.subplots(1, 2)
-    rows = takers(contract)
-    kinds = [kind for kind, _ in rows]
-    sizes = np.array([option.channels for _, option in rows])
-    prices = np.array([option.price for _, option in rows])
-    profits = np.array([kind.payoff.utilities(w)[-1] - price for kind, (w, price) in rows])
-    loads = [kind.load for kind in kinds]
-    if len(rows) > _MOST_BARS and len(set(loads)) == len(loads) and not contract.menu.stock:
-        left.step(loads, sizes, where="post", color=BLUE)
-        right.fill_between(loads, prices, step="post", color=ORANGE, linewidth=0, label="price")
-        band = {"step": "post", "color": GREEN, "linewidth": 0, "label": "operator's profit"}
-        right.fill_between(loads, prices, prices + profits, **band)
+    words, takers = words_of(contract), _takers(contract)
+    population = getattr(contract.market, "population", None)
+    if is_continuous := isinstance(population, Continuous):
+        takers = _on_a_fine_grid(contract, population)
+    kinds = [each.kind for each in takers]
+    sizes = words.amount(np.array([each.option.channels for each in takers]))
+    prices = np.array([each.option.price for each in takers])
+    utilities = np.array([each.utility for each in takers])
+    profits = utilities - prices
+    # A buyer's utility is its price and its profit. A seller's reward is its cost and its profit.
+    base = -utilities if words.buys else prices
+    lower: Any = {"color": ORANGE, "label": "operator's cost" if words.buys else "price"}
+    upper: Any = {"facecolor": GREEN, "label": "operator's profit", "linewidth": 0}
+    if in_column():
+        upper |= {"hatch": "//////", "edgecolor": "white"}
+
+    figure, (left, right) = charts((10, 4), 2)
+    scale = dimension(kinds) if len(kinds) > _MOST_BARS and not contract.menu.stock else None
+    if scale:
+        rising = np.argsort(scale[1], kind="stable")
+        x, step = np.array(scale[1])[rising], "post" if is_continuous else "mid"
+        left.step(x, sizes[rising], where=step, color=BLUE)
+        right.fill_between(x, base[rising], step=step, linewidth=0, **lower)
+        right.fill_between(x, base[rising], (base + profits)[rising], step=step, **upper)
         for axes in (left, right):
-            axes.set_xlabel("Load (users)")
+            axes.set_xlabel("Load (users)" if scale[0] == "load" else scale[0])
     else:
-        _size_bars(left, sizes, [contract.menu.stock.get(option) for _, option in rows])
-        right.bar(range(len(rows)), prices, color=ORANGE, label="price")
-        right.bar(range(len(rows)), profits, bottom=prices, color=GREEN, label="operator's profit")
+        _size_bars(left, sizes, [contract.menu.stock.get(each.option) for each in takers])
+        right.bar(range(len(takers)), base, **lower)
+        right.bar(range(len(takers)), profits, bottom=base, **upper)
         for axes in (left, right):
             label_types(axes.xaxis, kinds)
             axes.grid(visible=False, axis="x")
-    left.set(ylabel="Channels", ylim=(0, None))
-    left.locator_params(axis="y", integer=True)
-    right.set(ylabel="Users served a tick", ylim=(0, None))
+    left.set(ylabel=words.size.capitalize(), ylim=(0, None))
+    left.locator_params(axis="y", integer=words.step == 1)
+    right.set_ylabel(f"Reward ({words.unit})" if words.buys else unit_label(words))
+    right.use_sticky_edges = False
+    right.set_ylim(bottom=0 if min(base.min(initial=0), profits.min(initial=0)) > -1e-9 else None)
     right.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
-    return figure
+    money = {words.price: words.signed(prices), words.utility: words.signed(utilities)}
+    data = {"type": list(map(type_title, kinds)), **dict([scale] if scale else [])}
+    data |= {words.size: sizes, **money, "profit": profits}
+    return figure.showing("menu", pd.DataFrame(data))
 
 
-def takers(contract: BaseContract) -> list[tuple[OperatorType, Option]]:
-    """Each type with its option. Continuous loads are a fine grid, with every cut-off on it."""
+@styled()
+def overlay_figure(contract: BaseContract | SpectrumMarket) -> Plot:
+    """A figure of each type's predicted profit from every option, with its own option marked.
+
+    Args:
+        contract: a contract; or a model with an informed manager, for its present contract.
+
+    Of many types, ten are drawn. Of continuous loads, the mean load of those who share an option.
+    """
+    if isinstance(contract, SpectrumMarket):
+        contract = contract.manager.contract
+    assert isinstance(contract, BaseContract)
+    words, menu = words_of(contract), contract.menu
+    meant: dict[OperatorType, list[Option]] = {}
+    for kind, option in _takers(contract):
+        meant.setdefault(kind, []).append(option)
+    if not meant:
+        raise InputError(
+            "this figure needs a menu that is meant for types; a learning manager or a policy "
+            "knows none, so draw the contract of a model with an informed manager"
+        )
+    kinds = list(meant)
+    kinds = [kinds[t] for t in some_of(len(kinds), MOST_CURVES)]
+    sizes, tables = words.amount(menu.channels), []
+    figure, (axes,) = charts((10, 5.2), in_a_column=(1, 2.6))
+    axes.axhline(0, color=INK, linewidth=points(0.8))
+    for number, (kind, colour) in enumerate(zip(kinds, type_colours(len(kinds)), strict=True)):
+        profits, title = menu.profits(kind.payoff), type_title(kind)
+        style: Any = line_style(number) | {"markevery": some_of(len(menu), _MOST_MARKED)}
+        axes.plot(sizes, profits, color=colour, label=shortened(title), **style)
+        is_own = [option in meant[kind] for option in menu]
+        columns = {"type": title, words.size: sizes, words.price: words.signed(menu.prices)}
+        tables.append(pd.DataFrame(columns | {"profit": profits, "own_option": is_own}))
+    data = pd.concat(tables, ignore_index=True)
+    own = data[data["own_option"]]
+    ring = {"markersize": points(13), "fillstyle": "none", "markeredgewidth": points(1.6)}
+    axes.plot(own[words.size], own["profit"], "o", color=INK, label="its own option", **ring)
+    axes.set(xlabel=f"{words.size.capitalize()} in the option", ylabel=f"Profit ({words.unit})")
+    axes.locator_params(axis="x", integer=words.step == 1)
+    add_key(figure, axes, columns=1, place="right upper")
+    return figure.showing("overlay", data)
+
+
+def words_of(contract: BaseContract) -> Words:
+    return getattr(contract.market, "words", Words())
+
+
+def _takers(contract: BaseContract) -> list[_Taker]:
+    """A range of continuous loads is represented by its mean."""
     if isinstance(contract, Contract):
-        return [(contract.market.types[part.type], part.option) for part in contract.parts]
+        return [_Taker(contract.market.types[part.type], part.option) for part in contract.parts]
     assert isinstance(contract, OpenContract)
     population = contract.market.population
-    if isinstance(population, Types):
-        payoffs = population.payoffs
-    else:
-        assert isinstance(population, Continuous)
-        low, high = population.load_at(np.array([1, _LEFT_OUT])).tolist()
-        cut_offs = [load for load in contract.ranges.lows if load < high]
-        loads = np.union1d(np.linspace(low, high, 200), cut_offs)
-        payoffs = [population.payoff(load) for load in loads.tolist()]
-    return [(OperatorType(payoff), contract.option_for(payoff)) for payoff in payoffs]
+    if isinstance(population, Continuous):
+        return [_Taker(OperatorType(population.payoff(r.load)), r.option) for r in contract.types]
+    assert isinstance(population, Types)
+    return [_Taker(OperatorType(each), contract.option_for(each)) for each in population.payoffs]
+
+
+def _on_a_fine_grid(contract: BaseContract, population: Continuous) -> list[_Taker]:
+    """Continuous loads, with every cut-off among them."""
+    assert isinstance(contract, OpenContract)
+    low, high = population.load_at(np.array([1, _LEFT_OUT])).tolist()
+    cut_offs = [load for load in contract.ranges.lows if load < high]
+    loads = np.union1d(np.linspace(low, high, 200), cut_offs).tolist()
+    payoffs = map(population.payoff, loads)
+    return [_Taker(OperatorType(each), contract.option_for(each)) for each in payoffs]
 
 
 def _size_bars(axes: Axes, sizes: np.ndarray, quotas: list[int | None]) -> None:
@@ -87,24 +174,6 @@ def _size_bars(axes: Axes, sizes: np.ndarray, quotas: list[int | None]) -> None:
     if any(quotas):
         axes.set_title("A light bar is an option with a quota")
         if len(sizes) <= _MOST_BARS:
-            axes.bar_label(bars, [f"quota\n{quota:,}" if quota else "" for quota in quotas], size=9)
+            labels = [f"quota\n{quota:,}" if quota else "" for quota in quotas]
+            axes.bar_label(bars, labels, size="small")
             axes.margins(y=0.2)
-
-
-@styled()
-def comparison_figure(comparison: Schemes) -> Plot:
-    """A figure of each scheme's revenue and welfare, from the result of `compare`."""
-    figure = Plot(figsize=(9, 5.6))
-    axes = figure.subplots()
-    places = np.arange(len(comparison.schemes))
-    for offset, name, colour in ((-0.2, "revenue", BLUE), (0.2, "welfare", ORANGE)):
-        values = [getattr(sale, name) for sale in comparison.schemes.values()]
-        bars = axes.barh(places + offset, values, height=0.38, color=colour, label=name)
-        axes.bar_label(bars, fmt="%.2f", padding=4)
-    axes.set_yticks(places, comparison.labels)
-    axes.invert_yaxis()
-    axes.grid(visible=False, axis="y")
-    axes.margins(x=0.1)
-    axes.set_xlabel("Users served a tick")
-    figure.legend(loc="outside upper center", ncols=2)
-    return figure

@@ -1,11 +1,16 @@
-"""One look for every figure: large type, and colours that colour-blind readers can tell apart."""
+"""One look for every figure: colours that colour-blind readers can tell apart, in two sizes.
+
+A figure is drawn for a screen, with large type, unless it is drawn inside `column_width()`.
+"""
 
 import io
 import math
+import sys
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from contextvars import ContextVar
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import matplotlib as mpl
 import numpy as np
@@ -14,6 +19,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..validation.intervals import Verdict, severity
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # The palette of Okabe and Ito.
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -32,10 +40,30 @@ _STYLE: Any = {
     "lines.linewidth": 2,
     "legend.frameon": False,
     "figure.constrained_layout.use": True,
-    "pdf.fonttype": 42,
+    "pdf.fonttype": 42,  # TrueType; many publishers reject the default, Type 3
+    "ps.fonttype": 42,
     "svg.hashsalt": "uavmarket",  # element ids, and so the bytes of a page, repeat
     "text.parse_math": False,  # a "$" in a user's label is a dollar sign
 }
+_COLUMN_STYLE: Any = _STYLE | {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "axes.linewidth": 0.6,
+    "grid.linewidth": 0.5,
+    "hatch.linewidth": 0.5,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 3.5,
+    "legend.fontsize": 7,
+    "legend.columnspacing": 1.0,
+    "legend.labelspacing": 0.3,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+}
+COLUMN_INCHES = 3.5  # of a journal with two columns, such as the IEEE's
+_TALLEST = 8.4  # inches, which leaves room on the page for a caption
+_DASHES = ("-", "--", "-.", ":")
+_MARKERS = "os^Dv<>pXh"
+_in_column = ContextVar("in_column", default=False)
 _NO_SEARCH: Any = {"figure.constrained_layout.use": False}
 _MOST_PANELS = 10
 _NO_DATES = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
@@ -45,15 +73,105 @@ _SETTINGS_IN_USE = threading.RLock()  # Matplotlib's settings are global, and th
 @contextmanager
 def styled() -> Iterator[None]:
     """Apply the house style. Use it as a decorator on a function that draws."""
-    with _SETTINGS_IN_USE, mpl.rc_context(_STYLE):
+    with _SETTINGS_IN_USE, mpl.rc_context(_COLUMN_STYLE if in_column() else _STYLE):
         yield
 
 
+@contextmanager
+def column_width() -> Iterator[None]:
+    """Draw the figures inside this `with` block for print: 3.5 inches wide, in 8-point type."""
+    before = _in_column.set(True)
+    try:
+        yield
+    finally:
+        _in_column.reset(before)
+
+
+def in_column() -> bool:
+    return _in_column.get()
+
+
 class Plot(Figure):
-    """A figure that a notebook shows by itself, with no need of pyplot."""
+    """A figure that a notebook shows by itself, with no need of pyplot.
+
+    `data` is a DataFrame of what it shows, and `name` goes into the names of its files.
+    """
+
+    name: str
+    data: "pd.DataFrame"
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._style = (_COLUMN_STYLE if in_column() else _STYLE) | _NO_SEARCH
+
+    def showing(self, name: str, data: "pd.DataFrame") -> "Plot":
+        self.name = name
+        self.data = data
+        return self
+
+    def savefig(self, fname: Any, **options: Any) -> None:  # pyright: ignore[reportIncompatibleMethodOverride]
+        """As Matplotlib's, in the style that it was drawn in, and so with TrueType fonts."""
+        style = dict(self._style)
+        pdf = sys.modules.get("matplotlib.backends.backend_pdf")
+        if pdf and isinstance(fname, pdf.PdfPages):  # it embeds its fonts later, as it is closed
+            del style["pdf.fonttype"]
+        with _SETTINGS_IN_USE, mpl.rc_context(style):
+            super().savefig(fname, **options)
 
     def _repr_png_(self) -> bytes:
         return render(self, "png", dpi=90)
+
+
+def charts(
+    size: tuple[float, float],
+    count: int = 1,
+    across: int = 2,
+    *,
+    in_a_column: tuple[int, float] = (1, 1.8),
+    **shared: Any,
+) -> tuple[Plot, list[Axes]]:
+    """A figure of `size` inches, with `count` charts in rows of `across`.
+
+    `in_a_column` gives the charts in a row, and the height of a row, at the width of a column.
+    `shared` are the keys sharex and sharey of Matplotlib's `subplots`.
+    """
+    across = min(count, in_a_column[0] if in_column() else across)
+    down = math.ceil(count / across)
+    if in_column():
+        size = COLUMN_INCHES, min(_TALLEST, 0.5 + in_a_column[1] * down)
+    figure = Plot(figsize=size)
+    panels = figure.subplots(down, across, squeeze=False, **shared).ravel().tolist()
+    for spare in panels[count:]:
+        spare.remove()
+    return figure, panels[:count]
+
+
+def add_key(figure: Figure, *sources: Axes, columns: int, place: str = "upper center") -> None:
+    """One legend for the whole figure. In a column, it gets as many lines as it needs."""
+    entries = {}
+    for axes in sources:
+        handles, labels = axes.get_legend_handles_labels()
+        entries.update(zip(labels, handles, strict=True))
+    if in_column():
+        longest = max(map(len, entries), default=0)
+        columns = max(1, min(70 // (longest + 7), 4))
+        place = place if place.startswith("lower") else "upper center"
+    where: Any = f"outside {place}" if figure.get_layout_engine() else place
+    figure.legend(entries.values(), list(entries), loc=where, ncols=columns)
+
+
+def points(size: float) -> float:
+    """The size of a marker or a line, given for a screen."""
+    return 0.6 * size if in_column() else size
+
+
+def line_style(number: int) -> dict[str, Any]:
+    """Dashes and a marker that tell a line from its neighbours, even in black and white."""
+    return {
+        "linestyle": _DASHES[number % len(_DASHES)],
+        "marker": _MARKERS[number % len(_MARKERS)],
+        "markersize": points(6),
+    }
 
 
 def type_colours(count: int) -> np.ndarray:
@@ -98,14 +216,14 @@ class Margins(NamedTuple):
 
 
 def laid_out(
-    size: tuple[float, float], margins: Margins, charts: int, columns: int
+    size: tuple[float, float], margins: Margins, count: int, columns: int
 ) -> tuple[Plot, list[Axes]]:
     """Charts in fixed places. Matplotlib's search for a layout takes longer than the drawing."""
-    rows = math.ceil(charts / columns)
+    rows = math.ceil(count / columns)
     width = (size[0] - margins.left - margins.right + margins.across) / columns - margins.across
     height = (size[1] - margins.top - margins.bottom + margins.down) / rows - margins.down
     places = []
-    for row, column in (divmod(place, columns) for place in range(charts)):
+    for row, column in (divmod(place, columns) for place in range(count)):
         left = margins.left + column * (width + margins.across)
         bottom = margins.bottom + (rows - 1 - row) * (height + margins.down)
         places.append((left / size[0], bottom / size[1], width / size[0], height / size[1]))
@@ -124,6 +242,9 @@ def type_panels(
         for verdict in sorted(set(verdicts), key=severity, reverse=True):
             alike = [t for t, each in enumerate(verdicts) if each == verdict]
             shown += [alike[i] for i in some_of(len(alike), _MOST_PANELS - len(shown))]
+    if in_column():
+        figure, panels = charts((0, 0), len(shown), in_a_column=(2, 1.35))
+        return figure, list(zip(shown, panels, strict=True))
     rows = math.ceil(len(shown) / 5)
     columns = math.ceil(len(shown) / rows)
     size = min(10, 3 + 2.5 * columns), 1.2 + 2.3 * rows

@@ -10,9 +10,10 @@ from matplotlib.axis import Axis
 from matplotlib.patches import Rectangle
 from matplotlib.ticker import PercentFormatter
 
-from .style import BLUE, GREEN, GREY, INK, ORANGE, RED, Plot, some_of, styled
+from ...market.words import Words
+from .names import unit_label
+from .style import BLUE, GREEN, GREY, INK, ORANGE, RED, Plot, charts, in_column, some_of, styled
 
-_UNIT = "Users served a tick"
 _ABOVE: Any = {
     "loc": "lower right",
     "bbox_to_anchor": (1, 1),
@@ -20,21 +21,21 @@ _ABOVE: Any = {
     "borderaxespad": 0,
     "columnspacing": 0.8,
     "handletextpad": 0.4,
-    "fontsize": 10,
+    "fontsize": "small",
 }
 _MOST_MARKED = 60
 _MOST_LABELLED = (16, 10)  # rows and columns
 
 
 @styled()
-def curves_figure(points: pd.DataFrame, key: str) -> Plot:
+def curves_figure(points: pd.DataFrame, key: str, words: Words) -> Plot:
     """Revenue, welfare, the own-option share and the verdicts, along one key."""
-    figure = Plot(figsize=(10, 7))
-    panels = revenue, welfare, share, verdicts = figure.subplots(2, 2, sharex=True).ravel()
+    figure, panels = charts((10, 7), 4, in_a_column=(1, 1.6), sharex=True)
+    revenue, welfare, share, verdicts = panels
     is_number = pd.api.types.is_numeric_dtype(points[key])
     if is_number:
         points = points.sort_values(key)
-    x = points[key].to_numpy(float) if is_number else np.arange(len(points))
+    x = places_along(points.loc[:, key])
     marker = "o" if len(points) <= _MOST_MARKED else ""
     solid, dashed = ("-", "--") if is_number else ("none", "none")
 
@@ -49,7 +50,7 @@ def curves_figure(points: pd.DataFrame, key: str) -> Plot:
     for axes, name in ((revenue, "revenue"), (welfare, "welfare")):
         style: Any = {"linestyle": dashed, "marker": "" if is_number else "_", "markersize": 22}
         axes.plot(x, points[f"predicted_{name}"], color=INK, label="predicted", **style)
-        axes.set(title=name.capitalize(), ylabel=_UNIT)
+        axes.set(title=words.objective(name).capitalize(), ylabel=unit_label(words))
         axes.ticklabel_format(axis="y", useOffset=False)
         axes.legend(**_ABOVE)
     for name, colour, shape in (
@@ -62,29 +63,44 @@ def curves_figure(points: pd.DataFrame, key: str) -> Plot:
     verdicts.legend(**_ABOVE)
 
     for axes, title, of in ((share, "Own option taken", "choices"), (verdicts, "Verdicts", "runs")):
-        axes.set(title=title, xlabel=key, ylabel=f"Share of {of}", ylim=(-0.05, 1.05))
+        axes.set(title=title, ylabel=f"Share of {of}", ylim=(-0.05, 1.05))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
-        if not is_number:
-            _name_places(axes.xaxis, list(points[key]))
-            axes.set_xlim(-0.5, len(x) - 0.5)
-    if is_number and x[0] > 0 and x[-1] > 20 * x[0] and np.median(x) < x[-1] / 4:
-        panels[0].set_xscale("log")
-        panels[0].xaxis.set_major_formatter("{x:g}")
-    return figure
+        scale_along(axes, points.loc[:, key])
+    for axes in [verdicts] if in_column() else [share, verdicts]:
+        axes.set_xlabel(key)
+    return figure.showing("curves", points)
+
+
+def places_along(values: pd.Series) -> np.ndarray:
+    """Where the values of a key stand on an axis: numbers to scale, and others at 0, 1, 2 ..."""
+    is_number = pd.api.types.is_numeric_dtype(values)
+    return values.to_numpy(float) if is_number else np.arange(len(values))
+
+
+def scale_along(axes: Axes, values: pd.Series) -> None:
+    """Name the places of values that are not numbers. Rising numbers may need a log scale."""
+    x = places_along(values)
+    if not pd.api.types.is_numeric_dtype(values):
+        _name_places(axes.xaxis, list(values))
+        axes.set_xlim(-0.5, len(x) - 0.5)
+    elif x[0] > 0 and x[-1] > 20 * x[0] and np.median(x) < x[-1] / 4:
+        axes.set_xscale("log")
+        axes.xaxis.set_major_formatter("{x:g}")
+    elif pd.api.types.is_integer_dtype(values):
+        axes.locator_params(axis="x", integer=True)
 
 
 @styled()
-def heat_maps_figure(points: pd.DataFrame, rows: str, columns: str) -> Plot:
+def heat_maps_figure(points: pd.DataFrame, rows: str, columns: str, words: Words) -> Plot:
     """The same four things over two keys, with the best revenue of each column framed."""
     down, across = (list(dict.fromkeys(points[key])) for key in (rows, columns))
-    figure = Plot(figsize=(12, min(11, 4.5 + 0.55 * len(down))))
+    figure, panels = charts((12, min(11, 4.5 + 0.55 * len(down))), 4, in_a_column=(1, 2))
     maps = (
-        ("Realised revenue (users a tick)", points["realised_revenue"], False),
-        ("Realised welfare (users a tick)", points["realised_welfare"], False),
+        (f"Realised {words.revenue} ({words.unit})", points["realised_revenue"], False),
+        (f"Realised welfare ({words.unit})", points["realised_welfare"], False),
         ("Own option taken (% of choices)", 100 * points["own_option_share"], True),
         ("Verdict is a pass (% of runs)", 100 * points["passed"] / points["runs"], True),
     )
-    panels = figure.subplots(2, 2, gridspec_kw={"hspace": 0.08, "wspace": 0.04}).ravel()
     for axes, (title, column, is_share) in zip(panels, maps, strict=True):
         _heat_map(axes, column.to_numpy(float).reshape(len(down), -1), is_share)
         axes.set(title=title, xlabel=columns, ylabel=rows)
@@ -93,23 +109,24 @@ def heat_maps_figure(points: pd.DataFrame, rows: str, columns: str) -> Plot:
     revenue = points["realised_revenue"].to_numpy(float).reshape(len(down), -1)
     for x in np.flatnonzero(~np.isnan(revenue).all(axis=0)).tolist():
         corner = (x - 0.5, int(np.nanargmax(revenue[:, x])) - 0.5)
-        panels[0].add_patch(Rectangle(corner, 1, 1, fill=False, color=RED, lw=2.5, clip_on=False))
-    return figure
+        panels[0].add_patch(Rectangle(corner, 1, 1, fill=False, color=RED, lw=2, clip_on=False))
+    return figure.showing("heat-maps", points)
 
 
 def _heat_map(axes: Axes, values: np.ndarray, is_share: bool) -> None:
     low, high = (0, 100) if is_share else (None, None)
     image = axes.imshow(values, "cividis", vmin=low, vmax=high, origin="lower", aspect="auto")
     axes.grid(False)
-    if np.greater(values.shape, _MOST_LABELLED).any():
+    if np.greater(values.shape, (10, 8) if in_column() else _MOST_LABELLED).any():
         axes.figure.colorbar(image, ax=axes)
         return
     middle = np.mean(image.get_clim())
-    decimals = 0 if is_share else 2 if np.nan_to_num(values).max() < 100 else 1
+    largest = np.abs(np.nan_to_num(values)).max() or 1
+    decimals = 0 if is_share else max(0, 3 - int(np.floor(np.log10(largest))))
     for (y, x), value in np.ndenumerate(values):
         text = "-" if np.isnan(value) else f"{value:z.{decimals}f}"
         colour = "white" if value <= middle else "black"
-        axes.text(x, y, text, color=colour, ha="center", va="center", fontsize=10)
+        axes.text(x, y, text, color=colour, ha="center", va="center", fontsize="small")
 
 
 def _name_places(axis: Axis, values: Sequence[float | str]) -> None:

@@ -3,11 +3,24 @@
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from ...market.geography.coverage import cover
 from ..figures.coverage import draw_map
-from ..figures.style import BLUE, GREEN, GREY, INK, ORANGE, SKY, styled, type_colours
+from ..figures.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    ORANGE,
+    SKY,
+    Plot,
+    add_key,
+    charts,
+    in_column,
+    points,
+    styled,
+    type_colours,
+)
 from .data import MBS_LOADS, PANELS, HeightStudy, side_by_side
 
 # Lines differ in dashes as well as colour, for print in black and white.
@@ -17,16 +30,14 @@ _USERS = "Users a tick"
 
 
 @styled()
-def utility_and_cost(table: pd.DataFrame) -> Figure:
+def utility_and_cost(table: pd.DataFrame) -> Plot:
     """Fig. 2."""
-    figure = Figure(figsize=(10, 4))
+    figure, grid = charts((10, 4), 2)
     panels = {
         "utility": ("(a) An operator's utility U(λ, w)", "Channels bought, w", "λ = {}"),
         "cost": ("(b) The MBS's cost C(m)", "Channels sold, m", "MBS load {}"),
     }
-    for axes, (curve, (title, across, label)) in zip(
-        figure.subplots(1, 2), panels.items(), strict=True
-    ):
+    for axes, (curve, (title, across, label)) in zip(grid, panels.items(), strict=True):
         lines = table[table["curve"] == curve].groupby("load")
         for dashes, (load, rows) in zip(_DASHES, lines, strict=False):
             axes.plot(rows["channels"], rows["users"], dashes, label=label.format(load))
@@ -36,29 +47,27 @@ def utility_and_cost(table: pd.DataFrame) -> Figure:
 
 
 @styled()
-def menus(table: pd.DataFrame) -> Figure:
+def menus(table: pd.DataFrame) -> Plot:
     """Fig. 4."""
-    figure = Figure(figsize=(10, 7.5))
-    grid = figure.subplots(2, 2, sharey=True)
-    for axes, (panel, (mbs_load, objective)) in zip(grid.flat, PANELS.items(), strict=True):
+    figure, grid = charts((10, 7.5), 4, in_a_column=(1, 2), sharey=True)
+    for axes, (panel, (mbs_load, objective)) in zip(grid, PANELS.items(), strict=True):
         rows = table[table["panel"] == panel]
         loads = rows["load"]
         axes.bar(loads, rows["channels"], color=SKY, alpha=0.6, label="Channels")
         axes.plot(loads, rows["price"], "o-", color=INK, label="Price")
         axes.plot(loads, rows["profit"], "s--", color=GREEN, label="Profit")
-        axes.plot(loads, loads, "_", color=INK, markersize=14, label="The type's load")
+        axes.plot(loads, loads, "_", color=INK, markersize=points(14), label="The type's load")
         sold = rows["channels"].sum()
         title = f"({panel}) {_CONTRACTS[objective]}, MBS load {mbs_load}: {sold} sold"
         axes.set(title=title, xlabel="Type λ", xticks=loads, ylabel="Channels, or users a tick")
-    _key(figure, grid[0, 0], columns=4)
+    add_key(figure, grid[0], columns=4, place="lower center")
     return figure
 
 
 @styled()
-def by_total(table: pd.DataFrame) -> Figure:
+def by_total(table: pd.DataFrame) -> Plot:
     """Fig. 5."""
-    figure = Figure(figsize=(10, 5))
-    grid = figure.subplots(1, 2, sharey=True)
+    figure, grid = charts((10, 5), 2, in_a_column=(1, 2), sharey=True)
     for axes, letter, mbs_load in zip(grid, "ab", MBS_LOADS, strict=True):
         for quantity, colour in ("welfare", BLUE), ("revenue", ORANGE):
             curves = side_by_side(table.query(f"mbs_load == {mbs_load}"), "total", quantity)
@@ -67,38 +76,37 @@ def by_total(table: pd.DataFrame) -> Figure:
                 axes.plot(curves[objective], dashes, color=colour, label=label)
             peak = int(np.argmax(curves[quantity]))
             axes.vlines(peak, 0, curves[quantity][peak], color=GREY, linewidth=1, zorder=1)
-            axes.plot(peak, curves[quantity][peak], "o", color=INK, markersize=5)
+            axes.plot(peak, curves[quantity][peak], "o", color=INK, markersize=points(5))
             axes.text(peak, 1, f" {peak} ", ha="left" if quantity == "welfare" else "right")
         axes.set(title=f"({letter}) MBS load {mbs_load}", xlabel="Channels for sale, W")
         axes.set(ylabel=_USERS, xlim=(0, 140), ylim=(0, 1.05 * table["welfare"].max()))
-    _key(figure, grid[0], columns=2)
+    add_key(figure, grid[0], columns=2, place="lower center")
     return figure
 
 
 @styled()
-def by_mbs_load(table: pd.DataFrame) -> Figure:
+def by_mbs_load(table: pd.DataFrame) -> Plot:
     """Fig. 6."""
-    figure = Figure(figsize=(10, 7.5))
-    grid = figure.subplots(2, 2)
+    figure, grid = charts((10, 7.5), 4, in_a_column=(1, 1.6))
     panels = {
         "channels_sold": ("(a) Channels sold", "Channels"),
         "payments": ("(b) Total price", _USERS),
         "revenue": ("(c) The MBS's revenue", _USERS),
         "welfare": ("(d) Social welfare", _USERS),
     }
-    for axes, (column, (title, unit)) in zip(grid.flat, panels.items(), strict=True):
+    for axes, (column, (title, unit)) in zip(grid, panels.items(), strict=True):
         _both_contracts(axes, side_by_side(table, "mbs_load", column))
         axes.set(title=title, xlabel="MBS load (users)", ylabel=unit)
-    _key(figure, grid[0, 0], columns=2)
+    add_key(figure, grid[0], columns=2, place="lower center")
     return figure
 
 
 @styled()
-def by_height(study: HeightStudy) -> Figure:
+def by_height(study: HeightStudy) -> Plot:
     """Fig. 7. The paper does not state the heights of its maps."""
-    figure = Figure(figsize=(12, 8.2))
+    figure, grid = charts((12, 8.2), 6, 3, in_a_column=(2, 1.75))
     figure.suptitle(f"Ten UAVs of {study.uav_power_mw} mW, 1 km from the MBS")
-    maps, (loads, *outcomes) = figure.subplots(2, 3)
+    maps, (loads, *outcomes) = (grid[::2], grid[1::2]) if in_column() else (grid[:3], grid[3:])
     best, table = study.best["revenue"], study.table
     covered = table.query("area_km2 > 0")["height_m"].to_numpy()
     high = (best.height_m + 3 * covered.max()) / 4
@@ -110,8 +118,9 @@ def by_height(study: HeightStudy) -> Figure:
     densities = best.layout.densities_per_km2
     for number, colour in enumerate(type_colours(len(densities)), start=1):
         curve = side_by_side(table, "height_m", f"load_uav{number}")["revenue"]
-        loads.plot(curve, color=colour, linewidth=1.5)
+        loads.plot(curve, color=colour, linewidth=points(1.5))
     title = f"(d) Types, at {min(densities):g} to {max(densities):g} users/km²"
+    title = title.replace(" at ", "\n") if in_column() else title
     loads.set(title=title, xlabel="Height (m)", ylabel="Load λ (users)", ylim=(0, None))
 
     titles = {"revenue": "(e) The MBS's revenue", "welfare": "(f) Social welfare"}
@@ -121,15 +130,14 @@ def by_height(study: HeightStudy) -> Figure:
         top = float(np.interp(coverage.height_m, curves.index, curves[objective]))
         _mark(axes, coverage.height_m, top, f"{coverage.height_m:.0f} m")
         axes.set(title=titles[objective], xlabel="Height (m)", ylabel=_USERS, ylim=(0, 1.15 * top))
-    _key(figure, maps[1], outcomes[0], columns=4)
+    add_key(figure, maps[1], outcomes[0], columns=4, place="lower center")
     return figure
 
 
 @styled()
-def path_losses(table: pd.DataFrame) -> Figure:
+def path_losses(table: pd.DataFrame) -> Plot:
     """Fig. 8."""
-    figure = Figure(figsize=(10, 4.4))
-    grid = figure.subplots(1, 2, sharey=True)
+    figure, grid = charts((10, 4.4), 2, in_a_column=(1, 2.6), sharey=True)
     terrains = table.groupby("terrain", sort=False)
     for axes, letter, (terrain, curves) in zip(grid, "ab", terrains, strict=True):
         for dashes, (ground, rows) in zip(_DASHES, curves.groupby("ground_m"), strict=True):
@@ -138,7 +146,7 @@ def path_losses(table: pd.DataFrame) -> Figure:
             _mark(axes, angles[losses.argmin()], losses.min(), f"{angles[losses.argmin()]:g}°")
         axes.set(title=f"({letter}) {str(terrain).capitalize()}", xticks=range(0, 91, 15))
         axes.set(xlabel="Elevation (degrees)", ylabel="Mean path loss (dB)")
-    _key(figure, grid[0], columns=3)
+    add_key(figure, grid[0], columns=3, place="lower center")
     return figure
 
 
@@ -149,11 +157,5 @@ def _both_contracts(axes: Axes, curves: pd.DataFrame) -> None:
 
 
 def _mark(axes: Axes, x: float, y: float, text: str) -> None:
-    axes.plot(x, y, "o", color=INK, markersize=5)
+    axes.plot(x, y, "o", color=INK, markersize=points(5))
     axes.annotate(text, (x, y), xytext=(0, 6), textcoords="offset points", ha="center")
-
-
-def _key(figure: Figure, *sources: Axes, columns: int) -> None:
-    """One legend under the figure, since its panels share their lines."""
-    handles = [handle for axes in sources for handle in axes.get_legend_handles_labels()[0]]
-    figure.legend(handles=handles, loc="outside lower center", ncols=columns)

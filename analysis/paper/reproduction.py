@@ -2,20 +2,21 @@
 
 import os
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
 from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
-from matplotlib.figure import Figure
 
-from ..figures.style import render, settled
+from ..figures.style import Plot, render, settled
 from ..folders import output_folder, write_files
 from ..reports.formats import csv_text, json_text
 from ..reports.pages import render_page
+from ..reports.print_files import check_kind, print_files, print_names
 from ..reports.versions import library_versions
+from ..tables import Table
 from . import figures
 from .claims import Claim, claims
 from .data import HeightStudy, Results
@@ -28,7 +29,7 @@ class _Plate(NamedTuple):
     title: str
     caption: str
     data: Callable[[Results], pd.DataFrame | HeightStudy]
-    draw: Callable[[Any], Figure]
+    draw: Callable[[Any], Plot]
 
 
 _PLATES = {
@@ -99,6 +100,10 @@ class Reproduction:
     def to_dict(self) -> dict[str, Any]:
         return {"format": FORMAT, "claims": [asdict(claim) for claim in self.claims]}
 
+    def table(self) -> Table:
+        rows = [[c.source, c.name, "yes" if c.agrees else "no"] for c in self.claims]
+        return Table(self.sentence, ["where", "claim", "agrees"], rows)
+
     def __repr__(self) -> str:
         lines = []
         for claim in self.claims:
@@ -111,30 +116,41 @@ class Reproduction:
         return "\n".join([*lines, "", self.sentence])
 
 
-def reproduce(out: str | os.PathLike[str], *, overwrite: bool = False) -> Reproduction:
+def reproduce(
+    out: str | os.PathLike[str], *, overwrite: bool = False, for_print: str | None = None
+) -> Reproduction:
     """Draw the paper's figures again, and check its claims.
 
     Args:
         out: the folder to write into, as for `uavmarket reproduce --out`.
         overwrite: whether to replace the results that are already there.
+        for_print: "pdf" or "svg", to add each figure at the width of a column, and a LaTeX table.
 
     Returns:
         The `claims`, each with the paper's figure and ours.
     """
-    with output_folder(Path(out), _FILES, overwrite) as folder:
+    check_kind(for_print)
+    with output_folder(Path(out), _FILES + print_names(_PLATES, ["claims"]), overwrite) as folder:
         results = Results.compute()
         found = Reproduction(claims(results))
         write_files(folder, _files(results, found))
+        if for_print:
+            write_files(folder, print_files(_drawn(results), {"claims": found.table()}, for_print))
     return found
+
+
+def _drawn(results: Results) -> Iterator[Plot]:
+    for name, plate in _PLATES.items():
+        data = plate.data(results)
+        yield plate.draw(data).showing(name, data.table if isinstance(data, HeightStudy) else data)
 
 
 def _files(results: Results, found: Reproduction) -> dict[str, str | bytes]:
     files: dict[str, str | bytes] = {}
     drawn = []
-    for name, plate in _PLATES.items():
-        data = plate.data(results)
-        files[f"{name}.csv"] = csv_text(data.table if isinstance(data, HeightStudy) else data)
-        figure = settled(plate.draw(data))
+    for (name, plate), figure in zip(_PLATES.items(), _drawn(results), strict=True):
+        files[f"{name}.csv"] = csv_text(figure.data)
+        settled(figure)
         for kind in ("png", "pdf"):
             files[f"{name}.{kind}"] = render(figure, kind, _PRINT_DPI)
         drawn.append((name, plate, figure))

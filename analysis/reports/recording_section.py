@@ -1,12 +1,11 @@
 """The part of a run's page that sets a trace against the paper's assumption."""
 
-from matplotlib.figure import Figure
-
 from ...scenarios.planning.plan import Plan
 from ..figures.counts import MOST_PANELS, counts_figure
+from ..figures.style import Plot
 
 
-def recording_figures(plan: Plan) -> list[tuple[str, str, Figure]]:
+def recording_figures(plan: Plan) -> list[tuple[str, str, Plot]]:
     """Each figure, with its heading and what to look for in it."""
     if not plan.recording:
         return []

@@ -9,6 +9,7 @@ from ...scenarios.planning.recording import saved_copy
 from ..validation.notes import unrepeatable
 from ..validation.results import Validation
 from .formats import csv_text, json_text
+from .print_files import print_names
 from .versions import library_versions
 
 FILES = (
@@ -21,14 +22,27 @@ FILES = (
     "arrivals.csv",
     "replayed.csv",
 )
+PRINT_FILES = print_names(
+    figures=(
+        *("counts", "map", "regret", "belief", "menu", "overlay"),
+        *("profit", "convergence", "accounts", "choice", "learning"),
+    ),
+    tables=("menu", "types", "totals", "inputs", "holdout"),
+)
 
 
-def run_files(model: SpectrumMarket, result: Validation) -> dict[str, str]:
-    """The text of each file, by name."""
-    scenario, trace = model.as_played(), {}
+def run_files(
+    model: SpectrumMarket, result: Validation, for_print: str | None = None
+) -> dict[str, str | bytes]:
+    """The contents of each file, by name."""
+    scenario, more = model.as_played(), dict[str, str | bytes]()
+    if for_print:
+        from .run_page import files_for_print  # Matplotlib is slow to import
+
+        more = files_for_print(model, result, for_print)
     if model.plan.recording:  # with its own copy of the trace, the folder repeats the run anywhere
-        scenario, trace["replayed.csv"] = saved_copy(scenario, model.plan.recording, "replayed.csv")
-    return trace | {
+        scenario, more["replayed.csv"] = saved_copy(scenario, model.plan.recording, "replayed.csv")
+    return more | {
         "scenario.toml": "".join(f"# {n}\n" for n in unrepeatable(model)) + scenario.to_toml(),
         "summary.json": json_text(result.to_dict() | {"versions": library_versions()}),
         "menu.csv": csv_text(_menu_table(model)),

@@ -1,18 +1,23 @@
 """One self-contained page on a run."""
 
-from matplotlib.figure import Figure
+from collections.abc import Iterator
+from dataclasses import replace
 
 from ...agents.model import SpectrumMarket
 from ...agents.policies import Learning
+from ...market.words import Words
 from .. import figures
 from ..figures.coverage import coverage_map
 from ..figures.history import rounds_a_point
+from ..figures.menus import MOST_CURVES
 from ..figures.policies import belief_figure, regret_figure
+from ..figures.style import Plot
 from ..inputs import input_tables
 from ..tables import Table
 from ..validation.evidence import Evidence, all_rational
 from ..validation.results import Validation
 from .pages import render_page
+from .print_files import print_files
 from .recording_section import recording_figures
 from .versions import library_versions
 
@@ -24,11 +29,29 @@ def report_html(model: SpectrumMarket, result: Validation) -> str:
         scenario=model.as_played(),
         operators=round(sum(each.count for each in result.types)),
         manager=_manager(model),
+        market=model.plan.markets[0],
+        has_users=model.plan.total_load > 0 or model.plan.markets[0].has_mbs_users,
         by_option=not model.ledger.follows_types,
         setting=[*_menu_tables(model), *input_tables(model.plan)],
         figures=_figures(model),
         versions=library_versions(),
     )
+
+
+def files_for_print(model: SpectrumMarket, result: Validation, kind: str) -> dict[str, str | bytes]:
+    """The page's figures and tables, each as files of its own."""
+
+    def drawn() -> Iterator[Plot]:
+        yield from (figure for *_, figure in _figures(model))
+
+    totals = replace(result.totals_table(), caption="Totals, predicted and realised")
+    tables = {"types": result.type_table(), "totals": totals}
+    tables.update(zip(("inputs", "holdout"), input_tables(model.plan)[::-1], strict=False))
+    if (first := next(iter(model.ledger.posted.values()))).types:
+        tables["menu"] = Table(f"The menu, in {model.plan.markets[0].words.unit}", *first.table())
+    elif last := _menu_tables(model):
+        tables["menu"] = last[0]
+    return print_files(drawn(), tables, kind)
 
 
 def _manager(model: SpectrumMarket) -> str:
@@ -48,28 +71,33 @@ def _menu_tables(model: SpectrumMarket) -> list[Table]:
     first = next(iter(model.ledger.posted.values()))
     if model.manager.policy is not None:
         last = model.manager.contract.menu.options[1:]
-        sizes, prices = [str(o.channels) for o in last], [f"{o.price:.3f}" for o in last]
-        table = Table("The last menu that was posted", ["channels", *sizes], [["price", *prices]])
-        return [table] if last else []
+        rows = [[str(option.channels), f"{option.price:.3f}"] for option in last]
+        return [Table("The last menu that was posted", ["channels", "price"], rows)] if last else []
     if model.plan.open_markets:
-        return [Table("The menu, with the loads that each option is meant for", *first.table())]
+        return [Table("The menu, with those for whom each option is meant", *first.table())]
+    words = first.market.words
     rows = [
-        [str(o.channels), f"{o.price:.3f}", str(quota or "-"), str(first.planned[o])]
-        for o, quota in zip(first.menu.options[1:], first.menu.quotas[1:], strict=True)
+        [
+            f"{words.amount(option.channels):.10g}",
+            words.money(words.signed(option.price), 3),
+            str(quota or "-"),
+            str(first.planned[option]),
+        ]
+        for option, quota in zip(first.menu.options[1:], first.menu.quotas[1:], strict=True)
     ]
-    headers = ["channels", "price", "quota", "planned sales"]
+    headers = [words.size, words.price, "quota", "planned"]
     return (
         [Table("The menu as posted, with its quotas a round", headers, rows)] if first.stock else []
     )
 
 
-def _figures(model: SpectrumMarket) -> list[tuple[str, str, Figure]]:
+def _figures(model: SpectrumMarket) -> list[tuple[str, str, Plot]]:
     """Each figure, with its heading and what to look for in it."""
     shown = recording_figures(model.plan)
     if model.plan.coverage:
         caption = "Each point on the ground goes to the transmitter with the best signal there."
         shown.append(("The map", caption, coverage_map(model.plan.coverage)))
-    evidence, ledger = Evidence(model), model.ledger
+    evidence, ledger, words = Evidence(model), model.ledger, model.plan.markets[0].words
     if ledger.informed and evidence.choices:
         caption = (
             f"{model.config.contract.objective.capitalize()} as a share of what the informed menu "
@@ -91,42 +119,61 @@ def _figures(model: SpectrumMarket) -> list[tuple[str, str, Figure]]:
     which = f" This is the menu for an MBS load of {first.market.mbs.load:g}." * bool(later)
     if first.types:
         caption = (
-            f"The option meant for each load. Operators see the options, not the loads.{which}"
+            f"The option meant for each type. Operators see the options, not the types.{which}"
         )
         shown.append(("The menu", caption, figures.menu_figure(first)))
-    if ledger.follows_types:
-        worst = " At most ten are shown; any that did not pass come first." * (
-            len(first.types) > 10
-        )
         caption = (
-            "The menu works if each type's own option is at the top of its curve. The points are "
-            f"what each option would have earned on the users that came.{worst}{which}"
+            "Each curve is one type's predicted profit from every option. The menu works if each "
+            f"ring is at the top of its curve. At most {MOST_CURVES} types are drawn.{which}"
+        )
+        shown.append(("Every type against every option", caption, figures.overlay_figure(first)))
+    worst = " Ten are shown; any that did not pass come first." * (len(first.types) > 10)
+    if ledger.follows_types:
+        caption = (
+            "The top of each curve, close up. The points are what each option would have earned "
+            f"in the ticks of this run.{worst}{which}"
         )
         shown.append(("Profit from every option", caption, figures.profit_figure(model)))
+    if ledger.follows_types and any(each.draws_users for each in first.market.payoffs):
         caption = (
-            "Users served a tick on the type's own option, less U(λ, w). It passes if the last "
-            "interval lies inside the tolerance, fails if it lies outside, and is otherwise "
-            f"inconclusive.{worst}"
+            f"Each type's realised {words.utility} on its own option, less the prediction. It "
+            "passes if the last interval lies inside the tolerance, fails if it lies outside, and "
+            f"is otherwise inconclusive.{worst}"
         )
         if model.plan.trace:
             caption += " The curves end with the recording, since replaying it adds no evidence."
-        title = "Realised utility converges on the prediction, if the theory holds"
+        title = f"Realised {words.utility} converges on the prediction, if the theory holds"
         shown.append((title, caption, figures.convergence_figure(model)))
-    caption = (
-        "Revenue is payments less the users that the MBS lost; welfare counts the users that "
-        "operators served in place of the payments. The tolerance is for the mean of all rounds."
-    )
+    caption = f"{_totals_in_words(words)} The tolerance is for the mean of all rounds."
     if (together := rounds_a_point(model)) > 1:
         caption += f" Each point is the mean of {together:,} rounds; single rounds vary more."
     if evidence.has_luck:
         caption += (
             " Rounds differ with the operators who were drawn, and the check allows for that."
         )
-    shown.append(("Revenue and welfare by round", caption, figures.accounts_figure(model)))
-    caption = "Each row is a row of the first table. A frame marks the option meant for it."
+    title = f"{words.revenue.capitalize()} and welfare by round"
+    shown.append((title, caption, figures.accounts_figure(model)))
+    caption = "Each row is a row of the first table. A frame, if any, marks its own option."
     shown.append(("Who chose what", caption, figures.choice_figure(model)))
     if not all_rational(evidence):
         caption = "How often operators found the option meant for them, as rounds went by."
         caption += " Ten of the types are shown." * (ledger.follows_types and len(first.types) > 10)
         shown.append(("Learning curves", caption, figures.learning_figure(model)))
     return shown
+
+
+def _totals_in_words(words: Words) -> str:
+    if words.buys:
+        return (
+            "Net benefit is the manager's benefit less the rewards; welfare is that benefit less "
+            "the operators' costs."
+        )
+    if words.in_money:
+        return (
+            "Revenue is payments less the manager's cost; welfare is the operators' utility less "
+            "that cost."
+        )
+    return (
+        "Revenue is payments less the users that the MBS lost; welfare counts the users that "
+        "operators served in place of the payments."
+    )

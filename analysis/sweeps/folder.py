@@ -15,6 +15,7 @@ from ...market.errors import InputError
 from ..folders import unwritable, write_files
 from ..replacing import drafting, lock, recover, refuse_if_open
 from ..reports.formats import json_text
+from ..reports.print_files import print_names
 from .grid import RunKey, SweepGrid
 from .jobs import RunResult
 from .manifest import manifest_of, verify_manifest
@@ -23,6 +24,8 @@ from .rows import csv_line, csv_lines, row
 
 MANIFEST, JOURNAL, RESULTS = "sweep.json", "runs.jsonl", "results.csv"
 SUMMARY, REPORT = "summary.csv", "report.html"
+MOST_SLICES = 6  # sets of heat maps
+_FOR_PRINT = print_names((f"sweep-{n + 1}" for n in range(MOST_SLICES)), ("points", "best"))
 _OWN_CODE = "given_in_python"  # a key of the manifest
 
 
@@ -44,7 +47,7 @@ class Folder:
             )
         self.done = {run: outcome for run, outcome in stored if not outcome.error}
         # They would describe an earlier state of the results.
-        stale = (SUMMARY, REPORT) if len(self.done) < grid.size else ()
+        stale = (SUMMARY, REPORT, *_FOR_PRINT) if len(self.done) < grid.size else ()
         for name in (RESULTS, SUMMARY, REPORT):
             refuse_if_open(path / name)
         self._keep_edits(stored)
@@ -57,8 +60,15 @@ class Folder:
         with suppress(PermissionError), (self._path / RESULTS).open("ab") as results:
             results.write(csv_line(row(self._grid, run, outcome)))
 
-    def finish(self, outcomes: dict[RunKey, RunResult], summary: str, report: str) -> None:
-        self._replace({RESULTS: self._results(outcomes), SUMMARY: summary, REPORT: report})
+    def finish(
+        self,
+        outcomes: dict[RunKey, RunResult],
+        summary: str,
+        report: str,
+        for_print: Mapping[str, str | bytes],
+    ) -> None:
+        files = {RESULTS: self._results(outcomes), SUMMARY: summary, REPORT: report, **for_print}
+        self._replace(files)
 
     def _results(self, outcomes: dict[RunKey, RunResult]) -> bytes:
         return b"".join(csv_lines(self._grid, outcomes))

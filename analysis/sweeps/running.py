@@ -15,6 +15,7 @@ from ...market.errors import InputError
 from ...market.problem import checked
 from ...scenarios.reading.loading import ScenarioSource
 from ..reports.formats import csv_text
+from ..reports.print_files import check_kind
 from .cluster import connected, run_on_cluster
 from .folder import open_folder
 from .grid import MAX_RUNS, Progress, make_grid
@@ -38,6 +39,7 @@ def sweep(
     scheduler: str | None = None,
     policy: PolicyFactory | None = None,
     behaviour: Behaviours = None,
+    for_print: str | None = None,
 ) -> pd.DataFrame:
     """Run every combination of the varied values.
 
@@ -50,6 +52,7 @@ def sweep(
         jobs: how many processes to use; by default, one a core.
         scheduler: the address of a Dask scheduler, to use its workers instead.
         policy, behaviour: your own classes for every run, as `SpectrumMarket` takes them.
+        for_print: "pdf" or "svg", to add the figures for a column and LaTeX tables to `out`.
 
     Returns:
         A row for each run: the varied values, the seed, the verdict and the totals.
@@ -63,6 +66,7 @@ def sweep(
         jobs=jobs,
         scheduler=scheduler,
         own=OwnCode(policy, behaviour),
+        for_print=for_print,
         tell=logging.getLogger("uavmarket").warning,
         progress=lambda description, total: nullcontext(lambda amount: None),
     ).results
@@ -80,6 +84,7 @@ def run_sweep(
     tell: Callable[[str], object],
     progress: Progress,
     own: OwnCode = NO_CODE,
+    for_print: str | None = None,
 ) -> Summary:
     """`sweep`, with settings beside the varied ones, and with a voice."""
     replications = int(checked("replications", replications, 1, MAX_RUNS, whole=True))
@@ -89,6 +94,9 @@ def run_sweep(
         raise InputError(
             f"scheduler must be an address such as tcp://127.0.0.1:8786, not {scheduler!r}"
         )
+    check_kind(for_print)
+    if for_print and not out:
+        raise InputError("for_print needs the folder `out` to save its files in")
     grid = make_grid(scenario, settings, vary, replications, progress)
 
     with ExitStack() as stack:
@@ -117,9 +125,10 @@ def run_sweep(
 
         summary = Summary(grid, results_frame(grid, outcomes), notes, own)
         if folder:
-            from .report import report_html  # Matplotlib is slow to import
+            from .report import files_for_print, report_html  # Matplotlib is slow to import
 
-            folder.finish(outcomes, csv_text(summary.points), report_html(summary))
+            printed = files_for_print(summary, for_print) if for_print else {}
+            folder.finish(outcomes, csv_text(summary.points), report_html(summary), printed)
     if summary.breakdowns:
         tell(summary.breakdowns)
     return summary

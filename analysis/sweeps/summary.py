@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from ...market.words import Words
+from ...scenarios.planning.plan import make_plan
 from ..tables import Table
 from .grid import SweepGrid
 from .manifest import FORMAT
@@ -43,6 +45,10 @@ class Summary:
         return [key for key, values in self.grid.varied.items() if len(set(values)) > 1]
 
     @cached_property
+    def words(self) -> Words:
+        return make_plan(self.grid.scenarios[0]).markets[0].words
+
+    @cached_property
     def points(self) -> pd.DataFrame:
         """A row a point of the grid: summary.csv."""
         table = self.results.loc[:: self.grid.replications, list(self.grid.varied)]
@@ -74,10 +80,10 @@ class Summary:
             [
                 *map(label, cells),
                 "/".join(str(point[VERDICTS[verdict]]) for verdict in counted),
-                _shown(point["own_option_share"], ".1%"),
-                _shown(point["predicted_revenue"]),
+                "-" if math.isnan(share := point["own_option_share"]) else f"{share:.1%}",
+                self._shown(point["predicted_revenue"]),
                 *(
-                    _shown(number)
+                    self._shown(number)
                     for name in ("realised_revenue", "realised_welfare")
                     for number in (point[name], point[f"{name}_high"] - point[name])
                 ),
@@ -93,7 +99,7 @@ class Summary:
             caption = "One run a point; intervals need two replications or more"
         if len(rows) < len(self.points):
             caption += f" (the first {most} of {len(self.points):,} points; summary.csv has all)"
-        figures = ["own option", "predicted", "revenue", "+/-", "welfare", "+/-"]
+        figures = ["own option", "predicted", self.words.revenue, "+/-", "welfare", "+/-"]
         verdicts = "/".join(counted).replace("inconclusive", "inc.")
         return Table(caption, [*self.grid.varied, verdicts, *figures], rows)
 
@@ -122,16 +128,18 @@ class Summary:
                 [
                     *(label(where[other]) for other in others),
                     "-" if math.isnan(means[best]) else label(values[best]),
-                    _shown(means[best]),
-                    _shown(gains[best], "+z.3f") if best else "-",
-                    _shown(halves[best]) if best else "-",
+                    self._shown(means[best]),
+                    "+" * bool(gains[best] >= 0) + self._shown(gains[best]) if best else "-",
+                    self._shown(halves[best]) if best else "-",
                     "yes" if gains[best] > halves[best] and best else "no",
                 ]
             )
         caption = f"The {key} that earned most, and its gain over the first, {label(values[0])}"
         if len(rows) < revenue.shape[1]:
             caption += f" (the first {most} of {revenue.shape[1]:,} settings)"
-        return Table(caption, [*others, "best", "revenue", "gain", "+/-", "clear gain"], rows)
+        return Table(
+            caption, [*others, "best", self.words.revenue, "gain", "+/-", "clear gain"], rows
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """What `uavmarket sweep --json` prints."""
@@ -152,13 +160,12 @@ class Summary:
         tables = (self.table(_MOST_PRINTED), self.best_table(_MOST_PRINTED))
         return "\n\n".join(str(table) for table in tables if table)
 
+    def _shown(self, money: float) -> str:
+        return "-" if math.isnan(money) else self.words.money(money, 3)
+
     def _by_point(self, column: str) -> np.ndarray:
         return self.results[column].to_numpy().reshape(-1, self.grid.replications)
 
 
 def label(value: float | str) -> str:
     return value if isinstance(value, str) else f"{value:.10g}"
-
-
-def _shown(number: float, style: str = "z.3f") -> str:
-    return "-" if math.isnan(number) else format(number, style)

@@ -135,3 +135,6 @@ def test_a_fixed_population_with_too_many_queues_is_refused_with_advice_that_wor
     env = make(many, max_channels=3)
     env.reset()
     assert env.step(np.zeros(3))[-1]["regret"] > 0
+    env = make(many, regret=False)
+    env.reset()
+    assert env.step(env.action_space.low)[-1].keys() == {"revenue", "welfare"}

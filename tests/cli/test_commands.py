@@ -121,7 +121,7 @@ def test_a_folder_holds_tidy_tables_and_a_self_contained_report(command):
     assert json.loads(Path("a/summary.json").read_text())["versions"]["numpy"] == np.__version__
     page = Path("a/report.html").read_text(encoding="utf-8")
     assert set(re.findall(r'(?:src|href)="(\w+):', page)) == {"data"}
-    assert page.count("<img") == 6 and "Learning curves" in page
+    assert page.count("<img") == 7 and "Learning curves" in page
 
 
 def test_a_run_saved_in_format_1_still_repeats(command):

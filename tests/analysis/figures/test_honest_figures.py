@@ -29,7 +29,7 @@ def test_an_optimal_menu_that_is_beaten_by_rationing_says_so():
     assert "may serve some and turn others away" in result.notes[0]
     assert "turn others away" in result._repr_html_()
     (axes,) = figures.comparison_figure(result).axes
-    assert axes.get_yticklabels()[0].get_text() == "optimal (no rationing)"
+    assert axes.get_yticklabels()[0].get_text() == "optimal\n(no rationing)"
 
 
 @pytest.mark.parametrize(
@@ -43,7 +43,7 @@ def test_an_optimal_menu_that_is_beaten_by_rationing_says_so():
 def test_the_label_names_the_limit_that_lets_a_baseline_win(contract, label):
     source = {"types": [{"load": 20}, {"load": 40}], "mbs": {"channels": 200, "load": 0}}
     source = PAIR if "margin" in contract else source
-    assert compare(source | {"contract": contract}).labels[0] == label
+    assert compare(source | {"contract": contract}).labels["optimal"] == label
 
 
 def test_continuous_loads_are_drawn_to_scale():
