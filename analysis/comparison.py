@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, overload
 
 from ..market.contract import PROVED
 from ..market.errors import InputError
-from ..market.schemes import schemes_and_solver
+from ..market.schemes import left_out, schemes_and_solver
 from ..market.solvers.posted import Sale
 from ..market.words import Words
 from ..scenarios.planning.plan import Plan, make_plan
@@ -160,8 +160,8 @@ class VariedComparison(_Compared):
             for note, values in where.items()
             if note not in general
         ]
-        if left_out := len(local[_MOST_NOTES:]):
-            local[_MOST_NOTES:] = [f"The JSON has {counted(left_out, 'more note')} on its points."]
+        if more := len(local[_MOST_NOTES:]):
+            local[_MOST_NOTES:] = [f"The JSON has {counted(more, 'more note')} on its points."]
         return list(dict.fromkeys([*self._origin.notes, *general, *local]))
 
     @property
@@ -242,14 +242,14 @@ def compare_along(
 
 
 def _compared(plan: Plan) -> Comparison:
-    words = plan.markets[0].words
+    words = plan.words
     goal = plan.scenario.contract.goal
     by_market = {market: schemes_and_solver(market, goal) for market in set(plan.problems)}
     rounds = [by_market[market][0] for market in plan.problems]
     schemes = {name: _mean([each[name] for each in rounds]) for name in rounds[0]}
     _, with_notes = by_market[plan.problems[0]]
     limits, why = _why_beaten(schemes, plan)
-    notes = [why, *input_notes(plan, [with_notes(goal)])]
+    notes = [why, *left_out(plan.problems[0]), *input_notes(plan, [with_notes(goal)])]
     if plan.scenario.manager.policy == "learning":
         notes.append("These sellers are all informed; only `run` plays the learning manager.")
     if not plan.scenario.demand.known:

@@ -46,7 +46,7 @@ def profit_figure(model: SpectrumMarket) -> Plot:
     """
     groups, types = followed_types(model), validate(model).types
     figure, panels = type_panels([each.verdict for each in types])
-    words, tables = model.plan.markets[0].words, []
+    words, tables = model.plan.words, []
     for t, axes in panels:
         group, contract = groups[t], groups[t].contracts[0]
         menu = contract.menu
@@ -81,7 +81,7 @@ def profit_figure(model: SpectrumMarket) -> Plot:
 @styled()
 def choice_figure(model: SpectrumMarket) -> Plot:
     """A figure of how often each of the `model`'s types asked for each number of channels."""
-    ledger, words = model.ledger, model.plan.markets[0].words
+    ledger, words = model.ledger, model.plan.words
     groups = [row.whole for row in ledger.rows()]
     meant = [group.own_sizes for group in groups]
     posted = {option.channels for contract in ledger.posted.values() for option in contract.menu}

@@ -41,7 +41,7 @@ def convergence_figure(model: SpectrumMarket) -> Plot:
         ] or groups
     findings = [realised_utility(each, standards) for each in groups]
     figure, panels = type_panels([finding.verdict for finding in findings], title_lines=2)
-    words, tables = model.plan.markets[0].words, []
+    words, tables = model.plan.words, []
     for place, axes in panels:
         group, finding = groups[place], findings[place]
         course = _row_by_row(group, model) if model.plan.trace else _round_by_round(group, evidence)

@@ -36,7 +36,7 @@ _MOST_POINTS = 300
 @styled()
 def accounts_figure(model: SpectrumMarket) -> Plot:
     """A figure of the `model`'s revenue and welfare by round, with what the menu predicts."""
-    rounds, words = _by_round(model), model.plan.markets[0].words
+    rounds, words = _by_round(model), model.plan.words
     if in_column():
         figure, panels = charts((0, 0), 2)
     else:

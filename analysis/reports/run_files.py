@@ -68,6 +68,9 @@ def _report(model: SpectrumMarket, result: Validation) -> str:
 def _menu_table(model: SpectrumMarket) -> pd.DataFrame:
     contracts = model.ledger.posted
     rows = [(load, *row) for load, contract in contracts.items() for row in contract.menu_rows]
+    if (own := model.config.menu) and not any(row.load for row in own):
+        # With the loads of those who took its options, it would be read back as another menu.
+        rows = [(load, None, r.channels, r.price, r.quota) for load in contracts for r in own]
     table = pd.DataFrame(rows, columns=["mbs_load", "load", "channels", "price", "quota"])
     table = table.astype({"quota": "Int64"})
     if not any(contract.menu.stock for contract in contracts.values()):

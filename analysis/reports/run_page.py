@@ -48,7 +48,7 @@ def files_for_print(model: SpectrumMarket, result: Validation, kind: str) -> dic
     tables = {"types": result.type_table(), "totals": totals}
     tables.update(zip(("inputs", "holdout"), input_tables(model.plan)[::-1], strict=False))
     if (first := next(iter(model.ledger.posted.values()))).types:
-        tables["menu"] = Table(f"The menu, in {model.plan.markets[0].words.unit}", *first.table())
+        tables["menu"] = Table(f"The menu, in {model.plan.words.unit}", *first.table())
     elif last := _menu_tables(model):
         tables["menu"] = last[0]
     return print_files(drawn(), tables, kind)
@@ -97,7 +97,7 @@ def _figures(model: SpectrumMarket) -> list[tuple[str, str, Plot]]:
     if model.plan.coverage:
         caption = "Each point on the ground goes to the transmitter with the best signal there."
         shown.append(("The map", caption, coverage_map(model.plan.coverage)))
-    evidence, ledger, words = Evidence(model), model.ledger, model.plan.markets[0].words
+    evidence, ledger, words = Evidence(model), model.ledger, model.plan.words
     if ledger.informed and evidence.choices:
         caption = (
             f"{model.config.contract.objective.capitalize()} as a share of what the informed menu "

@@ -46,7 +46,7 @@ class Summary:
 
     @cached_property
     def words(self) -> Words:
-        return make_plan(self.grid.scenarios[0]).markets[0].words
+        return make_plan(self.grid.scenarios[0]).words
 
     @cached_property
     def points(self) -> pd.DataFrame:

@@ -52,8 +52,11 @@ def test_only_check_turns_the_verdict_into_the_exit_status(command, scenario, st
 def test_the_menu_that_solve_writes_is_read_back_to_the_last_digit(command):
     Path("menu.csv").write_text(command("solve", "--csv").out)
     given, solved = (
-        command("run", *SHORT, "--json", *more).out for more in (["--menu", "menu.csv"], [])
+        json.loads(command("run", *SHORT, "--json", *more).out)
+        for more in (["--menu", "menu.csv"], [])
     )
+    assert given.pop("optimal_revenue") == solved["predicted"]["revenue"]
+    assert given["notes"].pop(0).startswith("The best menu should earn")
     assert given == solved
 
 
@@ -154,7 +157,7 @@ def test_overwrite_never_replaces_a_file_that_the_run_reads(command):
 def test_the_saved_menu_keeps_options_that_nobody_took(command):
     Path("mine.csv").write_text("channels,price\n3,1.5\n50,99\n")
     first = command("run", "pooling", *SHORT, "--menu", "mine.csv", "--out", "out", "--json").out
-    assert pd.read_csv("out/menu.csv")["channels"].tolist() == [3, 3, 3, 3, 50]
+    assert pd.read_csv("out/menu.csv")["channels"].tolist() == [3, 50]
     assert command("run", "pooling", *SHORT, "--menu", "out/menu.csv", "--json").out == first
 
 
