@@ -9,7 +9,7 @@ from ...agents.model import SpectrumMarket
 from ...agents.records.by_type import TypeGroup
 from ...market.errors import InputError
 from ..validation.verdict import validate
-from .names import group_title, label_groups, shortened
+from .names import group_title, label_groups, title_panel
 from .style import (
     BLUE,
     INK,
@@ -64,7 +64,7 @@ def profit_figure(model: SpectrumMarket) -> Plot:
         top, bottom = max(predicted.max(), realised.max()), min(predicted.min(), realised.min())
         bottom = min(max(bottom, -max(top, words.scale)), *predicted[own], *realised[own])
         pad = max(0.15 * (top - bottom), types[t].tolerance)
-        axes.set_title(shortened(group_title(group)), y=1)
+        title_panel(axes, group_title(group))
         axes.set_ylim(bottom - pad, top + pad)
         widest = max(sizes[predicted >= bottom].max(), sizes[:2].max()) or 1
         axes.set_xlim(-0.1 * widest, 1.3 * widest)

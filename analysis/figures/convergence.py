@@ -13,7 +13,7 @@ from ...agents.records.groups import Measured
 from ..validation.checks import realised_utility
 from ..validation.evidence import Evidence, prediction_error
 from .choices import followed_types
-from .names import group_title, shortened, unit_label
+from .names import group_title, title_panel, unit_label
 from .style import BLUE, GREEN, RED, Plot, add_key, logarithmic, points, styled, type_panels
 
 _MOST_PANELS = 10
@@ -63,9 +63,7 @@ def convergence_figure(model: SpectrumMarket) -> Plot:
         # The scale suits the last interval, which is the one that is judged.
         reach = max(2.5 * tolerance, 1.2 * finding.largest_error)
         axes.set_ylim(-reach, reach)
-        axes.set_title(
-            f"{shortened(group_title(group))}\n{finding.verdict}", fontsize="medium", y=1
-        )
+        title_panel(axes, group_title(group), finding.verdict)
         axes.locator_params(axis="y", nbins=4, steps=[1, 2, 5, 10])
         logarithmic(axes, ticks[0], ticks[-1])
         axes.xaxis.set_major_formatter(EngFormatter(sep=""))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
 from ...agents.records.by_type import TypeGroup
@@ -17,10 +18,16 @@ def unit_label(words: Words) -> str:
     return words.unit.capitalize()
 
 
-def shortened(name: str, most: int = 20) -> str:
+def shortened(name: str, most: int = 36) -> str:
     """Text that fits a label. Matplotlib leaves one that starts with "_" out of a legend."""
     name = f" {name}" if name.startswith("_") else name
     return name if len(name) <= most else f"{name[: most - 1]}…"
+
+
+def title_panel(axes: Axes, name: str, below: str = "") -> None:
+    """Name one of many small charts. A long name gets smaller type."""
+    lines = filter(None, [shortened(name, 28), below])
+    axes.set_title("\n".join(lines), fontsize="medium" if len(name) <= 17 else "x-small", y=1)
 
 
 def number_name(number: float) -> str:
@@ -76,7 +83,7 @@ def label_groups(axis: Axis, groups: Sequence[Group], words: Words) -> None:
 
 def label_places(axis: Axis, names: Sequence[str], title: str) -> None:
     """Put as many of the names as fit at 0, 1, 2 ... along the axis. Long ones slant."""
-    names = [shortened(name) for name in names]
+    names = [shortened(name, 32) for name in names]
     longest = max([1, *map(len, names)])
     most = 12
     slant = {}

@@ -5,6 +5,7 @@ import gc
 import pandas as pd
 
 from ...agents.model import SpectrumMarket
+from ...market.words import Words
 from ...scenarios.planning.recording import saved_copy
 from ..validation.notes import unrepeatable
 from ..validation.results import Validation
@@ -45,8 +46,8 @@ def run_files(
     return more | {
         "scenario.toml": "".join(f"# {n}\n" for n in unrepeatable(model)) + scenario.to_toml(),
         "summary.json": json_text(result.to_dict() | {"versions": library_versions()}),
-        "menu.csv": csv_text(_menu_table(model)),
-        "rounds.csv": csv_text(model.ledger.history.table()),
+        "menu.csv": csv_text(_with_words(_menu_table(model), model.plan.words)),
+        "rounds.csv": csv_text(_with_words(model.ledger.history.table(), model.plan.words)),
         "operators.csv": csv_text(_operator_table(model)),
         "report.html": _report(model, result),
     }
@@ -97,6 +98,7 @@ def _operator_table(model: SpectrumMarket) -> pd.DataFrame:
                 **({"column": seat.column} if seat.column else {}),
                 "load": seat.load,
                 "actual_load": seat.actual_load,
+                **({"type": str(operator.payoff)} if operator.payoff.numbers else {}),
                 "behaviour": type(operator.behaviour).__name__.lower(),
                 "own_option_share": account.own_choices / rounds,
                 **orders,
@@ -108,4 +110,16 @@ def _operator_table(model: SpectrumMarket) -> pd.DataFrame:
                 **({"rounds": rounds} if has_rounds else {}),
             }
         )
-    return pd.DataFrame(rows) if rows else pd.DataFrame(columns=["operator", "load"])
+    table = pd.DataFrame(rows) if rows else pd.DataFrame(columns=["operator", "load"])
+    return _with_words(table, model.plan.words)
+
+
+def _with_words(table: pd.DataFrame, words: Words) -> pd.DataFrame:
+    """Channels and prices keep their meaning in every market. This adds quantities and rewards."""
+    for name in list(table):
+        if name.endswith(("channels", "channels_sold")) and not words.in_channels:
+            table[name.replace("channels", "quantity")] = words.amount(table[name])
+        if name.endswith(("price", "payments")) and words.buys:
+            turned = name.replace("price", words.price).replace("payments", words.payments)
+            table[turned] = words.signed(table[name])
+    return table
