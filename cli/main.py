@@ -11,6 +11,7 @@ import typer
 
 from .catalogue import scenarios
 from .console import tell
+from .inspection import inspect
 from .menus import compare, solve
 from .reproduce import reproduce
 from .run import run
@@ -28,6 +29,7 @@ app = typer.Typer(
 app.command()(run)
 app.command()(solve)
 app.command()(scenarios)
+app.command()(inspect)
 app.command()(compare)
 app.command()(sweep)
 app.command()(reproduce)

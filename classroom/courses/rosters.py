@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...scenarios.tables.cells import is_gap, name_key, quoted
+from ...scenarios.tables.cells import NEVER_CALCULATED, is_gap, is_uncalculated, name_key, quoted
 from ...scenarios.tables.grids import Grid
 from ...scenarios.tables.sheets import TOTALS, read_grid
 from ...scenarios.words import counted
@@ -76,6 +76,9 @@ def _students(
     for row in rows:
         cell, where = grid.columns[id_column][row], f"{file}, row {grid.lines[row]}"
         cell = cell[:-2] if as_decimals and cell.endswith(".0") else cell
+        used = (grid.columns[column][row] for column in (id_column, *naming))
+        if formula := next(filter(is_uncalculated, used), None):
+            raise Refusal(f"{where}: {quoted(formula)} {NEVER_CALCULATED}.")
         name = _name(grid, naming, row)
         is_heading = name_key(cell) in (name_key(header[id_column]) or None, *TOTALS)
         if is_heading or _NOT_STUDENT.fullmatch(name_key(name)):

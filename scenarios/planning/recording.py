@@ -7,7 +7,7 @@ import numpy as np
 from ...market.errors import InputError
 from ..schema.scenario import Scenario
 from ..tables.cells import quoted
-from ..tables.traces import MAX_USERS, Trace
+from ..tables.traces import DESCRIBING_KEYS, MAX_USERS, Trace
 from ..words import listed, round_figure
 
 _MEANS_KEPT_TO = 0.01
@@ -27,6 +27,8 @@ def make_recording(scenario: Scenario, trace: Trace) -> Recording:
     demand, notes = scenario.demand, list(trace.notes)
     named = {trace.find(name) for name in (*(demand.columns or ()), *scenario.typed_columns)}
     needed = {*named, trace.find("mbs")}
+    if demand.tick_seconds and not demand.start_column:
+        notes.append("demand.tick_seconds has no effect here: only a log of sessions reads it.")
     if not named:
         notes += _guess(trace)
     elif demand.scale or demand.holdout:  # the others then need not fit either
@@ -34,6 +36,10 @@ def make_recording(scenario: Scenario, trace: Trace) -> Recording:
 
     cut = trace.ticks
     if demand.holdout:
+        if trace.order_doubt:
+            raise InputError(
+                f"demand.holdout needs the order of time in {demand.file}, but {trace.order_doubt}"
+            )
         if trace.time_order is not None:
             notes.append("For demand.holdout, the rows were put in order of time.")
         cut -= round(trace.ticks * demand.holdout)
@@ -50,7 +56,7 @@ def make_recording(scenario: Scenario, trace: Trace) -> Recording:
 def saved_copy(scenario: Scenario, recording: Recording, file: str) -> tuple[Scenario, str]:
     """A scenario that repeats this one from `file` alone, and the text of that file."""
     demand, trace = scenario.demand, recording.unscaled
-    changes: dict[str, object] = {"file": file, "site_column": None, "users_column": None}
+    changes: dict[str, object] = {"file": file, **dict.fromkeys(DESCRIBING_KEYS)}
     if demand.scale and not recording.known.means:  # rounded counts would not give those back
         trace, changes["scale"] = trace.scaled(demand.scale), None
     if trace.pivoted or demand.columns or demand.scale or demand.holdout:

@@ -28,14 +28,17 @@ def parse_value(text: str) -> Any:
     return text
 
 
-def plain(value: Any) -> Any:
-    """A copy made of what TOML could hold, from NumPy numbers, tuples, paths and the like."""
+def plain(value: Any, key: object = None) -> Any:
+    """A copy made of what TOML could hold, from NumPy numbers, tuples, paths and the like.
+
+    A DataFrame becomes its rows, unless its `key` makes it a trace.
+    """
     if is_frame(value):
-        return plain(frame_rows(value))
+        return value if key in ("file", "demand.file") else plain(frame_rows(value))
     if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, Mapping):
-        return {key: plain(item) for key, item in value.items() if item is not None}
+        return {key: plain(item, key) for key, item in value.items() if item is not None}
     if isinstance(value, list | tuple | range):
         return [plain(item) for item in value]
     return os.fspath(value) if isinstance(value, os.PathLike) else value

@@ -24,7 +24,7 @@ from ..tables.coordinates import (
 )
 from ..tables.sheets import Sheet, read_sheet, refuse_totals
 from ..tables.text import read_text
-from ..words import listed
+from ..words import counted, listed
 
 DENSITY = "density_per_km2"
 _SPELLINGS = {
@@ -37,24 +37,36 @@ _MINUTES, _SECONDS = {"min", "mn", "minutes"}, {"sec", "sc", "seconds"}
 _DECIMAL = re.compile("dd|dec")
 
 
-def read_sites(path: Path) -> list[tuple[str, dict[str, Any]]]:
-    """Each site's place in the file, such as "row 4", and its keys."""
+def read_sites(path: Path, notes: list[str]) -> list[tuple[str, dict[str, Any]]]:
+    """Each site's place in the file, such as "row 4", and its keys. Adds to `notes`.
+
+    Rows on one spot, as the sectors of a mast are, make one site.
+    """
     if path.suffix.lower() in (".geojson", ".json"):
         unit, rows = "feature", _features(path)
     else:
-        unit, rows = "row", _table(path)
+        unit, rows = "row", _table(path, notes)
     if problem := not_metres([row.values for row in rows]):
         raise InputError(f"{path}: x_m and y_m {problem}.")
-    spots: dict[tuple, int] = {}
+    masts: dict[tuple, Row] = {}
+    shared = []
     for row in rows:
-        spot = tuple(row.values.get(key) for key in (*METRES, *DEGREES))
-        if spots.setdefault(spot, row.line) != row.line:
-            where = ", ".join(str(value) for value in spot if value is not None)
+        mast = masts.setdefault(tuple(row.values.get(key) for key in (*METRES, *DEGREES)), row)
+        if mast is row:
+            continue
+        shared.append(f"{unit}s {mast.line} and {row.line}")
+        density = row.values.get(DENSITY)
+        if density is not None and mast.values.setdefault(DENSITY, density) != density:
             raise InputError(
-                f"{path}: {unit}s {spots[spot]} and {row.line} are on the same spot, ({where}), so "
-                "no user could choose between them; move or remove one."
+                f"{path}: {shared[-1]} are on the same spot, and so are one site, but they differ "
+                f"in {DENSITY}; give both the same, or remove one."
             )
-    return [(f"{unit} {row.line}", row.values) for row in rows]
+    if shared:
+        notes.append(
+            f"Its {len(rows):,} {unit}s were taken as {counted(len(masts), 'site')}, since those "
+            f"on the same spot, such as {shared[0]}, are the sectors of one mast."
+        )
+    return [(f"{unit} {row.line}", row.values) for row in masts.values()]
 
 
 def _named(header: str) -> list[str]:
@@ -67,7 +79,7 @@ def _named(header: str) -> list[str]:
     ]
 
 
-def _key(header: str) -> str:
+def coordinate_key(header: str) -> str:
     """One name for all the usual headers of a coordinate."""
     parts, named = name_parts(header), set(_named(header))
     if len(named) == 1 and len(parts) <= 4 and not {"name", "term", "description"} & set(parts):
@@ -76,19 +88,20 @@ def _key(header: str) -> str:
     return _AXES.get(" ".join(plain), header_key(header))
 
 
-def _table(path: Path) -> list[Row]:
-    by_names = header_finder(METRES, (*DEGREES, "x", "y", DENSITY), _key)
+def _table(path: Path, notes: list[str]) -> list[Row]:
+    by_names = header_finder(METRES, (*DEGREES, "x", "y", DENSITY), coordinate_key)
 
     def find_header(rows: Sequence[list[str]]) -> int:
         best = by_names(rows)
-        if {"xm", "x", *DEGREES}.isdisjoint(map(_key, rows[best])):
+        if {"xm", "x", *DEGREES}.isdisjoint(map(coordinate_key, rows[best])):
             first = next((at for at, row in enumerate(rows) if any(map(point, row))), 0)
             names = [sum(not is_gap(cell) for cell in row) for row in rows[:first]]
             return names.index(max(names)) if names else best
         return best
 
     sheet = read_sheet(path, find_header)
-    keys = [_key(name) for name in sheet.header]
+    notes += sheet.notes
+    keys = [coordinate_key(name) for name in sheet.header]
     if not set(map(header_key, METRES)) <= set(keys) and (angles := _angles(sheet, keys)):
         return _in_degrees(sheet, angles)
     columns = locate(sheet, METRES, [DENSITY])
@@ -134,6 +147,7 @@ def _angles(sheet: Sheet, keys: list[str]) -> list[list[str]] | None:
 
 
 def _cells(sheet: Sheet, at: int) -> list[str]:
+    sheet.refuse_uncalculated(at)
     return sheet.columns[at].head(len(sheet.lines))
 
 

@@ -77,6 +77,13 @@ class RecordedDemand(DemandKind):
     users_column: str | None
     scale: float | None
     holdout: float | None
+    header_row: int | None
+    time_columns: tuple[str, ...] | None
+    time_format: str | None
+    missing: tuple[float | str, ...] | None
+    start_column: str | None
+    end_column: str | None
+    tick_seconds: float | None
     label = "trace"
     departure = "Demand is replayed from a trace"
     is_recorded = True

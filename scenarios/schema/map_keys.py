@@ -52,6 +52,7 @@ class Radio(Section):
     height_m: Annotated[float | Literal["best"], BeforeValidator(_height)] = "best"
     cell_radius_m: Annotated[float, number(1, 200_000)] | None = None
     density_per_km2: Density | None = None
+    sites_within_m: Annotated[float, number(1, 100_000)] | None = None
 
 
 class Uav(Section):

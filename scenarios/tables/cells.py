@@ -9,7 +9,14 @@ BLANKS = frozenset({"", "-", "--", "–", "—", "−", ".", "na", "n/a", "n.a."
 _FAILURES = frozenset(
     {"nan", "?", "missing", "undefined", "\\n", "#n/a", "#na", "#nv", "#n/d", "#н/д"}
 )
+# Follows the text of a workbook's formula that has no stored result.
+UNCALCULATED = "\x02"
+NEVER_CALCULATED = (
+    "is a formula that was never calculated. Open the workbook in a spreadsheet, have it "
+    "recalculate all cells, and save it"
+)
 
+_DASHES = re.compile(r"[(\[]?[-–—−]+[)\]]?")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060\xad"))
 _SIGNS = str.maketrans("−–‐‑－．，’\xa0\u202f\u2009", "-----.,'   ", "$€£¥₹")
 # Spreadsheets keep a number as text with ="5" or '5; accountants write (5) or 5- for −5.
@@ -47,9 +54,10 @@ def name_key(name: str) -> str:
 
 
 def column_key(name: str) -> str:
-    """Punctuation counts here, as A+ and A- or 1.5 and 15 may be different operators."""
-    name = unicodedata.normalize("NFC", name)  # an accent typed apart is no punctuation
-    return name_key(name) + re.sub(r"[\w\s]|(?<=\w)-(?=\w)", "", name)
+    """A name without its case and spacing. A+ and A-, 1.5 and 15, or 11-1 and 1-11 still differ."""
+    name = unicodedata.normalize("NFKC", name).casefold()
+    numbers_apart = re.sub(r"(?<=\d)[\s_-]+(?=\d)", "\0", name)
+    return re.sub(r"[\s_]|(?<=\w)-(?=\w)", "", numbers_apart) or name.strip()
 
 
 def name_parts(name: str) -> list[str]:
@@ -59,6 +67,7 @@ def name_parts(name: str) -> list[str]:
 
 def quoted(cell: str) -> str:
     """The cell as a message shows it."""
+    cell = cell.removesuffix(UNCALCULATED)
     return repr(cell if len(cell) <= 40 else cell[:37] + "...")
 
 
@@ -68,10 +77,14 @@ def is_gap(cell: str) -> bool:
     return folded in BLANKS or folded in _FAILURES
 
 
+def is_uncalculated(cell: str) -> bool:
+    return cell.endswith(UNCALCULATED)
+
+
 def is_units_row(cells: Iterable[str]) -> bool:
-    """Whether a row only gives the units of the columns above it."""
-    keys = [name_key(cell) for cell in cells if not is_gap(cell.strip("()[]"))]
-    return bool(keys) and all(map(_UNIT.fullmatch, keys))
+    """Whether a row only gives the units of the columns above it. A dash is for no unit."""
+    units = [cell for cell in cells if _DASHES.fullmatch(cell) or not is_gap(cell.strip("()[]"))]
+    return bool(units) and all(_DASHES.fullmatch(u) or _UNIT.fullmatch(name_key(u)) for u in units)
 
 
 def readings(cell: str) -> dict[str, float]:
@@ -93,6 +106,8 @@ def readings(cell: str) -> dict[str, float]:
 
 def why_no_number(cell: str) -> str:
     """What is wrong with a cell that has no one finite value."""
+    if is_uncalculated(cell):
+        return NEVER_CALCULATED
     values = sorted(set(readings(cell).values()), key=abs)
     if len(values) > 1:
         return (

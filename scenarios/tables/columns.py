@@ -28,10 +28,19 @@ class Row:
 
 
 def read_table(
-    path: Path, required: Sequence[str], optional: Sequence[str] = (), text: Sequence[str] = ()
+    path: Path,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    text: Sequence[str] = (),
+    notes: list[str] | None = None,
 ) -> list[Row]:
-    """Read the wanted columns of a table: as numbers, except for those named in `text`."""
+    """Read the wanted columns of a table: as numbers, except for those named in `text`.
+
+    What the user should know of how it was read is added to `notes`.
+    """
     sheet = read_sheet(path, header_finder(required, optional))
+    if notes is not None:
+        notes += sheet.notes
     columns = locate(sheet, required, optional)
     refuse_totals(sheet, range(len(sheet.columns)))
     return rows_of(sheet, columns, required, text)
@@ -67,6 +76,7 @@ def rows_of(
     rows = [Row(line, {}) for line in sheet.lines.tolist()]
     for name, at in columns.items():
         column = sheet.columns[at]
+        sheet.refuse_uncalculated(at)
         given = ~column.test(_is_blank)
         values = (column.cells if name in text else sheet.numbers(at, marks, given)).tolist()
         for row, code in zip(rows, column.codes.tolist(), strict=True):

@@ -93,6 +93,7 @@ class Grid:
     separator: str = ""  # a workbook has none
     guessed_code_page: str | None = None
     notes: tuple[str, ...] = ()
+    has_header: bool = False  # whether the first row is known to be one, as a DataFrame's is
 
     @classmethod
     def of(cls, name: str, rows: Iterable[tuple[int, list[str]]]) -> Self:

@@ -1,6 +1,7 @@
 """From a file to a grid of cells, and from that to a header with the rows that belong under it."""
 
 import math
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,11 +11,22 @@ import numpy as np
 
 from ...market.errors import InputError
 from ..words import counted
-from .cells import is_gap, is_units_row, name_key, quoted, readings, why_no_number
+from .cells import (
+    NEVER_CALCULATED,
+    UNCALCULATED,
+    is_gap,
+    is_uncalculated,
+    is_units_row,
+    name_key,
+    quoted,
+    readings,
+    why_no_number,
+)
 from .delimited import split_text
+from .frames import PARQUET, split_parquet
 from .grids import Column, Grid, HeaderFinder
-from .text import decode, read_bytes, unpacked
-from .workbooks import SIGNATURE, split_workbook
+from .text import ZIP, decode, read_bytes, unpacked
+from .workbooks import split_workbook
 
 TOTALS = frozenset(
     {"total", "totals", "grandtotal", "subtotal", "sum", "summe", "gesamt", "totale", "totaal"}
@@ -29,13 +41,15 @@ def read_grid(
     find_header: HeaderFinder = lambda rows: 0,
     suits: Callable[[Grid], bool] = lambda grid: True,
 ) -> Grid:
-    """The cells of a CSV, .csv.gz or .xlsx file, as text. `name` is for messages.
+    """The cells of a CSV, .xlsx or Parquet file, packed or not, as text. `name` is for messages.
 
     `find_header` helps to tell a CSV's separator, and `suits` to choose a workbook's sheet.
     """
     data = unpacked(data, name)
-    if data.startswith(SIGNATURE):
+    if data.startswith(ZIP):
         grid = split_workbook(data, name, suits)
+    elif data.startswith(PARQUET) and b"\0" in data:
+        grid = split_parquet(data, name)
     else:
         text, guess = decode(data, name)
         del data  # which may be large
@@ -49,7 +63,7 @@ def read_grid(
 class Sheet(Grid):
     """The part of a grid that is under its header."""
 
-    path: Path
+    path: Path | str
     header: list[str]
     header_line: int
 
@@ -73,6 +87,10 @@ class Sheet(Grid):
             row = int(wrong[cells.codes].argmax())
             where = f"{self.path}, row {self.lines[row]}, column {quoted(self.header[column])}"
             raise InputError(f"{where}: {quoted(cells[row])} {fault or why_no_number(cells[row])}.")
+
+    def refuse_uncalculated(self, column: int) -> None:
+        if not self.separator:
+            self.refuse_cells(column, self.columns[column].test(is_uncalculated))
 
     def refuse_widths(self, wrong: np.ndarray, advice: str) -> None:
         """Refuse the first of the `wrong` rows, as its cells may have shifted."""
@@ -107,19 +125,39 @@ class Sheet(Grid):
 
 
 def read_sheet(path: Path, find_header: HeaderFinder) -> Sheet:
-    """Split a file into cells, and refuse a row that has too many."""
-    grid = read_grid(read_bytes(path), str(path), find_header, _is_of_numbers)
-    start = find_header(grid.head())
-    body = np.arange(len(grid.lines)) > start
+    """Split a file into cells, and take those under the header that `find_header` picks."""
+    grid = read_numbers(path, find_header)
+    return sheet_of(grid, path, 0 if grid.has_header else find_header(grid.head()))
+
+
+def read_numbers(path: Path, find_header: HeaderFinder) -> Grid:
+    """The cells of a file; or of a workbook, those of the first sheet that is mostly numbers."""
+    return read_grid(read_bytes(path), str(path), find_header, _is_of_numbers)
+
+
+def sheet_of(
+    grid: Grid,
+    path: Path | str,
+    start: int,
+    end: int | None = None,
+    is_units: Callable[[list[str]], bool] = is_units_row,
+) -> Sheet:
+    """The header at `start`, with the rows of data before `end`. Refuses one of too many cells."""
+    header, line = grid.row(start), int(grid.lines[start])
+    body = np.zeros(len(grid.lines), bool)
+    body[start + 1 : end] = True
     first = grid.columns[0]
     for row in np.flatnonzero(((first.cells >= "# ") & (first.cells < "#!"))[first.codes]).tolist():
         body[row] &= any(map(readings, grid.row(row)))  # or else it is a comment
-    if body.any() and is_units_row(grid.row(int(body.argmax()))):
+    under = grid.row(int(body.argmax()))
+    unmerged = [cell for cell in under if cell not in header]  # a heading may span both rows
+    if not grid.has_header and (is_units(under) or is_units(unmerged)):
         body[body.argmax()] = False
-    header, line = grid.row(start), int(grid.lines[start])
     sheet = Sheet(**vars(grid), path=path, header=header, header_line=line).take(body)
     if not body.any():
         raise sheet.error(line, "there are no rows under this header")
+    if formula := next(filter(is_uncalculated, header), None):
+        raise sheet.error(line, f"{quoted(formula)} {NEVER_CALCULATED}")
     advice = "Name every column, and put quotes round a cell that holds the separator"
     sheet.refuse_widths(_spilt(sheet), advice)
     return replace(sheet, columns=sheet.columns[: len(header)])
@@ -128,7 +166,9 @@ def read_sheet(path: Path, find_header: HeaderFinder) -> Sheet:
 def _is_of_numbers(grid: Grid) -> bool:
     """Whether it is more than a workbook's cover sheet."""
     rows = grid.head()
-    return sum(any(map(readings, row)) for row in rows) >= len(rows) / 2
+    is_like_number = re.compile(r"\d:\d\d|" + UNCALCULATED).search  # a time, or a number to be
+    of_data = [any(readings(cell) or is_like_number(cell) for cell in row) for row in rows]
+    return sum(of_data) >= len(rows) / 2
 
 
 def _spilt(sheet: Sheet) -> np.ndarray:
@@ -149,7 +189,7 @@ def refuse_totals(sheet: Sheet, columns: Iterable[int]) -> None:
     searched = set(columns)
     for at, column in enumerate(sheet.columns):
         wrong, last = np.zeros(len(column.cells), bool), column.codes[-1]
-        if at in searched:
+        if at in searched and (len(column.cells) > 1 or len(column) == 1):
             worded = np.flatnonzero((column.cells < "0") | (column.cells >= ":"))
             wrong[worded] = [name_key(cell) in TOTALS for cell in column.cells[worded]]
         if name_key(column[-1]) in (_AVERAGES | TOTALS if at in searched or not at else ()):

@@ -4,14 +4,17 @@ import codecs
 import gzip
 import io
 import re
-import zlib
+import zipfile
 from pathlib import Path
 
 from ...market.errors import InputError
+from ..words import listed
 
 MAX_MEGABYTES = 50
 _PIECE = 1 << 16
 _GZIP = b"\x1f\x8b"
+ZIP = b"PK\x03\x04"
+_TABLE_ENDINGS = (".csv", ".tsv", ".xlsx", ".parquet")
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -23,7 +26,7 @@ _MARKS = {
 }
 _WORKBOOK = "a workbook or an archive (.xlsx, .xls, .ods, .zip); save the sheet as CSV"
 _SIGNATURES = {
-    b"PK\x03\x04": _WORKBOOK,
+    ZIP: _WORKBOOK,
     b"\xd0\xcf\x11\xe0": _WORKBOOK,
     _GZIP: "compressed; unpack it first",
     b"%PDF-": "a PDF; save the contents as plain text or CSV",
@@ -93,13 +96,35 @@ def read_bytes(path: Path) -> bytes:
 
 
 def unpacked(data: bytes, name: str) -> bytes:
-    """What a gzip file holds; any other file as it is."""
-    if not data.startswith(_GZIP):
-        return data
+    """What a gzip file holds, or the one table of a zip file; any other file as it is."""
     try:
-        return _within_limit(gzip.GzipFile(fileobj=io.BytesIO(data)), f"{name}, unpacked,")
-    except (OSError, EOFError, zlib.error):
-        raise InputError(f"{name} is compressed, but damaged or cut short.") from None
+        if data.startswith(_GZIP):
+            return _within_limit(gzip.GzipFile(fileobj=io.BytesIO(data)), f"{name}, unpacked,")
+        if data.startswith(ZIP):
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                table = _table_in(archive, name)
+                return archive.read(table) if table else data
+    except InputError:
+        raise
+    except Exception:  # each method of packing has errors of its own
+        cause = "is compressed, but damaged, cut short or locked with a password"
+        raise InputError(f"{name} {cause}.") from None
+    return data
+
+
+def _table_in(archive: zipfile.ZipFile, name: str) -> str | None:
+    """None if the archive is itself a workbook."""
+    # A Mac adds hidden files.
+    files = [each for each in archive.namelist() if not re.search(r"/$|(^|/)\.[^/]*$", each)]
+    if any(each in ("[Content_Types].xml", "mimetype") or each[:3] == "xl/" for each in files):
+        return None
+    tables = [each for each in files if each.lower().endswith(_TABLE_ENDINGS)] or files
+    if len(tables) != 1:
+        found = listed([*map(repr, tables)], 5) or "nothing"
+        raise InputError(f"{name} must hold one table, but holds {found}. Unpack the one to read.")
+    # zipfile never unpacks more than this declared size.
+    check_size(archive.getinfo(tables[0]).file_size, f"{name}, unpacked,")
+    return tables[0]
 
 
 def check_size(size: int, name: str) -> None:

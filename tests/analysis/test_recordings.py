@@ -115,6 +115,26 @@ def test_a_saved_run_repeats(scenario, users, scale, tmp_path, monkeypatch):
     assert again.plan.markets == model.plan.markets and (met_again == met).all()
 
 
+def test_a_run_on_a_frame_of_sessions_repeats_and_can_be_swept(tmp_path, monkeypatch):
+    monkeypatch.setattr(run_page, "report_html", lambda *_: "")
+    rng = np.random.default_rng(1)
+    starts = pd.Timestamp("2025-03-01") + pd.to_timedelta(rng.integers(0, 7200, 90), "s")
+    log = pd.DataFrame({"on": starts, "off": starts + pd.Timedelta("9min"), "cell": [11, 25] * 45})
+    demand = {"kind": "trace", "file": log, "start_column": "on", "end_column": "off"}
+    source = {
+        "mbs": {"channels": 20, "load": 5},
+        "demand": demand,
+        "run": {"rounds": 2, "ticks": 9},
+    }
+    model, met = played(source)
+    save_run(model, tmp_path / "out")
+    again, met_again = played(tmp_path / "out" / "scenario.toml")
+    assert again.plan.markets == model.plan.markets and (met_again == met).all()
+    table = sweep(source, {"demand.tick_seconds": [60, 600]}, jobs=1)
+    assert table.predicted_revenue[0] == pytest.approx(validate(model).predicted.revenue)
+    assert table.predicted_revenue.nunique() == 2
+
+
 def test_a_sweep_varies_the_scale_and_the_holdout(scenario, users):
     base = scenario(users)
     table = sweep(base, {"demand.scale": [0.5, 1], "demand.holdout": [0.25, 0.5]}, jobs=1)

@@ -99,9 +99,7 @@ def test_a_map_in_degrees_is_the_map_in_metres_and_is_saved_as_given(load, tmp_p
         ("x_m,y_m\n347000,6165000\n346000,6166000", "UTM"),
         ("Easting,Northing\n347000,6165000\n346000,6166000", "UTM"),
         (points([347000, 6165000]), "UTM"),
-        ("lat,lon\n55.6,-12.4\n55.7,-12.4\n\n55.60,-12.40", "rows 2 and 5 are on the same spot"),
-        ("x_m,y_m\n900,0\n900.0,0", "rows 2 and 3 are on the same spot"),
-        (points([-12.4, 55.6], [-12.4, 55.6]), "features 1 and 2 are on the same spot"),
+        ("x_m,y_m,density_per_km2\n900,0,4\n900.0,0,5", "rows 2 and 3 are on the same spot"),
         ("lat,lon\n-12.425,55.612", "swapped"),
         ("lat,lon\n95,-12.4", "row 2: latitude must be"),
         ("lat,lon\n55.6 E,-12.4", "row 2: '55.6 E' is not a latitude"),
@@ -144,3 +142,39 @@ def test_a_small_map_in_metres_is_still_one_with_a_warning_if_in_doubt(load, row
     scenario = load(f"x_m,y_m\n{rows}", radio=RADIO | {"height_m": 10})
     assert positions_m(scenario)[0] == tuple(map(float, rows.split()[0].split(",")))
     assert any("look like degrees" in note for note in make_plan(scenario).notes) == warned
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "cell,lat,lon\n1,55.6,-12.4\n2,55.61,-12.4\n3,55.60,-12.40",
+        "x_m,y_m,density_per_km2\n900,0,\n0,500,4\n900.0,0,5",
+        points([-12.4, 55.6], [-12.4, 55.61], [-12.4, 55.6]),
+    ],
+)
+def test_the_sectors_of_a_mast_are_one_site(load, text):
+    assert len(load(text).uavs) == 2
+
+
+def test_a_citys_list_keeps_the_near_sites_whatever_was_kept_before(tmp_path):
+    # At 50° north, a hundredth of a degree is 1,112 m northward and 717 m eastward.
+    rows = [
+        f"{50 + north / 100},{8 + east / 100}" for north in range(-8, 9) for east in range(-8, 9)
+    ]
+    (tmp_path / "city.csv").write_text("\n".join(["lat,lon", *rows, rows[0]]))
+    source = {
+        "uavs": tmp_path / "city.csv",
+        "mbs": {"channels": 60, "load": 20, "latitude": 50, "longitude": 8},
+        "radio": {"density_per_km2": 12, "height_m": 200},
+    }
+    with pytest.raises(InputError, match=r"289 uavs.*radio\.sites_within_m"):
+        load_scenario(source)
+    near = load_scenario(source, {"radio.sites_within_m": 1110, "uavs.3.density_per_km2": 5})
+    assert [uav.longitude for uav in near.uavs] == [7.99, 8, 8.01]
+    assert near.uavs[2].density_per_km2 == 5
+    notes = " ".join(load_scenario(near, {"mbs.load": 9}).origin.notes)
+    assert "290 rows were taken as 289 sites" in notes and "the 3 within 1,110 m" in notes
+    wider = load_scenario(near, {"radio.sites_within_m": 1115, "uavs.4.density_per_km2": None})
+    assert len(wider.uavs) == 5 and wider == load_scenario(source, {"radio.sites_within_m": 1115})
+    with pytest.raises(InputError, match="no site is within"):
+        load_scenario(near, {"mbs.latitude": 51})

@@ -131,6 +131,7 @@ def stray_code(name: str, values: np.ndarray, lines: np.ndarray) -> str | None:
         return None
     return (
         f"Warning: column {quoted(name)} has {top:.0f} in row {lines[np.nanargmax(values)]}, and "
-        f"no other count above {others.max():g}. If that stands for no count, blank those cells: "
-        f"the mean is {np.nanmean(values):.4g}, and would be {others.mean():.4g}."
+        f"no other count above {others.max():g}. If that stands for no count, set "
+        f"demand.missing = [{top:.0f}]: the mean is {np.nanmean(values):.4g}, "
+        f"and would be {others.mean():.4g}."
     )

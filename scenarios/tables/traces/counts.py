@@ -29,6 +29,8 @@ class Trace:
     pivoted: bool = False
     means: dict[str, float] = field(default_factory=dict)  # those that rounding has moved too far
     time_order: np.ndarray | None = None  # the ticks from first to last, if the file's are not
+    order_doubt: str | None = None  # why the order of time is not known, and what would settle it
+    reading: dict[str, str] = field(default_factory=dict)  # how the file was read, part by part
 
     @classmethod
     def of(cls, series: Iterable[tuple[str, np.ndarray]]) -> Self:

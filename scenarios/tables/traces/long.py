@@ -1,4 +1,4 @@
-"""A long table, with a row for each time and site: a column for each of its sites."""
+"""A table with a row for each time and site, or with its times across the top: a column a site."""
 
 import re
 from collections.abc import Iterator
@@ -8,49 +8,94 @@ import numpy as np
 
 from ...words import counted, listed
 from ..cells import column_key, name_key, quoted
-from ..grids import groups_of
-from ..sheets import TOTALS, Sheet, refuse_totals
-from .clocks import describe_unread, plain_order, sort_keys
+from ..grids import Column, groups_of
+from ..sheets import TOTALS, refuse_totals
 from .counts import MAX_USERS
-from .source import Series, Source
-from .stacking import FEW_REPEATS, Stacking, find_users, is_part_name
+from .description import Description
+from .repeats import FEW_REPEATS, copies, earlier_rows, first_rows
+from .source import Counts, Series, Source, setting
+from .time_order import read_timeline
+from .timeline import Timeline
 
 MAX_PIVOTED = 10_000_000  # ticks × sites
-_ALL_PARTS = TOTALS | {"all", "both", "combined"}
+_SOME_REPEATS = 1 / 3  # of the rows; more suggest that a site's rows hold different quantities
 
 
-def long_series(table: Source, stacking: Stacking, times: list[int]) -> Iterator[Series]:
-    if name := table.wanted.users_column:
-        (users,) = table.pick(table.sheet.header, [name], "demand.users_column", "column")
-    else:
-        users = find_users(table.sheet, stacking, times)
-    if users == stacking.site:
-        raise table.error(f"column {table.sheet.label(users)} cannot be both site and count")
-    stacking = replace(stacking, times=[at for at in stacking.times if at != users])
-    refuse_totals(table.sheet, stacking.times)
-    table.drop_short_rows([stacking.site, users])
-    site, *clocks = (table.sheet.columns[at] for at in (stacking.site, *stacking.times))
+def read_long(table: Source, described: Description) -> Counts:
+    site, times = described.site, described.times
+    refuse_totals(table.sheet, times)
+    table.drop_short_rows([site or 0, *described.counts])
+    clocks = [table.sheet.columns[at] for at in times]
     timed = np.any([(clock.cells != "")[clock.codes] for clock in clocks] or [True], axis=0)
-    table.set_aside((site.cells == "")[site.codes] | ~timed, "without a site or a time")
+    table.set_aside(~timed & np.ones(len(table.sheet.lines), bool), "without a time")
+    names, sites = choose_sites(table, site)
+    marks = table.sheet.marks(described.counts)
+    columns = [table.counts(at, marks, table.whole) for at in described.counts]
+    counts = np.column_stack(columns).ravel()
+    if described.headings:
+        sites = sites.repeat(len(columns))
+        times = _stack(table, described)
 
-    names, sites = _choose_sites(table, stacking.site)
-    sheet = table.sheet
-    ticks, notes = _ticks(sheet, stacking, users, sites)
+    notes: list[str] = []
+    ticks, timeline, kept = _ticks(table, described, times, sites, counts, notes)
     length = int(ticks.max()) + 1
     if length * len(names) > MAX_PIVOTED:
         raise table.error(
             f"{len(names):,} sites at {length:,} times are more than the limit of "
             f"{MAX_PIVOTED:,} cells. Choose some sites with demand.columns"
         )
-    table.notes += [
-        f"This long table was pivoted: {sheet.label(users)} is the count at each "
-        f"{sheet.label(stacking.site)}, which gives {counted(len(names), 'column')} of "
-        f"{counted(length, 'tick')}. demand.site_column and demand.users_column choose others.",
-        *notes,
+    shape = f"{counted(len(names), 'column')} of {counted(length, 'tick')}"
+    if described.headings:
+        first, last = (table.sheet.label(described.counts[at]) for at in (0, -1))
+        note = f"The columns from {first} to {last} were taken as times, which gives {shape}."
+    else:
+        note = (
+            f"This long table was pivoted: {table.sheet.label(described.counts[0])} is the "
+            f"count at each {table.sheet.label(site or 0)}, which gives {shape}. "
+            "demand.site_column and demand.users_column choose others."
+        )
+    table.notes += [note, *notes]
+    places = sites[kept] * length + ticks
+    return Counts(
+        _pivoted(table, names, length, places, counts[kept], table.sheet.lines[kept]),
+        timeline,
+        True,
+    )
+
+
+def _stack(table: Source, described: Description) -> list[int]:
+    """Give each count a row of its own, with its heading. Returns the columns of the time."""
+    sheet, width = table.sheet, len(described.counts)
+    if len(sheet.lines) * width > MAX_PIVOTED:
+        raise table.error(f"it has over {MAX_PIVOTED:,} counts. Choose sites with demand.columns")
+    rows = np.arange(len(sheet.lines)).repeat(width)
+    cells, codes = np.unique(np.array(described.headings, object), return_inverse=True)
+    headings = Column(cells, np.tile(codes, len(sheet.lines)))
+    nothing = Column(np.array([""], object), np.zeros(len(rows), np.int8))
+    counts = set(described.counts)
+    columns = [
+        nothing if at in counts else each.take(rows) for at, each in enumerate(sheet.columns)
     ]
-    counts, places = table.counts(users, sheet.marks([users]), table.whole), sites * length + ticks
+    table.sheet = replace(
+        sheet,
+        columns=[*columns, headings],
+        header=[*sheet.header, "the headings"],
+        lines=sheet.lines[rows],
+        widths=sheet.widths[rows],
+    )
+    return [*described.times, len(columns)]
+
+
+def _pivoted(
+    table: Source,
+    names: list[str],
+    length: int,
+    places: np.ndarray,
+    counts: np.ndarray,
+    rows: np.ndarray,
+) -> Iterator[Series]:
     lines = np.zeros((len(names), length), np.int32)
-    lines.put(places, sheet.lines)
+    lines.put(places, rows)
     if (blank := np.isnan(counts)).any():
         counts, places = counts[~blank], places[~blank]
     values = np.bincount(places, counts, lines.size).astype(float, copy=False)
@@ -66,19 +111,33 @@ def long_series(table: Source, stacking: Stacking, times: list[int]) -> Iterator
             table.notes.append(f"Site {quoted(name)} is empty, and was set aside.")
 
 
-def _choose_sites(table: Source, at: int) -> tuple[list[str], np.ndarray]:
+def choose_sites(table: Source, at: int | None) -> tuple[list[str], np.ndarray]:
     """The sites to use, and for each row that is left its place among them."""
+    if at is None:
+        table.asked(["users"], "site")
+        return ["users"], np.zeros(len(table.sheet.lines), int)
+    column = table.sheet.columns[at]
+    table.set_aside((column.cells == "")[column.codes], "without a site")
     column, spellings = table.sheet.columns[at], {}
     # A column of IDs with one gap in it is often saved as 41.0, 57.0.
-    cells = np.array([re.sub(r"^(\d+)[.,]0$", r"\1", cell) for cell in column.cells], object)
-    for cell in cells[_first_rows(column.codes).argsort()]:
-        spellings.setdefault(column_key(cell), cell)  # case and spacing make no new site
-    names = list(spellings.values())
+    cells = [re.sub(r"^(\d+)[.,]0$", r"\1", cell) for cell in column.cells]
+    for code in first_rows(column.codes).argsort():
+        spellings.setdefault(column_key(cells[code]), []).append(code)
+    names = [cells[codes[0]] for codes in spellings.values()]
+    merged = [
+        " and ".join(map(quoted, column.cells[codes[:3]]))
+        for codes in spellings.values()
+        if codes[1:]
+    ]
+    if merged:
+        table.notes.append(
+            f"Names that are spelt nearly alike were taken for one site: {listed(merged, 5)}."
+        )
     asked = table.asked(names, "site")
     parts = [names[at] for at in asked] or [name for name in names if name_key(name) not in TOTALS]
     places = {column_key(name): place for place, name in enumerate(parts or names)}
     sites = np.array([places.get(column_key(cell), -1) for cell in cells])[column.codes]
-    if idle := [quoted(name) for key, name in spellings.items() if key not in places]:
+    if idle := [quoted(name) for name in names if column_key(name) not in places]:
         why = "were not asked for" if asked else "are totals"
         table.notes.append(f"Sites that {why}, and were set aside: {listed(idle, 8)}.")
         table.sheet = table.sheet.take(sites >= 0)
@@ -86,75 +145,95 @@ def _choose_sites(table: Source, at: int) -> tuple[list[str], np.ndarray]:
 
 
 def _ticks(
-    sheet: Sheet, stacking: Stacking, users: int, sites: np.ndarray
-) -> tuple[np.ndarray, list[str]]:
-    """Each row's tick, in order of time. Rows of one site share a tick if they are to be added."""
-    if not stacking.times:
-        return _repeats(sites), ["There is no time column, so each site's rows are its ticks."]
-    clocks = [(sheet.header[at], sheet.columns[at]) for at in stacking.times]
+    table: Source,
+    described: Description,
+    time_columns: list[int],
+    sites: np.ndarray,
+    counts: np.ndarray,
+    notes: list[str],
+) -> tuple[np.ndarray, Timeline, np.ndarray | slice]:
+    """The tick of each row that is kept, in order of time; the rows' times; and which are kept.
+
+    Rows of one site share a tick if they are parts, to be added up.
+    """
+    sheet = table.sheet
+    if not time_columns or table.wanted.time_columns == ():
+        notes.append("No column is used as the time, so each site's counts are its ticks.")
+        ticks = earlier_rows(sites)
+        return ticks, Timeline(ticks.astype(float)), slice(None)
+    clocks = [(sheet.header[at], sheet.columns[at]) for at in time_columns]
+    is_for_headings = described.headings and table.wanted.time_format == "%H"
+    timeline = read_timeline(clocks, None if is_for_headings else table.wanted.time_format, sites)
     times = groups_of([column.codes for _, column in clocks])
-    first_row = _first_rows(times)
-    keys, notes = sort_keys(clocks), []
-    if not keys:
-        notes += filter(None, (describe_unread(quoted(name), each) for name, each in clocks))
-        keys = [each for _, column in clocks if (each := plain_order(column)) is not None]
-        by_time = np.count_nonzero(np.diff(times)) == times.max()
-        if len(keys) < len(clocks) or (by_time and not (np.diff(keys[0]) <= 0).all()):
-            keys = []  # the file's order is the better guide, as these may pass midnight
-    ticks = np.lexsort([first_row, *(key[first_row] for key in reversed(keys))]).argsort()[times]
+    ticks = _ranks(times, timeline)[times]
     pairs = groups_of([times, sites])
-    if pairs.max() + 1 < len(pairs):
-        ticks = groups_of([ticks, _further_ticks(sheet, stacking, users, pairs, notes)])
-    return ticks, notes
+    if pairs.max() + 1 == len(pairs):
+        return ticks, timeline, slice(None)
 
-
-def _further_ticks(
-    sheet: Sheet, stacking: Stacking, users: int, pairs: np.ndarray, notes: list[str]
-) -> np.ndarray:
-    """For each row, how often its time and site have come before, other than as another part."""
-    others = [at for at in range(len(sheet.columns)) if at not in (stacking.site, users)]
-    parts = [
-        at
-        for at in others
-        if is_part_name(sheet.header[at])
-        and _ALL_PARTS.isdisjoint(map(name_key, sheet.columns[at].cells))
-    ]
-    groups = groups_of([pairs, *(sheet.columns[at].codes for at in parts)])
+    groups = groups_of([pairs, *(sheet.columns[at].codes for at in described.parts)])
     if groups.max() > pairs.max():
+        parts = listed([*map(sheet.label, described.parts)])
         notes.append(
-            f"Rows for one time and site were added up over {listed([*map(sheet.label, parts)])}; "
-            "a part that is blank or missing adds nothing."
+            f"Rows for one time and site were added up over {parts}; a part that is blank or "
+            "missing adds nothing."
         )
-    repeats = _repeats(groups)
-    if again := int(np.count_nonzero(repeats)):
-        row = int(repeats.astype(bool).argmax())
-        twin = int((groups == groups[row]).argmax())
-        site, time = (quoted(sheet.columns[at][row]) for at in (stacking.site, stacking.times[0]))
-        clash = f"rows {sheet.lines[twin]} and {sheet.lines[row]} are both for {site} at {time}"
-        if again > FEW_REPEATS * len(repeats):
-            unlike = [
-                sheet.label(at)
-                for at in others
-                if sheet.columns[at][row] != sheet.columns[at][twin]
-            ]
-            clash += f", and differ in {listed(unlike, 5)}" * bool(unlike)
-            cause = f"{clash}. A long table needs one row for each time and site"
-            raise sheet.error(sheet.lines[row], cause)
+    kept = ~copies(groups, [np.unique(counts, return_inverse=True)[1]], timeline)
+    if not kept.all():
+        lines = listed([*map(str, np.unique(sheet.lines[~kept]))], 5)
         notes.append(
-            f"A site's time comes again in {counted(again, 'row')}, kept as further ticks: {clash}."
+            f"Set aside {counted(int((~kept).sum()), 'count')} that repeat an earlier one for the "
+            f"same time and site: row {lines}."
         )
-    return repeats
+    repeats = earlier_rows(groups[kept])
+    if repeats.any():
+        row = int(np.flatnonzero(kept)[(repeats > 0).argmax()])
+        rows = int((groups == groups[row]).argmax()), row
+        notes.append(_named_repeats(table, described, time_columns, rows, repeats))
+    return groups_of([ticks[kept], repeats]), timeline.take(kept), kept
 
 
-def _first_rows(groups: np.ndarray) -> np.ndarray:
-    first = np.full(int(groups.max()) + 1, len(groups))
-    np.minimum.at(first, groups, np.arange(len(groups)))
-    return first
+def _ranks(times: np.ndarray, timeline: Timeline) -> np.ndarray:
+    """The place of each different time, from first to last."""
+    first = first_rows(times)
+    if timeline.doubt and np.count_nonzero(np.diff(times)) == times.max():
+        return first.argsort().argsort()  # the file goes time by time, and is the better guide
+    moments = timeline.times[first]
+    if not timeline.doubt and (timeline.period or not timeline.in_seconds):
+        np.maximum.at(moments, times, timeline.times)  # a site may have joined after midnight
+    return np.lexsort([first, *(tie[first] for tie in timeline.ties[::-1]), moments]).argsort()
 
 
-def _repeats(groups: np.ndarray) -> np.ndarray:
-    """For each row, how many above it are of its group."""
-    order, sizes = groups.argsort(kind="stable"), np.bincount(groups)
-    repeats = np.empty_like(order)
-    repeats[order] = np.arange(len(groups)) - np.repeat(sizes.cumsum() - sizes, sizes)
-    return repeats
+def _named_repeats(
+    table: Source,
+    described: Description,
+    times: list[int],
+    rows: tuple[int, int],
+    repeats: np.ndarray,
+) -> str:
+    """A note on different counts for one time and site, such as `rows`. Too many are refused."""
+    sheet, (twin, row) = table.sheet, rows
+    again, site = int(np.count_nonzero(repeats)), described.site
+    time = quoted(" ".join(sheet.columns[at][row] for at in times))
+    place = "" if site is None else f"{quoted(sheet.columns[site][row])} at "
+    clash = f"rows {sheet.lines[twin]} and {sheet.lines[row]} are both for {place}{time}"
+    unlike = [
+        sheet.label(at)
+        for at, column in enumerate(sheet.columns)
+        if at not in described.counts and column[row] != column[twin]
+    ]
+    clash += f", and differ in {listed(unlike, 5)}" * bool(unlike)
+    share = again / len(repeats)
+    if share <= FEW_REPEATS or (share <= _SOME_REPEATS and table.wanted.site_column):
+        warning = "Warning: a" if share > FEW_REPEATS else "A"
+        return (
+            f"{warning} site's time comes again in {counted(again, 'count')}, kept as further "
+            f"ticks: {clash}."
+        )
+    keys = [] if site is None else [setting("site_column", sheet.header[site])]
+    keys += [setting("time_columns", [])] * (share > _SOME_REPEATS or site is None)
+    raise sheet.error(
+        sheet.lines[row],
+        f"{clash}. If both count that site's users, set {' and '.join(keys)} to keep each as a "
+        "tick. If a column tells their times apart, name it with the others in demand.time_columns"
+        ". Otherwise keep one row for each time and site",
+    )

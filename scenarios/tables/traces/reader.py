@@ -1,4 +1,4 @@
-"""From a table, wide or long, to a trace."""
+"""From a table to a trace: describe it, read it by that description, and check the counts."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -8,43 +8,91 @@ import numpy as np
 
 from ...words import counted
 from ..cells import name_key, quoted
-from .clocks import is_clock
+from ..grids import Grid
 from .column_checks import dead_spell, doubts_of, stray_code
 from .counts import Trace
-from .long import long_series
-from .source import Selection, Series, Source
-from .stacking import Stacking, find_stacking, pooling_warning, stacking_by, time_columns
-from .wide import wide_series
+from .describing import describe
+from .description import Description
+from .long import read_long
+from .sessions import read_sessions
+from .source import Counts, Selection, Series, Source
+from .time_columns import UnreadError
+from .wide import read_wide
 
+_READERS = {"wide": read_wide, "long": read_long, "across": read_long, "sessions": read_sessions}
 _MOST_NOTES = 5  # of one kind
 _OFTEN_ZERO = ("a flag", "a calendar number")
 _VARIABLES = ("variable", "metric", "measure", "measurement", "parameter", "field", "kpi")
 
 
-def read_trace(path: Path, wanted: Selection | None = None, whole: bool = True) -> Trace:
-    """Read counts of users. Unless `whole`, they may be fractional, and of any size."""
-    table = Source(path, wanted or Selection(), whole)
-    sheet = table.sheet
-    pairs = enumerate(zip(sheet.header, sheet.columns, strict=True))
-    clocks = [at for at, (name, column) in pairs if is_clock(name, column)]
-    times = time_columns(sheet, clocks)
-    stacking, dead, codes = _stacking(table, times), {}, []
+def read_trace(
+    path: Path, wanted: Selection | None = None, whole: bool = True, grid: Grid | None = None
+) -> Trace:
+    """Read counts of users.
 
-    def watched(found: Iterable[Series]) -> Iterator[tuple[str, np.ndarray]]:
-        for name, values, lines in found:
-            dead[name] = dead_spell(name, values, lines)
-            codes.append(stray_code(name, values, lines))
+    Args:
+        path: the file; or with `grid`, only a name for messages.
+        wanted: what the scenario says of the table.
+        whole: if not, counts may be fractional, and of any size.
+        grid: the table's cells, if they do not come from a file.
+    """
+    table = Source(path, wanted or Selection(), whole, grid)
+    described = describe(table)
+    reading = described.in_words(table.sheet)
+    for at in (*described.times, described.site):
+        if at is not None:
+            table.sheet.refuse_uncalculated(at)
+    try:
+        counts = _READERS[described.layout](table, described)
+    except UnreadError as error:
+        raise table.error(str(error)) from None
+    trace = _checked(table, described, counts.series)
+    timeline = counts.timeline
+    if timeline.doubt:
+        table.notes.append(f"The order of time is not known: {timeline.doubt}.")
+    return replace(
+        trace,
+        notes=tuple(table.notes),
+        pivoted=described.layout != "wide",
+        time_order=None if counts.is_sorted or timeline.doubt else timeline.order(),
+        order_doubt=timeline.doubt,
+        reading=reading
+        | _time_in_words(counts, "time" in reading or described.layout == "sessions"),
+    )
+
+
+def _time_in_words(counts: Counts, has_time: bool) -> dict[str, str]:
+    timeline = counts.timeline
+    if not has_time:
+        return {
+            "order": "no column gives the time, so the rows are taken to run from first to last"
+        }
+    if timeline.doubt:
+        return {"order": "not known, so nothing can be held out"}
+    return {"span": timeline.span(), "order": timeline.runs}
+
+
+def _checked(table: Source, described: Description, series: Iterable[Series]) -> Trace:
+    """The trace, with notes on counts that may not be what they seem."""
+    sheet, dead, codes = table.sheet, {}, []
+
+    def watched() -> Iterator[tuple[str, np.ndarray]]:
+        for name, values, lines in series:
+            if lines is not None:
+                dead[name] = dead_spell(name, values, lines)
+                codes.append(stray_code(name, values, lines))
             yield name, values
 
-    trace = Trace.of(
-        watched(long_series(table, stacking, times) if stacking else wide_series(table, clocks))
-    )
+    trace = Trace.of(watched())
     if not trace.columns:
         raise table.error(
             " ".join(["no column counts users.", *table.notes[len(sheet.notes) :]])[:-1]
         )
     # A site's name says nothing of what was counted, but a variable's does.
-    of_sites = bool(stacking) and name_key(sheet.header[stacking.site]) not in _VARIABLES
+    is_variable = (
+        described.site is not None and name_key(sheet.header[described.site]) in _VARIABLES
+    )
+    of_sites = described.layout != "wide" and not is_variable
     doubts = {} if table.names else doubts_of(trace, of_sites)
     gaps = [
         f"Column {quoted(name)} has {counted(gaps, 'gap')}, skipped and not read as zero."
@@ -59,26 +107,7 @@ def read_trace(path: Path, wanted: Selection | None = None, whole: bool = True) 
             f"The file is not Unicode, and was read as {sheet.guessed_code_page}; if a "
             "column's name looks wrong, save the file as UTF-8."
         )
-    notes, order = tuple(table.notes), table.time_order
-    return replace(trace, notes=notes, doubts=doubts, pivoted=bool(stacking), time_order=order)
-
-
-def _stacking(table: Source, times: list[int]) -> Stacking | None:
-    sheet, wanted = table.sheet, table.wanted
-    if wanted.site_column:
-        (site,) = table.pick(sheet.header, [wanted.site_column], "demand.site_column", "column")
-        return stacking_by(sheet, times, site)
-    if wanted.users_column or not table.has_names(sheet.header):
-        if stacking := find_stacking(sheet, times, table.names):
-            return stacking
-        if wanted.users_column:
-            raise table.error(
-                "demand.users_column is for a table with a row for each time and site, so name "
-                "its demand.site_column too; in any other table, use demand.columns"
-            )
-    if warning := pooling_warning(sheet, times, table.names):
-        table.notes.append(warning)
-    return None
+    return replace(trace, doubts=doubts)
 
 
 def _some(notes: list[str], what: str) -> list[str]:

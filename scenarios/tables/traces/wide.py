@@ -1,101 +1,101 @@
-"""A wide table, with a row a tick: which of its columns count users."""
+"""A wide table, with a row for each time and a column for each site."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
 
 from ....market.errors import InputError
-from ...words import listed
-from ..cells import column_key, name_key, words
+from ...words import counted, listed
+from ..cells import column_key
 from ..formulas import unescaped
-from ..grids import Column
-from ..sheets import TOTALS, refuse_totals
-from .clocks import describe_jumps, describe_unread, is_stamp, plain_order, sort_keys
-from .column_checks import doubt_of_name
-from .source import Series, Source
+from ..grids import groups_of
+from ..sheets import refuse_totals
+from .description import Description
+from .repeats import FEW_REPEATS, copies, earlier_rows
+from .source import Counts, Series, Source
+from .time_order import read_timeline
+from .timeline import Timeline
 
-_LABELS = frozenset({"note", "notes", "comment", "comments", "remark", "remarks", "id"})
-_WITH_UNIT = re.compile(r"[\d.,]+\s*(%|k|users?)", re.IGNORECASE)
 
-
-def wide_series(table: Source, clocks: list[int]) -> Iterator[Series]:
+def read_wide(table: Source, described: Description) -> Counts:
     asked = table.asked(table.sheet.header, "column")
-    clocks = [at for at in clocks if at not in asked]
-    users = asked if table.wanted.columns else _guess_users(table, clocks, asked)
-    table.drop_short_rows(asked or users)
+    table.drop_short_rows(asked or described.counts)
     sheet = table.sheet
-    refuse_totals(sheet, [*clocks, *asked] if asked else range(len(sheet.columns)))
-    for label, column in ((sheet.label(at), sheet.columns[at]) for at in clocks):
-        if note := describe_unread(label, column) or describe_jumps(label, column, sheet.lines):
-            table.notes.append(note)
-    if not asked and len(users) > 2 and all(is_stamp(sheet.header[at]) for at in users):
-        table.notes.append(
-            "Warning: the columns are named by times, yet each was taken as an operator. A trace "
-            "has a row for each time, so this table may need transposing or stacking."
-        )
-    table.time_order = _time_order([(sheet.header[at], sheet.columns[at]) for at in clocks])
+    refuse_totals(sheet, [*described.times, *asked] if asked else range(len(sheet.columns)))
+    clocks = [(sheet.header[at], sheet.columns[at]) for at in described.times]
+    timeline = read_timeline(clocks, table.wanted.time_format, np.zeros(len(sheet.lines), np.int8))
+    if timeline.in_seconds and described.counts and not (np.diff(timeline.times) > 0).all():
+        counts = [at for at in described.counts if at not in described.optional]
+        timeline = _without_copies(table, timeline, counts or described.counts)
+    if clocks and not timeline.doubt:
+        table.notes += _jumps(table, described, timeline)
+    return Counts(_series(table, described, asked), timeline)
 
-    marks, seen = sheet.marks(asked) or sheet.marks(users), {}
-    for at in users:
+
+def _without_copies(table: Source, timeline: Timeline, counts: list[int]) -> Timeline:
+    """Set aside the rows that repeat a time with its counts, and name those with other counts."""
+    sheet = table.sheet
+    ranks = [np.unique(key, return_inverse=True)[1] for key in (timeline.times, *timeline.ties)]
+    # A column that numbers the rows makes no two times differ.
+    times = groups_of([ranks[0], *(each for each in ranks[1:] if each.max() + 1 < len(each))])
+    is_copy = copies(times, [sheet.columns[at].codes for at in counts], timeline)
+    table.set_aside(is_copy, "with the time and the counts of an earlier row")
+    times, lines = times[~is_copy], table.sheet.lines
+    if (again := earlier_rows(times) > 0).any():
+        row = int(again.argmax())
+        first = f"rows {lines[(times == times[row]).argmax()]} and {lines[row]}"
+        note = f"A time comes again in {counted(int(again.sum()), 'row')}, as in {first}"
+        if again.mean() > FEW_REPEATS:
+            table.notes.append(
+                f"Warning: all rows were taken as successive ticks, though many share a time. "
+                f"{note}. If a column says which site a row is for, name it in demand.site_column."
+            )
+        else:
+            table.notes.append(f"{note}; each row still counts as one tick.")
+    return timeline.take(~is_copy)
+
+
+def _jumps(table: Source, described: Description, timeline: Timeline) -> list[str]:
+    """A note on where time leaves its usual step."""
+    steps, where = np.diff(timeline.times), listed([*map(table.sheet.label, described.times)])
+    usual = (
+        np.partition(steps, (len(steps) - 1) // 2)[(len(steps) - 1) // 2] if len(steps) > 1 else 0
+    )
+    if usual < 0:
+        return [f"The time in {where} runs backwards; only demand.holdout reorders the rows."]
+    odd = (np.abs(steps - usual) > usual / 4) & (steps != 0)
+    if not (usual and odd.any()):
+        return []
+    return [
+        f"The time in {where} jumps in {counted(int(odd.sum()), 'place')}, first at row "
+        f"{table.sheet.lines[odd.argmax() + 1]}; each row still counts as one tick."
+    ]
+
+
+def _series(table: Source, described: Description, asked: list[int]) -> Iterator[Series]:
+    sheet, seen = table.sheet, {}
+    marks = sheet.marks(asked) or sheet.marks(described.counts)
+    for at in described.counts:
         name = unescaped(sheet.header[at])
-        # Only a column that was asked for, or else is the best guess, can stop the reading.
-        optional = at not in asked and bool(asked or doubt_of_name(name))
         try:
             if not name:
                 raise table.error(f"column {at + 1} has numbers but no name. Name it, or delete it")
             if seen.setdefault(column_key(name), at) != at:
                 raise table.twice(seen[column_key(name)], at)
-            if not sheet.columns[at].filled.any():
+            values = table.counts(at, marks, table.whole or at in described.optional)
+            if np.isnan(values).all():
                 raise table.error(f"column {sheet.label(at)} has no numbers")
-            values = table.counts(at, marks, table.whole or optional)
         except InputError as error:
-            if optional:
-                kind = "was not asked for" if asked else f"looks like {doubt_of_name(name)}"
-                _note_aside(table, at, f"{kind}, does not hold whole counts")
+            if at in described.optional:
+                table.note_unused(at, f"{described.optional[at]}, does not hold whole counts")
                 continue
             advice = " To leave a column out, list the others in demand.columns."
-            raise InputError(f"{error}{advice * (not asked and len(users) > 1)}") from None
+            raise InputError(
+                f"{error}{advice * (not asked and len(described.counts) > 1)}"
+            ) from None
         lines = sheet.lines
         if len(sheet.header) == 1:  # it has no way to show a blank but an empty line
             lines, found = np.arange(lines[0], lines[-1] + 1), values
             values = np.full(len(lines), np.nan)
             values[sheet.lines - lines[0]] = found
         yield name, values, lines
-
-
-def _guess_users(table: Source, clocks: list[int], asked: list[int]) -> list[int]:
-    """The columns that may count users, with a note on each of the others."""
-    sheet, users, empty = table.sheet, [], []
-    for at, (name, column) in enumerate(zip(sheet.header, sheet.columns, strict=True)):
-        if at in asked:
-            users.append(at)
-        elif at in clocks:
-            _note_aside(table, at, "is a timestamp or an index")
-        elif not column.filled.any():
-            empty += [sheet.label(at)] * bool(name)
-        elif _LABELS.intersection(words(name)[-1:]) or not (
-            column.numeric.any() or column.test(_WITH_UNIT.fullmatch).any()
-        ):
-            _note_aside(table, at, "holds text or labels")
-        else:
-            users.append(at)
-    if empty:
-        table.notes.append(f"Empty columns, which were set aside: {listed(empty)}.")
-    parts = [at for at in users if at in asked or name_key(sheet.header[at]) not in TOTALS]
-    for at in sorted(set(users) - set(parts or users)):
-        _note_aside(table, at, "is a total")
-    return parts or users
-
-
-def _note_aside(table: Source, column: int, why: str) -> None:
-    table.notes.append(f"Column {table.sheet.label(column)} {why}, and was set aside.")
-
-
-def _time_order(clocks: list[tuple[str, Column]]) -> np.ndarray | None:
-    """The rows from first to last, if dates show that the file has them otherwise."""
-    keys = sort_keys(clocks)
-    if not keys:
-        orders = [order for _, column in clocks if (order := plain_order(column)) is not None]
-        keys = orders[:1] * (bool(orders) and all((np.diff(each) < 0).all() for each in orders))
-    return np.lexsort(keys[::-1]) if keys and (np.diff(keys[0]) < 0).any() else None

@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
+from uavmarket.market import InputError
 from uavmarket.scenarios.tables.traces import read_trace
 
 TIMES = [datetime(2024, 4, 28, 15) + timedelta(hours=24 * day + day % 2) for day in range(30)]
@@ -42,12 +43,12 @@ def test_dates_put_a_long_table_in_order(tmp_path, form):
 
 def test_dates_that_cannot_be_read_are_noted(tmp_path):
     trace = _newest_first(tmp_path, "%d Floréal %Y %H:%M (%j)")
-    assert any("file's order is taken" in note for note in trace.notes)
+    assert any("order of time is not known" in note for note in trace.notes)
 
 
-def test_times_across_the_top_get_a_warning(tmp_path):
-    trace = _read(tmp_path, ["site,08:00,09:00,10:00", "pier,3,9,4", "park,7,2,8", "mill,1,5,5"])
-    assert any("transposing" in note for note in trace.notes)
+def test_times_across_the_top_with_no_site_or_day_get_a_warning(tmp_path):
+    trace = _read(tmp_path, ["08:00,09:00,10:00,note", "3,9,4,", "7,2,8,", "1,5,5,"])
+    assert any("named by times" in note for note in trace.notes)
 
 
 @pytest.mark.parametrize(("others", "warned"), [(12, True), (950, False)])
@@ -78,7 +79,6 @@ def test_months_by_name_put_a_long_table_in_order(tmp_path):
 @pytest.mark.parametrize(
     ("label", "seconds", "warning"),
     [
-        (lambda at, n: f"hall {n}", 2, "If 'key' says which site"),
         (lambda at, n: "", 0, "many share a time"),
         (lambda at, n: f"rain {at // 4 % 2}", 2, None),
         (lambda at, n: f"shift {n}", 8 * 3600, None),
@@ -92,6 +92,12 @@ def test_sites_that_may_be_pooled_in_one_column_get_a_warning(tmp_path, label, s
     ]
     warnings = [n for n in _read(tmp_path, ["time,key,users", *rows]).notes if "Warning" in n]
     assert [warning in note for note in warnings] == [True] * bool(warning)
+
+
+def test_sites_that_take_turns_in_one_column_are_refused(tmp_path):
+    rows = [f"{t + timedelta(seconds=2 * n)},hall {n},{n}" for t in TIMES for n in range(3)]
+    with pytest.raises(InputError, match=r'demand\.site_column = "key"'):
+        _read(tmp_path, ["time,key,users", *rows])
 
 
 def test_an_accent_typed_apart_makes_no_new_site(tmp_path):

@@ -96,7 +96,7 @@ def test_times_without_dates_may_pass_midnight(read):
 
 def test_names_settle_what_a_long_table_leaves_open(read):
     table = long_table("time,cell,label,in,out", "{t},{s},site {s},{n},1{n}")
-    with pytest.raises(InputError, match=r"demand\.users_column.*'in', 'out'"):
+    with pytest.raises(InputError, match=r'users_column = "in" or demand\.users_column = "out"'):
         read(table)
     assert counts(read(table, users_column="In", columns=("57",))) == {"57": PARK}
     assert list(read(table, users_column="in", site_column="label").columns) == [
@@ -245,7 +245,7 @@ def test_a_workbooks_numbers_are_never_ambiguous_nor_its_formulas_blank(tmp_path
     rows = read_table(path, ["load"], ["count"])
     assert [row.values for row in rows] == [{"load": 1.234, "count": 2}, {"load": 2.5}]
     path.write_bytes(workbook([["load", "count"], [1, "=1+1"]]))
-    with pytest.raises(InputError, match=r"row 2, column 'count': '=1\+1' is not a number"):
+    with pytest.raises(InputError, match=r"row 2, column 'count': '=1\+1' is a formula that"):
         read_table(path, ["load"], ["count"])
 
 

@@ -3,17 +3,19 @@
 import re
 from collections.abc import Collection
 from contextlib import suppress
-from dataclasses import dataclass
 
 import numpy as np
 
 from ....market.errors import InputError
-from ...words import listed
-from ..cells import column_key, name_key, name_parts
+from ...words import counted
+from ..cells import column_key, is_uncalculated, name_key, name_parts
 from ..grids import Column, groups_of
 from ..sheets import TOTALS, Sheet
-from .clocks import calendar_part, has_stamps, is_clock_name, sort_keys, unrelated_dates
+from .clocks import calendar_part, has_stamps, is_clock_name, unrelated_dates
 from .column_checks import COUNT_WORDS, doubt_of_name
+from .repeats import FEW_REPEATS
+from .source import setting
+from .time_order import read_timeline
 
 _SITE_WORDS = frozenset(
     {"site", "cell", "sensor", "station", "operator", "location", "counter", "device", "node"}
@@ -29,15 +31,6 @@ _PART = re.compile(
     r"(id|name|code|no)?"
 )
 _EPOCH = re.compile(r"[12]\d{9}(\d{3}|\.\d+)?")
-FEW_REPEATS = 0.02  # of the rows: a clock that is put back repeats an hour
-
-
-@dataclass(frozen=True)
-class Stacking:
-    """The columns of a long table that give a row's time, and its site."""
-
-    times: list[int]
-    site: int
 
 
 def is_site_name(name: str) -> bool:
@@ -58,7 +51,7 @@ def time_columns(sheet: Sheet, clocks: Collection[int]) -> list[int]:
 
     def tells_time(at: int, name: str, column: Column) -> bool:
         named = calendar_part(name) is not None or name_key(name) in ("t", "ts")
-        return not is_site_name(name) and (at in clocks or named or _has_moments(column))
+        return not is_site_name(name) and (at in clocks or named or has_moments(column))
 
     pairs = enumerate(zip(sheet.header, sheet.columns, strict=True))
     times = [at for at, (name, column) in pairs if tells_time(at, name, column)]
@@ -66,29 +59,31 @@ def time_columns(sheet: Sheet, clocks: Collection[int]) -> list[int]:
     return [at for at in times if sheet.columns[at] not in unrelated]
 
 
-def _has_moments(column: Column) -> bool:
+def has_moments(column: Column) -> bool:
     return has_stamps(column) or all(map(_EPOCH.fullmatch, column.head(20)))
 
 
-def stacking_by(sheet: Sheet, times: list[int], site: int) -> Stacking:
-    """A column that numbers the rows is no time; nor is one that is fixed for each site."""
+def times_beside(sheet: Sheet, times: list[int], site: int) -> list[int]:
+    """A column that numbers the rows is no time; nor is one that only differs between sites."""
     sites, rows = sheet.columns[site], len(sheet.lines)
 
     def tells_time(at: int) -> bool:
         column = sheet.columns[at]
         if len(column.cells) == rows:
-            return _has_moments(column) or (len(times) == 1 and is_clock_name(sheet.header[at]))
-        return at != site and (len(times) == 1 or not column.follows(sites))
+            return has_moments(column) or (len(times) == 1 and is_clock_name(sheet.header[at]))
+        return len(times) == 1 or not column.follows(sites)
 
-    return Stacking([at for at in times if at != site and tells_time(at)], site)
+    found = [at for at in times if at != site and tells_time(at)]
+    constant = [at for at in times if found and at != site and len(sheet.columns[at].cells) == 1]
+    return sorted({*found, *constant})
 
 
-def find_stacking(sheet: Sheet, times: list[int], names: Collection[str]) -> Stacking | None:
-    """How the table is long, if it is. Of two ways to name the sites, that which has `names`."""
+def find_site(sheet: Sheet, times: list[int], names: Collection[str]) -> int | None:
+    """The column of sites, if the table is long. Of two ways to name them, that with `names`."""
     rows = len(sheet.lines)
     numbering = [at for at in times if len(sheet.columns[at].cells) == rows]
     if numbering == times or any(
-        _has_moments(sheet.columns[at]) or name_key(sheet.header[at]) in ("tick", "time")
+        has_moments(sheet.columns[at]) or name_key(sheet.header[at]) in ("tick", "time")
         for at in numbering
     ):
         return None
@@ -111,6 +106,7 @@ def find_stacking(sheet: Sheet, times: list[int], names: Collection[str]) -> Sta
             found = unique or (pairs > length and full > least)
         elif text:
             found = unique and not numbering and 1 < length <= rows * 2 / 3
+            found = found and (full >= 0.75 or not _are_copies(sheet, ticks, times))
         elif named:  # numbers may be counts that happen to differ, unless the same few recur
             found = 1 < length < pairs and pairs >= 0.8 * rows and full >= (0.7 if unique else 0.9)
         else:
@@ -124,20 +120,49 @@ def find_stacking(sheet: Sheet, times: list[int], names: Collection[str]) -> Sta
         return None
     site = max(ranked, key=ranked.__getitem__)
     rivals = [at for at in ranked if ranked[at][:4] == ranked[site][:4]]
-    if not all(at == site or sheet.columns[at].follows(sheet.columns[site]) for at in rivals):
-        choices = listed([sheet.label(at) for at in rivals])
-        cause = f"each time has several rows. Set demand.site_column to the site's, of {choices}"
-        raise sheet.error(sheet.header_line, cause)
-    return stacking_by(sheet, times, site)
+    if all(at == site or sheet.columns[at].follows(sheet.columns[site]) for at in rivals):
+        rivals = [site, *(at for at in others if _outlasts(sheet, at, site, ticks))]
+        if len(rivals) == 1:
+            return site
+    cause = f"each time has several rows, but which column is the site? {choices(sheet, rivals)}"
+    raise sheet.error(sheet.header_line, cause)
 
 
-def find_users(sheet: Sheet, stacking: Stacking, times: Collection[int]) -> int:
+def choices(sheet: Sheet, columns: Collection[int], key: str = "site_column") -> str:
+    """A setting to paste for each of the columns."""
+    sizes = {sheet.header[at]: len(sheet.columns[at].cells) for at in columns}
+    options = [
+        setting(key, name) + f" ({counted(size, 'site')})" * (key == "site_column")
+        for name, size in sizes.items()
+    ]
+    return f"Set {' or '.join(options[:8])}"
+
+
+def _are_copies(sheet: Sheet, ticks: np.ndarray, times: list[int]) -> bool:
+    """Whether the rows of one time agree in some count, as those of different sites would not."""
+    clock = Column(np.arange(ticks.max() + 1), ticks)
+    return any(
+        at not in times and len(column.cells) > 1 and column.numeric.any() and column.follows(clock)
+        for at, column in enumerate(sheet.columns)
+    )
+
+
+def _outlasts(sheet: Sheet, at: int, site: int, ticks: np.ndarray) -> bool:
+    """Whether a column may be the site, while `site` numbers the surveys that were made there."""
+    column, sites = sheet.columns[at], sheet.columns[site]
+    if not (1 < len(column.cells) <= 0.8 * len(sites.cells) and column.follows(sites)):
+        return False
+    pairs, own = (groups_of([ticks, each.codes]).max() + 1 for each in (column, sites))
+    return pairs >= 0.7 * own and pairs / len(column.cells) > 1.25 * own / len(sites.cells)
+
+
+def find_users(sheet: Sheet, site: int, times: Collection[int]) -> int:
     """The one column of a long table that can be the count."""
-    sites = sheet.columns[stacking.site]
+    sites = sheet.columns[site]
     found = [
         at
         for at, column in enumerate(sheet.columns)
-        if at not in (*times, stacking.site) and column.numeric.any()
+        if at not in (*times, site) and has_numbers(column)
     ]
 
     def may_count(name: str) -> bool:
@@ -158,17 +183,22 @@ def find_users(sheet: Sheet, stacking: Stacking, times: Collection[int]) -> int:
         if len(found) > 1:
             found = list(filter(is_likelier, found)) or found
     if len(found) != 1:
-        advice = f"Set demand.users_column to the count's, of {listed([*map(sheet.label, found)])}"
+        advice = f"Which is the count? {choices(sheet, found, 'users_column')}"
         raise sheet.error(
             sheet.header_line,
-            f"this is a long table, with a row for each time and {sheet.label(stacking.site)}. "
+            f"this is a long table, with a row for each time and {sheet.label(site)}. "
             + (advice if found else "But no other column has numbers"),
         )
     return found[0]
 
 
-def pooling_warning(sheet: Sheet, times: list[int], names: Collection[str]) -> str | None:
-    """A note, if a table that is read as wide may hold several sites in one column."""
+def has_numbers(column: Column) -> bool:
+    """Or formulas that should have given some."""
+    return bool(column.numeric.any()) or any(map(is_uncalculated, column.head(20)))
+
+
+def pooled_sites(sheet: Sheet, times: list[int], names: Collection[str]) -> list[int]:
+    """Columns of a table that is read as wide, which may yet say what site each row is for."""
     rows, columns = len(sheet.lines), sheet.columns
     labels = [
         at
@@ -178,23 +208,18 @@ def pooling_warning(sheet: Sheet, times: list[int], names: Collection[str]) -> s
     sites = [at for at in labels if is_site_name(sheet.header[at])]
     if names:  # which have it read as wide, whatever its shape
         with suppress(InputError):
-            found = find_stacking(sheet, times, ())
-            sites += [found.site] if found and found.site in labels else []
+            sites += [at for at in [find_site(sheet, times, ())] if at in labels]
     texts = [at for at in labels if not columns[at].numeric.any()]
-    repeat = all(len(columns[at].cells) < rows for at in times)
-    clocks, shared = [(sheet.header[at], columns[at]) for at in times], False
-    if rows >= 10 and (texts or repeat) and (keys := sort_keys(clocks)):
-        shared = groups_of([column.codes for _, column in clocks]).max().item() < rows / 2
-        order = np.lexsort(keys[::-1])
-        steps = abs(np.diff(keys[-1][order]))
+    if rows >= 10 and texts:
+        clocks = [(sheet.header[at], columns[at]) for at in times]
+        moments = read_timeline(clocks, None, np.zeros(rows, int)).times
+        order = moments.argsort(kind="stable")
+        steps = np.diff(moments[order])
         # Sites with clocks of their own report in bursts, and take turns within each.
-        if np.quantile(steps, 0.4) < steps.mean() / 2:
-            turns = {at: np.count_nonzero(np.diff(columns[at].codes[order])) for at in texts}
-            sites += [at for at in texts if turns[at] > 0.4 * rows]
-    if not (sites or shared):
-        return None
-    return (
-        f"Warning: all rows were taken as successive ticks{', though many share a time' * shared}. "
-        f"If {sheet.label(sites[0]) if sites else 'a column'} says which site a row is for, name "
-        "it in demand.site_column."
-    )
+        if 0 < np.quantile(steps, 0.4) < steps.mean() / 2:
+            sites += [at for at in texts if takes_turns(columns[at].codes[order])]
+    return list(dict.fromkeys(sites))
+
+
+def takes_turns(codes: np.ndarray) -> bool:
+    return int(np.count_nonzero(np.diff(codes))) > 0.4 * len(codes)
