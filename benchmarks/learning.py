@@ -23,9 +23,9 @@ from uavmarket.market import Law, Menu, Option, Overdispersed, Poisson
 from uavmarket.market import solver as fixed
 from uavmarket.market.open_markets.contract import OpenContract, OpenMarket
 from uavmarket.market.open_markets.learner import Learner
+from uavmarket.market.open_markets.linear_price import linear_price
 from uavmarket.market.open_markets.populations import Gamma, LoadDistribution, Types, Uniform
 from uavmarket.market.open_markets.sales import sold_in_turn
-from uavmarket.market.open_markets.schemes import linear_price
 from uavmarket.market.open_markets.solver import best_contract
 from uavmarket.market.payoffs import Payoff, UsersServed
 from uavmarket.market.problem import Goal

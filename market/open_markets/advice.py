@@ -16,7 +16,7 @@ def notes(contract: OpenContract) -> tuple[str, ...]:
     if contract.margin and contract.channels_sold:
         said += _margin_notes(contract)
     generous = " The bound is generous: it would allow a seller to adapt to each round."
-    return (*said, *gap_notes(contract, generous))
+    return (*said, *gap_notes(contract, generous if contract.market.is_shared else ""))
 
 
 def refusal_notes(contract: OpenContract) -> list[str]:
@@ -38,7 +38,7 @@ def first_choice_notes(contract: OpenContract) -> tuple[str, ...]:
     return (
         "This menu is optimal among those in which every option is some type's first choice. "
         "An extra option, for operators whose first order does not fit, might add to the "
-        f"{contract.objective}.",
+        f"{market.words.objective(contract.objective)}.",
     )
 
 
@@ -63,6 +63,11 @@ def _why_nothing_sells(contract: OpenContract) -> str:
         return reason
     margin = contract.margin
     kept_out = f" by the margin of {margin:g}" * bool(margin)
+    if contract.market.supply.is_stated:
+        return (
+            f"Nothing is {contract.market.words.sold}: the operators with whom a trade would gain "
+            f"are too rare, or no price keeps enough of the others out{kept_out}."
+        )
     return (
         "Nothing is sold: the operators who would pay more than a channel costs are too rare, or "
         f"no price keeps enough of the others out{kept_out}. Try "

@@ -12,19 +12,21 @@ from ..solvers.local_search import chosen
 from ..solvers.ordered_types import Rows
 from ..solvers.pricing import priced
 from ..solvers.programme import Relaxation, relaxed
-from .contract import OpenMarket
+from .problem import OpenMarket
 from .sales import sales
 from .search import order_costs
 from .second_choices import NONE, SecondChoices, best_that_fits, can_be_refused
+from .tables import evened_out
 
 WORK = 150_000_000
 _TRIED_A_MOVE = 4
 
 
 def relaxation(market: OpenMarket, gains: np.ndarray, goal: Goal) -> Relaxation | None:
-    """The linear programme for a cast with just the expected number of each type."""
+    """The linear programme for a fixed population with just the expected number of each type."""
     loads, shares = market.population.nodes()
-    counts = (market.operators * shares).tolist()
+    # Rounding error must not leave their sum short, or the largest total would be ruled out.
+    counts = (market.operators * shares * (1 if market.counts_users else 1 + 1e-13)).tolist()
     return relaxed(
         Rows(market.one_of_each(loads), range(len(loads)), counts, running_total(gains)), goal
     )
@@ -36,7 +38,11 @@ def best_found(market: OpenMarket, gains: np.ndarray, goal: Goal, hint: Relaxati
     starts = [np.zeros(len(gains), dtype=np.int64)]
     if hint:
         starts += [(hint.shares > least).sum(axis=1) for least in (1 - 1e-6, 0.5)]
-    by_price = [(gains >= price).sum(axis=1) for price in np.linspace(0.02, 0.98, 25)]
+    slopes, prices = gains, np.linspace(0.02, 0.98, 25)
+    if not market.counts_users:
+        slopes, _ = evened_out(gains, gains)
+        prices = np.quantile(slopes, prices)
+    by_price = [(slopes >= price).sum(axis=1) for price in prices]
     starts += sorted(by_price, key=lambda sizes: -search.worth(sizes)[0])[:3]
     starts.sort(key=lambda sizes: -search.worth(sizes)[0])
     return max(map(search.improved, starts), key=lambda end: end[0])[1]
@@ -45,9 +51,11 @@ def best_found(market: OpenMarket, gains: np.ndarray, goal: Goal, hint: Relaxati
 class _Search:
     def __init__(self, market: OpenMarket, gains: np.ndarray, goal: Goal) -> None:
         loads, self._shares = market.population.nodes()
-        # Orders that do not fit are refused, so pricing need not ask whether they all do.
-        roomy = replace(market.one_of_each(loads), channels=gains.size)
-        self._rows = Rows.of_types(roomy, running_total(gains))
+        # Orders that do not fit are refused, so pricing need not ask whether they all do: it is
+        # told that no operator comes.
+        self._rows = Rows(
+            market.one_of_each(loads), range(len(loads)), [0] * len(loads), running_total(gains)
+        )
         self._market, self._goal, self._work = market, replace(goal, quotas=False), WORK
         self._tried: dict[bytes, tuple[float, Menu, float]] = {}
 
@@ -59,12 +67,13 @@ class _Search:
             if contract := priced(self._rows, sizes.tolist(), self._goal):
                 market, is_revenue = self._market, self._goal.objective == "revenue"
                 each = [p.option.price if is_revenue else p.utility for p in contract.parts]
-                gross = self._shares * each
+                gross = self._shares * (each - market.costs_each[sizes])
                 again = self._again(sizes, contract.menu)
-                found = sales(sizes, self._shares, again, market.operators, market.channels)
+                found = market.sales(sizes, self._shares, again)
                 second = again.payments if is_revenue else again.utilities
-                mean = gross @ found.filled[sizes] + found.chance_of_second(again) @ second
-                value = float(market.operators * mean - found.sold @ market.costs)
+                second = second - again.shares * market.costs_each[again.sizes]
+                mean = gross @ found.chance_of(sizes) + found.chance_of_second(again) @ second
+                value = float(market.operators * mean - found.cost)
                 self._tried[key] = value, contract.menu, gross.sum() / (self._shares @ sizes or 1)
                 self._work -= found.work
         return self._tried[key]
@@ -92,9 +101,10 @@ class _Search:
         left = rest.channels[own]
         yield left
         again = self._again(sizes, menu)
-        sold, _, work = sales(sizes, self._shares, again, market.operators - 1, market.channels)
-        self._work -= work + 10 * utilities.size
-        costs = order_costs(sold, market.costs, self.worth(sizes)[2], new)
+        others = sales(sizes, self._shares, again, market.operators - 1, market.shared_costs)
+        self._work -= others.work + 10 * utilities.size
+        costs = order_costs(others, market.costs, self.worth(sizes)[2], new)
+        costs += market.costs_each[new]
         bids = utilities - profits[:, None] - self._goal.margin
         order = np.argsort(-bids, axis=0, kind="stable")
         bids, switching = np.take_along_axis(bids, order, axis=0), self._shares[order]
@@ -104,7 +114,7 @@ class _Search:
             gained = (switching * np.take_along_axis(utilities, order, axis=0)).cumsum(axis=0)
             given_up = utilities[np.arange(len(left)), left]
         net = gained - (switching * (costs + (given_up - costs[left])[order])).cumsum(axis=0)
-        net[bids < 0] = net[:, 0] = -np.inf
+        net[bids < market.least_price] = net[:, 0] = -np.inf
         net[:-1][bids[:-1] - bids[1:] < max(2 * self._goal.margin, 1e-10)] = -np.inf
         for size in np.argsort(-net.max(axis=0), kind="stable")[:_TRIED_A_MOVE].tolist():
             moved = left.copy()

@@ -1,8 +1,8 @@
-"""An open market, and exactly what any menu is expected to earn there from rational operators."""
+"""Exactly what any menu is expected to earn in an open market, from rational operators."""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -10,40 +10,19 @@ import numpy as np
 
 from ..contract import BaseContract
 from ..errors import InputError
-from ..laws import Law, running_total
-from ..menu import Menu, Option
+from ..laws import running_total
+from ..menu import TIE, Menu, Option
 from ..payoffs import Payoff, gains_of
-from ..problem import MAX_CHANNELS, MAX_OPERATORS, Goal, Market, OperatorType, checked
-from .populations import LoadDistribution, Ranges, Types
-from .sales import Sales, sales, sold_in_turn
+from ..problem import Goal, OperatorType
+from .populations import Ranges, Types
+from .problem import OpenMarket
+from .sales import Sales, sold_in_turn, sum_of_orders
 from .second_choices import NONE, SecondChoices, best_that_fits, can_be_refused
+
+__all__ = ["LoadRange", "OpenContract", "OpenMarket"]
 
 _RARE = 1e-6
 _CELLS = 500_000  # of a table of utilities that is worked out at once
-
-
-@dataclass(frozen=True)
-class OpenMarket:
-    """So many operators a round, drawn from `population`; the M channels; the MBS's demand."""
-
-    population: LoadDistribution
-    operators: int
-    channels: int
-    mbs: Law
-
-    def __post_init__(self) -> None:
-        checked("the number of operators", self.operators, 1, MAX_OPERATORS, whole=True)
-        checked("channels", self.channels, 1, MAX_CHANNELS, whole=True)
-
-    @cached_property
-    def costs(self) -> np.ndarray:
-        """C(W) for W = 0 ... M."""
-        return self.one_of_each([]).costs
-
-    def one_of_each(self, payoffs: Sequence[Payoff]) -> Market:
-        """The same MBS with a fixed population: an operator for each payoff, by rising load."""
-        types = tuple(OperatorType(payoff) for payoff in payoffs)
-        return Market(types, (1,) * len(types), self.channels, self.mbs)
 
 
 class LoadRange(NamedTuple):
@@ -106,9 +85,18 @@ class OpenContract(BaseContract):
     @cached_property
     def ranges(self) -> Ranges:
         population = self.market.population
-        if self.labelled and isinstance(population, Types):
-            return population.ranges_taking(self.labelled)
-        return population.ranges(self.menu)
+        if not isinstance(population, Types):
+            return population.ranges(self.menu)
+        chosen = self.labelled or [self.menu.best(payoff) for payoff in population.payoffs]
+        return population.ranges_taking(chosen, apart=self._types_apart is not None)
+
+    @property
+    def _types_apart(self) -> Types | None:
+        """Types with payoffs of their own differ in more than load, so each is its own range."""
+        population = self.market.population
+        return (
+            population if self.market.supply.is_stated and isinstance(population, Types) else None
+        )
 
     @property
     def options(self) -> list[Option]:
@@ -125,25 +113,30 @@ class OpenContract(BaseContract):
         position = self.market.population.position(payoff)
         return max(0, bisect_right(self.ranges.starts, position) - 1)
 
+    def ranges_of(self, nodes: Sequence[Payoff]) -> np.ndarray:
+        """The range of each of the population's `nodes`, even if two types have one payoff."""
+        if isinstance(self.market.population, Types):
+            return np.searchsorted(self.ranges.starts, np.arange(len(nodes)), "right") - 1
+        return np.array([self.range_of(payoff) for payoff in nodes])
+
     def option_for(self, payoff: Payoff) -> Option:
         return self.ranges.options[self.range_of(payoff)]
 
     @cached_property
     def sales(self) -> Sales:
-        market = self.market
-        return sales(self._sizes, self.shares, self._again, market.operators, market.channels)
+        return self.market.sales(self._sizes, self.shares, self._again)
 
     @cached_property
     def _again(self) -> SecondChoices:
         if not can_be_refused(self._sizes, self.market.operators, self.market.channels):
             return NONE
-        return best_that_fits(self.menu, self._choosers())
+        return best_that_fits(self.menu, self._choosers(), TIE * self.market.scale)
 
     def _choosers(self) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
         """The population as `best_that_fits` takes it, a part at a time."""
         menu = self.menu
         payoffs, shares = self.market.population.nodes(self.ranges.breaks)
-        firsts = np.array([menu.places[self.option_for(payoff)] for payoff in payoffs])
+        firsts = np.array([menu.places[option] for option in self.options])[self.ranges_of(payoffs)]
         rows = max(1, _CELLS // self._sizes.max())
         for start in range(0, len(payoffs), rows):
             part = slice(start, start + rows)
@@ -169,7 +162,7 @@ class OpenContract(BaseContract):
         """For each range, payoffs and their weights with which to average over it."""
         population, found = self.market.population, []
         payoffs, weights = population.nodes(self.ranges.lows)
-        ranges = np.array([self.range_of(payoff) for payoff in payoffs])
+        ranges = self.ranges_of(payoffs)
         for index, low in enumerate(self.ranges.lows):
             inside = np.flatnonzero(ranges == index)
             if total := weights[inside].sum():
@@ -202,7 +195,7 @@ class OpenContract(BaseContract):
         """(load, channels, price, quota), as a menu's table has them. Only labels name a load."""
         payoffs = self.market.population.nodes()[0] if self.labelled else []
         rows: list[tuple[float | None, int, float, None]] = [
-            (payoff.law.load, size, price, None)
+            (payoff.law.load or None, size, price, None)
             for payoff, (size, price) in zip(payoffs, self.labelled, strict=True)
         ]
         others = [option for option in self.menu.options[1:] if option not in self.labelled]
@@ -224,9 +217,11 @@ class OpenContract(BaseContract):
         first = float(self._met @ [option.price for option in self.options])
         return first + self._from_second_choices(self._again.payments)
 
-    @property
+    @cached_property
     def cost(self) -> float:
-        return float(self.sales.sold @ self.market.costs)
+        each, again = self.market.cost_of_each, self._again
+        second = self._from_second_choices(again.shares * each(again.sizes))
+        return self.sales.cost + float(self._met @ each(self._sizes)) + second
 
     @cached_property
     def revenue(self) -> float:
@@ -243,21 +238,38 @@ class OpenContract(BaseContract):
         return bool(self._sizes.max() <= self.market.channels)
 
     def sold_chances(self) -> tuple[np.ndarray, np.ndarray]:
-        (totals,) = np.nonzero(self.sales.sold > _RARE)
-        return totals, self.sales.sold[totals]
+        least, chances = 0, self.sales.sold
+        if chances is None:
+            least, chances = sum_of_orders(self._sizes, self.shares, self.market.operators)
+        (places,) = np.nonzero(chances > min(_RARE, chances.max() / 100))
+        return least + places, chances[places]
 
     def revenue_from(self, queue: Sequence[Payoff]) -> float:
         orders = [(payoff, self.option_for(payoff), 0.0) for payoff in queue]
-        return sold_in_turn(self.menu, orders, self.market.costs).revenue
+        return sold_in_turn(self.menu, orders, self.market.costs, self.market.costs_each).revenue
 
     def table(self) -> tuple[list[str], list[list[str]]]:
-        rows = []
-        for each in self.types:
-            loads = " to ".join(dict.fromkeys(f"{end:.4g}" for end in (each.low, each.high)))
-            money = [f"{figure:z.4f}" for figure in (each.price, each.utility, each.profit)]
-            filled = f"{each.filled:.1%}"
-            rows.append([loads, f"{each.count:.3f}", str(each.channels), *money, filled])
-        return ["loads", "count", "channels", "price", "utility", "profit", "orders met"], rows
+        words, who, rows = self.market.words, self._who(), []
+        for i, each in enumerate(self.types):
+            money = words.signed(each.price), words.signed(each.utility), each.profit
+            size = f"{words.amount(each.channels):.10g}"
+            cells = [column[i] for column in who.values()]
+            terms = f"{each.count:.3f}", size, *map(words.money, money), f"{each.filled:.1%}"
+            rows.append([*cells, *terms])
+        return [*who, "count", words.size, words.price, words.utility, "profit", "orders met"], rows
+
+    def _who(self) -> dict[str, list[str]]:
+        """What tells the ranges apart, as the columns of a table."""
+        if population := self._types_apart:
+            names = population.names or [""] * len(population.payoffs)
+            types = tuple(map(OperatorType, population.payoffs, names))
+            return replace(self.market.one_of_each([]), types=types).type_columns()
+        ends = (dict.fromkeys((f"{each.low:.4g}", f"{each.high:.4g}")) for each in self.types)
+        return {"loads": [" to ".join(each) for each in ends]}
 
     def to_dict(self) -> dict[str, Any]:
-        return super().to_dict() | {"refused": self.refused}
+        found: dict[str, Any] = super().to_dict() | {"refused": self.refused}
+        if population := self._types_apart:
+            for row, payoff in zip(found["types"], population.payoffs, strict=True):
+                row |= {name: number for name, number in payoff.numbers.items() if name not in row}
+        return found

@@ -14,7 +14,7 @@ import numpy as np
 
 from ..menu import ROUNDING, TIE, Menu
 from ..problem import Goal
-from .contract import OpenMarket
+from .problem import OpenMarket
 from .second_choices import best_so_far, can_be_refused
 
 MOST_WORK = 150_000_000  # assignments × types × (operators × totals + types²)
@@ -23,9 +23,10 @@ _CELLS = 200_000  # of one batch
 
 
 class BestOfAll(NamedTuple):
-    """The best menu; and a value that no menu beats whose options are all first choices."""
+    """The best menu, its value, and one that no menu beats whose options are all first choices."""
 
     menu: Menu
+    value: float
     ceiling: float
 
 
@@ -46,7 +47,7 @@ def best_of_all(
     plans = plans[np.argsort(plans @ shares, kind="stable")]  # on a tie, sell the fewest channels
     record, best, ceiling = 0.0, Menu([]), 0.0
     for sizes in np.array_split(plans, 1 + count * (totals + types**2) // _CELLS):
-        prices, possible = _highest_prices(utilities, sizes, goal)
+        prices, possible = _highest_prices(utilities, sizes, goal, market.least_price)
         sizes, prices = sizes[possible], prices[possible]
         if not len(sizes):
             continue
@@ -57,11 +58,11 @@ def best_of_all(
             record, best = values[i], Menu(zip(sizes[i], prices[i], strict=True))
         if not rising and menus.may_refuse:
             ceiling = max(ceiling, menus.if_the_seller_chose_again().max())
-    return BestOfAll(best, float(max(record, ceiling)))
+    return BestOfAll(best, float(record), float(max(record, ceiling)))
 
 
 def _highest_prices(
-    utilities: np.ndarray, sizes: np.ndarray, goal: Goal
+    utilities: np.ndarray, sizes: np.ndarray, goal: Goal, least_price: float
 ) -> tuple[np.ndarray, np.ndarray]:
     """The shortest paths of `solvers.pricing`, for many assignments; and which have prices."""
     types = np.arange(len(utilities))
@@ -73,8 +74,10 @@ def _highest_prices(
         prices = np.where(sizes > 0, (prices[:, None, :] + edges).min(axis=2), 0.0)
     stable = (prices[:, :, None] <= prices[:, None, :] + edges + TIE / 4).all(axis=(1, 2))
     options = (np.diff(np.sort(sizes), prepend=0) > 0).sum(axis=1)
-    stable &= (prices >= -ROUNDING).all(axis=1) & (options <= (goal.max_options or np.inf))
-    return prices.clip(min=0), stable
+    stable &= (prices >= least_price - ROUNDING).all(axis=1) & (
+        options <= (goal.max_options or np.inf)
+    )
+    return prices.clip(min=least_price), stable
 
 
 class _Menus:
@@ -109,7 +112,8 @@ class _Menus:
         else:
             sizes, prices = self._sizes * self._fits, self._prices * self._fits
         gross = prices if self._is_revenue else self._utilities[self._types, sizes]
-        earned, places = np.tensordot(self._shares, gross, 1), self._places(sizes)
+        earned = np.tensordot(self._shares, gross - self._market.costs_each[sizes], 1)
+        places = self._places(sizes)
         ahead = self._at_the_end
         for _ in range(self._market.operators):
             ahead = earned + np.einsum("t,tas->as", self._shares, ahead.take(places))
@@ -121,6 +125,7 @@ class _Menus:
         own = most = self._prices * self._fits
         if not self._is_revenue:
             own, most = self._utilities[self._types, sizes], self._utilities.max(axis=0)[sizes]
+        own, most = (each - self._market.costs_each[sizes] for each in (own, most))
         places = self._places(sizes)
         for _ in range(self._market.operators):
             then = ahead.take(places)

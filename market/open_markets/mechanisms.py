@@ -5,13 +5,18 @@ exceed their channels' cost by the integral of min(N(v), S(v)) over v. N(v) is a
 independent operators, so its law is a convolution. With true values for bids this is the welfare
 under complete information. With ironed virtual values it is the most that a truthful mechanism
 earns (Myerson 1981).
+
+With the user's own payoffs, the cost of each sale comes off the bids. Where bids do not fall from
+one channel to the next, or the costs do not rise, they are evened out, which gives an upper bound.
+All markets here are as `OpenMarket.for_solving` gives them.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from .contract import OpenMarket
+from .problem import OpenMarket
+from .tables import evened_out
 
 _WORK = 6_000_000  # levels of v × the length of a Fourier transform
 _NUDGE = 1e-6
@@ -37,7 +42,7 @@ def virtual_values(shares: np.ndarray, gains: np.ndarray) -> tuple[np.ndarray, n
         fit = isotonic_regression(raw[:, k], weights=shares)
         means = np.add.reduceat(shares * gains[:, k], fit.blocks[:-1]) / fit.weights
         values[:, k], pooled[:, k] = fit.x, means.repeat(np.diff(fit.blocks))
-    return values.clip(0, 1), pooled
+    return values, pooled
 
 
 def surplus(market: OpenMarket, shares: np.ndarray, bids: np.ndarray, operators: int) -> float:
@@ -46,38 +51,86 @@ def surplus(market: OpenMarket, shares: np.ndarray, bids: np.ndarray, operators:
     It is exact unless there are thousands of distinct bids. Then each is split between the two
     nearest levels, which can only raise the result, and does so in second order.
     """
-    costs = np.diff(market.costs)
-    return _surplus(shares, bids, costs, operators, _levels(bids, costs, market.operators))
+    if not market.is_shared:
+        return _one_at_a_time(market, shares, bids, bids, operators).surplus
+    bids, _, costs, unit = _from_0_to_1(market, bids, bids)
+    return unit * _surplus(shares, bids, costs, operators, _levels(market, bids, costs))
 
 
 def allocation(
     market: OpenMarket, shares: np.ndarray, bids: np.ndarray, gains: np.ndarray
 ) -> Allocation:
     """By the envelope theorem, the winners' rents and their number are slopes of the surplus."""
-    costs, operators = np.diff(market.costs), market.operators
-    whole = surplus(market, shares, bids, operators)
+    operators = market.operators
+    if not market.is_shared:
+        return _one_at_a_time(market, shares, bids, gains, operators)
+    bids, gains, costs, unit = _from_0_to_1(market, bids, gains)
+    whole = _surplus(shares, bids, costs, operators, _levels(market, bids, costs))
 
     def slope(more_bid: np.ndarray | float, more_cost: float) -> float:
         nudged, dearer = bids + _NUDGE * more_bid, (costs + _NUDGE * more_cost).clip(max=1)
-        levels = _levels(nudged, dearer, operators, like=(bids, costs))
-        return (_surplus(shares, nudged, dearer, operators, levels) - whole) / _NUDGE
+        levels, before = _levels(market, nudged, dearer, like=(bids, costs)), whole
+        if not market.counts_users:  # these levels move with the bids, so take both sets for both
+            levels = np.union1d(levels, _levels(market, bids, costs))
+            before = _surplus(shares, bids, costs, operators, levels)
+        return (_surplus(shares, nudged, dearer, operators, levels) - before) / _NUDGE
 
     rents = slope((gains - bids) * (bids > _NO_BID), 0.0)
-    return Allocation(whole, whole + rents, max(0.0, -slope(0.0, 1.0)))
+    return Allocation(unit * whole, unit * (whole + rents), max(0.0, -slope(0.0, 1.0)))
+
+
+def _one_at_a_time(
+    market: OpenMarket, shares: np.ndarray, bids: np.ndarray, gains: np.ndarray, operators: int
+) -> Allocation:
+    """Where no sale bears on another, each operator gets all the channels that pay."""
+    bids, gains = _net(market, bids, gains)
+    held = operators * shares[:, None] * (bids > 1e-14)
+    return Allocation(float((held * bids).sum()), float((held * gains).sum()), float(held.sum()))
+
+
+def _net(market: OpenMarket, bids: np.ndarray, gains: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    each = np.diff(market.costs_each)[: bids.shape[1]]
+    return evened_out(bids - each, gains - each)
+
+
+def _from_0_to_1(
+    market: OpenMarket, bids: np.ndarray, gains: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
+    """The bids, the gains and each channel's cost, all shifted alike; and their new unit."""
+    costs = np.diff(market.costs)
+    if market.counts_users:
+        return bids.clip(0, 1), gains, costs, 1.0
+    bids, gains = _net(market, bids, gains)
+    least = costs.min()  # no lower bid wins
+    unit = 1.01 * float(bids.max() - least)
+    if unit <= 0:
+        return 0 * bids, 0 * gains, np.ones(len(costs)), 1.0
+    bids, gains, costs = ((each - least) / unit for each in (bids, gains, costs))
+    # Rounding makes one level of bids that differ only by rounding error.
+    return bids.clip(min=0).round(11), gains, costs.clip(max=1).round(11), unit
 
 
 def _levels(
+    market: OpenMarket,
     bids: np.ndarray,
     costs: np.ndarray,
-    operators: int,
     like: tuple[np.ndarray, np.ndarray] | None = None,
 ) -> np.ndarray:
     """Every bid and cost if there are few of them, or few `like` them; else a grid."""
-    most = int(np.clip(_WORK // _span(operators, bids.shape[1]), 64, 2048))
+    most = int(np.clip(_WORK // _span(market.operators, bids.shape[1]), 64, 2048))
     distinct = np.unique(np.append(*(like or (bids, costs))))
     if len(distinct) > most:
+        if not market.counts_users:  # they may crowd anywhere from 0 to 1
+            some = (_some_of(each, most // 2) for each in (bids, costs[costs < 1]))
+            return np.unique(np.concatenate((*some, [0.0, 1.0])))
         return np.linspace(0, 1, most) ** 1.5 * max(1.0, distinct[-1])
     return np.unique(np.concatenate((bids.ravel(), costs, [0.0, 1.0])))
+
+
+def _some_of(values: np.ndarray, count: int) -> np.ndarray:
+    """Up to `count` of the distinct values, evenly spaced among them."""
+    distinct = np.unique(values)
+    return distinct[np.linspace(0, len(distinct) - 1, min(count, len(distinct))).astype(int)]
 
 
 def _span(operators: int, width: int) -> int:
@@ -97,15 +150,16 @@ def _surplus(
     most = (wanting > 0).sum(axis=1)
     reach = 8 * np.sqrt(operators * variance) + 20 * most
     in_doubt = (abs(operators * mean - supply) < reach) & (operators * most > supply) & (supply > 0)
-    if in_doubt.any():
-        size = _span(operators, most[in_doubt].max())
-        one = -np.diff(wanting[in_doubt], axis=1, prepend=1.0, append=0.0)
+    size = _span(operators, most[in_doubt].max(initial=0))
+    rows = np.flatnonzero(in_doubt)
+    for part in np.array_split(rows, 1 + len(rows) * size // _WORK) if len(rows) else ():
+        one = -np.diff(wanting[part], axis=1, prepend=1.0, append=0.0)
         chances = np.fft.irfft(np.fft.rfft(one, size) ** operators, size)
         # The transform wraps round, so each total is taken to be the one nearest the mean.
-        least = (operators * mean[in_doubt] - size / 2).astype(int)
-        least = np.minimum(least, operators * most[in_doubt] + 1 - size).clip(min=0)[:, None]
+        least = (operators * mean[part] - size / 2).astype(int)
+        least = np.minimum(least, operators * most[part] + 1 - size).clip(min=0)[:, None]
         totals = least + (np.arange(size) - least) % size
-        traded[in_doubt] = (chances * np.minimum(totals, supply[in_doubt, None])).sum(axis=1)
+        traded[part] = (chances * np.minimum(totals, supply[part, None])).sum(axis=1)
     return float(traded @ np.diff(levels))
 
 

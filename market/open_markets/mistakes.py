@@ -9,7 +9,6 @@ from ..laws import running_total
 from ..menu import Menu, choice_shares
 from ..payoffs import Payoff, gains_of
 from .contract import OpenContract
-from .sales import sales
 from .second_choices import (
     NONE,
     SecondChoices,
@@ -42,16 +41,19 @@ def outcome(
     payoffs, weights = market.population.nodes(breaks.ravel().tolist())
     ordering = weights[:, None] * np.array([chances(payoff) for payoff in payoffs])
     by_range = np.zeros((len(contract.options), len(menu)))
-    np.add.at(by_range, [contract.range_of(payoff) for payoff in payoffs], ordering)
+    np.add.at(by_range, contract.ranges_of(payoffs), ordering)
     shares, again = by_range.sum(axis=0), NONE
     if can_be_refused(menu.channels, market.operators, market.channels):
         again = _second_choices(menu, payoffs, ordering, precision)
-    sold = sales(menu.channels, shares, again, market.operators, market.channels)
-    first = (shares * sold.chance_of(menu.channels)) @ menu.prices
-    payments = market.operators * (first + sold.chance_of_second(again) @ again.payments)
+    sold = market.sales(menu.channels, shares, again)
+    first = (shares * sold.chance_of(menu.channels)) @ (
+        menu.prices - market.cost_of_each(menu.channels)
+    )
+    second = again.payments - again.shares * market.cost_of_each(again.sizes)
+    revenue = market.operators * (first + sold.chance_of_second(again) @ second) - sold.cost
     right = sum(row[menu.places[own]] for row, own in zip(by_range, contract.options, strict=True))
     by_range /= np.maximum(by_range.sum(axis=1, keepdims=True), 1e-300)
-    return Mistakes(float(payments - sold.sold @ market.costs), float(right), by_range)
+    return Mistakes(float(revenue), float(right), by_range)
 
 
 def _second_choices(
@@ -64,7 +66,7 @@ def _second_choices(
         (shares[shares > 0], np.full(np.count_nonzero(shares > 0), first), utilities[shares > 0])
         for first, shares in enumerate(ordering.T)
     )
-    return best_that_fits(menu, by_first_choice)
+    return best_that_fits(menu, by_first_choice, payoffs[0].tie)
 
 
 def logit_outcome(contract: OpenContract, precision: float) -> Mistakes:

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -12,9 +12,10 @@ from scipy.special import gammaincc, gammainccinv
 
 from ..errors import InputError
 from ..laws import Law, Poisson
-from ..menu import TIE, Menu, Option
+from ..menu import Menu, Option
+from ..own_payoffs import ValuedUsers
 from ..payoffs import Payoff, UsersServed, are_the_papers
-from ..problem import ABOVE_ZERO, MAX_LOAD, MAX_TYPES, checked
+from ..problem import ABOVE_ZERO, MAX_LOAD, MAX_TYPES, Market, checked
 
 _NEVER = 1e-13  # a gamma law is cut off where this share of it is left
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(6)
@@ -35,6 +36,15 @@ class Ranges(NamedTuple):
 
 class LoadDistribution(ABC):
     """A distribution of loads, with the payoff that goes with each."""
+
+    @property
+    @abstractmethod
+    def kinds(self) -> Sequence[Payoff]:
+        """Every operator's payoff is one of these, but perhaps for its load."""
+
+    @abstractmethod
+    def for_solving(self, channels: int) -> Self:
+        """With payoffs divided by their scale, and types sorted by their worth of `channels`."""
 
     @abstractmethod
     def load_at(self, above: Any) -> np.ndarray:
@@ -67,10 +77,22 @@ class LoadDistribution(ABC):
 
 @dataclass(frozen=True)
 class Types(LoadDistribution):
-    """A few types' payoffs, in rising order of load, and the share of the operators with each."""
+    """A few types' payoffs, in rising order of load, and the share of the operators with each.
+
+    Types that come from a scenario also have `names`, and whole `counts` that gave the shares.
+    """
 
     payoffs: tuple[Payoff, ...]
     shares: tuple[float, ...]
+    names: tuple[str, ...] = ()
+    counts: tuple[int, ...] = ()
+
+    @classmethod
+    def like(cls, market: Market) -> Self:
+        """The types of a fixed population, each as likely as it is numerous there."""
+        shares = tuple(count / sum(market.counts) for count in market.counts)
+        names = tuple(kind.name for kind in market.types)
+        return cls(tuple(market.payoffs), shares, names, market.counts)
 
     @classmethod
     def of(cls, laws: Sequence[Law], weights: Sequence[float]) -> Self:
@@ -84,6 +106,17 @@ class Types(LoadDistribution):
         checked("the number of types", len(merged), 1, MAX_TYPES)
         rising, total = sorted(merged, key=lambda law: law.load), sum(merged.values())
         return cls(tuple(map(UsersServed, rising)), tuple(merged[law] / total for law in rising))
+
+    @property
+    def kinds(self) -> Sequence[Payoff]:
+        return self.payoffs
+
+    def for_solving(self, channels: int) -> Self:
+        # With increasing preference, a type that gains more from each channel gains more from all.
+        payoffs = [payoff.in_units() for payoff in self.payoffs]
+        order = np.argsort([payoff.utilities(channels)[-1] for payoff in payoffs], kind="stable")
+        columns: Any = payoffs, self.shares, self.names, self.counts
+        return type(self)(*(tuple(each[t] for t in order) if each else () for each in columns))
 
     @cached_property
     def loads(self) -> np.ndarray:
@@ -111,14 +144,20 @@ class Types(LoadDistribution):
 
     def position(self, payoff: Payoff) -> float:
         number = self._numbers.get(payoff)
-        return int(self.loads.searchsorted(payoff.law.load)) if number is None else number
+        if number is not None:
+            return number
+        # Its users follow another law than was believed. Several types may still have its load.
+        first = int(self.loads.searchsorted(payoff.law.load))
+        alike = range(first, self.loads.searchsorted(payoff.law.load, "right"))
+        same = (t for t in alike if payoff.meeting(self.payoffs[t].law) == self.payoffs[t])
+        return next(same, first)
 
     def ranges(self, menu: Menu) -> Ranges:
         return self.ranges_taking([menu.best(payoff) for payoff in self.payoffs])
 
-    def ranges_taking(self, chosen: Sequence[Option]) -> Ranges:
-        """The ranges if each type orders its option of `chosen`."""
-        firsts = [t for t, option in enumerate(chosen) if not t or option != chosen[t - 1]]
+    def ranges_taking(self, chosen: Sequence[Option], apart: bool = False) -> Ranges:
+        """The ranges if each type orders its option of `chosen`. If `apart`, each is one type."""
+        firsts = [t for t, own in enumerate(chosen) if apart or not t or own != chosen[t - 1]]
         lasts = [t - 1 for t in (*firsts[1:], len(chosen))]
         lows, highs = self.loads[firsts].tolist(), self.loads[lasts].tolist()
         shares = -np.diff(self._from_here_up[firsts], append=0.0)
@@ -138,6 +177,33 @@ class Continuous(LoadDistribution):
     def _is_the_papers(self) -> bool:
         return are_the_papers([self.family])
 
+    @property
+    def kinds(self) -> Sequence[Payoff]:
+        return [self.family]
+
+    def for_solving(self, channels: int) -> Self:
+        return replace(self, family=self.family.in_units())
+
+    def direction(self, channels: int) -> int:
+        """1 if a higher load gains more from each of so many channels, and -1 if it gains less."""
+        if type(self.family) in (UsersServed, ValuedUsers):
+            return 1
+        payoffs = self.payoffs_at(np.unique(_PANELS)[::-1])
+        utilities = np.array([payoff.utilities(channels) for payoff in payoffs])
+        noise = self.family.tie + 1e-12 * np.abs(utilities[:, 1:]).max(axis=0)
+        changes = np.diff(np.diff(utilities), axis=0)
+        rises, falls = changes > noise, changes < -noise
+        if rises.any() and falls.any():
+            up, down = (np.argwhere(each)[(abs(changes[each])).argmax()] for each in (rises, falls))
+            raise InputError(
+                "with continuous loads, a higher load must gain more from every further channel, "
+                f"or else less from every one. Here the worth of channel {up[1] + 1} rises with "
+                f"the load near {payoffs[up[0]].law.load:.3g}, and that of channel {down[1] + 1} "
+                f"falls near {payoffs[down[0]].law.load:.3g}. List some loads as [[types]] "
+                'instead, with population.loads = "types"; those may have any payoff'
+            )
+        return -1 if falls.any() else 1
+
     def payoff(self, load: float) -> Payoff:
         # It is asked for every newcomer, and `at` takes three times as long as this.
         return UsersServed(Poisson(load)) if self._is_the_papers else self.family.at(load)
@@ -152,11 +218,14 @@ class Continuous(LoadDistribution):
         """The upper envelope of the options' profits. Two of them cross once at most."""
         from scipy.optimize import brentq  # slow to import
 
-        def lead(load: float, larger: Option, smaller: Option) -> float:
-            gains = self.payoff(load).gains(larger.channels)[smaller.channels :]
-            return float(gains.sum()) - (larger.price - smaller.price) + TIE
+        # An operator's rank rises with its preference: it is the load, or minus the load.
+        sign = self.direction(menu[-1].channels)
 
-        lowest, highest = self.load_at(np.array([1.0, 0.0])).tolist()
+        def lead(rank: float, larger: Option, smaller: Option) -> float:
+            gains = self.payoff(sign * rank).gains(larger.channels)[smaller.channels :]
+            return float(gains.sum()) - (larger.price - smaller.price) + self.family.tie
+
+        lowest, highest = sorted((sign * self.load_at(np.array([1.0, 0.0]))).tolist())
         lows, options, breaks = [lowest], [menu[0]], []
         for option in menu.options[1:]:
             if lead(highest, option, options[-1]) <= 0:
@@ -167,10 +236,11 @@ class Continuous(LoadDistribution):
             if options and lead(highest, option, options[-1]) > 0:  # it is, but for rounding error
                 low = brentq(lead, lows[-1], highest, (option, options[-1]), xtol=1e-14, disp=False)
             lows.append(low)
-            breaks.append(low)
+            breaks.append(sign * low)
             options.append(option)
-        shares = -np.diff(self.share_from(lows), append=0.0)
-        return Ranges(options, lows, [*lows[1:], highest], shares, lows, breaks)
+        ends = [sign * rank for rank in (*lows, highest)][::sign]
+        shares = -np.diff(self.share_from(ends[:-1]), append=0.0)
+        return Ranges(options[::sign], ends[:-1], ends[1:], shares, ends[:-1], breaks)
 
     def nodes(self, breaks: Sequence[float] = ()) -> tuple[list[Payoff], np.ndarray]:
         # Gauss and Legendre's rule over the quantiles, in panels that narrow towards both ends.

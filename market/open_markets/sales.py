@@ -26,14 +26,20 @@ _CALL = 1_000  # a step of the chain costs as much as so many of its states
 
 
 class Sales(NamedTuple):
-    """`sold[W]` is the chance that W channels are sold, `filled[w]` that an order of w is met."""
+    """`sold[W]` is the chance that W channels are sold, `filled[w]` that an order of w is met.
 
-    sold: np.ndarray
-    filled: np.ndarray
+    `cost` is the mean cost of the total. Where no sale bears on another, the chances are None.
+    """
+
+    sold: np.ndarray | None
+    filled: np.ndarray | None
+    cost: float
     work: int
 
     def chance_of(self, sizes: np.ndarray) -> np.ndarray:
         """That an order of each size is met, be it larger than all that there is."""
+        if self.filled is None:
+            return np.ones(len(sizes))
         return self.filled.take(sizes, mode="clip") * (sizes < len(self.filled))
 
     def chance_of_second(self, again: SecondChoices) -> np.ndarray:
@@ -42,7 +48,10 @@ class Sales(NamedTuple):
 
 
 def sold_in_turn(
-    menu: Menu, queue: Sequence[tuple[Payoff, Option, float]], costs: np.ndarray
+    menu: Menu,
+    queue: Sequence[tuple[Payoff, Option, float]],
+    costs: np.ndarray,
+    costs_each: np.ndarray | None = None,
 ) -> Earnings:
     """What one queue brings, if an operator who is refused takes its best option that fits.
 
@@ -50,30 +59,55 @@ def sold_in_turn(
         menu: the options on offer.
         queue: for each operator in turn, its payoff, its first choice, and its utility of that.
         costs: the cost of selling 0, 1, ... channels, up to all that there are.
+        costs_each: what one sale of each size costs besides, if anything.
     """
-    sold, payments, utilities = 0, 0.0, 0.0
+    sold = 0
+    payments = utilities = cost = 0.0
     for payoff, option, utility in queue:
         if sold + option.channels >= len(costs):
             option, utility = second_choice(menu, payoff, len(costs) - 1 - sold)
         sold += option.channels
         payments += option.price
         utilities += utility
-    cost = costs.item(sold)
+        if costs_each is not None:
+            cost += costs_each.item(option.channels)
+    cost += costs.item(sold)
     return Earnings(payments - cost, utilities - cost, cost)
 
 
 def sales(
-    sizes: np.ndarray, shares: np.ndarray, again: SecondChoices, operators: int, channels: int
+    sizes: np.ndarray,
+    shares: np.ndarray,
+    again: SecondChoices,
+    operators: int,
+    costs: np.ndarray | None,
 ) -> Sales:
     """Each operator orders `sizes[j]` channels with chance `shares[j]`, or else none.
 
-    `again` says what those who are refused take instead.
+    `again` says what those who are refused take instead. `costs` are those of selling 0, 1, ...
+    channels, up to all that there are; None if there is neither a limit nor a cost of the total.
     """
+    if costs is None:
+        return Sales(None, None, 0.0, 10 * _CALL)
+    sold, filled, work = _chain(sizes, shares, again, operators, len(costs) - 1)
+    return Sales(sold, filled, float(sold @ costs), work)
+
+
+def sum_of_orders(sizes: np.ndarray, shares: np.ndarray, operators: int) -> tuple[int, np.ndarray]:
+    """If none is refused: the least total that is at all likely, and the chances from there."""
+    order = np.bincount(sizes, shares)
+    return _before_any_refusal(order, order[1:].sum(), operators, operators * len(order))[1:]
+
+
+def _chain(
+    sizes: np.ndarray, shares: np.ndarray, again: SecondChoices, operators: int, channels: int
+) -> tuple[np.ndarray, np.ndarray, int]:
+    """The `sold` and the `filled` of `Sales`, and the work done."""
     buys = (sizes > 0) & (shares > 0)
     sold, met = np.zeros(channels + 1), np.zeros(channels + 1)
     if not (buys.any() and operators):
         sold[0] = 1.0
-        return Sales(sold, np.ones(channels + 1), _CALL)
+        return sold, np.ones(channels + 1), _CALL
     order = np.bincount(np.minimum(sizes[buys], channels + 1), shares[buys])
     buying = min(float(order.sum()), 1.0)
     work, a_state = 10 * (_CALL + channels), 1 + min(len(order), 200) // 20
@@ -85,7 +119,7 @@ def sales(
             chances = step.after(0, chances)
             work += _CALL + a_state * len(chances)
         sold[: len(chances)] = chances
-        return Sales(sold, met.cumsum()[::-1] / operators, work)
+        return sold, met.cumsum()[::-1] / operators, work
 
     early, start, chances = _before_any_refusal(order, buying, operators, channels)
     late = operators - early
@@ -106,7 +140,7 @@ def sales(
         start, chances = _trimmed(start, after) if buyers % 8 == 7 else (start, after)
         at_least, work = beyond, work + _CALL + a_state * len(after)
     in_time = met.cumsum()[::-1] / (met.sum() or 1.0)
-    return Sales(sold, (early + late * in_time) / operators, work)
+    return sold, (early + late * in_time) / operators, work
 
 
 class _Step:

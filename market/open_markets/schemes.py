@@ -6,29 +6,26 @@ from dataclasses import replace
 import numpy as np
 
 from ..contract import PROVED
-from ..menu import TIE, Menu
 from ..problem import Goal
 from ..solvers.methods import Solver
 from ..solvers.posted import NO_SALE, Sale
 from . import any_demand
-from .contract import OpenContract, OpenMarket
-from .mechanisms import allocation, surplus, virtual_values
-from .sales import sales
-from .second_choices import largest_that_fits
+from .contract import OpenContract
+from .linear_price import linear_price
+from .mechanisms import Allocation, allocation, surplus, virtual_values
+from .populations import Types
+from .problem import OpenMarket
 from .solver import best_contract
-from .tables import finely
+from .tables import GainsTable, finely, is_concave
 
 _MOST_TYPES = 200  # in the cast that stands for a population
-_PRICES = 60  # tried in each pass
 
 
 def compare_schemes(market: OpenMarket, goal: Goal) -> dict[str, Sale]:
     """Each scheme at its best. The goal's margin and limit on options apply to the three menus."""
-    plain, table = replace(goal, objective="revenue"), finely(market)
-    efficient = allocation(market, *table, table.gains)
-    welfare, sold = efficient.surplus, efficient.channels_sold
-    # In Vickrey, Clarke and Groves's auction, each operator keeps what it adds to the welfare.
-    kept = market.operators * (welfare - surplus(market, *table, market.operators - 1))
+    plain, inner, words = replace(goal, objective="revenue"), market.for_solving(), market.words
+    table = finely(inner)
+    efficient = allocation(inner, *table, table.gains)
     single, linear = best_contract(market, Goal(max_options=1)), linear_price(market)
     schemes = {
         "papers_menu": Sale.of(
@@ -37,18 +34,45 @@ def compare_schemes(market: OpenMarket, goal: Goal) -> dict[str, Sale]:
         "optimal": Sale.of(best_contract(market, plain)),
         "best_mechanism": best_mechanism(market),
         "social": Sale.of(best_contract(market, replace(plain, objective="welfare"))),
-        "complete_information": Sale(
-            welfare, welfare, sold, "each operator pays all that it gains"
-        ),
-        "linear_price": Sale.of(linear, f"{linear.menu.prices[:2].max():.3f} a channel"),
-        "single_option": Sale.of(single, str(single.menu[-1])),
-        "auction": Sale(
-            welfare - kept, welfare, sold, "each winner pays the bids that it displaces"
-        ),
+        "complete_information": _sale(market, efficient, _with_complete_information(inner, table)),
+        "linear_price": Sale.of(linear, _for_each_unit(linear)),
+        "single_option": Sale.of(single, words.option(single.menu[-1])),
     }
+    if market.counts_users:
+        # In Vickrey, Clarke and Groves's auction, each operator keeps what it adds to the welfare.
+        adds = efficient.surplus - surplus(inner, *table, market.operators - 1)
+        auction = efficient._replace(surplus=efficient.surplus - market.operators * adds)
+        schemes["auction"] = _sale(market, auction, "each winner pays the bids that it displaces")
     return {
         name: sale if sale.channels_sold > PROVED else NO_SALE for name, sale in schemes.items()
     }
+
+
+def _sale(market: OpenMarket, found: Allocation, terms: str) -> Sale:
+    scale = market.scale
+    return Sale(scale * found.surplus, scale * found.welfare, found.channels_sold, terms)
+
+
+def _with_complete_information(market: OpenMarket, table: GainsTable) -> str:
+    terms = "each operator pays all that it gains"
+    if market.buys:
+        terms = "each operator is paid just its cost"
+    return terms if _is_reached(market, table.gains) else f"an upper bound, if {terms}"
+
+
+def _is_reached(market: OpenMarket, bids: np.ndarray) -> bool:
+    """Whether `allocation` is exact for these bids, which it need not even out."""
+    if market.counts_users or not market.is_shared:
+        return True
+    each = np.diff(market.costs_each)[: bids.shape[1]]
+    return is_concave(bids - each) and is_concave(-np.diff(market.costs))
+
+
+def _for_each_unit(linear: OpenContract) -> str:
+    words, (size, price) = linear.market.words, linear.menu.options[:2][-1]
+    rate = words.money(words.signed(price / (words.amount(size) or 1)), 3)
+    unit = "a channel" if words.in_channels else "a unit"
+    return f"a reward of {rate} {unit}" if words.buys else f"{rate} {unit}"
 
 
 def papers_menu(market: OpenMarket, goal: Goal) -> OpenContract:
@@ -57,7 +81,7 @@ def papers_menu(market: OpenMarket, goal: Goal) -> OpenContract:
     If each type's expected number is whole, the cast has just those numbers.
     """
     above = (np.arange(market.operators)[::-1] + 0.5) / market.operators
-    if len(np.unique(market.population.load_at(above))) > _MOST_TYPES:
+    if len(set(market.population.payoffs_at(above))) > _MOST_TYPES:
         groups = np.array_split(above[::-1], _MOST_TYPES)
         above = np.concatenate([np.full(len(each), each[len(each) // 2]) for each in groups])[::-1]
     counts = Counter(market.population.payoffs_at(above))
@@ -68,41 +92,21 @@ def papers_menu(market: OpenMarket, goal: Goal) -> OpenContract:
 
 def best_mechanism(market: OpenMarket) -> Sale:
     """The most revenue from any mechanism in which honesty is best whatever the others do."""
-    table = finely(market, rounded_up=True)
-    if table.is_rising:
-        best = allocation(market, table.shares, *virtual_values(*table))
-        return Sale(*best, "channels go to the highest virtual values; no menu earns more")
-    best = allocation(market, *table, table.gains)
-    relaxation = any_demand.relaxation(market, table.gains, Goal())
+    inner = market.for_solving()
+    table = finely(inner, rounded_up=True)
+    only_a_bound = "a bound, which no mechanism need reach: no menu earns more"
+    if table.is_rising or not (market.counts_users or isinstance(market.population, Types)):
+        bids, pooled = virtual_values(*table)
+        terms = "channels go to the highest virtual values; no menu earns more"
+        best = allocation(inner, table.shares, bids, pooled)
+        return _sale(market, best, terms if _is_reached(inner, bids) else only_a_bound)
+    best = allocation(inner, *table, table.gains)
+    relaxation = any_demand.relaxation(inner, table.gains, Goal())
     if relaxation and relaxation.bound < best.surplus:
         held = market.operators * table.shares[:, None] * relaxation.shares
-        cost = np.interp(held.sum(), np.arange(len(market.costs)), market.costs)
-        best = relaxation.bound, float((held * table.gains).sum() - cost), float(held.sum())
-    return Sale(*best, "a bound, which no mechanism need reach: no menu earns more")
-
-
-def linear_price(market: OpenMarket) -> OpenContract:
-    """One price a channel: the best of a scan of the bids, narrowed three times."""
-    shares, gains = finely(market)
-
-    def revenue(price: float) -> float:
-        sizes = (gains >= price - TIE).sum(axis=1)
-        # Whoever is refused takes all that is left. What that is worth to it does not matter here.
-        wanting_more = np.bincount(sizes, shares)[:1:-1].cumsum()[::-1]
-        offered = np.arange(1, sizes.max() + 1)
-        again = largest_that_fits(offered, wanting_more, price * offered[:-1], 0 * wanting_more)
-        sold = sales(sizes, shares, again, market.operators, market.channels).sold
-        return float(sold @ (price * np.arange(len(sold)) - market.costs))
-
-    bids, price = np.unique(gains[gains > PROVED]), 0.0
-    if not len(bids):
-        return OpenContract(market, Menu([]))
-    places = np.unique(bids.searchsorted(np.linspace(0, bids[-1], _PRICES)))
-    for _ in range(3):
-        best = int(np.argmax([revenue(bid) for bid in bids[places].tolist()]))
-        price = bids.item(places[best])
-        low, high = places[max(0, best - 2)], places[min(len(places) - 1, best + 2)]
-        places = np.unique(np.append(np.linspace(low, high, _PRICES).astype(int), places[best]))
-    most = int((gains >= price - TIE).sum(axis=1).max())
-    contract = OpenContract(market, Menu((size, size * price) for size in range(most + 1)))
-    return contract if contract.revenue > 0 else OpenContract(market, Menu([]))
+        cost = held.sum(axis=0) @ np.diff(inner.costs_each)[: held.shape[1]]
+        if inner.is_shared:
+            cost += np.interp(held.sum(), np.arange(len(inner.costs)), inner.costs)
+        welfare = float((held * table.gains).sum() - cost)
+        best = Allocation(relaxation.bound, welfare, float(held.sum()))
+    return _sale(market, best, only_a_bound)

@@ -9,17 +9,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from .sales import sales
+from .sales import Sales, sales
 from .second_choices import NONE, SecondChoices
 from .steps import Steps, favourites
 
-_BETTER = 1e-10  # users a tick
+_BETTER = 1e-10  # of the market's scale
+_MOST_TOTALS = 10_002  # beyond so many, neighbouring totals are taken together
 
 
 class Search:
-    """Keeps the best plan that it has tried. Stops improving it once `work` is used up."""
+    """Keeps the best plan that it has tried. Stops improving it once `work` is used up.
 
-    def __init__(self, steps: Steps, operators: int, costs: np.ndarray, work: float) -> None:
+    `costs` are those of each total that may be sold; None if no sale bears on another.
+    """
+
+    def __init__(self, steps: Steps, operators: int, costs: np.ndarray | None, work: float) -> None:
         self.steps, self.operators, self.costs, self.work = steps, operators, costs, work
         self.plan, self.value = np.zeros(len(steps.shares), dtype=np.int64), 0.0
         self._tried = {self.plan.tobytes(): 0.0}
@@ -47,26 +51,22 @@ class Search:
                     self._tried[key] = min(self._tried[key], self._expected(taken, price))
         return self._tried[key]
 
-    def _gross(self, plan: np.ndarray, price: np.ndarray) -> np.ndarray:
-        """What a met order of each row adds to the objective, before the MBS's cost."""
-        if self.steps.goal.objective == "revenue":
-            return price[plan]
-        return self.steps.served[np.arange(len(plan)), plan]
-
     def _again(self, plan: np.ndarray, price: np.ndarray) -> SecondChoices:
-        if self.operators * self.steps.sizes.item(plan.item(-1)) < len(self.costs):
+        most = self.operators * self.steps.sizes.item(plan.item(-1))
+        if self.costs is None or most < len(self.costs):
             return NONE
         return self.steps.second_choices(plan, price)
 
     def _expected(self, plan: np.ndarray, price: np.ndarray) -> float:
-        sizes, shares, again = self.steps.sizes[plan], self.steps.shares, self._again(plan, price)
-        found = sales(sizes, shares, again, self.operators, len(self.costs) - 1)
+        steps, again = self.steps, self._again(plan, price)
+        sizes = steps.sizes[plan]
+        found = sales(sizes, steps.shares, again, self.operators, self.costs)
         self.work -= found.work
-        gross = self.operators * (shares * found.filled[sizes]) @ self._gross(plan, price)
+        filled = 1.0 if found.filled is None else found.filled[sizes]
+        net = self.operators * (steps.shares * filled) @ steps.net(plan, price)
         if len(again.sizes):
-            second = again.payments if self.steps.goal.objective == "revenue" else again.utilities
-            gross += self.operators * found.chance_of_second(again) @ second
-        return float(gross - found.sold @ self.costs)
+            net += self.operators * found.chance_of_second(again) @ steps.net_of_second(again)
+        return float(net - found.cost)
 
     def ordered(self, plan: np.ndarray) -> float:
         """The mean of the channels ordered."""
@@ -79,8 +79,11 @@ class Search:
 
     def start(self, halvings: int, tried: int) -> None:
         """Close in on the one cost a channel that clears the market, and try the last plans."""
-        low, high, plans = 0.0, 1.0, []
-        marginal = np.append(np.diff(self.costs), np.inf)
+        if self.costs is None:
+            self.offer(self._best_at(0.0 * self.steps.sizes))
+            return
+        low, high = self.steps.shadow_prices(self.costs)
+        marginal, plans = np.append(np.diff(self.costs), np.inf), []
         for _ in range(halvings):
             shadow = (low + high) / 2
             plans.append(self._best_at(shadow * self.steps.sizes))
@@ -89,25 +92,32 @@ class Search:
             low, high = (shadow, high) if is_short else (low, shadow)
         for plan in plans[-tried:]:
             self.offer(plan)
+        if not self.steps.counts_users:
+            self._start_from_mean_costs(self.costs)
 
-    def option_costs(self) -> np.ndarray:
-        """What one more order of each size costs, beside the others' under the best plan."""
-        steps, channels = self.steps, len(self.costs) - 1
+    def _start_from_mean_costs(self, costs: np.ndarray) -> None:
+        """A cost that is not convex has no price that clears. Suppose that some buy alike."""
+        for buyers in np.unique(np.geomspace(1, self.operators, 6).round().astype(int)).tolist():
+            totals = np.minimum(buyers * self.steps.sizes, len(costs) - 1)
+            self.offer(self._best_at(costs[totals] / buyers))
+
+    def _option_costs(self, costs: np.ndarray) -> tuple[np.ndarray, float]:
+        """What one more order of each size costs beside the best plan, and what a channel earns."""
+        steps = self.steps
         sizes, price = steps.sizes[self.plan], steps.prices(self.plan)
-        again = self._again(self.plan, price)
-        sold = sales(sizes, steps.shares, again, self.operators - 1, channels).sold
-        gross = steps.shares @ self._gross(self.plan, price)
-        return order_costs(
-            sold, self.costs, float(gross / (steps.shares @ sizes or 1.0)), steps.sizes
-        )
+        found = sales(sizes, steps.shares, self._again(self.plan, price), self.operators - 1, costs)
+        earned = float(steps.shares @ steps.net(self.plan, price) / (steps.shares @ sizes or 1.0))
+        return order_costs(found, costs, earned, steps.sizes), earned
 
     def respond(self, halvings: int) -> None:
         """Try the best response to the others' orders, and ones that change the total less."""
-        costs, aim = self.option_costs(), self.ordered(self.plan)
+        if self.costs is None:
+            return
+        (costs, earned), aim = self._option_costs(self.costs), self.ordered(self.plan)
         if self.offer(plan := self._best_at(costs)):
             return
         side = 1.0 if self.ordered(plan) > aim else -1.0
-        near, far = 0.0, 0.25
+        near, far = 0.0, 0.25 if self.steps.counts_users else abs(earned) / 2
         for _ in range(halvings):
             if self.work < 0:
                 return
@@ -146,6 +156,8 @@ class Search:
 
     def try_single_options(self) -> None:
         """Where few orders fit, a size that divides the channels well may beat all others."""
+        if self.costs is None:
+            return
         steps, channels = self.steps, len(self.costs) - 1
         rows = np.arange(len(steps.shares))
         wholes = np.unique(channels // np.arange(1, min(self.operators, 12) + 1))
@@ -157,12 +169,16 @@ class Search:
 
 
 def order_costs(
-    sold: np.ndarray, costs: np.ndarray, displaced: float, sizes: np.ndarray
+    others: Sales, costs: np.ndarray, displaced: float, sizes: np.ndarray
 ) -> np.ndarray:
     """The mean cost of `sizes` more channels. One beyond the last displaces another's order."""
+    if others.sold is None:
+        return np.zeros(len(sizes))
     beyond = costs[-1] + displaced * np.arange(1, sizes[-1] + 1)
-    totals = np.flatnonzero(sold > 1e-12)
-    means = np.append(costs, beyond)[sizes[:, None] + totals] @ sold[totals]
+    totals = np.flatnonzero(others.sold > 1e-12)
+    firsts = np.arange(0, len(totals), 1 + len(totals) // _MOST_TOTALS)
+    chances = np.add.reduceat(others.sold[totals], firsts)
+    means = np.append(costs, beyond)[sizes[:, None] + totals[firsts]] @ chances
     return means - means[0]
 
 

@@ -36,9 +36,9 @@ def can_be_refused(sizes: np.ndarray, operators: int, channels: int) -> bool:
     return operators * int(sizes.max(initial=0)) > channels
 
 
-def best_so_far(profits: np.ndarray) -> np.ndarray:
+def best_so_far(profits: np.ndarray, tie: float = TIE) -> np.ndarray:
     """Along the last axis, the best option up to each. On a tie it is the later one."""
-    is_best = profits >= np.maximum.accumulate(profits, axis=-1) - TIE
+    is_best = profits >= np.maximum.accumulate(profits, axis=-1) - tie
     return np.maximum.accumulate(is_best * np.arange(profits.shape[-1]), axis=-1)
 
 
@@ -54,7 +54,7 @@ def largest_that_fits(
 
 
 def best_that_fits(
-    menu: Menu, tables: Iterable[tuple[np.ndarray, np.ndarray, np.ndarray]]
+    menu: Menu, tables: Iterable[tuple[np.ndarray, np.ndarray, np.ndarray]], tie: float = TIE
 ) -> SecondChoices:
     """For rational operators, with any payoffs and any menu.
 
@@ -64,7 +64,7 @@ def best_that_fits(
     entries = np.zeros(0, dtype=np.int64), np.zeros(0), np.zeros(0)
     for shares, firsts, utilities in tables:
         width = utilities.shape[1]
-        chosen = best_so_far(utilities - menu.prices[:width])
+        chosen = best_so_far(utilities - menu.prices[:width], tie)
         rows, largest = np.nonzero((np.arange(width) < firsts[:, None]) & (chosen > 0))
         taken = chosen[rows, largest]
         more = largest * len(menu) + taken, shares[rows], shares[rows] * utilities[rows, taken]
@@ -110,5 +110,5 @@ def second_choice(menu: Menu, payoff: Payoff, left: int) -> tuple[Option, float]
     """An operator's best option of at most `left` channels, and its utility of that."""
     sizes = menu.channels[menu.channels <= left]
     utilities = payoff.utilities(sizes.item(-1))[sizes]
-    place = best_so_far(utilities - menu.prices[: len(sizes)]).item(-1)
+    place = best_so_far(utilities - menu.prices[: len(sizes)], payoff.tie).item(-1)
     return menu[place], utilities.item(place)

@@ -8,6 +8,7 @@ operator at a time hold too. With a margin, they cover the menus that keep it in
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,14 +16,16 @@ from ..contract import PROVED
 from ..errors import InputError
 from ..laws import running_total
 from ..menu import Menu
-from ..problem import Goal
+from ..problem import Goal, Market, OperatorType
+from ..solvers.methods import Solver
 from ..solvers.programme import Relaxation
 from . import any_demand
 from .advice import first_choice_notes, notes
-from .contract import OpenContract, OpenMarket
+from .contract import OpenContract
 from .exhaustive import best_of_all
 from .mechanisms import surplus, virtual_values
 from .populations import Types
+from .problem import OpenMarket
 from .search import Search
 from .steps import Steps
 from .tables import GainsTable, cut_at, finely, quantiles
@@ -30,53 +33,99 @@ from .tables import GainsTable, cut_at, finely, quantiles
 WORK = 60_000_000  # for each search; in entries of a table, or the like
 _ROWS = 200
 _MOST_FOR_A_BOUND = 20_000_000  # entries of the table
+_FEW = "every assignment", "Solved by trying every assignment, since there are few."
+_IN_ORDER = (
+    "dynamic programme",
+    "Found by a search around the dynamic programme, since the operators can be put in an order in "
+    "which each gains at least as much from every further unit as the one before.",
+)
+_IN_NO_ORDER = (
+    "local search",
+    "Found by changing one option at a time, since the types cannot be put in an order, and there "
+    "are too many assignments to try them all.",
+)
 
 
 def solve(market: OpenMarket, goal: Goal = Goal()) -> OpenContract:  # noqa: B008 - it is frozen
     """The best contract found, with its bound and its notes."""
     contract = best_contract(market, goal)
-    return contract.saying(notes=(*notes(contract), *contract.notes))
+    return contract.saying(notes=(*contract.notes, *notes(contract)))
+
+
+class _Found(NamedTuple):
+    """A menu, a value that none beats, and how they were found."""
+
+    menu: Menu
+    bound: float | None  # None, if every assignment was tried and this is the best
+    method: str
+    why: str  # a sentence on that method
 
 
 def best_contract(market: OpenMarket, goal: Goal) -> OpenContract:
     """`solve` without the advice."""
     refuse_rationing(goal)
-    table = finely(market, rounded_up=True)
-    if isinstance(market.population, Types):
-        utilities = running_total(table.gains)
-        if found := best_of_all(market, table.shares, utilities, goal, table.is_rising):
-            contract = OpenContract(market, found.menu, goal)
-            if contract.value < found.ceiling - PROVED:
-                relaxation = any_demand.relaxation(market, table.gains, goal)
-                return contract.under(_bound_for_any_demand(market, table, goal, relaxation))
-            return contract.under(contract.value).saying(notes=first_choice_notes(contract))
-        if not table.is_rising:
-            return _for_any_demand(market, table, goal)
-        search = _searched(market, Steps.of(*table, goal, continuous=False))
-        menu = search.steps.menu(search.plan)
-    else:
-        menu = _for_continuous_loads(market, goal)
+    found = _best_menu(market.for_solving(), goal.in_units(market.scale))
+    menu = Menu((size, price * market.scale) for size, price in found.menu)
     contract = OpenContract(market, menu, goal)
     if contract.value < 0:  # the slices of a continuous law promised a little, and were wrong
         contract = OpenContract(market, Menu([]), goal)
-    return contract.under(_bound(market, table, goal))
+    bound = contract.value if found.bound is None else found.bound * market.scale
+    optimal = contract.value >= bound - PROVED * market.scale
+    contract = contract.saying(optimal=optimal, bound=contract.value if optimal else bound)
+    if market.supply.is_stated:
+        contract = contract.saying(method=found.method, notes=(found.why,))
+    if found.bound is None:
+        contract = contract.saying(notes=contract.notes + first_choice_notes(contract))
+    return contract
+
+
+def _best_menu(market: OpenMarket, goal: Goal) -> _Found:
+    population = market.population
+    if isinstance(population, Types) and population.counts and not market.is_shared:
+        return _as_for_a_fixed_population(market, population, goal)
+    table = finely(market, rounded_up=True)
+    if not isinstance(population, Types):
+        return _Found(_for_continuous_loads(market, goal), _bound(market, table, goal), *_IN_ORDER)
+    utilities = running_total(table.gains)
+    if tried := best_of_all(market, table.shares, utilities, goal, table.is_rising):
+        bound = None
+        if tried.value < tried.ceiling - PROVED:
+            relaxation = any_demand.relaxation(market, table.gains, goal)
+            bound = _bound_for_any_demand(market, table, goal, relaxation)
+        return _Found(tried.menu, bound, *_FEW)
+    if not table.is_rising:
+        return _for_any_demand(market, table, goal)
+    search = _searched(market, Steps.of(market, table, goal, continuous=False))
+    return _Found(search.steps.menu(search.plan), _bound(market, table, goal), *_IN_ORDER)
+
+
+def _as_for_a_fixed_population(market: OpenMarket, types: Types, goal: Goal) -> _Found:
+    """Where no sale bears on another, only the expected number of each type matters."""
+    total = sum(types.counts)
+    kinds = tuple(map(OperatorType, types.payoffs, types.names or [""] * len(types.counts)))
+    fixed = Market(kinds, types.counts, total * market.largest, market.mbs, market.supply)
+    contract = Solver(fixed).best(replace(goal, quotas=False))
+    assert contract.bound is not None
+    bound = contract.bound * market.operators / total
+    return _Found(contract.menu, bound, contract.method, " ".join(contract.notes))
 
 
 def refuse_rationing(goal: Goal) -> None:
     if goal.rationing:
         raise InputError(
             "contract.rationing sets quotas for known numbers of each type, so it needs a fixed "
-            "cast and an informed manager. Leave it out: orders that no longer fit are refused"
+            "population and an informed manager. Leave it out: an operator whose order no longer "
+            "fits chooses again"
         )
 
 
 def _searched(market: OpenMarket, steps: Steps) -> Search:
     """The best of a search from the plans that clear the market, and one from a single option."""
-    search = Search(steps, market.operators, market.costs, WORK)
-    search.start(halvings=12, tried=12)
+    search = Search(steps, market.operators, market.shared_costs, WORK)
+    search.start(halvings=12 if market.counts_users else 20, tried=12)
     search.settle(halvings=8)
     search.polish(pairs=not steps.continuous)
-    other = Search(steps, market.operators, market.costs, WORK / 3)
+    other = Search(steps, market.operators, market.shared_costs, WORK / 3)
     other.try_single_options()
     if other.value > 0.8 * search.value:
         other.polish(pairs=not steps.continuous)
@@ -88,25 +137,27 @@ def _for_continuous_loads(market: OpenMarket, goal: Goal) -> Menu:
     """Search on a coarse list of cut-offs, and then on a finer one around those that it chose."""
     coarse = quantiles(market, _ROWS, 0.03)
     coarse[-1] = coarse[-2] / 100
-    first = _searched(market, Steps.of(*cut_at(market, coarse), goal, continuous=True))
+    first = _searched(market, Steps.of(market, cut_at(market, coarse), goal, continuous=True))
     rows = first.steps.options(first.plan)[0]
     near = rows[:, None] + np.linspace(-1.5, 1.5, 1 + 6 * min(8, 40 // max(1, len(rows))))
     places = np.unique(np.append(near, np.arange(_ROWS)).round(6).clip(0, _ROWS - 1))
     fine = np.interp(places, np.arange(_ROWS), coarse)
-    steps = Steps.of(*cut_at(market, fine), goal, continuous=True)
-    second = Search(steps, market.operators, market.costs, WORK / 2)
+    steps = Steps.of(market, cut_at(market, fine), goal, continuous=True)
+    second = Search(steps, market.operators, market.shared_costs, WORK / 2)
     is_kept = second.offer(first.plan[places.astype(int)])
+    if not market.is_shared:
+        second.start(halvings=0, tried=0)
     second.settle(halvings=6)
     second.polish(pairs=False)
     best = second if is_kept or second.value > first.value else first
     return best.steps.menu(best.plan)
 
 
-def _for_any_demand(market: OpenMarket, table: GainsTable, goal: Goal) -> OpenContract:
+def _for_any_demand(market: OpenMarket, table: GainsTable, goal: Goal) -> _Found:
     relaxation = any_demand.relaxation(market, table.gains, goal)
     menu = any_demand.best_found(market, table.gains, goal, relaxation)
     bound = _bound_for_any_demand(market, table, goal, relaxation)
-    return OpenContract(market, menu, goal).under(bound)
+    return _Found(menu, bound, *_IN_NO_ORDER)
 
 
 def _bound_for_any_demand(
@@ -126,10 +177,12 @@ def _bound(market: OpenMarket, table: GainsTable, goal: Goal) -> float:
     cells = gains.size * (1 + (goal.max_options or 0))
     if not (goal.margin or goal.max_options) or cells > _MOST_FOR_A_BOUND:
         return bound
+    steps = Steps.of(market, table, goal, continuous=False, fineness=gains.shape[1])
+    if not market.is_shared:
+        value = steps.best(0.0 * steps.sizes, parted=bool(goal.margin))[1]
+        return min(bound, market.operators * value)
     # At any one cost a channel, the operators' part and the MBS's can be maximised apart.
-    utilities = running_total(gains)
-    steps = Steps(shares, np.arange(utilities.shape[1]), utilities, utilities, goal)
-    low, high, marginal = 0.0, 1.0, np.diff(market.costs)
+    (low, high), marginal = steps.shadow_prices(market.costs), np.diff(market.costs)
     for _ in range(int(np.clip(_MOST_FOR_A_BOUND // (cells + 500 * len(shares)), 8, 30))):
         shadow = (low + high) / 2
         plan, value, _ = steps.best(shadow * steps.sizes, parted=bool(goal.margin))

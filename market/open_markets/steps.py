@@ -21,9 +21,11 @@ from typing import Self
 import numpy as np
 
 from ..laws import running_total
-from ..menu import TIE, Menu
+from ..menu import ROUNDING, TIE, Menu
 from ..problem import Goal
+from .problem import OpenMarket
 from .second_choices import SecondChoices, largest_that_fits
+from .tables import GainsTable
 
 _WORTH_A_STEP = 1e-12  # users a tick
 
@@ -33,6 +35,7 @@ class Steps:
     """The rows at which a menu may step up, and the sizes to which it may.
 
     Where loads are `continuous`, no margin can part a row from the one below, and none is asked.
+    Unless the market `counts_users`, a larger size may be worth less, and so cost less.
     """
 
     shares: np.ndarray
@@ -41,15 +44,26 @@ class Steps:
     served: np.ndarray  # the same, as a mean over the loads that the row stands for
     goal: Goal
     continuous: bool = False
+    counts_users: bool = True
+    least_price: float = 0.0
+    costs_each: np.ndarray | float = 0.0  # of one sale of each size
 
     @classmethod
-    def of(cls, shares: np.ndarray, gains: np.ndarray, goal: Goal, continuous: bool) -> Self:
+    def of(
+        cls,
+        market: OpenMarket,
+        table: GainsTable,
+        goal: Goal,
+        continuous: bool,
+        fineness: int = 200,
+    ) -> Self:
         """If `continuous`, each row stands for all loads up to the next."""
-        sizes = spaced_sizes(gains.shape[1], 200)
-        served = utilities = running_total(gains)[:, sizes]
+        sizes = spaced_sizes(table.gains.shape[1], fineness)
+        served = utilities = running_total(table.gains)[:, sizes]
         if continuous:
             served = (utilities + np.vstack((utilities[1:], utilities[-1:]))) / 2
-        return cls(shares, sizes, utilities, served, goal, continuous)
+        selling = market.counts_users, market.least_price, market.costs_each[sizes]
+        return cls(table.shares, sizes, utilities, served, goal, continuous, *selling)
 
     @cached_property
     def above(self) -> np.ndarray:
@@ -80,11 +94,15 @@ class Steps:
         found = [
             h.searchsorted(a - n, "right") for h, a, n in zip(highest, leads, needs, strict=True)
         ]
+        if self.least_price < 0:  # the lowest row can be paid to take any size
+            found[0] = np.arange(len(self.sizes))
         return np.array(found) - 1
 
     def allows(self, plan: np.ndarray) -> bool:
         rows, smaller, larger = _steps(plan)
         if len(rows) > (self.goal.max_options or len(rows)):
+            return False
+        if not self.counts_users and (self.options(plan)[2] < self.least_price - ROUNDING).any():
             return False
         return bool((smaller <= self._largest_from[rows, larger]).all())
 
@@ -92,7 +110,8 @@ class Steps:
         """The first row, the column and the price of each option."""
         rows, smaller, larger = _steps(plan)
         worth = self.utilities[rows, larger] - self.utilities[rows, smaller]
-        return rows, larger, np.maximum(worth - self.goal.margin, 0).cumsum()
+        dearer = worth - self.goal.margin
+        return rows, larger, (np.maximum(dearer, 0) if self.counts_users else dearer).cumsum()
 
     def prices(self, plan: np.ndarray) -> np.ndarray:
         """The price of each column that the plan sells."""
@@ -106,14 +125,38 @@ class Steps:
         utilities = self._served_above[refused, taken]
         return largest_that_fits(self.sizes[columns], self.above[refused], prices[taken], utilities)
 
+    def net(self, plan: np.ndarray, prices: np.ndarray) -> np.ndarray:
+        """What a met order of each row adds to the objective, before the cost of the total."""
+        if self.goal.objective == "revenue":
+            return (prices - self.costs_each)[plan]
+        return self.served[np.arange(len(plan)), plan] - self._each[plan]
+
+    def net_of_second(self, again: SecondChoices) -> np.ndarray:
+        """The same for each entry of `again`, times its share."""
+        gross = again.payments if self.goal.objective == "revenue" else again.utilities
+        return gross - again.shares * self._each[self.sizes.searchsorted(again.sizes)]
+
+    @cached_property
+    def _each(self) -> np.ndarray:
+        return np.broadcast_to(self.costs_each, self.sizes.shape)
+
+    def shadow_prices(self, costs: np.ndarray) -> tuple[float, float]:
+        """The least and the most that one channel of the total can be worth."""
+        if self.counts_users:
+            return 0.0, 1.0
+        most = ((self.utilities - self.costs_each)[:, 1:] / self.sizes[1:]).max()
+        least = min(0.0, float(np.diff(costs).min()))
+        return least, max(least, float(most))
+
     def menu(self, plan: np.ndarray) -> Menu:
         _, columns, prices = self.options(plan)
+        prices = np.maximum(prices, self.least_price)
         return Menu(zip(self.sizes[columns].tolist(), prices.tolist(), strict=True))
 
     def best(self, costs: np.ndarray, parted: bool = True) -> tuple[np.ndarray, float, int]:
         """The best plan at `costs` for each column; what it earns an operator; and the work done.
 
-        Unless `parted`, any step is allowed, which gives a bound.
+        `costs_each` are added to them. Unless `parted`, any step is allowed, which gives a bound.
         """
         plan, value, work = self._best(costs, None, parted)
         most = self.goal.max_options
@@ -125,7 +168,7 @@ class Steps:
     def _best(
         self, costs: np.ndarray, most: int | None, parted: bool
     ) -> tuple[np.ndarray, float, int]:
-        worth = self._gross - self.above[:, None] * costs
+        worth = self._gross - self.above[:, None] * (costs + self.costs_each)
         count, width = worth.shape
         tolls = self.above * self.goal.margin * (self.goal.objective == "revenue") + _WORTH_A_STEP
         arriving = worth - tolls[:, None]

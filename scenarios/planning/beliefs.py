@@ -125,15 +125,14 @@ def open_markets(scenario: Scenario, markets: Sequence[Market]) -> tuple[OpenMar
     if not (turnover := scenario.population):
         return ()
     first = markets[0]
-    if first.supply.is_stated:
-        raise InputError("[population] cannot go with payoffs of one's own")
     if turnover.is_continuous:
         population = _continuous(scenario, first.supply)
     elif first.types:
-        shares = np.array(first.counts) / sum(first.counts)
-        population = Types(tuple(first.payoffs), tuple(shares.tolist()))
+        population = Types.like(first)
     else:
         raise InputError("no operator has any users, so [population] has none to draw from")
     operators = _operators(scenario, sum(first.counts))
-    opened = {m: OpenMarket(population, operators, m.channels, m.mbs) for m in set(markets)}
+    opened = {
+        m: OpenMarket(population, operators, m.channels, m.mbs, m.supply) for m in set(markets)
+    }
     return tuple(opened[market] for market in markets)

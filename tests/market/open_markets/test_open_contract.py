@@ -120,7 +120,7 @@ def test_the_shortcuts_for_crowds_change_nothing(operators, channels, sizes, sha
         sold = after
     above = np.cumsum(shares[:0:-1])[::-1]
     again = largest_that_fits(np.array(sizes), above, 0 * above, 0 * above)
-    found = sales(np.array(sizes), np.array(shares), again, operators, channels)
+    found = sales(np.array(sizes), np.array(shares), again, operators, np.zeros(channels + 1))
     assert found.sold == pytest.approx(sold, abs=1e-11)
     assert found.chance_of(np.array(sizes)) == pytest.approx(met, abs=1e-11)
 

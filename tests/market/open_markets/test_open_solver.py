@@ -11,11 +11,11 @@ from uavmarket.market import Calls, InputError, Menu, Overdispersed, Poisson
 from uavmarket.market.laws import Observed
 from uavmarket.market.open_markets import exhaustive
 from uavmarket.market.open_markets.contract import OpenContract, OpenMarket
+from uavmarket.market.open_markets.linear_price import linear_price
 from uavmarket.market.open_markets.populations import Gamma, Types, Uniform
 from uavmarket.market.open_markets.schemes import (
     best_mechanism,
     compare_schemes,
-    linear_price,
     papers_menu,
 )
 from uavmarket.market.open_markets.solver import solve
@@ -143,7 +143,7 @@ def test_an_option_for_second_choices_can_earn_more_and_a_note_says_so():
     menus = [Menu([*contract.menu, extra]) for extra in extras if extra[0] < contract.menu[-1][0]]
     best = max(OpenContract(market, menu).revenue for menu in menus)
     assert contract.optimal
-    assert "every option is some type's first choice" in contract.notes[-1]
+    assert "every option is some type's first choice" in contract.notes[0]
     assert contract.revenue < best < best_mechanism(market).revenue
 
 
@@ -274,5 +274,5 @@ def test_a_market_that_sells_nothing_says_why(population, mbs_load, margin, caus
 
 
 def test_rationing_is_refused():
-    with pytest.raises(InputError, match="needs a fixed cast"):
+    with pytest.raises(InputError, match="needs a fixed population"):
         solve(OpenMarket(TEN, 10, 200, Poisson(120)), Goal(rationing=True))
