@@ -8,69 +8,15 @@ from array import array
 from bisect import bisect_right
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import lru_cache
 from math import inf, log1p, sqrt
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
-import numpy as np
-
-from ..market.laws import Law, Observed
+from ..market.laws import Observed
 from ..market.menu import STAY_OUT, Menu, Option, choice_shares
-from ..market.payoffs import Payoff, UsersServed
+from ..market.payoffs import Payoff
 from .best_options import best_around
-
-
-@dataclass(frozen=True)
-class Briefing:
-    """All that an operator is told. A behaviour's class is called with it.
-
-    Attributes:
-        law: its own demand.
-        rng: its own random numbers.
-        precision, memory_rounds: the scenario's settings of those names.
-        payoff: what channels are worth to it. `menu.best(briefing.payoff)` is its best option.
-    """
-
-    law: Law
-    rng: np.random.Generator
-    precision: float
-    memory_rounds: int | None
-    payoff: Payoff = None  # pyright: ignore[reportAssignmentType] - by default, the paper's
-
-    def __post_init__(self) -> None:
-        if self.payoff is None:
-            object.__setattr__(self, "payoff", UsersServed(self.law))
-
-
-class Outcome(NamedTuple):
-    """One round, as an operator saw it. `users` (served or not) and `served` are totals."""
-
-    option: Option  # what it held, which is not what it first ordered if that was refused
-    ticks: int
-    users: int
-    served: int
-
-    @property
-    def profit(self) -> float:
-        """What its channels were worth per tick, less their price. It is 0 before any round."""
-        return self.served / self.ticks - self.option.price if self.ticks else 0.0
-
-
-class ValuedOutcome(Outcome):
-    """The outcome of an operator whose payoff is not just the users served."""
-
-    worth: float
-
-    @classmethod
-    def of(cls, outcome: Outcome, worth: float) -> "ValuedOutcome":
-        valued = cls(*outcome)
-        valued.worth = worth
-        return valued
-
-    @property
-    def profit(self) -> float:
-        return self.worth / self.ticks - self.option.price
+from .briefing import Briefing, Outcome
 
 
 class Behaviour(Protocol):
@@ -138,13 +84,13 @@ class Estimator(Behaviour):
         self._remembered: deque[Outcome] = deque()
         self._users = self._ticks = 0
         # A recording has its own law at its own load, which stands apart from those at others.
-        self._odd_load = briefing.law.load if isinstance(briefing.law, Observed) else None
+        self._odd_load = self.payoff.law.load if type(self.payoff.law) is Observed else None
         self._menu = None
 
     def choose(self, menu: Menu) -> Option:
-        if not self._users:
+        if not self._users and self.payoff.law.load:  # it has users, but has yet to see one
             return STAY_OUT
-        load = self._users / self._ticks
+        load = self._users / max(1, self._ticks)
         if menu is not self._menu or not self._low <= load <= self._high or load == self._odd_load:
             self._menu = menu
             self._low, self._high, self._choice = best_around(menu, self.payoff, load)
@@ -180,6 +126,7 @@ class Bandit(Behaviour):
 
     def __init__(self, briefing: Briefing) -> None:
         self._rng = briefing.rng
+        self._scale = briefing.payoff.scale  # of the market's money; it knows no more of its payoff
         # By channels: the tries, their mean, and the sum of its squared surprises.
         self._tried: dict[int, tuple[int, float, float]] = {}
         self._rounds = 0
@@ -205,7 +152,7 @@ class Bandit(Behaviour):
                 elif hope > second:
                     second = hope
             self._leader, self._widest = leader, max(errors)
-            self._bar = second - boldness * self._widest + _ROUNDING
+            self._bar = second - boldness * self._widest + _ROUNDING * self._scale
         return self._options[leader]
 
     def learn(self, outcome: Outcome) -> None:
@@ -218,7 +165,11 @@ class Bandit(Behaviour):
             mean += surprise / tries
             surprises += surprise * (takings - mean)
         else:  # one round shows no noise, so it starts from a generous guess
-            tries, mean, surprises = 1, takings, (1 + abs(takings)) / outcome.ticks
+            tries, mean, surprises = (
+                1,
+                takings,
+                self._scale * (self._scale + abs(takings)) / outcome.ticks,
+            )
             self._untried = [each for each in self._untried if each[0] != size] or ()
         self._tried[size] = tries, mean, surprises
         self._rounds += 1

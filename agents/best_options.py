@@ -6,6 +6,7 @@ from math import inf
 
 from ..market.laws import Calls, Overdispersed, Poisson
 from ..market.menu import Menu, Option
+from ..market.own_payoffs import ValuedUsers
 from ..market.payoffs import Payoff, UsersServed
 
 Span = tuple[float, float, Option]  # from one load to another, this option is the best
@@ -20,15 +21,15 @@ def best_around(menu: Menu, payoff: Payoff, load: float) -> Span:
     if type(payoff.law) not in _ORDERED and load != payoff.law.load:
         payoff = payoff.at(load)  # a recording's law is Poisson at any load but its own
     law = payoff.law
-    if type(payoff) is not UsersServed or type(law) not in _ORDERED:
+    if type(payoff) not in (UsersServed, ValuedUsers) or type(law) not in _ORDERED:
         return load, load, _best(menu, payoff if load == law.load else payoff.at(load))
-    known = _spans(menu, type(law), getattr(law, "dispersion", None))
+    known = _spans(menu, type(law), getattr(law, "dispersion", None), getattr(payoff, "value", 1))
     spans = known[0]
     first = end = bisect_right(spans, (load, inf))
     if first and load <= spans[first - 1][1]:
         return spans[first - 1]
     low = high = load
-    option = menu.best(law.at(load))
+    option = menu.best(payoff.at(load))
     if first and spans[first - 1][2] == option:
         first -= 1
         low = spans[first][0]

@@ -104,6 +104,7 @@ class Manager(Trader):
         self.mbs_load: float = contract.market.mbs.load
         self.arrivals = self._arrivals[self.mbs_load]
         self.channels_sold = 0
+        self._payments = 0.0  # so far; they matter only to a budget
         self.on_offer: Menu = contract.menu
         self._stock = self.on_offer.stock.copy()
         return self.on_offer
@@ -116,18 +117,24 @@ class Manager(Trader):
         )
 
     def sell_all(self, orders: Sequence[Option]) -> bool:
-        """Fill every order from a menu without quotas, if the channels suffice; or else none."""
-        wanted = sum(map(_channels_of, orders))
-        if fits := wanted <= self._contract.market.channels:
-            self.channels_sold = wanted
-        return fits
+        """Fill every order from a menu without quotas, if they all fit; or else none."""
+        market, wanted = self._contract.market, sum(map(_channels_of, orders))
+        if wanted > market.channels:
+            return False
+        if market.budget is not None and not market.affords(sum(each.price for each in orders)):
+            return False
+        self.channels_sold = wanted
+        return True
 
     def sell(self, option: Option) -> bool:
-        """Hand the channels over, if that many are left and the option is not sold out."""
-        fits = self.channels_sold + option.channels <= self._contract.market.channels
-        if not fits or self._stock.get(option) == 0:
+        """Fill an order, if it keeps to the channels, the option's quota and any budget."""
+        market = self._contract.market
+        if self.channels_sold + option.channels > market.channels or self._stock.get(option) == 0:
+            return False
+        if not market.affords(self._payments + option.price):
             return False
         self.channels_sold += option.channels
+        self._payments += option.price
         if option in self._stock:
             self._stock[option] -= 1
             if not self._stock[option]:

@@ -11,7 +11,8 @@ from ..market.errors import InputError
 from ..market.menu import STAY_OUT, Menu, Option
 from ..market.payoffs import Payoff
 from ..scenarios.planning.seats import Seat
-from .behaviours import BEHAVIOURS, Behaviour, Outcome, ValuedOutcome, can_learn
+from .behaviours import BEHAVIOURS, Behaviour, can_learn
+from .briefing import Outcome, ValuedOutcome
 from .manager import Manager
 from .mesa_support.guards import Trader, read_only
 

@@ -71,6 +71,11 @@ def new_policy(factory: PolicyFactory | None, plan: Plan, streams: Streams) -> P
         factory = Learning
     if not callable(factory):
         raise InputError("policy takes a class; a name goes in the key manager.policy")
+    if scenario.has_own_payoffs:
+        raise InputError(
+            "a policy is told only of loads, so it cannot price for values or payoffs that the "
+            "scenario states; leave those out, or let the informed manager post the menu"
+        )
     if scenario.menu or goal.rationing:
         raise InputError(
             "a policy posts its own menus, without quotas; "

@@ -10,7 +10,8 @@ from ..market.arrivals.stations import Meters
 from ..market.errors import InputError
 from ..market.menu import STAY_OUT
 from ..scenarios.planning.seats import Seat
-from .behaviours import BEHAVIOURS, NEVER_DRAW, BehaviourFactory, Briefing, Outcome
+from .behaviours import BEHAVIOURS, NEVER_DRAW, BehaviourFactory
+from .briefing import Briefing, Outcome
 from .mesa_support.guards import once_a_round
 from .operator import Operator, Receipts
 from .streams import Purpose, Streams

@@ -180,6 +180,43 @@ def misjudged(rng: Generator) -> Source | None:
     return source
 
 
+FORMULAS = (
+    "value * served",
+    "value * users * (users <= channels)",
+    "value * log(1 + served)",
+    "value * (served - 0.1 * load * (channels > 0))",
+)
+
+
+def own_payoffs(rng: Generator) -> Source:
+    """Private values and one of the formulas, in money of any size."""
+    source, unit = market(rng, 5, (1, 20)), spread(rng, 1e-3, 1e4)
+    for entry in source["mbs"], *source["types"]:
+        entry["value"] = unit * spread(rng, 0.5, 2)
+    return source | {"payoffs": {"operator": str(rng.choice(FORMULAS))}}
+
+
+def own_payoffs_misjudged(rng: Generator) -> Source | None:
+    """As `misjudged`, by the tolerance that the market's own scale sets."""
+    source = own_payoffs(rng)
+    contract = contract_of(source)
+    parts = [part for part in contract.parts if part.option.channels]
+    if contract.stock or not parts:
+        return None
+    part, scale = parts[rng.integers(len(parts))], contract.market.scale
+    payoff, size = contract.market.payoffs[part.type], abs(part.utility) / scale
+    error = 1.25 * scale * max(0.002 * size, np.clip(0.05 * size, 0.002, 0.02))
+
+    def excess(load: float) -> float:
+        return abs(payoff.at(load).utilities(part.option.channels)[-1] - part.utility) - error
+
+    if excess(2 * payoff.law.load) < 0:
+        return None
+    (entry,) = (entry for entry in source["types"] if entry["load"] == payoff.law.load)
+    entry["actual_load"] = brentq(excess, payoff.law.load, 2 * payoff.law.load)
+    return source
+
+
 class Kind(NamedTuple):
     name: str
     is_sound: bool
@@ -196,14 +233,14 @@ KINDS = [
     Kind("spatial", True, 5, spatial),
     Kind("a long trace", True, 10, partial(recorded, rows=(10_000, 30_000), holding=(0.2, 2))),
     Kind("a short trace", True, 200, partial(recorded, rows=(30, 1000), holding=(10, 100_000))),
-    Kind("logit, 0.01% to 0.9% of slips", True, 10, partial(logit, slips=(1e-4, 0.009))),
+    Kind("logit, 0.01% to 0.9% of mistakes", True, 10, partial(logit, slips=(1e-4, 0.009))),
     Kind(
         "estimators, a margin", True, 10, partial(learners, behaviour="estimator", has_margin=True)
     ),
     Kind("bandits, a margin", True, 10, partial(learners, behaviour="bandit", has_margin=True)),
     Kind("revenue or welfare 2% off", False, 160, two_percent_off),
     Kind("a utility 1.25 tolerances off", False, 110, misjudged),
-    Kind("logit, 1.1% to 5% of slips", False, 10, partial(logit, slips=(0.011, 0.05))),
+    Kind("logit, 1.1% to 5% of mistakes", False, 10, partial(logit, slips=(0.011, 0.05))),
     Kind(
         "estimators, no margin",
         False,
@@ -211,6 +248,8 @@ KINDS = [
         partial(learners, behaviour="estimator", has_margin=False),
     ),
     Kind("bandits, no margin", False, 10, partial(learners, behaviour="bandit", has_margin=False)),
+    Kind("own payoffs", True, 40, own_payoffs),
+    Kind("own payoffs, 1.25 tolerances off", False, 40, own_payoffs_misjudged),
 ]
 
 

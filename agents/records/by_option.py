@@ -30,13 +30,14 @@ from .option_group import OptionGroup, name_for, rivals_of, together
 from .tally import Tally
 
 LEAST_JUDGED = 0.05  # of all choices; an option that is meant for fewer is judged with others
+_MOST_ROWS = 1_000
 
 
 @dataclass(slots=True)
 class _Offered:
     """Sums over the rounds of all for whom one size was meant, whatever the menu was."""
 
-    payoff: Payoff
+    payoffs: list[Payoff]
     loads: float = 0.0
     prices: float = 0.0
     utilities: float = 0.0
@@ -46,8 +47,8 @@ class _Offered:
 
 
 # What a menu means one operator to do: its own option, the utility of that, the row of the tally,
-# the sums that it adds to, the load that it is taken to have, and whether a tie decided the option.
-_Meant = tuple[Option, float, int, _Offered, float, bool]
+# the sums that it adds to, whether a tie decided the option, and its supposed payoff.
+_Meant = tuple[Option, float, int, _Offered, bool, Payoff]
 
 
 class ByOption:
@@ -76,7 +77,7 @@ class ByOption:
         self._tally = tally
         self._ticks = plan.scenario.run.ticks
         # A group's number is the channels that were meant for it.
-        self.books = Books(len(operators), plan.markets[0].channels + 1, self._ticks)
+        self.books = Books(len(operators), plan.markets[0].largest + 1, self._ticks)
         self._offered: dict[int, _Offered] = {}
         self._behaviours: set[type] = set()
         self._rounds = 0
@@ -92,19 +93,21 @@ class ByOption:
         self._tallied: list[int] = []  # the choices in each row
 
     def predict(self, posted: Any, trades: Trades) -> Prediction:
-        if (known := self._known.get(posted.menu)) is None:
-            if len(self._known) == self._most_menus:
-                self._past_rivals = self._rivals()
-                self._tally.clear()
-                self._forget_menus()
-            known = self._known[posted.menu] = {}
+        is_new = posted.menu not in self._known
+        # With a payoff of its own, each of continuous loads takes a row of the tally.
+        is_full = not self._plan.seats and len(self._tallied) > _MOST_ROWS + 2 * len(trades.held)
+        if is_full or (is_new and len(self._known) == self._most_menus):
+            self._past_rivals = self._rivals()
+            self._tally.clear()
+            self._forget_menus()
+        known = self._known.setdefault(posted.menu, {})
         if not self._plan.seats and len(known) > 20 * len(trades.held):
             known.clear()  # of continuous loads, which never come again
         self._meant = meant = [
             known.get(each.seat) or known.setdefault(each.seat, self._meant_for(each, posted))
             for each in trades.operators
         ]
-        queue = [(trades.operators[i].payoff, *meant[i][:2]) for i in trades.queue or ()]
+        queue = [(meant[i][-1], *meant[i][:2]) for i in trades.queue or ()]
         these = sold_in_turn(posted.menu, queue, posted.market.costs)
         return Prediction(
             trades.operators,
@@ -132,16 +135,25 @@ class ByOption:
             row = self._tally_rows[key] = len(self._tallied)
             self._tallied.append(0)
             self._tally.make_room(row + 1)
-            self._offered.setdefault(own.channels, _Offered(payoff))
+            offered = self._offered.setdefault(own.channels, _Offered([]))
+            offered.payoffs = self._with(offered.payoffs, payoff)
         utility = sum(payoff.gains(own.channels).tolist())
-        return own, utility, row, self._offered[own.channels], payoff.law.load, bool(others)
+        return own, utility, row, self._offered[own.channels], bool(others), payoff
+
+    def _with(self, payoffs: list[Payoff], another: Payoff) -> list[Payoff]:
+        """As few as show what a tick can be worth to any of them."""
+        if self._plan.seats:
+            return list(dict.fromkeys([*payoffs, another]))
+        rising = sorted([*payoffs, another], key=lambda payoff: payoff.law.load)
+        return [rising[0], rising[-1]]
 
     def note(self, entry: Entry, mbs_load: float, is_counted: bool) -> None:
         if not is_counted:
             return
         self._rounds += 1
         each = zip(entry.trades.operators, entry.trades.orders, self._meant, strict=True)
-        for operator, order, (own, utility, row, offered, load, is_tied) in each:
+        for operator, order, (own, utility, row, offered, is_tied, payoff) in each:
+            load = payoff.law.load
             self._tallied[row] += 1
             offered.loads += load
             offered.prices += own.price
@@ -174,7 +186,7 @@ class ByOption:
         rivals, busy = self._past_rivals.copy(), self._tally.busy()
         for (menu, own, part, payoff), row in self._tally_rows.items():
             if ticks := self._tallied[row] * self._ticks:
-                payoff = payoff or self._offered[own.channels].payoff
+                payoff = payoff or self._offered[own.channels].payoffs[0]
                 added = rivals_of(menu, own, payoff, busy[row], ticks)
                 rivals[own.channels, part] = together(rivals.get((own.channels, part)), added)
         return rivals
@@ -209,9 +221,10 @@ class ByOption:
             ordered[size] += int(table[0, size]) - each.other_orders.total()
         mistaken = [pair for each in parts for pair in each.mistaken.items()]
         return OptionGroup(
-            name=name_for(channels),
+            name=name_for(channels, self._plan.words),
             terms=Terms(load, sums.choices / self._rounds, channels, price, utility, held),
-            payoff=parts[-1].payoff,
+            payoffs=[payoff for each in parts for payoff in each.payoffs],
+            words=self._plan.words,
             sums=sums,
             ticks_a_round=self._ticks,
             ordered=+ordered,

@@ -126,7 +126,8 @@ class ByType:
         return TypeGroup(
             name=f"type {kind}{part}",
             terms=Terms(kind.load, len(operators), channels, price, utility, utility),
-            payoff=kind.payoff,
+            payoffs=[kind.payoff],
+            words=self._plan.words,
             sums=sums,
             ticks_a_round=ticks,
             ordered=ordered,

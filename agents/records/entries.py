@@ -8,6 +8,7 @@ import numpy as np
 
 from ...market.contract import Earnings
 from ...market.menu import Option
+from ...market.supply import Supplied
 from ..operator import Operator
 from ..trading import Trades
 
@@ -43,15 +44,21 @@ class Prediction:
         self.loads = np.array([operator.load for operator in operators])
 
     @cached_property
-    def own_sizes(self) -> np.ndarray:
-        return np.array([max(own).channels for own in self.meant])
+    def own_options(self) -> np.ndarray:
+        """A row of their channels, and one of their prices."""
+        return np.reshape([max(own) for own in self.meant], (-1, 2)).T
 
 
 class Entry:
     """A round's trades beside its prediction. Rounds that trade alike share one."""
 
-    def __init__(self, trades: Trades, prediction: Prediction) -> None:
+    def __init__(self, trades: Trades, prediction: Prediction, market: Supplied) -> None:
         self.trades = trades
+        self.stated_cost = 0.0  # what the scenario's formulas say that these sales cost
+        if market.supply.cost_each:
+            self.stated_cost += market.costs_each[trades.channels].sum().item()
+        if market.supply.cost_total:
+            self.stated_cost += market.costs.item(trades.channels.sum())
         self.prediction = prediction
         meant, orders, held = prediction.meant, trades.orders, trades.held
         utilities = [own.get(option, math.nan) for own, option in zip(meant, held, strict=True)]

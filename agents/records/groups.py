@@ -7,7 +7,7 @@ all for whom so many channels were meant: see `by_option.py`. The checks treat b
 import math
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ import numpy as np
 
 from ...market.arrivals.dependence import Dependence
 from ...market.payoffs import Differences, Payoff
+from ...market.words import Words
 from ..operator import Operator
 from .books import GroupSums
 
@@ -69,7 +70,8 @@ class Gains(NamedTuple):
 class Group(ABC):
     name: str
     terms: Terms
-    payoff: Payoff  # as the manager believes it, of one of them
+    payoffs: Sequence[Payoff]  # as the manager believes them; of continuous loads, the two ends
+    words: Words
     sums: GroupSums
     ticks_a_round: int
     ordered: Counter[int]  # by the number of channels
@@ -82,6 +84,7 @@ class Group(ABC):
     is_tied: bool  # whether the tie rule decided a rational operator's choice
     comparisons: int  # how many `gains` there are in all
 
+    is_a_type = True
     its = "its"  # the word that goes with its name
     labelled_by = "Type (its load, in users)"
 
@@ -106,6 +109,15 @@ class Group(ABC):
     def is_recorded(self) -> bool:
         return any(math.isfinite(each.distinct) for each in self.dependences)
 
+    @property
+    def payoff(self) -> Payoff:
+        return self.payoffs[-1]
+
+    def limits(self, channels: int) -> tuple[float, float]:
+        """The least and the most that a tick can be worth to one of it, with up to `channels`."""
+        lows, highs = zip(*(payoff.limits(channels) for payoff in self.payoffs), strict=True)
+        return min(lows), max(highs)
+
     def independent_ticks(self, ticks: float) -> float:
         return min(each.independent_ticks(ticks, self.stations) for each in self.dependences)
 
@@ -113,7 +125,7 @@ class Group(ABC):
         """What its own option was worth while it held that, by now or by earlier `sums`."""
         sums = sums or self.sums
         ticks = sums.own_held * self.ticks_a_round
-        limits = self.payoff.limits(int(sums.own_widest))
+        limits = self.limits(int(sums.own_widest))
         return Measured(ticks, sums.own_worth, sums.own_predicted, sums.own_squared_errors, *limits)
 
 

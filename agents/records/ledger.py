@@ -31,8 +31,9 @@ class Ledger:
         run = plan.scenario.run
         self._warmup = run.warmup_rounds
         self._ticks = run.ticks
+        self._mbs_value = plan.markets[0].mbs_value if plan.markets[0].has_mbs_users else 0.0
         self._counts_users = plan.counts_users_served
-        self._tally = Tally(run.ticks, plan.markets[0].channels, not self._counts_users)
+        self._tally = Tally(run.ticks, plan.markets[0].largest if self._counts_users else None)
         self.follows_types = plan.is_steady(policy)
         if self.follows_types:
             self.grouping = ByType(plan, operators, self._tally)
@@ -47,7 +48,7 @@ class Ledger:
         self.present = self.operators.copy()  # in the latest round
         self.posted: dict[float, Any] = {}  # the latest, by the MBS's load
         self.dearest = 0.0  # of all options that were posted
-        self.mbs_cost = Measured()
+        self.mbs_cost = Measured()  # of the users that it lost
         self._predicted_cost = 0.0
         # For revenue and welfare, realised less predicted for those drawn: sums and squares.
         self._gaps = {"revenue": [0.0, 0.0], "welfare": [0.0, 0.0]}
@@ -59,11 +60,12 @@ class Ledger:
         contract, load = manager.contract, manager.mbs_load
         entry = self._entries.get(load)
         if not entry or entry.trades is not trades:
-            entry = self._entries[load] = Entry(trades, self.grouping.predict(contract, trades))
+            prediction = self.grouping.predict(contract, trades)
+            entry = self._entries[load] = Entry(trades, prediction, contract.market)
         if trades.operators is not self.present:
             self._note_who_is_present(trades.operators)
 
-        cost = manager.loss.users / self._ticks
+        cost = self._mbs_value * manager.loss.users / self._ticks + entry.stated_cost
         served = sum(meters.sums[SERVED].tolist()) / self._ticks
         worth = served if self._counts_users else meters.sums[WORTH].sum().item() / self._ticks
         totals = trades.payments - cost, worth - cost  # revenue and welfare
@@ -96,13 +98,14 @@ class Ledger:
             self.posted[manager.mbs_load] = contract
             self.dearest = max(self.dearest, *abs(contract.menu.prices).tolist())
         lost, squares = manager.loss
-        expected = contract.market.costs.item(sold)
-        cost.ticks += self._ticks
-        cost.realised += lost
-        cost.predicted += self._ticks * expected
-        cost.squared_errors += squares + expected * (self._ticks * expected - 2 * lost)
-        if sold > cost.high:
-            cost.high = sold
+        value, ticks = self._mbs_value, self._ticks
+        expected = contract.market.costs.item(sold) if value else 0.0
+        cost.ticks += ticks
+        cost.realised += value * lost
+        cost.predicted += ticks * expected
+        cost.squared_errors += value**2 * squares + expected * (ticks * expected - 2 * value * lost)
+        if value * sold > cost.high:
+            cost.high = value * sold
         self._predicted_cost += entry.prediction.promised.cost
         if for_those_drawn := entry.prediction.for_those_drawn:
             for sums, real, expected in zip(

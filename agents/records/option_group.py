@@ -13,6 +13,7 @@ import numpy as np
 
 from ...market.menu import Menu, Option
 from ...market.payoffs import Differences, Payoff
+from ...market.words import Words
 from ...scenarios.words import counted
 from .groups import Gains, Group
 
@@ -21,6 +22,7 @@ from .groups import Gains, Group
 class OptionGroup(Group):
     rivals: dict[str, np.ndarray]  # by the part of it that they are of; "" for the whole
 
+    is_a_type = False
     its = "their"
     labelled_by = "Channels meant for its load"
 
@@ -69,9 +71,11 @@ def together(first: np.ndarray | None, second: np.ndarray) -> np.ndarray:
     return both
 
 
-def name_for(channels: float) -> str:
+def name_for(channels: float, words: Words) -> str:
     if not channels:
         return "operators meant to stay out"
+    if not words.in_channels:
+        return f"operators meant for a quantity of {words.amount(channels):.6g}"
     size = f"about {channels:.1f} channels" if channels % 1 else counted(int(channels), "channel")
     return f"operators meant for {size}"
 

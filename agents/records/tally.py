@@ -11,12 +11,12 @@ from ...market.arrivals.windows import Window
 
 
 class Tally:
-    """It has a column for each of `channels`. With `every_user`, it widens to the busiest tick."""
+    """It has a column for each of `channels`; or else, as many as the busiest tick had users."""
 
-    def __init__(self, ticks: int, channels: int, every_user: bool) -> None:
+    def __init__(self, ticks: int, channels: int | None) -> None:
         self._ticks = ticks
-        self._every_user = every_user
-        self._busy = np.zeros((0, channels), dtype=np.int64)
+        self._every_user = channels is None
+        self._busy = np.zeros((0, channels or 0), dtype=np.int64)
         # Short rounds wait, and are counted many at a time.
         self._window: Window | None = None
         self._first_tick = 0

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ...market.contract import Contract
-from ...market.menu import STAY_OUT, TIE, Option
+from ...market.menu import STAY_OUT, Option
 from ...market.payoffs import Differences
 from .groups import Gains, Group
 from .shortages import Shortages
@@ -63,8 +63,8 @@ class TypeGroup(Group):
                     np.maximum(abs(utilities[sizes]), abs(utilities[own.channels])),
                     self._rivals(contract, own)[others],
                     own != STAY_OUT,
-                    f"on {own}" + _ALLOWING * is_short,
-                    partial(_rival_in_words, [menu[j] for j in others.tolist()], own, is_short),
+                    f"on {self.words.option(own)}" + _ALLOWING * is_short,
+                    partial(self._in_words, [menu[j] for j in others.tolist()], own, is_short),
                     needs_rounds=is_short,
                 )
 
@@ -105,11 +105,13 @@ class TypeGroup(Group):
         )
         rivals = np.full(len(menu), is_planned)
         for option, utility in meant.items():
-            if option in menu.stock and utility - option.price > meant[own] - own.price + 2 * TIE:
+            if (
+                option in menu.stock
+                and utility - option.price > meant[own] - own.price + 2 * self.payoff.tie
+            ):
                 rivals[menu.places[option]] = False
         return rivals
 
-
-def _rival_in_words(others: list[Option], own: Option, is_short: bool, place: int) -> str:
-    words = "by staying out" if others[place] == STAY_OUT else f"from {others[place]} over {own}"
-    return words + _ALLOWING * is_short
+    def _in_words(self, others: list[Option], own: Option, is_short: bool, place: int) -> str:
+        words = f"from {self.words.option(others[place])} over {self.words.option(own)}"
+        return ("by staying out" if others[place] == STAY_OUT else words) + _ALLOWING * is_short

@@ -63,7 +63,7 @@ class Forecast:
             for own, utility in each.meant.items():
                 _, variances, ranges = each.payoff.differences(menu.channels, own.channels)
                 place = menu.places[own]
-                rooms = standards.criteria.tolerances(np.maximum(sizes, sizes[place]))
+                rooms = standards.tolerances(np.maximum(sizes, sizes[place]))
                 rooms += np.maximum(profits[place] - profits, 0)
                 yield Figure(rooms, standards.z_gain, variances / worth, ranges / worth, sides=1)
                 noise = variances[0] / worth, ranges[0] / worth
@@ -87,23 +87,28 @@ class Forecast:
     @cached_property
     def _cost_noise(self) -> tuple[float, float]:
         market = self.contract.market
+        if not market.has_mbs_users:
+            return 0.0, 0.0
         sold, chances = self.contract.sold_chances()
         lost = UsersServed(market.mbs).differences(market.channels - sold, market.channels)
-        return self.mbs_span * float(chances @ lost.variances), self.mbs_span * float(sold.max())
+        variance = market.mbs_value**2 * float(chances @ lost.variances)
+        return self.mbs_span * variance, self.mbs_span * market.mbs_value * float(sold.max())
 
     def _mistakes(self) -> tuple[np.ndarray, float]:
         """Roughly how they shift revenue and welfare, and the variance that they add to a round."""
-        menu, costs = self.contract.menu, self.contract.market.costs
+        menu, market = self.contract.menu, self.contract.market
+        each_costs = market.costs_each[menu.channels]
         shifts, variance = np.zeros(3), 0.0
         for payoff, meant, count, _, _, shares in self.cohorts:
             if shares is not None:
                 utilities = menu.profits(payoff) + menu.prices
-                terms = np.array([menu.prices, utilities, menu.channels])
+                terms = np.array([menu.prices - each_costs, utilities - each_costs, menu.channels])
                 shifts += count * (terms @ shares - terms[:, menu.places[max(meant)]])
                 variance += count * (utilities**2 @ shares - (utilities @ shares) ** 2)
-        sold = self.contract.channels_sold + np.array([0, shifts[2]])
-        before, after = np.interp(sold, np.arange(len(costs)), costs)
-        return shifts[:2] - (after - before), float(variance)
+        if market.is_shared:
+            sold = self.contract.channels_sold + np.array([0, shifts[2]])
+            shifts -= np.diff(np.interp(sold, np.arange(len(market.costs)), market.costs))
+        return shifts[:2], float(variance)
 
 
 def _variance(payoff: Payoff, channels: int) -> float:

@@ -101,7 +101,7 @@ def _table(figures: Sequence[Figure]) -> np.ndarray:
 def _open_still(table: np.ndarray, rounds: np.ndarray | int, ticks: np.ndarray | int) -> np.ndarray:
     """The chance that each interval crosses an edge of its tolerance, after so many of each."""
     room, z, tick_variance, tick_reach, round_variance, round_reach, _ = table
-    error = np.sqrt(np.maximum(tick_variance / ticks + round_variance / rounds, 1e-40))
+    error = np.sqrt(np.maximum(tick_variance / ticks + round_variance / rounds, 1e-80))
     unseen = z**2 * (tick_reach / ticks + round_reach / rounds) / 2
     return ndtr((unseen + np.hypot(unseen, z * error) - abs(room)) / error)
 

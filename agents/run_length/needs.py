@@ -12,7 +12,6 @@ import numpy as np
 
 from ...market.menu import Option, choice_shares
 from ...market.open_markets.contract import OpenContract
-from ...scenarios.planning.beliefs import payoff_for
 from ...scenarios.planning.plan import Plan
 from ...scenarios.schema.run_settings import MAX_ROUNDS, Run
 from ..behaviours import BEHAVIOURS, Logit, Rational, can_learn
@@ -122,7 +121,7 @@ def _forecast_by_type(
     utilities = len(cohorts) + sum(parts > 1 for parts in types.values()) + 1
     gains = sum(len(each.meant) for each in cohorts) * (len(contract.menu) - 1)
     shares = len(cohorts) + sum(len(each.sales) for each in contract.lotteries)
-    standards = Standards.sharing(plan.scenario.validation, utilities, gains, shares, len(TOTALS))
+    standards = Standards.sharing(plan, utilities, gains, shares, len(TOTALS))
     step = largest_step(contract) * any(each.is_random for each in cohorts)
     return Forecast(contract, standards, cohorts, step, *spans)
 
@@ -142,14 +141,15 @@ def _forecast_by_option(
         if kinds == {Logit} and plan.open_markets:
             payoffs, weights = contract.members[index]
             shares = weights @ [choice_shares(contract.menu, each, precision) for each in payoffs]
-        payoff = payoff_for(scenario.demand.users.law(terms.load))
+        payoff = contract.members[index][0][-1] if plan.open_markets else plan.markets[0].payoffs[0]
+        payoff = payoff.meeting(scenario.demand.users.law(terms.load))
         meant = {Option(terms.channels, terms.price): terms.utility}
         judged = fewest if has_policy else max(fewest, terms.count)
         cohorts.append(Cohort(payoff, meant, terms.count, judged, is_random, shares))
 
     groups = len(cohorts) + 1  # one more, for a pool of rare options
     gains = groups * (len(contract.menu) - 1)
-    standards = Standards.sharing(scenario.validation, groups + 1, gains, groups, 2 * len(TOTALS))
+    standards = Standards.sharing(plan, groups + 1, gains, groups, 2 * len(TOTALS))
     if not is_random and plan.has_true_loads:
         return Forecast(contract, standards, cohorts, 0.0, *spans)
     step = max(abs(terms.utility) for terms in contract.types)
@@ -167,7 +167,9 @@ def _draws(contract: OpenContract) -> float:
     trials = int(np.clip(100_000 // market.operators, 20, 2_000))
     shares = contract.shares / contract.shares.sum()
     drawn = np.random.default_rng(0).choice(len(shares), (trials, market.operators), p=shares)
-    terms = np.array([(each.channels, each.price, each.utility) for each in contract.types])[drawn]
+    terms = np.array([(each.channels, each.price, each.utility) for each in contract.types])
+    terms[:, 1:] -= market.costs_each[terms[:, :1].astype(int)]
+    terms = terms[drawn]
     fits = terms[..., :1].cumsum(axis=1) <= market.channels
     sold, *gross = (terms * fits).sum(axis=1).T
     spread = max(

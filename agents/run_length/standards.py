@@ -12,6 +12,7 @@ from scipy.special import ndtri
 
 from ...market.contract import BaseContract
 from ...market.menu import Option
+from ...scenarios.planning.plan import Plan
 from ...scenarios.schema.run_settings import Criteria
 
 TOTALS = ("revenue", "welfare")
@@ -25,22 +26,27 @@ class Standards:
     """Each z gives two-sided intervals that share a part of alpha, by Bonferroni's bound."""
 
     criteria: Criteria
+    scale: float  # the size of the payoffs, which is 1 in the paper
     z_utility: float
     z_gain: float
     z_share: float
     z_total: float
 
     @classmethod
-    def sharing(
-        cls, criteria: Criteria, utilities: int, gains: int, shares: int, totals: int
-    ) -> Self:
+    def sharing(cls, plan: Plan, utilities: int, gains: int, shares: int, totals: int) -> Self:
         """For so many intervals of each kind."""
+        criteria = plan.scenario.validation
         parts = zip((0.4, 0.2, 0.2, 0.2), (utilities, gains, shares, totals), strict=True)
         tails = (part * criteria.alpha / (2 * max(intervals, 1)) for part, intervals in parts)
-        return cls(criteria, *(-float(ndtri(tail)) for tail in tails))
+        return cls(criteria, plan.markets[0].scale, *(-float(ndtri(tail)) for tail in tails))
+
+    def tolerances(self, sizes: np.ndarray) -> np.ndarray:
+        """For figures of those sizes. One that is not stated follows the payoffs' scale."""
+        scale = 1.0 if self.criteria.is_stated else self.scale
+        return scale * self.criteria.tolerances(sizes / scale)
 
     def utility_tolerance(self, utility: float) -> float:
-        return float(self.criteria.tolerances(np.array(abs(utility))))
+        return float(self.tolerances(np.array(abs(utility))))
 
     def cost_tolerance(self, buyers: Iterable[tuple[float, float]], cost: float) -> float:
         """The tolerances of the buyers, given as (count, utility), added up; or the cost's own."""
@@ -49,13 +55,13 @@ class Standards:
 
 
 def breaks_even(predicted: float, cost: float) -> bool:
-    return abs(predicted) < BREAK_EVEN * cost
+    return abs(predicted) < BREAK_EVEN * abs(cost)
 
 
 def total_tolerance(predicted: float, cost: float) -> float:
-    """For revenue or welfare, in users a tick. Its least value allows for rounding error."""
+    """For revenue or welfare. Its least value allows for rounding error."""
     if breaks_even(predicted, cost):
-        return BREAK_EVEN * cost
+        return BREAK_EVEN * abs(cost)
     return max(TOTALS_TOLERANCE * abs(predicted), 1e-12)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from ...scenarios.schema.run_settings import MAX_ROUNDS
 from ...scenarios.words import listed
 from .evidence import Evidence
-from .findings import Finding, clauses, gravest
+from .findings import Finding, clauses, gravest, per_tick
 from .intervals import rounded_up
 from .results import Check
 
@@ -30,7 +30,9 @@ def unsettled(evidence: Evidence, name: str, findings: Sequence[Finding]) -> Che
         message = f"Too few rounds to tell. {message} {advice}"
         return Check(name, "inconclusive", message, more * run.ticks)
     if played >= recorded:
-        return Check(name, "inconclusive", _what_the_recording_shows(findings))
+        return Check(
+            name, "inconclusive", _what_the_recording_shows(findings, per_tick(evidence.words))
+        )
     needed = math.ceil(min(rounded_up(first.more_ticks * played), recorded))
     advice = f"About {needed:,} ticks (rounds x ticks) should settle it"
     if needed == recorded:
@@ -66,14 +68,14 @@ def _informative(findings: Sequence[Finding]) -> list[Finding]:
     return [each for each in findings if each.verdict == "inconclusive" and not each.is_vacuous]
 
 
-def _what_the_recording_shows(findings: Sequence[Finding]) -> str:
+def _what_the_recording_shows(findings: Sequence[Finding], unit: str) -> str:
     if not (informative := _informative(findings)):
         return f"{clauses(findings)} The recording supports no precision here."
     error = rounded_up(max(each.largest_error for each in informative))
     precision = rounded_up(max(each.precision for each in informative))
     text = (
-        f"{clauses(informative)} The recording supports a precision of +/- {precision:g} users a "
-        f"tick here. It shows no error beyond the tolerance, and rules out any above {error:g}."
+        f"{clauses(informative)} The recording supports a precision of +/- {precision:g} "
+        f"{unit} here. It shows no error beyond the tolerance, and rules out any above {error:g}."
     )
     if vacuous := [each for each in findings if each.is_vacuous and each.verdict != "pass"]:
         text += f" It supports no precision for this: {clauses(vacuous)}"

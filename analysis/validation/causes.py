@@ -24,16 +24,17 @@ def why_it_strayed(group: Group) -> str:
     """The rest of a sentence on a group that did not keep to its own option."""
     if not isinstance(group, TypeGroup):
         return group.wrong_belief
+    say = group.words.option
     for payoff, contract in product(rational_payoffs(group.operators), group.contracts):
         menu, own = contract.menu, contract.options[group.type]
         if (best := menu.best(payoff)) not in contract.meant_for[group.type]:
             profits = menu.profits(payoff)
             lead = profits[menu.places[best]] - profits[menu.places[own]]
-            text = f": it expects {lead:.3g} more a tick from {best} than from {own}"
+            text = f": it expects {lead:.3g} more a tick from {say(best)} than from {say(own)}"
             return text + group.wrong_belief
     owns = {own for contract in group.contracts for own in contract.meant_for[group.type]}
     others = [option for option, _ in group.orders.most_common() if option not in owns]
-    return f", and otherwise mostly {others[0]}" if others else ""
+    return f", and otherwise mostly {say(others[0])}" if others else ""
 
 
 def why_selection_failed(evidence: Evidence, strayed: Sequence[Group]) -> str:
@@ -98,6 +99,8 @@ def _rounded_prices(evidence: Evidence) -> str:
     sizes = [option.channels for option in contract.options]
     prices = [option.price for option in contract.options]
     if not config.menu or contract.stock or contract.feasible or sizes != sorted(sizes):
+        return ""
+    if not evidence.market.counts_users:  # the prices of (17) need not be the highest
         return ""
     is_all = as_believed(evidence.model) and all_rational(evidence)
     lead = "The menu fails only because its" if is_all else "Besides, the menu's"

@@ -1,13 +1,15 @@
 """The checks of the menu against the users who came. Each gives one finding for a group."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from ...agents.records.groups import Gains, Group, Measured
 from ...agents.run_length.standards import Standards
+from ...market.words import Words
 from .evidence import Evidence, prediction_error
-from .findings import Finding, digits_for, gravest, with_spread
+from .findings import Finding, digits_for, gravest, per_tick, with_spread
 from .intervals import Estimates
 
 
@@ -18,8 +20,12 @@ def realised_utility(group: Group, standards: Standards) -> Finding:
         return Finding("inconclusive", f"{group.name} never held {group.its} own option")
     ticks = group.independent_ticks(own.ticks)
     tolerance = standards.utility_tolerance(group.terms.utility)
-    subject = f"{group.name} served"
-    return _as_predicted(subject, own, ticks, tolerance, standards.z_utility, group.wrong_belief)
+    if not group.payoff.draws_users:  # every tick is alike, and no rare one can be missing
+        ticks = math.inf
+    words = group.words
+    subject = f"{group.name} had a {words.utility} of" if words.in_money else f"{group.name} served"
+    found = _as_predicted(subject, own, ticks, tolerance, standards.z_utility, words, words.buys)
+    return replace(found, text=found.text + group.wrong_belief)
 
 
 def mbs_cost(evidence: Evidence) -> Finding:
@@ -40,7 +46,9 @@ def mbs_cost(evidence: Evidence) -> Finding:
         contracts = [(1.0, buyers, cost.predicted / cost.ticks)]
     tolerance = sum(share * standards.cost_tolerance(buyers, c) for share, buyers, c in contracts)
     ticks = evidence.model.manager.arrivals.dependence.independent_ticks(cost.ticks)
-    found = _as_predicted("the MBS lost", cost, ticks, tolerance, standards.z_utility)
+    found = _as_predicted(
+        "the MBS lost", cost, ticks, tolerance, standards.z_utility, evidence.words
+    )
     tolerances = sum(share * max(1, sum(n for n, _ in buyers)) for share, buyers, _ in contracts)
     return replace(found, passes_at=found.largest_error / tolerances)
 
@@ -66,7 +74,7 @@ def _no_gain(
     ticks = gains.independent_ticks[places]
     scale = ticks.max() / ticks
     found = Estimates(means, variances * scale, ranges * scale, ticks.max(), standards.z_gain)
-    tolerances = standards.criteria.tolerances(gains.utilities[places])
+    tolerances = standards.tolerances(gains.utilities[places])
     judged = found.judge(tolerances)
     i, widths = judged.index, found.half_widths
     highest = float((means + widths).max())
@@ -92,7 +100,13 @@ def _no_gain(
 
 
 def _as_predicted(
-    subject: str, record: Measured, ticks: float, tolerance: float, z: float, remark: str = ""
+    subject: str,
+    record: Measured,
+    ticks: float,
+    tolerance: float,
+    z: float,
+    words: Words,
+    is_a_cost: bool = False,
 ) -> Finding:
     """Realised against predicted, on evidence worth `ticks` independent ticks."""
     error = prediction_error(record, ticks, z)
@@ -101,13 +115,15 @@ def _as_predicted(
     spec = digits_for(tolerance / 10)
     is_vacuous = 0 < record.high - record.low <= width
     judged = error.judge(tolerance)
+    sign = -1 if is_a_cost else 1
+    low, high = min(record.low, realised), max(float(record.high), realised)
     return Finding(
         judged.verdict,
-        f"{subject} {with_spread(realised, width, spec, is_vacuous)} users a tick against "
-        f"{record.predicted / record.ticks:{spec}} predicted{remark}",
+        f"{subject} {with_spread(sign * realised, width, spec, is_vacuous)} {per_tick(words)} "
+        f"against {sign * record.predicted / record.ticks:{spec}} predicted",
         judged.more_ticks,
         value=realised,
-        interval=(max(record.low, realised - width), min(realised + width, float(record.high))),
+        interval=(max(low, realised - width), min(realised + width, high)),
         tolerance=tolerance,
         precision=width,
         largest_error=abs(record.error) + width,

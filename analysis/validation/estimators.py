@@ -27,13 +27,15 @@ _NEARLY_NORMAL = 10  # standard deviations between zero and a round's mean, and 
 def estimator_interval(group: Group, evidence: Evidence) -> Interval | None:
     """None where the method does not apply.
 
-    It needs a type of plain estimators who all stayed, many users, and no quotas or recording.
+    It needs a type of plain estimators who all stayed, many users, and no quotas, recording or
+    formula.
     """
     run, z = evidence.model.config.run, evidence.standards.z_share
     if (
         not (isinstance(group, TypeGroup) and group.behaviours == {Estimator})
         or group.sums.choices < evidence.rounds * len(group.operators)
         or evidence.model.plan.trace
+        or not evidence.market.counts_users
         or evidence.planned_sales
         or evidence.rounds < _FEWEST_ROUNDS
         or run.ticks < _NEARLY_NORMAL * group.operators[0].arrivals.dependence.span

@@ -17,6 +17,8 @@ class Evidence:
     def __init__(self, model: SpectrumMarket) -> None:
         self.model = model
         self.ledger = ledger = model.ledger
+        self.market = model.plan.markets[0]
+        self.words = model.plan.words
         self.rounds = ledger.counted_rounds
         self.by_round = ledger.by_round()
         self.rows = ledger.rows()
@@ -33,7 +35,7 @@ class Evidence:
 
         judged = [*self.groups, *self.pools]
         self.standards = Standards.sharing(
-            model.config.validation,
+            model.plan,
             utilities=len(judged) + sum(len(row.parts) > 1 for row in self.rows) + 1,
             gains=sum(group.comparisons for group in judged),
             shares=len(judged) + len(self.planned_sales),
@@ -52,6 +54,11 @@ class Evidence:
     def own_option_share(self) -> float:
         own = sum(group.sums.own_choices for group in self.groups)
         return own / self.choices if self.choices else 1.0
+
+    @property
+    def draws_users(self) -> bool:
+        """Whether any operator's payoff depends on the users who come."""
+        return any(group.payoff.draws_users for group in self.groups)
 
     @property
     def expects_sales(self) -> bool:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ...market.words import Words
 from .intervals import Interval, Verdict, worst
 
 _MOST_NAMED = 3
@@ -11,7 +12,7 @@ _MOST_NAMED = 3
 
 @dataclass(frozen=True)
 class Finding:
-    """`text` is a clause that names the figure. Its tolerance and errors are in users a tick."""
+    """`text` is a clause that names the figure. Its tolerance and errors are per tick."""
 
     verdict: Verdict
     text: str = ""
@@ -49,12 +50,16 @@ def with_spread(value: float, width: float, spec: str, is_vacuous: bool) -> str:
 
 def digits_for(size: float) -> str:
     """A format with three decimals, or as many as it takes to show something of that size."""
-    return f"z.{min(9, max(3, math.ceil(-math.log10(size)))) if 0 < size < 1 else 3}f"
+    return f"z.{min(15, max(3, math.ceil(-math.log10(size)))) if 0 < size < 1 else 3}f"
 
 
-def tolerance_in_words(findings: Sequence[Finding]) -> str:
+def per_tick(words: Words) -> str:
+    return "per tick" if words.in_money else "users a tick"
+
+
+def tolerance_in_words(findings: Sequence[Finding], words: Words) -> str:
     """The tolerance that they were judged at, or the range of those."""
     used = sorted(finding.tolerance for finding in findings if finding.tolerance) or [0.0]
     digits = 3 if used[0] == used[-1] else 2
     ends = dict.fromkeys(f"{float(f'{each:.{digits}g}'):g}" for each in (used[0], used[-1]))
-    return " to ".join(ends) + " users a tick"
+    return f"{' to '.join(ends)} {per_tick(words)}"

@@ -20,8 +20,8 @@ from ...scenarios.words import listed
 from ..inputs import wrong_law
 from .evidence import Evidence
 
-_KNIFE_EDGE = 1e-6  # users a tick
-_ROUND_MARGINS = [float(f"{digit}e{power}") for power in range(-4, 6) for digit in (1, 2, 3, 5)]
+_KNIFE_EDGE = 1e-6  # of the payoffs' scale
+_ROUND_MARGINS = [float(f"{digit}e{power}") for power in range(-16, 16) for digit in (1, 2, 3, 5)]
 _MARGINS_TRIED = 7
 _FORESEEN = {Rational, Logit, Estimator, Bandit}
 # Beyond these, working out what menus should earn takes longer than most runs.
@@ -46,15 +46,16 @@ def thin_margin(evidence: Evidence, strayers: Sequence[Strayer]) -> str:
     kinds = listed(sorted({each.behaviour.__name__.lower() for each in erring}))
     lead = min(_lead(menu, each) for each in erring)
     wanted = max(_safe_lead(model, menu, each) for each in erring)
-    if lead < -_KNIFE_EDGE or lead >= wanted:
+    edge = _KNIFE_EDGE * evidence.market.scale
+    if lead < -edge or lead >= wanted:
         return f" Behaviour: {kinds}."
     cause = (
         "The menu is on a knife edge: its prices leave buyers indifferent between two options, so "
         "the least error in judging them tips the choice"
-        if lead <= _KNIFE_EDGE
+        if lead <= edge
         else f"Own options lead by as little as {lead:.2g}, which is too thin for their errors"
     )
-    if wanted >= max(terms.utility for terms in model.manager.contract.types):
+    if wanted >= max(abs(terms.utility) for terms in model.manager.contract.types):
         return f" {cause} (behaviour: {kinds}). They err too much for any margin to hold them."
     return f" {cause} (behaviour: {kinds}). {_to_try(evidence, wanted)}"
 
@@ -64,10 +65,11 @@ def logit_theory(evidence: Evidence) -> list[str]:
     if (precision := _common_precision(evidence)) is None:
         return []
     found = _by_logit(evidence.model.manager.contract, precision)
+    revenue = ("" if found.exact else "about ") + evidence.words.money(found.revenue, 2)
     return [
         f"At this precision, logit theory expects {found.own_option_share:.1%} of choices on their "
-        f"own option, and a revenue of {'' if found.exact else 'about '}{found.revenue:.2f}. The "
-        "predicted figures are those of perfect choices."
+        f"own option, and a {evidence.words.revenue} of {revenue}. The predicted figures are those "
+        "of perfect choices."
     ]
 
 
@@ -80,16 +82,16 @@ def _lead(menu: Menu, strayer: Strayer) -> float:
     return float(profits[is_own].min() - profits[~is_own].max())
 
 
-def _few_slips(model: SpectrumMarket) -> float:
+def _few_mistakes(model: SpectrumMarket) -> float:
     """A tenth of the share that is allowed."""
     return max(1 - model.config.validation.min_own_share, 1e-6) / 10
 
 
 def _safe_lead(model: SpectrumMarket, menu: Menu, strayer: Strayer) -> float:
-    """A lead at which it should seldom slip."""
-    config, slips = model.config, _few_slips(model)
+    """A lead at which it should seldom err."""
+    config, mistakes = model.config, _few_mistakes(model)
     if issubclass(strayer.behaviour, Logit):
-        return math.log(2 / slips) / max(strayer.precision, 1e-9)
+        return math.log(2 / mistakes) / max(strayer.precision, 1e-9)
     # A learner's error is that of a mean over the ticks that it has to go by.
     rounds = 1
     if issubclass(strayer.behaviour, Estimator) and not config.population:
@@ -98,24 +100,26 @@ def _safe_lead(model: SpectrumMarket, menu: Menu, strayer: Strayer) -> float:
     own = menu.places[max(strayer.own)]
     neighbours = menu.channels[max(0, own - 1) : own + 2]
     variances = strayer.payoff.differences(neighbours, menu[own].channels).variances
-    return -float(ndtri(slips)) * math.sqrt(variances.max() * span / (rounds * config.run.ticks))
+    return -float(ndtri(mistakes)) * math.sqrt(variances.max() * span / (rounds * config.run.ticks))
 
 
 def _to_try(evidence: Evidence, wanted: float) -> str:
-    """A margin is paid for in lower prices, and may cost more than the slips that it prevents."""
+    """A margin is paid for in lower prices, and may cost more than the mistakes it prevents."""
     model = evidence.model
     contract = model.manager.contract
+    least = 1e-4 * evidence.market.scale
+    wanted = max(wanted, least)
     place = next(i for i, margin in enumerate(_ROUND_MARGINS) if margin >= wanted)
     safe, key = _ROUND_MARGINS[place], "contract.margin"
     if model.config.menu:
         key = f"prices from a menu solved with {key}"
-    cells = len(model.plan.markets[0].types) * contract.market.channels
+    cells = len(model.plan.markets[0].types) * contract.market.largest
     # Nothing foretells what a behaviour of the user's own will do with a margin.
     if not _is_plain(model) or cells > _MOST_CELLS or not evidence.behaviours <= _FORESEEN:
         return f"Try {key} = {safe:g}."
     name, held = contract.objective, _with_margin(contract, safe)
     if name == "revenue" and (precision := _common_precision(evidence)) is not None:
-        margins = 0.0, *_ROUND_MARGINS[: place + 1][-_MARGINS_TRIED:]
+        margins = 0.0, *(m for m in _ROUND_MARGINS[: place + 1][-_MARGINS_TRIED:] if m >= least)
         outcomes = {each: _by_logit(_with_margin(contract, each), precision) for each in margins}
         if (best := max(margins, key=lambda each: outcomes[each].revenue)) < safe:
             revenue, share = outcomes[best].revenue, outcomes[best].own_option_share
@@ -123,17 +127,17 @@ def _to_try(evidence: Evidence, wanted: float) -> str:
             if best == contract.margin and not model.config.menu:
                 first = f"The present margin of {best:g} should earn most"
             first += f": {revenue:.4g} a tick, with {share:.1%} of choices on their own option."
-            if 1 - share <= _few_slips(model):
+            if 1 - share <= _few_mistakes(model):
                 return first
             cost = f"earn {outcomes[safe].revenue:.4g}" if held.channels_sold else "sell nothing"
-            return f"{first} A margin of {safe:g} would stop nearly all slips, but {cost}."
+            return f"{first} A margin of {safe:g} would stop nearly all mistakes, but {cost}."
     if not held.channels_sold:
         return f"It would take a margin of {safe:g} to hold them, at which nothing sells."
     now = evidence.realised(name)
-    change = f"{name} from {now:.4g} to {held.value:.4g}"
+    change = f"{evidence.words.objective(name)} from {now:.4g} to {held.value:.4g}"
     if held.value >= now:
         return f"Try {key} = {safe:g}, which should raise {change}."
-    return f"Try {key} = {safe:g} to stop the slips, though that should lower {change}."
+    return f"Try {key} = {safe:g} to stop the mistakes, though that should lower {change}."
 
 
 @lru_cache(maxsize=64)  # replications share a contract

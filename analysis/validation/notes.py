@@ -21,14 +21,15 @@ _TOO_MANY_ABOVE = 0.005  # of the operators
 
 
 def run_notes(evidence: Evidence) -> list[str]:
-    model, ledger = evidence.model, evidence.ledger
+    model, ledger, words = evidence.model, evidence.ledger, evidence.words
     notes = _policy_notes(evidence) if ledger.informed else []
     if evidence.has_luck and evidence.expects_sales:
         revenue, welfare = (evidence.realised(name) - ledger.gap(name)[0] for name in TOTALS)
         notes.append(
-            f"The operators who were drawn should have brought a revenue of {revenue:.3f} and a "
-            f"welfare of {welfare:.3f}. The table's predictions are for the whole population, and "
-            "its intervals include the luck of the draw."
+            f"The operators who were drawn should have brought a {words.revenue} of "
+            f"{words.money(revenue, 3)} and a welfare of {words.money(welfare, 3)}. The table's "
+            "predictions are for the whole population, and its intervals include the luck of the "
+            "draw."
         )
     if not ledger.follows_types:
         pooled = " A small group shares the verdict of its neighbours, with whom it is judged."
@@ -38,11 +39,11 @@ def run_notes(evidence: Evidence) -> list[str]:
         )
     if (best := optimal_revenue(evidence)) is not None:
         earned = evidence.realised("revenue")
-        share = f", or {earned / best:.1%} of that" if best > 1e-9 else ""
+        share = f", or {earned / best:.1%} of that" if best > 1e-9 * evidence.market.scale else ""
         notes.insert(
             0,
-            f"The best menu should earn a revenue of {best:.3f} a tick. "
-            f"Yours earned {earned:.3f}{share}.",
+            f"The best menu should earn a {words.revenue} of {words.money(best, 3)} a tick. "
+            f"Yours earned {words.money(earned, 3)}{share}.",
         )
     notes += _choice_notes(evidence)
     if len(ledger.posted) > 1:
@@ -61,12 +62,13 @@ def _choice_notes(evidence: Evidence) -> list[str]:
     model, posted, notes = evidence.model, evidence.ledger.posted.values(), []
     if tied := [row.whole.name.removeprefix("type ") for row in evidence.rows if row.whole.is_tied]:
         who = f"type{'s' * (len(tied) > 1)} {listed(tied)}"
-        if len(tied) > _MOST_NAMED or not evidence.ledger.follows_types:
+        if len(tied) > _MOST_NAMED or any(" " in name for name in tied):
             who = f"the {counted(len(tied), 'type')} marked *"
+        larger = "more channels" if evidence.words.in_channels else "the larger quantity"
         # Where only quotas part the types, a margin by itself may leave nothing to sell.
         proviso = ", with contract.rationing = true," * any(each.menu.stock for each in posted)
         notes.append(
-            f"The tie rule (if indifferent, take more channels) decided the choice of {who}. "
+            f"The tie rule (if indifferent, take {larger}) decided the choice of {who}. "
             f"A contract.margin{proviso} makes such choices strict."
         )
     contracts = [each.contract for each in evidence.played]
@@ -78,7 +80,9 @@ def _choice_notes(evidence: Evidence) -> list[str]:
             "what it took."
         )
     if evidence.refused:
-        more = "was on offer was" if drawn else f"the {model.config.mbs.channels} channels were"
+        more = f"the {evidence.market.channels} channels were"
+        if drawn or not evidence.market.supply.is_plain:
+            more = "was on offer was"
         then = "chooses again from what still fits, and is judged by its first choice"
         if evidence.ledger.follows_types:
             then = "gets and pays nothing, and its gains from each option allow for that"

@@ -1,9 +1,11 @@
 """The result of a validation, as values, as JSON, as text and as HTML."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
+from functools import partial
 from html import escape
 from typing import Any
 
+from ...market.words import Words
 from ..tables import Table
 from .intervals import Interval, Verdict, severity
 
@@ -27,7 +29,7 @@ class Check:
 
 @dataclass(frozen=True)
 class Totals:
-    """Users served a tick, after the warm-up."""
+    """Per tick, after the warm-up."""
 
     revenue: float
     welfare: float
@@ -63,6 +65,15 @@ class TypeResult:
     best_deviation_gain: float
     decided_by_tie: bool
     verdict: Verdict
+    label: str = ""  # what a type is called: its load, its column, or its own numbers
+    numbers: dict[str, float] = field(default_factory=dict, hash=False)
+
+    def __getattr__(self, name: str) -> float:
+        """Its own numbers, and its `quantity` or `reward`, are attributes as they are JSON keys."""
+        try:
+            return vars(self)["numbers"][name]
+        except KeyError:
+            raise AttributeError(f"a type's result has no attribute {name!r}") from None
 
 
 @dataclass(frozen=True)
@@ -88,6 +99,7 @@ class Validation:
     types: tuple[TypeResult, ...]
     notes: tuple[str, ...]
     setting: dict[str, Any]  # the map's areas or the trace's columns, if there are any
+    words: Words  # in which it is shown
     sentence: str  # the verdict in words
     informed_revenue: float | None = None  # beside a policy: what an informed manager expects
     optimal_revenue: float | None = None  # beside a menu of one's own: what the best one earns
@@ -96,27 +108,45 @@ class Validation:
         """What `uavmarket run --json` prints."""
         fields = _lists(asdict(self))
         setting = fields.pop("setting")
-        del fields["sentence"]
+        del fields["sentence"], fields["words"]
+        for row in fields["types"]:
+            del row["label"]
+            row |= {name: number for name, number in row.pop("numbers").items() if name not in row}
         for name in "informed_revenue", "optimal_revenue":
             if fields[name] is None:
                 del fields[name]
         return {"format": FORMAT, **fields, **setting}
 
     def type_table(self) -> Table:
-        headers = "load|count|channels|price|own option|predicted|realised|+/-|best gain|verdict"
-        caption = "Users served a tick by one operator on its own option; * marks a tie"
+        words = self.words
+        first = (
+            "type"
+            if any(each.label != f"{each.load:.6g}" for each in self.types if each.label)
+            else "load"
+        )
+        headers = [first, "count", words.size, words.price, "own option", "predicted", "realised"]
+        what = (
+            f"{words.utility.capitalize()} per tick of"
+            if words.in_money
+            else "Users served a tick by"
+        )
+        caption = f"{what} one operator on its own option; * marks a tie"
         types = self.types
         if len(types) > _AT_A_GLANCE and any(each.verdict != "pass" for each in types):
             types = sorted(types, key=lambda each: -severity(each.verdict))
             caption += ". Types that did not pass come first"
-        return Table(caption, headers.split("|"), [_cells(each) for each in types])
+        return Table(
+            caption,
+            [*headers, "+/-", "best gain", "verdict"],
+            [_cells(each, words) for each in types],
+        )
 
     def totals_table(self) -> Table:
-        rows = []
+        rows, money = [], partial(self.words.money, digits=3)
         for name in "revenue", "welfare":
             low, high = getattr(self.realised, f"{name}_interval")
-            figures = (f"{getattr(each, name):z.3f}" for each in (self.predicted, self.realised))
-            rows.append([name, *figures, f"{low:z.3f} to {high:z.3f}"])
+            figures = (money(getattr(each, name)) for each in (self.predicted, self.realised))
+            rows.append([self.words.objective(name), *figures, f"{money(low)} to {money(high)}"])
         interval = "interval" if self.informed_revenue is None else "conditional interval"
         return Table("", ["a tick", "predicted", "realised", interval], rows)
 
@@ -136,21 +166,23 @@ class Validation:
         )
 
 
-def _cells(each: TypeResult) -> list[str]:
+def _cells(each: TypeResult, words: Words) -> list[str]:
+    money = partial(words.money, digits=3)
     realised = spread = "-"
     if each.realised_utility is not None and each.utility_interval:
-        realised = f"{each.realised_utility:.3f}"
-        spread = f"{max(abs(end - each.realised_utility) for end in each.utility_interval):.3f}"
+        realised = money(words.signed(each.realised_utility))
+        spread = money(max(abs(end - each.realised_utility) for end in each.utility_interval))
+    gain = money(each.best_deviation_gain)
     return [
-        f"{each.load:.6g}",
+        each.label or f"{each.load:.6g}",
         f"{round(each.count, 3):.10g}",
-        f"{round(each.channels, 1):g}",
-        f"{each.price:.3f}",
+        f"{words.amount(round(each.channels, 1)):g}",
+        money(words.signed(each.price)),
         "*" * each.decided_by_tie + f"{each.own_option_share:.1%}",
-        f"{each.predicted_utility:.3f}",
+        money(words.signed(each.predicted_utility)),
         realised,
         spread,
-        f"{each.best_deviation_gain:+z.3f}",
+        gain if gain.startswith("-") else f"+{gain}",
         each.verdict,
     ]
 

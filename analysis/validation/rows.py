@@ -5,6 +5,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from ...agents.records.groups import Group, Row
+from ...market.menu import Option
 from .checks import incentives_and_rationality, realised_utility
 from .evidence import Evidence
 from .findings import Finding
@@ -80,7 +81,18 @@ def _type_result(
         best_deviation_gain=max(each.incentives.value or 0.0 for each in found),
         decided_by_tie=group.is_tied,
         verdict=_verdict(counted, evidence),
+        label=group.name.removeprefix("type ") if group.is_a_type else "",
+        numbers=_numbers(group),
     )
+
+
+def _numbers(group: Group) -> dict[str, float]:
+    """Those of its own that all its operators share, and its option as the scenario states it."""
+    first, *others = (payoff.numbers.items() for payoff in group.payoffs)
+    shared = {
+        name: number for name, number in first if all((name, number) in each for each in others)
+    }
+    return shared | group.words.extras(Option(group.terms.channels, group.terms.price))  # pyright: ignore
 
 
 def _verdict(counted: Sequence[Findings], evidence: Evidence) -> Verdict:

@@ -22,16 +22,15 @@ def cannot_fail(evidence: Evidence) -> dict[str, str]:
     menu = model.config.menu
     if menu and not says_whom(model.plan.problems[0], menu):
         names = [INCENTIVES, RATIONALITY, *[SELECTION] * all_rational(evidence)]
-        how = (
-            "Give each row a load"
-            if model.plan.seats
-            else "Use [[types]], with a load in each row,"
-        )
         reason = (
             "The menu does not say whom its options are meant for, so each operator's best option "
-            f"was taken for its own. {how} to test it."
+            "was taken for its own. To test it, give each row the load of one of the [[types]]."
         )
         reasons |= dict.fromkeys(names, reason)
+    if evidence.groups and not (evidence.draws_users or evidence.market.has_mbs_users):
+        reasons[UTILITY] = (
+            "No payoff depends on the users who come, so there is nothing to measure."
+        )
     return reasons
 
 

@@ -82,7 +82,8 @@ def _span_of_batches(
 
 def _memory(evidence: Evidence, operators: Sequence[Operator]) -> int:
     """The most rounds that any estimator among them remembers."""
-    memories = [o.behaviour.memory for o in operators if isinstance(o.behaviour, Estimator)]
+    behaviours = [operator.behaviour for operator in operators if operator.load]
+    memories = [each.memory for each in behaviours if isinstance(each, Estimator)]
     return min(evidence.rounds, max((each or evidence.rounds for each in memories), default=1))
 
 

@@ -25,7 +25,7 @@ from .findings import Finding, digits_for
 from .intervals import Verdict, batch_variance, half_width, student
 
 FOR_THOSE_DRAWN = "for the operators who were drawn"
-_ALIKE = 1e-9  # users a tick
+_ALIKE = 1e-9
 _MANY_DRAWS = 200
 
 
@@ -69,19 +69,18 @@ def _judged(
     elif error - width > tolerance:
         verdict = "fail"
 
-    channels = float(model.config.mbs.channels if model.plan.counts_users_served else math.inf)
-    most = channels if name == "welfare" else evidence.ledger.dearest * model.plan.operators
-    low, high = max(realised - width, -channels), min(realised + width, most)
+    least, most = _possible(name, evidence)
+    low, high = max(realised - width, least), min(realised + width, most)
     # As for a utility: suppose the theory is as right as the data allow.
     wanted = max(abs(tolerance - max(error - width, 0)), tolerance / 10) / 2
     factor = max(2.0, (width / wanted) ** 2) if math.isfinite(width) else 100.0
     off = f", {(realised - predicted) / abs(predicted):+.1%}" if abs(predicted) > tolerance else ""
     spec = digits_for(tolerance / 10)
-    is_vacuous = width > max(abs(predicted), cost, tolerance)
+    is_vacuous = width > max(abs(predicted), abs(cost), tolerance)
     ends = "" if is_vacuous else f" ({low:{spec}} to {high:{spec}})"
     return Finding(
         verdict,
-        f"{name} was {realised:{spec}}{ends} a tick against "
+        f"{evidence.words.objective(name)} was {realised:{spec}}{ends} a tick against "
         f"{predicted:{spec}} predicted{for_whom}{off}",
         factor * (verdict == "inconclusive"),
         in_rounds=by_round > by_tick and not (model.plan.trace and by_tick > tolerance / 2),
@@ -94,6 +93,19 @@ def _judged(
     )
 
 
+def _possible(name: str, evidence: Evidence) -> tuple[float, float]:
+    """The least and the most that a total can be. They end an interval that is wider."""
+    market, operators = evidence.market, evidence.model.plan.operators
+    paid = evidence.ledger.dearest * operators
+    if not evidence.words.in_money:
+        return -float(market.channels), float(market.channels) if name == "welfare" else paid
+    worth = max((np.abs(each.limits(market.largest)).max() for each in evidence.groups), default=0)
+    cost = np.abs(market.costs).max() if market.is_shared else 0.0
+    cost = max(cost, market.mbs_value * market.channels * market.has_mbs_users)
+    most = float(paid + operators * (worth + np.abs(market.costs_each).max()) + cost)
+    return -most, most
+
+
 def _mbs_noise(evidence: Evidence) -> Noise:
     cost, dependence = evidence.ledger.mbs_cost, evidence.model.manager.arrivals.dependence
     ticks = dependence.independent_ticks(cost.ticks)
@@ -104,7 +116,7 @@ def _operator_noises(evidence: Evidence) -> list[Noise]:
     """A type has stations of its own. Groups whose members change share all the stations."""
     noises = []
     for groups in [[each] for each in evidence.groups] if evidence.timeline else [evidence.groups]:
-        if not groups:
+        if not evidence.draws_users:
             continue
         sums = GroupSums(*np.sum([each.sums for each in groups], axis=0))
         all_ticks = sums.choices * groups[0].ticks_a_round
@@ -112,7 +124,7 @@ def _operator_noises(evidence: Evidence) -> list[Noise]:
             served = Measured(all_ticks, sums.worth, 0.0, sums.squares)
         else:  # about each operator's prediction, since their loads differ
             served = Measured(all_ticks, sums.own_worth, sums.own_predicted, sums.squared_errors)
-        reach = max(np.ptp(each.payoff.limits(max(each.ordered))) for each in groups)
+        reach = max(np.ptp(each.limits(max(each.ordered))) for each in groups)
         size, ticks = sums.choices / evidence.rounds, groups[0].independent_ticks(all_ticks)
         variance = size**2 * served.variance / ticks
         noises.append(Noise(variance, size * reach / ticks, groups[0].is_recorded))
@@ -142,7 +154,7 @@ def _width_of_batches(name: str, evidence: Evidence, errors: np.ndarray) -> floa
         reach = max(lottery_stake(meant) for each in contracts for meant in each.meant_for)
     if evidence.refused or not (is_as_planned and all_rational(evidence)):
         reach = max(reach, *map(largest_step, contracts))
-    if reach <= _ALIKE:
+    if reach <= _ALIKE * evidence.market.scale:
         return 0.0
     sums = np.append(0.0, errors.cumsum())[::size].tolist()
     if math.isinf(critical := student(evidence.standards.z_total, len(sums) - 1)):

@@ -65,6 +65,7 @@ def validate(model: SpectrumMarket) -> Validation:
         types=tuple(sorted(types, key=lambda row: row.load)),
         notes=tuple(run_notes(evidence)),
         setting=input_facts(model.plan),
+        words=evidence.words,
         sentence=_headline(evidence, checks, precision),
         informed_revenue=informed_total(evidence, "revenue"),
         optimal_revenue=optimal_revenue(evidence),
@@ -78,25 +79,21 @@ def _checks(
     selection, utility, incentives, rationality = (
         [found[place] for _, found in judged] for place in range(len(Findings._fields))
     )
-    cost = mbs_cost(evidence)
+    cost, words = mbs_cost(evidence), evidence.words
     # Those who buy nothing serve nothing, so only the buyers' tolerances are worth stating.
-    within = tolerance_in_words([each for each in utility if each.value] or utility)
+    within = tolerance_in_words([each for each in utility if each.value] or utility, words)
     totals = _totals_within(evidence, revenue, welfare)
     findings_and_passes = {
         SELECTION: ([*lottery_sales(evidence), *selection], _selected(evidence, selection)),
-        UTILITY: (
-            [*utility, cost],
-            f"Each type served what was predicted, to within {within}. "
-            f"The MBS lost what was predicted, to within {tolerance_in_words([cost])}.",
-        ),
+        UTILITY: ([*utility, cost], _as_predicted(evidence, within, cost)),
         INCENTIVES: (
             incentives,
-            f"No type would have gained more than {tolerance_in_words(incentives)} "
+            f"No type would have gained more than {tolerance_in_words(incentives, words)} "
             "from another option.",
         ),
         RATIONALITY: (
             rationality,
-            f"No type lost more than {tolerance_in_words(rationality)} on its own option.",
+            f"No type lost more than {tolerance_in_words(rationality, words)} on its own option.",
         ),
         EARNINGS: ([revenue, welfare], f"As predicted: {totals}."),
     }
@@ -125,7 +122,8 @@ def _checks(
     )
     if covers_one_round(evidence):
         explain(checks[INCENTIVES].verdict, [INCENTIVES], lambda: f" {ONE_ROUND}")
-    return list(checks.values()), f"utilities to within {within}, and {totals}"
+    utilities = f"{'costs' if words.buys else 'utilities'} to within {within}, and "
+    return list(checks.values()), (utilities if evidence.draws_users else "") + totals
 
 
 def _check(evidence: Evidence, name: str, findings: Sequence[Finding], if_passed: str) -> Check:
@@ -143,6 +141,18 @@ def _check(evidence: Evidence, name: str, findings: Sequence[Finding], if_passed
     )
 
 
+def _as_predicted(evidence: Evidence, within: str, cost: Finding) -> str:
+    words, said = evidence.words, []
+    if evidence.draws_users:
+        what = f"'s {words.utility} was" if words.in_money else " served"
+        said.append(f"Each type{what} what was predicted, to within {within}.")
+    if evidence.market.has_mbs_users:
+        said.append(
+            f"The MBS lost what was predicted, to within {tolerance_in_words([cost], words)}."
+        )
+    return " ".join(said)
+
+
 def _selected(evidence: Evidence, findings: Sequence[Finding]) -> str:
     share = min((each.value or 0.0 for each in findings), default=1.0)
     how_often = "every round" if share == 1 else f"at least {share:.1%} of its rounds"
@@ -156,14 +166,15 @@ def _selected(evidence: Evidence, findings: Sequence[Finding]) -> str:
 
 def _totals_within(evidence: Evidence, *totals: Finding) -> str:
     """The tolerances of revenue and welfare, in words."""
+    words = evidence.words
     ends = [
-        f"(next to nothing) to within {tolerance_in_words([finding])}"
+        f"(next to nothing) to within {tolerance_in_words([finding], words)}"
         if breaks_even(evidence.predicted(name), evidence.ledger.predicted_cost)
         else f"to within {TOTALS_TOLERANCE:.1%}"
         for name, finding in zip(TOTALS, totals, strict=True)
     ]
-    words = f"revenue {f'{ends[0]} ' * (ends[0] != ends[1])}and welfare {ends[1]}"
-    return f"{words} {FOR_THOSE_DRAWN}" if evidence.has_luck else words
+    text = f"{words.revenue} {f'{ends[0]} ' * (ends[0] != ends[1])}and welfare {ends[1]}"
+    return f"{text} {FOR_THOSE_DRAWN}" if evidence.has_luck else text
 
 
 def _headline(evidence: Evidence, checks: Sequence[Check], within: str) -> str:
@@ -179,13 +190,17 @@ def _headline(evidence: Evidence, checks: Sequence[Check], within: str) -> str:
         what = "trace" if is_spent else "run"
         return f"Nothing has failed, but this {what} cannot settle {names}."
     if not evidence.expects_sales:
+        if evidence.words.in_money:
+            return (
+                f"Nothing is {evidence.words.sold}: no operator gains by any option of this menu."
+            )
         return "No channel is sold: nothing on this menu is worth its price to an operator."
     how_often = "every time" if share == 1 else f"{share:.1%} of the time"
     chose = f"Operators chose the options meant for them {how_often}"
     if evidence.planned_sales:
         chose = "Each option sold as planned, with a lottery for those that have quotas"
     confidence = f"{100 * (1 - model.config.validation.alpha):.10g}% confidence"
-    if idle:
+    if INCENTIVES in idle:
         tested = f"What could be tested was as predicted: {within} ({confidence})."
         return f"{tested} Not tested: {', '.join(idle)}."
     holds = (

@@ -108,13 +108,16 @@ def trial(kind, seed):
     return result.checks[2].verdict, result.orders_refused, surest_gain(source, options, rng)
 
 
-def test_no_rule_pays_where_the_check_passes_and_it_does_not_pass_where_one_pays():
+def test_no_rule_pays_where_the_check_passes():
     trials = [trial(kind, seed) for kind in KINDS.split() for seed in range(2)]
     passed = [(refused, gain) for verdict, refused, gain in trials if verdict == "pass"]
     assert max(gain for _, gain in passed) <= TOLERANCE
-    # The test has teeth: it met refusals among the passes, and found rules that do pay.
     assert sum(refused > 0 for refused, _ in passed) >= 3
-    assert max(gain for _, _, gain in trials) > TOLERANCE
+
+
+def test_the_sceptic_finds_a_rule_that_does_pay():
+    # The large option is filled half the time, so the small one gains 0.31 with an error of 0.03.
+    assert surest_gain(OVERSOLD, {}, np.random.default_rng(0)) > TOLERANCE
 
 
 OVERSOLD = {
