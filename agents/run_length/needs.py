@@ -1,12 +1,14 @@
 """The length of a run that states none.
 
 It gets at least the usual rounds, and the usual ticks in all. If it needs many rounds, they are
-made shorter, unless someone learns from them: then their ticks are part of the economics.
+made shorter, unless someone learns from them: then their ticks are part of the economics. If nobody
+learns and the usual length would take more than a few seconds, it plays just what a verdict needs.
 """
 
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -26,7 +28,9 @@ from .standards import FEWEST_DRAWS, TOTALS, Standards, largest_step, total_tole
 
 _LUCK = 2.8  # standard errors by which a figure seldom strays
 POLICY_ROUNDS = 200
-_FEWEST_ROUNDS = 10  # that are ever advised
+_FEWEST_ROUNDS = 10
+_A_FEW_SECONDS = 400_000_000  # of work, in draws
+_WIDER_TOLERANCES = (0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 1, 2, 5)
 _SHORTER_TICKS = (5_000, 2_000, 1_000, 500, 200, 100, 50, 20, 10)
 # What other work costs, in draws.
 _A_TURN, _AN_OPEN_TURN, _A_NEWCOMER, _A_POLICY = 1_000, 4_000, 10_000, 500_000
@@ -43,7 +47,12 @@ def length_to_decide(
     rounds = run.rounds
     if run.warmup_rounds >= rounds:  # the usual rounds then come after it
         rounds = min(run.warmup_rounds + rounds, MAX_ROUNDS)
-    return needs_of(plan, manager, operators).length(rounds, run.rounds * run.ticks)
+    needs = needs_of(plan, manager, operators)
+    usual = needs.length(rounds, run.rounds * run.ticks)
+    nobody_learns = len(needs.ticks) > 1
+    if nobody_learns and needs.work.of(*usual) > _A_FEW_SECONDS:
+        return _least_length(plan, needs)
+    return usual
 
 
 def shorter_length(
@@ -52,9 +61,32 @@ def shorter_length(
     """The least that should reach a verdict, if that is under half of the work that is planned."""
     run = plan.scenario.run
     needs = needs_of(plan, manager, operators)
-    length = needs.length(_FEWEST_ROUNDS + run.warmup_rounds)
+    length = _least_length(plan, needs)
     is_shorter = 2 * needs.work.of(*length) < needs.work.of(run.rounds, run.ticks)
     return length if is_shorter and needs.are_met(*length) else None
+
+
+def tolerance_within_reach(
+    plan: Plan, manager: Manager, operators: Sequence[Operator]
+) -> float | None:
+    """If the planned run will probably be inconclusive: a tolerance at which a run would not be."""
+    scenario = plan.scenario
+    if needs_of(plan, manager, operators).are_met(scenario.run.rounds, scenario.run.ticks):
+        return None
+    power = math.floor(math.log10(plan.markets[0].scale))
+    for tolerance in (float(f"{each}e{power}") for each in _WIDER_TOLERANCES):
+        criteria = scenario.validation.model_copy(update={"tolerance": tolerance})
+        wider = replace(plan, scenario=scenario.model_copy(update={"validation": criteria}))
+        needs = needs_of(wider, manager, operators)
+        if needs.are_met(*_least_length(plan, needs)):
+            return tolerance
+    return None
+
+
+def _least_length(plan: Plan, needs: Needs) -> tuple[int, int]:
+    """It goes through the MBS's cycle, as far as the usual rounds would."""
+    rounds = max(_FEWEST_ROUNDS, min(len(plan.markets), Run().rounds))
+    return needs.length(min(plan.scenario.run.warmup_rounds + rounds, MAX_ROUNDS))
 
 
 def work_of(plan: Plan, has_policy: bool) -> Work:

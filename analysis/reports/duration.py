@@ -1,7 +1,7 @@
-"""What to say before a run that will take long."""
+"""What to say before a run that will take long, or that cannot reach a verdict."""
 
 from ...agents.model import SpectrumMarket
-from ...agents.run_length.needs import shorter_length, work_of
+from ...agents.run_length.needs import shorter_length, tolerance_within_reach, work_of
 from ...scenarios.words import counted
 
 _DRAWS_A_SECOND = 120_000_000  # on one core of an ordinary computer
@@ -9,7 +9,19 @@ _LONG = 15  # seconds
 
 
 def long_run_warning(model: SpectrumMarket, is_stated: bool) -> str:
-    """Empty for a short run. `is_stated` says whether the user chose its length."""
+    """Usually empty. `is_stated` says whether the user chose the run's length."""
+    said = _how_long(model, is_stated)
+    wider = not is_stated and tolerance_within_reach(model.plan, model.manager, model.operators)
+    if wider:
+        said += (
+            " This run will probably be inconclusive: its users are too noisy for any run within "
+            "the limit on work to meet the tolerance. One should reach a verdict with "
+            f"--set validation.tolerance={wider:g}"
+        )
+    return said.strip()
+
+
+def _how_long(model: SpectrumMarket, is_stated: bool) -> str:
     run, plan = model.config.run, model.plan
     work = work_of(plan, model.manager.policy is not None).of(run.rounds, run.ticks)
     if (seconds := work / _DRAWS_A_SECOND) < _LONG:

@@ -5,7 +5,7 @@ import tomllib
 
 import pytest
 
-from uavmarket.agents import SpectrumMarket
+from uavmarket.agents import Behaviour, SpectrumMarket
 from uavmarket.agents.run_length.lengths import MOST_DRAWS
 from uavmarket.analysis import validate
 from uavmarket.analysis.reports import duration
@@ -39,9 +39,36 @@ def test_a_learners_rounds_are_never_made_shorter(behaviour):
     assert rounds > 900 and ticks == 10_000  # it takes so many choices to show 99%
 
 
-def test_a_long_run_is_announced_with_a_shorter_length_that_passes():
+def test_a_crowd_that_does_not_learn_plays_just_what_the_verdict_needs():
     crowd = {"mbs": {"channels": 5000, "load": 500}, "types": [{"load": 2, "count": 2000}]}
     model = SpectrumMarket(crowd)
+    assert model.config.run.rounds * model.config.run.ticks < 50_000
+    model.run_model()
+    assert validate(model).verdict == "pass" and not duration.long_run_warning(model, False)
+    cycle = [500.0 + n for n in range(24)]
+    assert length(crowd, {"mbs.load": cycle})[0] >= len(cycle)
+    assert length(crowd, {"operators.behaviour": "estimator"}) == (100, 10_000)
+
+
+def test_a_run_that_cannot_reach_a_verdict_says_so_at_once_with_a_tolerance_that_can():
+    source = BURSTY | {"demand": {"kind": "overdispersed", "dispersion": 300, "known": True}}
+    source["validation"] = {"tolerance": 0.001}
+    warning = duration.long_run_warning(SpectrumMarket(source), is_stated=False)
+    (tolerance,) = re.findall(r"probably be inconclusive.*validation.tolerance=(\S+)", warning)
+    wider = SpectrumMarket(source, **{"validation.tolerance": float(tolerance)})
+    assert "inconclusive" not in duration.long_run_warning(wider, is_stated=False)
+
+
+def test_a_long_run_is_announced_with_a_shorter_length_that_passes():
+    class Honest(Behaviour):
+        def __init__(self, briefing):
+            self.payoff = briefing.payoff
+
+        def choose(self, menu):
+            return menu.best(self.payoff)
+
+    crowd = {"mbs": {"channels": 5000, "load": 500}, "types": [{"load": 2, "count": 2000}]}
+    model = SpectrumMarket(crowd, behaviour=Honest)
     warning = duration.long_run_warning(model, is_stated=False)
     assert "100 rounds of 10,000 ticks for 2,000 operators, and may take about 20 s" in warning
     assert "--set" not in duration.long_run_warning(model, is_stated=True)
