@@ -108,7 +108,7 @@ class ByOption:
             for each in trades.operators
         ]
         queue = [(meant[i][-1], *meant[i][:2]) for i in trades.queue or ()]
-        these = sold_in_turn(posted.menu, queue, posted.market.costs)
+        these = sold_in_turn(posted.menu, queue, posted.market.costs, posted.market.costs_each)
         return Prediction(
             trades.operators,
             [{each[0]: each[1]} for each in meant],

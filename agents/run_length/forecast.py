@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...market.contract import BaseContract
+from ...market.laws import Calls
 from ...market.menu import Option
 from ...market.payoffs import Payoff, UsersServed
 from .lengths import Figure
@@ -66,7 +67,7 @@ class Forecast:
                 rooms = standards.tolerances(np.maximum(sizes, sizes[place]))
                 rooms += np.maximum(profits[place] - profits, 0)
                 yield Figure(rooms, standards.z_gain, variances / worth, ranges / worth, sides=1)
-                noise = variances[0] / worth, ranges[0] / worth
+                noise = _variance(each.payoff, own.channels) / worth, ranges[0] / worth
                 yield Figure(standards.utility_tolerance(utility), standards.z_utility, *noise)
 
     def totals(self) -> Iterator[Figure]:
@@ -113,4 +114,7 @@ class Forecast:
 
 def _variance(payoff: Payoff, channels: int) -> float:
     """Of what so many channels are worth in a tick."""
+    if isinstance(payoff.law, Calls):  # for these, `differences` gives only a bound (Riordan)
+        carried = payoff.utilities(channels).item(-1)
+        return carried - (payoff.law.load - carried) * (channels - carried)
     return payoff.differences(np.array([0]), channels).variances.item()

@@ -72,11 +72,11 @@ class Needs(NamedTuple):
         best = np.where(enough, work, np.inf).argmin()
         return int(counts[best]), int(ticks[best])
 
-    def are_met(self, rounds: int, ticks: int) -> bool:
-        """Whether that length will probably reach a verdict."""
+    def chance_undecided(self, rounds: int, ticks: int) -> float:
+        """At most this is the chance that a run of that length is inconclusive."""
         table = _table(self.figures)
         open_still = _open_still(table, rounds - self.warmup, (rounds - self.warmup) * ticks)
-        return bool(_together(table, open_still)[0] <= 5 * _UNDECIDED)
+        return float(_together(table, open_still)[0])
 
 
 def _chances_undecided(

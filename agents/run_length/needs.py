@@ -29,6 +29,7 @@ from .standards import FEWEST_DRAWS, TOTALS, Standards, largest_step, total_tole
 _LUCK = 2.8  # standard errors by which a figure seldom strays
 POLICY_ROUNDS = 200
 _FEWEST_ROUNDS = 10
+_UNLIKELY, _LIKELY = 0.05, 0.8  # chances of an inconclusive verdict
 _A_FEW_SECONDS = 400_000_000  # of work, in draws
 _WIDER_TOLERANCES = (0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 1, 2, 5)
 _SHORTER_TICKS = (5_000, 2_000, 1_000, 500, 200, 100, 50, 20, 10)
@@ -63,22 +64,22 @@ def shorter_length(
     needs = needs_of(plan, manager, operators)
     length = _least_length(plan, needs)
     is_shorter = 2 * needs.work.of(*length) < needs.work.of(run.rounds, run.ticks)
-    return length if is_shorter and needs.are_met(*length) else None
+    return length if is_shorter and needs.chance_undecided(*length) <= _UNLIKELY else None
 
 
 def tolerance_within_reach(
     plan: Plan, manager: Manager, operators: Sequence[Operator]
 ) -> float | None:
     """If the planned run will probably be inconclusive: a tolerance at which a run would not be."""
-    scenario = plan.scenario
-    if needs_of(plan, manager, operators).are_met(scenario.run.rounds, scenario.run.ticks):
+    scenario, run = plan.scenario, plan.scenario.run
+    if needs_of(plan, manager, operators).chance_undecided(run.rounds, run.ticks) < _LIKELY:
         return None
     power = math.floor(math.log10(plan.markets[0].scale))
     for tolerance in (float(f"{each}e{power}") for each in _WIDER_TOLERANCES):
         criteria = scenario.validation.model_copy(update={"tolerance": tolerance})
         wider = replace(plan, scenario=scenario.model_copy(update={"validation": criteria}))
         needs = needs_of(wider, manager, operators)
-        if needs.are_met(*_least_length(plan, needs)):
+        if needs.chance_undecided(*_least_length(plan, needs)) <= _LIKELY / 4:
             return tolerance
     return None
 

@@ -116,6 +116,32 @@ def test_careless_suppliers_are_never_paid_more_than_the_budget(rounds):
     json.dumps(validate(model).to_dict(), allow_nan=False)
 
 
+@pytest.mark.parametrize(
+    ("source", "population"),
+    [
+        (NOBODY_BLOCKED, {"operators": 6}),
+        (HIRING | {"payoffs": HIRING["payoffs"] | {"budget": None}}, {"operators": 4}),
+        (
+            {"mbs": {"channels": 40, "load": 20}, "payoffs": {"operator": "3 * log(1 + served)"}},
+            {"operators": 4, "loads": "uniform", "low": 2, "high": 8},
+        ),
+    ],
+    ids=["types", "hiring", "continuous"],
+)
+def test_an_open_market_earns_what_its_payoffs_predict(source, population):
+    result = validate(played(source | {"population": population}, rounds=300, ticks=200))
+    for name in "revenue", "welfare":
+        low, high = getattr(result.realised, f"{name}_interval")
+        assert 0.7 * high < low < getattr(result.predicted, name) < high
+    assert result.own_option_share == 1 and result.verdict != "fail"
+    for row in result.types:
+        assert (
+            row.utility_interval[0] - 1e-9
+            <= row.predicted_utility
+            <= row.utility_interval[1] + 1e-9
+        )
+
+
 def test_a_policy_is_refused_with_the_reason():
     with pytest.raises(InputError, match="told only of loads"):
         SpectrumMarket(VALUES, policy=Policy)
