@@ -65,6 +65,12 @@ COMMANDS: list[tuple[str, int, str]] = [
     (f"run uav-ring {SHORT} --out map", 0, "map/report.html"),
     ("run {fixtures}/scenario-format-1/trace.toml --out trace", 0, "trace/replayed.csv"),
     ("compare --out run", 0, "run/comparison.pdf"),
+    (
+        "compare pooling --vary mbs.channels=20,40 --out varied --for-print pdf",
+        0,
+        "varied/comparison.pdf",
+    ),
+    (f"run pooling {SHORT} --out printed --for-print svg", 0, "printed/report.html"),
     ("reproduce", 2, "Missing option '--out'"),
     ("reproduce --out paper", 0, "paper/fig7.pdf"),
     (SWEEP, 2, "Missing option '--out'"),

@@ -5,7 +5,6 @@ from typing import Annotated, Any, ClassVar, Self
 import numpy as np
 from pydantic import SerializerFunctionWrapHandler, model_serializer, model_validator
 
-from ...market.problem import MAX_LOAD
 from .fields import Section, number, whole
 
 MAX_ROUNDS = 1_000_000
@@ -55,7 +54,7 @@ class Criteria(Adaptive):
     adaptive = frozenset({"tolerance"})
 
     alpha: Annotated[float, number(1e-12, 0.5)] = 0.01
-    tolerance: Annotated[float, number(1e-9, MAX_LOAD)] = 0.02
+    tolerance: Annotated[float, number(1e-15, 1e15)] = 0.02
     min_own_share: Annotated[float, number(0, 1)] = 0.99
 
     def tolerances(self, users: np.ndarray) -> np.ndarray:
