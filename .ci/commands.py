@@ -59,6 +59,7 @@ COMMANDS: list[tuple[str, int, str]] = [
     ("solve pooling --set types.1.count=300 --set contract.rationing=true", 0, "quota"),
     (f"run recorded.toml {SHORT} --out recorded", 0, "recorded/report.html"),
     ("solve --set mbs.load=-1", 2, "mbs.load"),
+    ("inspect counts.csv.gz", 0, "pier"),
     ("run --check --out run", 0, "run/report.html"),
     (f"run {SHORT} --menu menu.csv --save-arrivals --out run --overwrite", 0, "run/arrivals.csv"),
     ("run run/scenario.toml --json", 0, '"verdict"'),
