@@ -38,7 +38,9 @@ class InformedBenchmark:
         orders = [
             (p, o, float(p.utilities(o.channels)[-1])) for p, o in zip(queue, options, strict=True)
         ]
-        return sold_in_turn(contract.menu, orders, contract.market.costs)
+        return sold_in_turn(
+            contract.menu, orders, contract.market.costs, contract.market.costs_each
+        )
 
     def note_belief(self, policy: object, rounds: int) -> None:
         if not self.beliefs or rounds >= 1.2 * self.beliefs[-1][0]:
