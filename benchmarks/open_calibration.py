@@ -73,10 +73,13 @@ def bursty(rng: Generator) -> Source | None:
     source = market(rng, (1, 20)) | {"demand": {}}
     contract = contract_of(source)
     mbs, channels = contract.market.mbs, contract.market.channels
+    if contract.refused > 0.001:  # the sum below knows nothing of second choices
+        return None
     buyers = [
-        (load, weight * contract.market.operators * terms.filled, terms.channels)
-        for load, weight, place in zip(*contract.nodes, strict=True)
-        if (terms := contract.types[place]).channels
+        (payoff.law.load, weight * terms.count, terms.channels)
+        for terms, members in zip(contract.types, contract.members, strict=True)
+        for payoff, weight in zip(*members, strict=True)
+        if terms.channels
     ]
 
     def excess(dispersion: float) -> float:

@@ -84,9 +84,13 @@ class Group(ABC):
     is_tied: bool  # whether the tie rule decided a rational operator's choice
     comparisons: int  # how many `gains` there are in all
 
-    is_a_type = True
     its = "its"  # the word that goes with its name
     labelled_by = "Type (its load, in users)"
+
+    @property
+    def short_name(self) -> str:
+        """What a table calls it; empty if its mean load must do."""
+        return self.name.removeprefix("type ")
 
     @property
     def label(self) -> float:

@@ -22,9 +22,16 @@ from .groups import Gains, Group
 class OptionGroup(Group):
     rivals: dict[str, np.ndarray]  # by the part of it that they are of; "" for the whole
 
-    is_a_type = False
     its = "their"
     labelled_by = "Channels meant for its load"
+
+    @property
+    def short_name(self) -> str:
+        if self.terms.load and not any(payoff.numbers for payoff in self.payoffs):
+            return ""
+        if len(self.payoffs) == 1:
+            return str(self.payoff)
+        return f"several, of mean load {self.terms.load:.4g}" if self.terms.load else "several"
 
     @property
     def label(self) -> float:

@@ -60,9 +60,9 @@ def run_notes(evidence: Evidence) -> list[str]:
 def _choice_notes(evidence: Evidence) -> list[str]:
     """On ties, lotteries and refusals."""
     model, posted, notes = evidence.model, evidence.ledger.posted.values(), []
-    if tied := [row.whole.name.removeprefix("type ") for row in evidence.rows if row.whole.is_tied]:
+    if tied := [row.whole.short_name for row in evidence.rows if row.whole.is_tied]:
         who = f"type{'s' * (len(tied) > 1)} {listed(tied)}"
-        if len(tied) > _MOST_NAMED or any(" " in name for name in tied):
+        if len(tied) > _MOST_NAMED or any(" " in name or not name for name in tied):
             who = f"the {counted(len(tied), 'type')} marked *"
         larger = "more channels" if evidence.words.in_channels else "the larger quantity"
         # Where only quotas part the types, a margin by itself may leave nothing to sell.

@@ -81,7 +81,7 @@ def _type_result(
         best_deviation_gain=max(each.incentives.value or 0.0 for each in found),
         decided_by_tie=group.is_tied,
         verdict=_verdict(counted, evidence),
-        label=group.name.removeprefix("type ") if group.is_a_type else "",
+        label=group.short_name,
         numbers=_numbers(group),
     )
 
