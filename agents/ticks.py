@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..market.arrivals.call_loops.choice import loops
 from ..market.arrivals.stations import Band, Meters, Stations
 from ..scenarios.schema.run_settings import MAX_ROUNDS
 from .mesa_support.guards import once_a_round
@@ -27,6 +28,8 @@ class Ticks:
         self._uavs = Stations(self._run.ticks)
         self._seated: list[Operator] = []
         self._band = Band(np.empty(0))
+        load = model.plan.total_load + model.manager.mbs_load
+        self._calls_a_round = self._run.ticks * model.config.demand.users.calls_a_tick(load)
         self._most_ahead = MAX_ROUNDS
         if not is_steady:
             self._most_ahead = min(_ROUNDS_AHEAD, 1 + _TURNS_AHEAD // max(1, model.plan.operators))
@@ -61,5 +64,7 @@ class Ticks:
         rounds_left = self._run.rounds - self.model.ledger.rounds
         if rounds_left <= 0:  # past its stated length, a model may be stepped for as long again
             rounds_left = self.model.ledger.rounds
+        if self._calls_a_round:
+            loops.expect(self._calls_a_round, rounds_left)
         self._uavs.open(self._band, min(rounds_left, self._most_ahead))
         return self.model.manager.open_station(self._run.ticks, rounds_left)

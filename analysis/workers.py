@@ -77,7 +77,7 @@ class Worker:
         return process.returncode
 
     def _start(self) -> subprocess.Popen[bytes]:
-        # The processes fill the cores already, so threads in the linear algebra would only compete.
+        # The processes fill the cores already, so threads, ours or a library's, would only compete.
         environment = os.environ | dict.fromkeys(_THREAD_LIMITS, "1")
         environment["PYTHONPATH"] = os.pathsep.join(map(str, sys.path))
         module, name = self._function.__module__, self._function.__name__

@@ -1,4 +1,4 @@
-"""Speed in short rounds, and against the release: python benchmarks/short_rounds.py
+"""Speed in short rounds: python benchmarks/short_rounds.py
 
 Times are CPU seconds, from building a model to its last round: the best of a few turns each.
 """
@@ -15,15 +15,10 @@ from typing import Any
 
 import numpy as np
 from baselines import PlainMarket
-from released import RELEASE, Player, player
+from timing import in_turns
 
 from uavmarket.agents import SpectrumMarket
 from uavmarket.scenarios import load_scenario
-
-
-def in_turns(*works: Callable[[], float], turns: int) -> list[float]:
-    tries = [[work() for work in works] for _ in range(turns)]
-    return [min(each) for each in zip(*tries, strict=True)]
 
 
 def show(work: str, rival: str, ours: float, theirs: float) -> None:
@@ -67,24 +62,6 @@ def against_plain_mesa(operators: int, rounds: int, turns: int) -> None:
     show(f"{operators:,} operators, {rounds:,} rounds of one tick", "plain Mesa", *times)
 
 
-def against_release(
-    players: list[Player], work: str, scenario: str, settings: dict[str, Any], turns: int = 7
-) -> None:
-    figures = []
-
-    def timed(play: Player) -> float:
-        seconds, rows = play(scenario, settings)
-        figures.append(rows)
-        return seconds
-
-    times = in_turns(*(partial(timed, play) for play in players), turns=turns)
-    ours, theirs = figures[:2]
-    if not all(np.allclose(ours[name], theirs[name], rtol=1e-12, atol=1e-9) for name in theirs):
-        raise SystemExit(f"{work}: the results differ")
-    length = f"{settings['run.rounds']:,} rounds of {settings['run.ticks']:,}"
-    show(f"{work}, {length}", "the release", *times)
-
-
 def saving(turns: int = 9) -> None:
     """Whole processes, so their time includes starting Python."""
 
@@ -105,12 +82,4 @@ if __name__ == "__main__":
     against_plain_mesa(10, 10_000, turns=5)
     against_plain_mesa(1000, 500, turns=3)
     against_plain_mesa(10_000, 200, turns=4)
-    with player() as now, player(RELEASE) as then:
-        compare = partial(against_release, [now, then])
-        for name in "logit", "estimator", "bandit":
-            settings = market(1000, 100, 10) | {"operators.behaviour": name}
-            compare(f"1,000 {name} operators", "light-load", settings)
-        for rounds, ticks in (1000, 1), (500, 10), (20, 5000):
-            compare("calls", "calls", {"run.rounds": rounds, "run.ticks": ticks})
-        compare("10 operators", "light-load", {"run.rounds": 100, "run.ticks": 10_000}, turns=40)
     saving()

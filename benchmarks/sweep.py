@@ -15,7 +15,7 @@ from pathlib import Path
 
 from uavmarket.agents import SpectrumMarket
 from uavmarket.analysis import validate
-from uavmarket.analysis.sweeps.local import usable_cores
+from uavmarket.market.arrivals.parallel.threads import usable_cores
 
 MARGINS = (0, 0.02, 0.05, 0.1)
 PRECISIONS = (10, 50, 200)

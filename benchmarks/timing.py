@@ -22,6 +22,12 @@ def side_by_side(*works: Callable[[], Any], turns: int = 5) -> list[tuple[float,
     return [min(each, key=lambda timed: timed[0]) for each in zip(*tries, strict=True)]
 
 
+def in_turns(*works: Callable[[], float], turns: int) -> list[float]:
+    """The least seconds that each reports, for works that time themselves."""
+    tries = [[work() for work in works] for _ in range(turns)]
+    return [min(each) for each in zip(*tries, strict=True)]
+
+
 def peak_megabytes(work: Callable[[], Any]) -> float:
     """The most memory that `work` has allocated at once, NumPy's arrays included."""
     tracemalloc.start()

@@ -7,6 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import NamedTuple, TypeVar
 
 from ...agents.model import SpectrumMarket
+from ...market.arrivals.parallel.threads import one_thread
 from ..validation.verdict import validate
 from .grid import RunKey, SweepGrid
 from .own_code import OwnCode
@@ -37,7 +38,8 @@ def perform(job: bytes) -> RunResult:
     try:
         scenario, seed, own_code = pickle.loads(job)
         model = SpectrumMarket(scenario, rng=seed, **pickle.loads(own_code))
-        model.run_model()
+        with one_thread():
+            model.run_model()
         result = validate(model)
     except Exception as error:
         return RunResult("error", error=" ".join(f"{type(error).__name__}: {error}".split()))

@@ -1,6 +1,5 @@
 """Runs jobs in worker processes on this machine."""
 
-import os
 import queue
 import sys
 from collections.abc import Generator
@@ -11,12 +10,6 @@ from .grid import RunKey
 from .jobs import Jobs, RunResult, as_finished, perform
 
 _ATTEMPTS = 3
-
-
-def usable_cores() -> int:
-    if sys.platform == "linux":
-        return len(os.sched_getaffinity(0))  # a batch system may grant only some of the machine's
-    return os.cpu_count() or 1
 
 
 def run_locally(jobs: Jobs, processes: int) -> Generator[tuple[RunKey, RunResult]]:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from ...agents.policies import PolicyFactory
 from ...agents.population import Behaviours
+from ...market.arrivals.parallel.threads import usable_cores
 from ...market.errors import InputError
 from ...market.problem import checked
 from ...scenarios.reading.loading import ScenarioSource
@@ -20,7 +21,7 @@ from .cluster import connected, run_on_cluster
 from .folder import open_folder
 from .grid import MAX_RUNS, Progress, make_grid
 from .jobs import job_for
-from .local import run_locally, usable_cores
+from .local import run_locally
 from .own_code import NO_CODE, OwnCode
 from .rows import results_frame
 from .summary import Summary

@@ -27,6 +27,13 @@ class Block(NamedTuple):
     squares: int
 
 
+def added(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The sum of two blocks' `busy`, which is left in the longer of them."""
+    shorter, longer = sorted((first, second), key=len)
+    longer[: len(shorter)] += shorter
+    return longer
+
+
 class Arrivals(Protocol):
     window: type[Window]
     dependence: Dependence
@@ -50,14 +57,14 @@ class Headcounts:
     def __init__(
         self, draw: Callable[[int], np.ndarray], dependence: Dependence | None = None
     ) -> None:
-        self._draw = draw
+        self.draw = draw
         self.dependence = dependence or Dependence()
 
     def next_piece(self, ticks: int) -> np.ndarray:
-        return self._draw(ticks)
+        return self.draw(ticks)
 
     def next_block(self, ticks: int, low: int, high: int) -> Block:
-        users = self._draw(ticks)
+        users = self.draw(ticks)
         histogram = np.bincount(users)
         busy = ticks_busy(histogram, len(histogram) - 1)
         # Serving n users adds 1 + 3 + ... + (2n - 1) = n² to the squares.

@@ -8,13 +8,14 @@ import math
 
 import numpy as np
 
-from .blocks import Block
+from .blocks import Block, added
+from .call_loops.by_numpy import in_progress
+from .call_loops.choice import loops
 from .dependence import Dependence
 from .sampling import StreamSeed, child_seed
 from .windows import CallWindow, Window
 
 _CALLS_AT_ONCE = 1 << 14
-_MARKS = 255  # the channels that one byte can tell apart
 _SETTLING = 12  # mean call lengths before the first tick, after which the empty start is forgotten
 
 
@@ -37,23 +38,23 @@ class CallStream:
     def next_piece(self, ticks: int) -> np.ndarray:
         first, last, channels = self._advance(ticks)
         width = len(self._ends)
-        changes = _in_progress(channels * ticks + first, channels * ticks + last, width * ticks)
+        changes = in_progress(channels * ticks + first, channels * ticks + last, width * ticks)
         return changes.astype(bool).reshape(width, ticks).T
 
     def next_block(self, ticks: int, low: int, high: int) -> Block:
         # Each stride goes over every channel, so it should bring at least as many calls.
         stride = max(1, int(max(_CALLS_AT_ONCE, len(self._ends)) / max(self._rate, 1.0)))
-        users, served, busy = [], [], np.zeros(0, dtype=np.int64)
+        users = np.empty(ticks, dtype=np.int64)
+        served = np.empty(ticks, dtype=np.int64)
+        busy = np.zeros(0, dtype=np.int64)
         for done in range(0, ticks, stride):
             length = min(stride, ticks - done)
-            first, last, channels = self._advance(length)
-            band = (channels >= low) & (channels < high)
-            users.append(_in_progress(first, last, length))
-            served.append(_in_progress(first[band], last[band], length))
-            earlier, busy = busy, np.bincount(channels, last - first, len(self._ends)).astype(int)
-            busy[: len(earlier)] += earlier
-        in_band = np.concatenate(served)
-        return Block(np.concatenate(users), busy, int(in_band.sum()), int(in_band @ in_band))
+            part = slice(done, done + length)
+            calls = self._advance(length)
+            users[part], served[part], more = loops.count_calls(*calls, length, low, high)
+            busy = added(busy, more)
+        busy = added(busy, np.zeros(len(self._ends), dtype=np.int64))
+        return Block(users, busy, int(served.sum()), int(served @ served))
 
     def _advance(self, ticks: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For every call seen in the next ticks: its first tick, its last plus one, its channel."""
@@ -65,7 +66,7 @@ class CallStream:
         starts, ends = starts[order], ends[order]
 
         (old,) = np.nonzero(self._ends >= self._now)
-        channels = _lowest_free(starts, ends, self._ends)
+        channels = loops.lowest_free(starts, ends, self._ends)
         first = np.concatenate((np.zeros(len(old), dtype=np.int64), tick))
         last = np.minimum(np.concatenate((self._ends[old], ends)), self._now + ticks)
         opened = max(0, channels.max(initial=-1) + 1 - len(self._ends))
@@ -73,37 +74,3 @@ class CallStream:
         np.maximum.at(self._ends, channels, ends)
         self._now += ticks
         return first, last.astype(np.int64) - (self._now - ticks), np.concatenate((old, channels))
-
-
-def _lowest_free(starts: np.ndarray, ends: np.ndarray, busy_until: np.ndarray) -> np.ndarray:
-    """The channel of each call, given in the order of their starts.
-
-    Channel by channel, from the lowest: whenever it falls free, it takes the next call that no
-    lower one has taken. That is one search for a zero byte a call, and no queue of events.
-    """
-    calls = len(starts)
-    following = starts.searchsorted(ends, "right").data
-    free_from = starts.searchsorted(busy_until, "right")
-    (usable,) = np.nonzero(free_from < calls)
-    row = np.concatenate((usable, len(busy_until) + np.arange(calls)))
-    firsts = np.concatenate((free_from[usable], np.zeros(calls, dtype=np.int64)))
-
-    channels, taken = np.full(calls, -1), bytearray(calls)
-    find, waiting, done = taken.find, 0, 0
-    while (waiting := find(0, waiting)) >= 0:
-        for mark, call in enumerate(firsts[done : done + _MARKS].tolist(), 1):
-            while (call := find(0, call)) >= 0:
-                taken[call] = mark
-                call = following[call]
-            if done + mark > len(usable) and find(0, waiting) < 0:
-                break
-        marks = np.frombuffer(taken, dtype=np.uint8)
-        (fresh,) = np.nonzero((marks > 0) & (channels < 0))
-        channels[fresh] = row[done:][marks[fresh] - 1]
-        done += _MARKS
-    return channels
-
-
-def _in_progress(first: np.ndarray, last: np.ndarray, ticks: int) -> np.ndarray:
-    changes = np.bincount(first, minlength=ticks + 1) - np.bincount(last, minlength=ticks + 1)
-    return changes[:ticks].cumsum()

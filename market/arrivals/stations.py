@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..payoffs import Payoff
-from .blocks import Arrivals
+from .blocks import Arrivals, Block, added
+from .parallel.batches import map_blocks
 from .windows import CELLS_AT_ONCE, Window
 
 SHORT_CELLS = 2048  # of a station in a round; beyond that, a block's fixed cost no longer matters
@@ -99,19 +100,24 @@ class Stations:
         highs = self._band.high.tolist()
         lows = [0] * len(highs) if self._band.low is None else self._band.low.tolist()
         users = np.empty((ticks, len(highs)), dtype=np.int64) if keep_users else None
-        sums, busy = [], []
-        for place, stream in enumerate(self._streams):
-            block = stream.next_block(ticks, lows[place], highs[place])
-            worth, squares = block.served, block.squares
-            if payoffs:
-                counts = np.bincount(block.users)
-                by_count = payoffs[place].in_a_tick(np.arange(len(counts)), highs[place])
-                worth, squares = counts @ by_count, counts @ by_count**2
-            sums.append((sum(block.busy.tolist()), block.served, worth, squares))
-            busy.append(_added(self._busy[place], block.busy) if self._busy else block.busy)
+
+        def summary(place: int, block: Block) -> tuple[np.ndarray, int, int, np.ndarray | None]:
+            """All that is kept of a block. Several threads may call this at once."""
             if users is not None:
                 users[:, place] = block.users
-        self._busy = busy
+            counts = np.bincount(block.users) if payoffs else None
+            return block.busy, block.served, block.squares, counts
+
+        sums, so_far = [], []
+        summaries = map_blocks(summary, self._streams, ticks, lows, highs)
+        for place, (busy, served, squares, counts) in enumerate(summaries):
+            worth = served
+            if counts is not None:
+                by_count = payoffs[place].in_a_tick(np.arange(len(counts)), highs[place])
+                worth, squares = counts @ by_count, counts @ by_count**2
+            sums.append((sum(busy.tolist()), served, worth, squares))
+            so_far.append(added(self._busy[place], busy) if self._busy else busy)
+        self._busy = so_far
         if sums:
             self._sums += np.array(sums).T
         return users
@@ -150,9 +156,3 @@ class Stations:
         by_tick = np.array((users, served, worth, worth * worth))
         sums = by_tick.reshape(4, rounds, self._ticks, stations).sum(axis=2)
         self._metered = list(sums.swapaxes(0, 1)[::-1])
-
-
-def _added(first: np.ndarray, second: np.ndarray) -> np.ndarray:
-    shorter, longer = sorted((first, second), key=len)
-    longer[: len(shorter)] += shorter
-    return longer

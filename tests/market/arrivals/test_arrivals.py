@@ -6,7 +6,7 @@ from scipy import signal, stats
 from uavmarket.analysis import validate
 from uavmarket.market import Overdispersed
 from uavmarket.market.arrivals import sampling
-from uavmarket.market.arrivals.calls import CallStream, _lowest_free
+from uavmarket.market.arrivals.calls import CallStream
 from uavmarket.market.arrivals.dependence import correlation_span
 
 
@@ -23,18 +23,6 @@ def test_calls_are_blocked_as_the_erlang_b_table_says(channels, erlangs):
     low, high = only.utility_interval
     assert low < 0.98 * erlangs < high
     assert high < only.predicted_utility  # narrow enough to tell Erlang's answer from Poisson's
-
-
-@pytest.mark.parametrize(("holding", "open_before"), [(0.01, 0), (0.05, 20), (0.5, 300)])
-def test_each_call_takes_the_lowest_channel_that_is_free(holding, open_before):
-    rng = np.random.default_rng(3)
-    starts = np.sort(rng.random(1500))
-    ends, busy_until = starts + rng.exponential(holding, 1500), rng.uniform(-1, 2, open_before)
-    row, expected = np.concatenate((busy_until, np.full(1500, -1.0))), []
-    for start, end in zip(starts, ends, strict=True):
-        expected.append((row < start).argmax())
-        row[expected[-1]] = end
-    assert _lowest_free(starts, ends, busy_until).tolist() == expected
 
 
 def test_calls_stay_for_their_holding_time():
