@@ -5,7 +5,8 @@ The figures are means over the recorded ticks. No law enters them, so they need 
 
 import weakref
 from collections import Counter
-from dataclasses import asdict, astuple, dataclass
+from dataclasses import asdict, astuple, dataclass, replace
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -13,7 +14,9 @@ import numpy as np
 from ..market.contract import Contract
 from ..market.laws import Law, Observed, Poisson
 from ..market.menu import STAY_OUT, Option
+from ..market.payoffs import Payoff
 from ..market.solver import best_contract
+from ..market.words import Words
 from ..scenarios.planning.beliefs import believed_markets
 from ..scenarios.planning.own_menu import given_contract
 from ..scenarios.planning.plan import Plan
@@ -26,7 +29,7 @@ _ARRIVALS = 20_000  # in all those queues together
 
 @dataclass(frozen=True)
 class Yield:
-    """Users served a tick. `profit` is that of all operators together."""
+    """Per tick. `profit` is that of all operators together."""
 
     revenue: float
     welfare: float
@@ -52,6 +55,7 @@ class Trial:
 class Holdout:
     trials: tuple[Trial, ...]  # each menu on the earlier part, and then on the later
     knife_edge: bool  # prices leave no margin
+    words: Words
 
     @classmethod
     def of(cls, plan: Plan) -> Self | None:
@@ -75,23 +79,26 @@ class Holdout:
                 for part, counts in parts.items()
             ),
             not scenario.contract.margin,
+            plan.words,
         )
 
     def to_list(self) -> list[dict[str, Any]]:
         return [asdict(trial) for trial in self.trials]
 
     def table(self) -> Table:
-        rows = []
+        rows, words = [], self.words
         for name, (earlier, later) in self._by_menu().items():
             for where, money, informed in (
                 ("as predicted", earlier.predicted, None),
                 ("on the earlier part", earlier.as_planned, earlier.informed),
                 ("on the later part", later.as_planned, later.informed),
             ):
-                cells = [f"{value:z.2f}" for value in astuple(money)]
-                rows.append([name, where, *cells, f"{informed.revenue:z.2f}" if informed else "-"])
-        caption = "Menus designed on the earlier part of the trace, in users served a tick"
-        headers = ["menu", "", "revenue", "welfare", "operators' profit", "revenue if informed"]
+                cells = [words.money(value, 2) for value in astuple(money)]
+                cells.append(words.money(informed.revenue, 2) if informed else "-")
+                rows.append([name, where, *cells])
+        caption = f"Menus designed on the earlier part of the trace, in {words.unit}"
+        headers = ["menu", "", words.revenue, "welfare", "operators' profit"]
+        headers.append(f"{words.revenue} if informed")
         return Table(caption, headers, rows)
 
     @property
@@ -99,19 +106,21 @@ class Holdout:
         """What the paper's assumption costs on the part that the manager never saw."""
         fitted, poisson = (self._by_menu()[name][1] for name in ("fitted", "Poisson"))
 
+        money = partial(self.words.money, digits=2)
+
         def outcome(trial: Trial) -> str:
             return (
-                f"a welfare of {trial.as_planned.welfare:z.2f} where it predicts "
-                f"{trial.predicted.welfare:z.2f}, and leaves the operators a profit of "
-                f"{trial.as_planned.profit:z.2f}"
+                f"a welfare of {money(trial.as_planned.welfare)} where it predicts "
+                f"{money(trial.predicted.welfare)}, and leaves the operators a profit of "
+                f"{money(trial.as_planned.profit)}"
             )
 
         return (
             f"On the later part, the Poisson menu yields {outcome(poisson)}. The menu fitted to "
             f"the earlier counts yields {outcome(fitted)}. If the operators were informed (knew "
-            "their later counts, and chose by them), revenue would be "
-            f"{poisson.informed.revenue:z.2f} with the Poisson menu and "
-            f"{fitted.informed.revenue:z.2f} with the fitted one"
+            f"their later counts, and chose by them), {self.words.revenue} would be "
+            f"{money(poisson.informed.revenue)} with the Poisson menu and "
+            f"{money(fitted.informed.revenue)} with the fitted one"
         ) + (
             "; without a contract.margin, a slight change in demand can turn a buyer away."
             if self.knife_edge
@@ -142,9 +151,9 @@ def _trial(plan: Plan, menu: str, cycle: list[Contract], part: str, counts: Trac
     laws = {name: Observed.of(float(c.mean()), c) for name, c in counts.columns.items()}
     mbs, figures = counts.find("mbs"), []
     for contract, rounds in Counter(cycle).items():
-        types = contract.market.types
-        real: list[Law] = [laws[seat.column or ""] for seat in plan.seats]
-        beliefs = [types[plan.type_of(seat)].law.at(seat.actual_load) for seat in plan.seats]
+        payoffs = contract.market.payoffs
+        beliefs = [payoffs[plan.type_of(seat)].at(seat.actual_load) for seat in plan.seats]
+        real = [payoffs[plan.type_of(s)].meeting(laws[s.column or ""]) for s in plan.seats]
         station = laws[mbs] if mbs else Poisson(contract.market.mbs.load)
         earned = [_earnings(contract, guides, real, station) for guides in (beliefs, real)]
         figures += [np.array(earned)] * rounds
@@ -153,26 +162,30 @@ def _trial(plan: Plan, menu: str, cycle: list[Contract], part: str, counts: Trac
     return Trial(menu, part, Yield(revenue, welfare, welfare - revenue), planned, informed)
 
 
-def _earnings(contract: Contract, guides: list[Law], real: list[Law], mbs: Law) -> np.ndarray:
+def _earnings(contract: Contract, guides: list[Payoff], real: list[Payoff], mbs: Law) -> np.ndarray:
     """Revenue, welfare and profit, if operators choose by one law but meet another."""
-    menu, channels = contract.menu, contract.market.channels
-    served = {law: law.utilities(channels) for law in {mbs, *real}}
-    best = {law: menu.best(law) for law in set(guides)}
-    wishes, utilities = [best[law] for law in guides], [served[law] for law in real]
-    contested = menu.stock or sum(option.channels for option in wishes) > channels
-    queues = min(_QUEUES, _ARRIVALS // len(real) + 1) if contested else 1
+    menu, market = contract.menu, replace(contract.market, mbs=mbs)
+    worth = {payoff: payoff.utilities(menu[-1].channels) for payoff in set(real)}
+    best = {payoff: menu.best(payoff) for payoff in set(guides)}
+    wishes, utilities = [best[payoff] for payoff in guides], [worth[payoff] for payoff in real]
+
+    def fits(channels: int, payments: float) -> bool:
+        return channels <= market.channels and market.affords(payments)
+
+    all_fit = fits(sum(wish.channels for wish in wishes), sum(wish.price for wish in wishes))
+    queues = 1 if all_fit and not menu.stock else min(_QUEUES, _ARRIVALS // len(real) + 1)
     generator, totals = np.random.default_rng(0), np.zeros(3)
     for _ in range(queues):
         on_offer, sales, sold, paid, utility = menu, Counter[Option](), 0, 0.0, 0.0
         for at in generator.permutation(len(real)).tolist():
             option = wishes[at] if wishes[at] in on_offer.places else on_offer.best(guides[at])
-            if sold + option.channels > channels:
+            if not fits(sold + option.channels, paid + option.price):
                 option = STAY_OUT
             sales[option] += 1
             if sales[option] == menu.stock.get(option):
                 on_offer = on_offer.without(option)
             sold, paid = sold + option.channels, paid + option.price
             utility += utilities[at][option.channels]
-        cost = served[mbs][channels] - served[mbs][channels - sold]
+        cost = market.costs[sold] + sum(n * market.costs_each[w] for (w, _), n in sales.items())
         totals += paid - cost, utility - cost, utility - paid
     return totals / queues

@@ -14,8 +14,6 @@ from .menu import Menu, Option
 from .payoffs import Payoff
 from .problem import Goal, Market, Objective
 from .quotas import Lottery, Part, lotteries, quotas_for, served_in_turn
-from .supply import Supply
-from .words import Words
 
 FORMAT = 1
 PROVED = 1e-6  # of the market's scale; a contract this close to a bound is optimal
@@ -94,7 +92,7 @@ class BaseContract(ABC):
             "notes": list(self.notes),
         }
         market = self.market
-        if not getattr(market, "supply", Supply()).is_stated:
+        if not market.supply.is_stated:
             return found
         for row in (*found["options"], *found["types"]):
             row |= market.words.extras(Option(row["channels"], row["price"]))
@@ -105,7 +103,7 @@ class BaseContract(ABC):
         headers, rows = self.table()
         widths = [max(10, 2 + max(map(len, column))) for column in zip(headers, *rows, strict=True)]
         lines = ["".join(map(str.rjust, row, widths)) for row in (headers, *rows)]
-        words = getattr(self.market, "words", Words())
+        words = self.market.words
         sold = f"{round(self.channels_sold, 2)} channels"
         if not words.in_channels:
             sold = f"A quantity of {words.amount(self.channels_sold):.6g}"

@@ -17,7 +17,7 @@ from .errors import InputError
 from .menu import Menu, choice_shares
 from .open_markets import mistakes
 from .open_markets.contract import OpenContract
-from .problem import MAX_LOAD, MAX_PRECISION, Market, checked
+from .problem import MAX_MONEY, MAX_PRECISION, Market, checked
 from .queues import mean_holdings
 from .solver import best_contract
 
@@ -34,7 +34,8 @@ class LogitOutcome:
 
     `exact` is false when a large market may ask for more channels than there are: the revenue then
     supposes that an oversubscribed round sells every channel, and fills orders pro rata. It is also
-    false with quotas, where shares and revenue are means over many random orders.
+    false with quotas, where shares and revenue are means over many random orders; and where
+    mistakes could overrun a budget, which the revenue does not allow for.
     """
 
     contract: BaseContract
@@ -84,21 +85,25 @@ def _of_fixed_population(
     market: Market, menu: Menu, precision: float
 ) -> tuple[np.ndarray, float, bool]:
     """Each type's shares, the revenue, and whether those are exact."""
+    kept = menu.prices - market.costs_each[menu.channels]
+    is_within_budget = bool(market.affords(sum(market.counts) * menu.prices.min()))
     if menu.stock:
         counts = np.array(market.counts)
         profits = np.array([menu.profits(payoff) for payoff in market.payoffs])
         held, sold = mean_holdings(menu, counts, profits, precision, market.channels)
-        revenue = held.sum(axis=0) @ menu.prices - market.costs[sold].mean()
+        revenue = held.sum(axis=0) @ kept - market.costs[sold].mean()
         return held / counts[:, None], revenue, False
     shares = np.array([choice_shares(menu, payoff, precision) for payoff in market.payoffs])
+    if not market.is_shared:
+        return shares, float(market.counts @ shares @ kept), is_within_budget
     chances, payments = total_orders(market, menu, shares)
     exact = bool(chances[market.channels + 1 :].sum() <= _NEGLIGIBLE)
     if not exact and math.prod(n + 1 for n in market.counts) <= _MOST_QUEUES:
-        return shares, _rationed_revenue(market, menu, shares), True
+        return shares, _rationed_revenue(market, menu, shares, kept), is_within_budget
     asked = np.arange(len(chances))
     sold = np.minimum(asked, market.channels)
     revenue = payments @ (sold / np.maximum(asked, 1)) - chances @ market.costs[sold]
-    return shares, float(revenue), exact
+    return shares, float(revenue), exact and is_within_budget
 
 
 @dataclass(frozen=True)
@@ -127,7 +132,7 @@ def recommend_margin(
     Args:
         contract: gives the market, which is solved again for each margin.
         precision: as for `logit_outcome`.
-        margins: the margins to try.
+        margins: the margins to try. By default they run from 0 to 0.3 times the payoffs' scale.
 
     Returns:
         The best `margin`, its `revenue`, and the `outcomes` of all that were tried.
@@ -135,19 +140,25 @@ def recommend_margin(
     _check_informed(contract)
     if not len(margins):
         raise InputError("margins is empty: give at least one margin to try")
+    if margins is MARGINS:
+        margins = [margin * contract.market.scale for margin in MARGINS]
     outcomes = tuple(
         logit_outcome(best_contract(contract.market, replace(contract.goal, margin=m)), precision)
-        for m in sorted(checked("margin", margin, 0, MAX_LOAD) for margin in margins)
+        for m in sorted(checked("margin", margin, 0, MAX_MONEY) for margin in margins)
     )
     best = max(outcomes, key=lambda outcome: outcome.revenue)
     return MarginAdvice(best.margin, best.revenue, outcomes)
 
 
 def total_orders(market: Market, menu: Menu, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each total W asked for, its probability and E[payments; W], by convolution."""
+    """For each total W asked for, its probability and E[payments; W], by convolution.
+
+    The payments are net of the cost of each sale.
+    """
+    kept = menu.prices - market.costs_each[menu.channels]
     chances, payments = np.ones(1), np.zeros(1)
     for count, row in zip(market.counts, shares, strict=True):
-        one, pays = np.bincount(menu.channels, row), np.bincount(menu.channels, row * menu.prices)
+        one, pays = np.bincount(menu.channels, row), np.bincount(menu.channels, row * kept)
         for _ in range(count):
             payments = np.convolve(payments, one) + np.convolve(chances, pays)
             chances = np.convolve(chances, one)
@@ -156,7 +167,7 @@ def total_orders(market: Market, menu: Menu, shares: np.ndarray) -> tuple[np.nda
     return chances, payments
 
 
-def _rationed_revenue(market: Market, menu: Menu, shares: np.ndarray) -> float:
+def _rationed_revenue(market: Market, menu: Menu, shares: np.ndarray, kept: np.ndarray) -> float:
     """Expected revenue when operators queue in random order, and an order too large is refused.
 
     `ahead[queue][W]` is the revenue still to come with W channels sold and `queue[t]` operators
@@ -165,7 +176,7 @@ def _rationed_revenue(market: Market, menu: Menu, shares: np.ndarray) -> float:
     sold = np.arange(market.channels + 1)
     after = sold + menu.channels[:, None]
     fits = after <= market.channels
-    after, paid = np.where(fits, after, sold), fits * menu.prices[:, None]
+    after, paid = np.where(fits, after, sold), fits * kept[:, None]
     queues = itertools.product(*(range(n + 1) for n in market.counts))
     ahead = {next(queues): -market.costs}
     for queue in queues:

@@ -1,6 +1,6 @@
 """Small random markets with payoffs of their own, and their answers by trying everything.
 
-Formulas are worked out by Python's `eval`, a number at a time, so no code is shared with the product.
+Formulas are worked out by Python's `eval`, a number at a time. No code is the product's.
 """
 
 import itertools
@@ -36,7 +36,9 @@ def random_scenario(seed):
     buys, draws, names = rng.random() < 0.4, rng.random() < 0.4, "ab"[: one_of([1, 1, 2])]
     shapes = SHAPES[:-1] + WITH_USERS[:1] * draws if buys else SHAPES + WITH_USERS * 3 * draws
     signs = ["-", "-"] if buys else ["+", one_of(["+", "-"])]
-    terms = [f"{sign} {name} * ({one_of(shapes)})" for sign, name in zip(signs, names, strict=False)]
+    terms = [
+        f"{sign} {name} * ({one_of(shapes)})" for sign, name in zip(signs, names, strict=False)
+    ]
     if rng.random() < 0.3:
         terms.append(f"- 0.3 * ({one_of(SHAPES[:-1])})")
     payoffs = {"operator": " ".join(terms), "step": one_of([1, 1, 0.5])}

@@ -8,8 +8,6 @@ import numpy as np
 from ..contract import PROVED, BaseContract, Contract
 from ..menu import TIE
 from ..problem import Goal, Market
-from ..supply import Supply
-from ..words import Words
 
 Best = Callable[[Goal], Contract]
 
@@ -104,7 +102,7 @@ def _is_much_more(value: float, contract: Contract) -> bool:
 def gap_notes(contract: BaseContract, about_the_bound: str) -> list[str]:
     if contract.optimal or contract.bound is None:
         return []
-    gap, words = contract.bound - contract.value, getattr(contract.market, "words", Words())
+    gap, words = contract.bound - contract.value, contract.market.words
     share = f", or {100 * gap / contract.value:.2g}%," if 0 < 2 * gap < contract.value else ""
     return [
         f"This is the best menu found, and is not proved optimal. No menu has a "
@@ -116,9 +114,8 @@ def gap_notes(contract: BaseContract, about_the_bound: str) -> list[str]:
 def why_no_sale_pays(contract: BaseContract, gains: np.ndarray) -> str:
     """Empty if one operator, served alone, could add the margin to the cost of its channels."""
     market, margin, sizes = contract.market, contract.margin, np.arange(1, gains.shape[1] + 1)
-    costs, supply = market.costs, getattr(market, "supply", Supply())
-    each = market.costs_each[sizes] if supply.cost_each else 0.0
-    surplus = (gains.cumsum(axis=1) - costs[sizes] - each).max()
+    costs, supply = market.costs, market.supply
+    surplus = (gains.cumsum(axis=1) - costs[sizes] - market.costs_each[sizes]).max()
     if surplus <= PROVED * supply.scale and supply.is_stated:
         if supply.buys:
             return (

@@ -12,7 +12,6 @@ from ..contract import BaseContract, Contract
 from ..laws import running_total
 from ..menu import STAY_OUT, TIE, Option
 from ..problem import Goal, Market
-from ..words import Words
 from .assignment import EQUALLY_GOOD
 
 
@@ -29,7 +28,7 @@ class Sale:
     def of(cls, contract: BaseContract, terms: str = "") -> Self:
         """By default, the terms say what the menu is best for."""
         if not terms:
-            objective = getattr(contract.market, "words", Words()).objective(contract.objective)
+            objective = contract.market.words.objective(contract.objective)
             terms = f"the best menu {'' if contract.optimal else 'found '}for {objective}"
             terms += ", if types may be split" if contract.goal.rationing else ""
             terms += "; has quotas" if contract.menu.stock else ""

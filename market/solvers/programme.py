@@ -19,10 +19,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import Bounds, LinearConstraint, isotonic_regression, linprog, milp
+from scipy.optimize import Bounds, LinearConstraint, isotonic_regression, linprog
 
 from ..laws import running_total
 from ..problem import Goal
+from .highs import minimised
 from .ordered_types import Rows
 from .paths import sellers_surplus
 
@@ -82,7 +83,9 @@ def exact(
     if size > MOST_EXACT:
         return None, np.inf
     programme, nodes = _Programme(rows, goal, low, high), NODE_WORK // max(size, 1_000)
-    for presolve in (True, False):
+    sizes, bound = None, np.inf
+    # With stated payoffs, HiGHS is several times quicker without it anyway.
+    for presolve in (False,) if rows.market.supply.is_stated else (True, False):
         sizes, bound = programme.exact(barred, nodes, presolve)
         if bound >= known - _ROUGH:
             return sizes, bound
@@ -181,12 +184,13 @@ class _Programme:
         whole[self._open : self._open + count] = False
         whole[self._open + count : len(self._most)] = not self._is_convex
         most: Any = np.pad(self._most, (0, extras), constant_values=1)
-        solved = milp(
+        solved = minimised(
             np.pad(self._objective, (0, extras)),
+            nodes,
+            presolve,
             constraints=constraints,
             integrality=whole,
             bounds=Bounds(0, most),
-            options={"mip_rel_gap": 0, "node_limit": nodes, "presolve": presolve},
         )
         if solved.status == 2:  # infeasible
             return None, -np.inf

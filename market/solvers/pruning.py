@@ -28,6 +28,7 @@ from .paths import Paths, sellers_surplus
 MOST_CELLS = 1_000_000_000  # two bytes each; the paper's own problem never has as many
 _MOST_WIDE_CELLS = 100_000_000  # where totals go beyond an MBS's channels, and a layer is larger
 _FEW_CELLS = 3_000_000
+_PRICES = 200
 _NARROWINGS = 28  # of a range of prices of 1
 
 
@@ -60,7 +61,15 @@ def best_of_any_shape(sack: Knapsack) -> Found:
     """The best rising assignment, where neither worth nor cost need be as in the paper."""
     bids, asks = np.diff(sack.values) / sack.counts[:, None], np.diff(sack.costs)
     prices = min(0.0, asks.min()), max(1.0, bids.max())
-    return _best_by_paths(sack, [0] * len(sack.counts), 0.0, prices)
+    found = _best_by_paths(sack, [0] * len(sack.counts), 0.0, prices)
+    if found.bound == found.value:
+        return found
+    # Where the cost is not convex, each total is best bounded at a price of its own.
+    paths, totals = Paths(sack), np.arange(len(sack.costs))
+    gross = np.full(len(totals), np.inf)
+    for price in np.unique(np.quantile(asks, np.linspace(0, 1, _PRICES))).tolist():
+        np.minimum(gross, paths.peak(price) + price * totals, out=gross)
+    return found._replace(bound=min(found.bound, float((gross - sack.costs).max())))
 
 
 def _best_by_type(sack: Knapsack) -> Found:

@@ -26,7 +26,7 @@ from uavmarket.market.laws import Observed
 from uavmarket.market.problem import Goal, Market
 from uavmarket.market.schemes import compare_schemes
 from uavmarket.market.solver import best_contract, solve
-from uavmarket.market.solvers import any_demand, ordered_types, programme, pruning
+from uavmarket.market.solvers import any_demand, highs, ordered_types, programme, pruning
 from uavmarket.market.solvers.methods import Solver
 
 TEN = (list(range(1, 11)), [1] * 10, 200, 120)
@@ -230,14 +230,14 @@ def test_a_bad_keyword_is_named(keys):
 @pytest.mark.parametrize("is_always_wrong", [False, True])
 def test_no_proof_rests_on_a_wrong_report_of_infeasibility(is_always_wrong, monkeypatch):
     market, goal = recorded_market(4, 30), Goal(margin=0.05)
-    truth, milp = any_demand._best(market, goal).contract, programme.milp
+    truth, milp = any_demand._best(market, goal).contract, highs.milp
 
     def wrong(*arguments, options, **more):
         if is_always_wrong or options["presolve"]:
             return SimpleNamespace(status=2)
         return milp(*arguments, options=options, **more)
 
-    monkeypatch.setattr(programme, "milp", wrong)
+    monkeypatch.setattr(highs, "milp", wrong)
     found = any_demand._best(market, goal).contract
     assert truth.optimal and found.optimal != is_always_wrong
     assert_honest(found, truth.revenue)

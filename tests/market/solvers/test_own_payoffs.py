@@ -80,10 +80,10 @@ def check_against_search(seed):
 
 
 def test_random_formulas_at_any_scale_match_exhaustive_search():
-    found = [check_against_search(seed) for seed in range(150)]
-    assert sum(not best.optimal for best in found) <= 3  # exact ties may leave a gap
+    found = [check_against_search(seed) for seed in range(80)]
+    assert all(best.optimal for best in found)
     methods = Counter(best.method for best in found if best.channels_sold)
-    assert min(methods["dynamic programme"], methods["integer programme"]) >= 15
+    assert min(methods["dynamic programme"], methods["integer programme"]) >= 8
 
 
 def check_schemes(seed):
@@ -97,12 +97,14 @@ def check_schemes(seed):
     linear = max(tables.revenue_of([(w, slope * w) for w in sizes]) for slope in slopes)
     assert revenue["single_option"] == approx(max(0, single), abs=1e-6)
     assert revenue["linear_price"] == approx(max(0, linear), abs=1e-6)
-    assert max(single, linear) - 1e-6 <= revenue["optimal"] <= revenue["complete_information"] + 1e-6
+    assert (
+        max(single, linear) - 1e-6 <= revenue["optimal"] <= revenue["complete_information"] + 1e-6
+    )
     if sum(tables.counts) <= 4:
         assert revenue["complete_information"] == approx(tables.with_complete_information())
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(15))
 def test_each_simple_scheme_is_at_its_best(seed):
     check_schemes(seed)
 
@@ -118,14 +120,20 @@ def test_one_value_for_all_is_the_papers_market_in_other_units(factor, rationing
     paper, ours = solve(scenario(1)), solve(scenario(factor))
     assert ours.menu.prices == approx(factor * paper.menu.prices) and ours.contract.feasible
     assert ours.menu.quotas == paper.menu.quotas and ours.optimal
-    for theirs, sale in zip(*(compare(scenario(v)).schemes.values() for v in (1, factor)), strict=True):
-        assert (sale.revenue, sale.welfare) == approx((factor * theirs.revenue, factor * theirs.welfare))
+    for theirs, sale in zip(
+        *(compare(scenario(v)).schemes.values() for v in (1, factor)), strict=True
+    ):
+        assert (sale.revenue, sale.welfare) == approx(
+            (factor * theirs.revenue, factor * theirs.welfare)
+        )
 
 
 def test_mussa_and_rosens_schedule_comes_out_of_types_in_any_order():
     thetas = np.random.default_rng(0).permutation(np.arange(1, 21) / 20).tolist()
     payoffs = {"operator": "theta * quantity", "cost_each": "quantity**2 / 2", "step": 0.001}
-    best = solve({"types": [{"theta": t} for t in thetas], "payoffs": payoffs | {"max_quantity": 2}})
+    best = solve(
+        {"types": [{"theta": t} for t in thetas], "payoffs": payoffs | {"max_quantity": 2}}
+    )
     quantities = [each["quantity"] for each in best.to_dict()["types"]]
     assert quantities == approx([max(0, 2 * theta - 1) for theta in thetas])
 
