@@ -30,6 +30,12 @@ def serve(
             metavar="ADDRESS", help="The proxy's IP address, if not this computer. May be repeated."
         ),
     ] = None,
+    new_secret: Annotated[
+        bool,
+        typer.Option(
+            "--new-secret", help="Replace the secret, and sign out every browser. No data is lost."
+        ),
+    ] = False,
 ) -> None:
     """Host the explorer, and games for students' phones."""
     from ..classroom.web.addresses import is_loopback
@@ -38,7 +44,7 @@ def serve(
     from ..scenarios import load_scenario
 
     scenarios = [load_scenario(name) for name in scenario or []]
-    server = Server(host, port, data, scenarios, Proxy.of(public_url, proxy or []))
+    server = Server(host, port, data, scenarios, Proxy.of(public_url, proxy or []), new_secret)
     if public_url:
         reach = f"Students join at {server.origin}/\nThe proxy should pass to {server.own_origin}"
     elif origins := server.room_origins():
@@ -50,6 +56,10 @@ def serve(
         )
     else:
         reach = "This computer is on no network yet. Join the room's Wi-Fi, or start a hotspot."
+    if new_secret:
+        print(
+            "The old secret no longer works. Leave out --new-secret next time, to keep this one.\n"
+        )
     print(
         "Open this link to run a game. It holds your secret, so keep it off the projector.\n\n"
         f"    {server.instructor_link}\n\n"

@@ -7,6 +7,7 @@ import httpx
 from uavmarket.classroom.games import GAMES
 
 PATIENCE = 90  # seconds. Nothing should take a tenth of that, even on a busy machine.
+_UNVERIFIED = httpx.create_ssl_context(verify=False)  # one for all, since each is slow to make
 
 
 class Site:
@@ -15,10 +16,14 @@ class Site:
     def __init__(self, link, stack):
         self.link, self.origin, self._stack = link, link.partition("/signin")[0], stack
         self.instructor = self.visitor()
-        self.instructor.get(link)
+        self.secret = link.partition("secret=")[2]
+        self.sign_in(self.instructor)
+
+    def sign_in(self, client):
+        return client.post("/api/signin", json={"secret": self.secret})
 
     def visitor(self, cookies=None):
-        options = {"timeout": PATIENCE, "verify": False, "trust_env": False}
+        options = {"timeout": PATIENCE, "verify": _UNVERIFIED, "trust_env": False}
         client = httpx.Client(base_url=self.origin, cookies=cookies, **options)
         return self._stack.enter_context(client)
 
@@ -29,6 +34,10 @@ class Site:
     def command(self, code, action, number=0, **more):
         body = {"action": action, "number": number} | more
         return self.instructor.post(f"/api/teach/{code}", json=body)
+
+    def move_deadline(self, code, local, zone="UTC", **student):
+        body = {"local": local, "zone": zone} | student
+        return self.instructor.post(f"/api/teach/{code}/deadline", json=body)
 
     def state(self, code):
         return self.instructor.get(f"/api/teach/{code}").json()
@@ -64,6 +73,9 @@ class Course:
 
     def students(self):
         return self.site.instructor.get(self.api).json()["students"]
+
+    def key_of(self, nickname):
+        return next(each["key"] for each in self.students() if each["nickname"] == nickname)
 
     def upload(self, content, **params):
         headers = {"content-type": "application/octet-stream"}

@@ -62,7 +62,7 @@ def _still(game: Game, anonymous: bool) -> Game:
     """A copy that later events leave alone."""
     still = copy.copy(game)
     still.rounds, still.players = list(game.rounds), dict(game.players)
-    still.devices = dict(game.devices)
+    still.devices, still.extensions = dict(game.devices), dict(game.extensions)
     if anonymous:
         keys = {player.number: key for key, player in game.devices.items() if game.created.course}
         for number, player in game.players.items():

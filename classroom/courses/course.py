@@ -73,6 +73,9 @@ class Course:
         """Shut out whoever has the seat now. It keeps its results, and only a new code opens it."""
         return self._save(self.student(key), code=codes.personal_code(), devices=(), nickname="")
 
+    def set_extra_time(self, key: str, percent: int) -> None:
+        self._save(self.student(key), extra_time=percent)
+
     def identify(self, key: str, typed_id: str) -> None:
         """Give a student an ID, and with it the roster's row, if nobody has joined as that.
 
@@ -88,9 +91,13 @@ class Course:
             self.drop(row.key)
             # One who took another's row has seen its code, which may also have been sent out.
             code = row.code if student.listed else student.code
-            self._save(student, code=code, **row.model_dump(include=_ON_ROSTER))
+            extra_time = row.extra_time if student.listed else row.extra_time or student.extra_time
+            self._save(
+                student, code=code, extra_time=extra_time, **row.model_dump(include=_ON_ROSTER)
+            )
             if student.listed:
-                self._save(self._blank(), **student.model_dump(include=_ON_ROSTER))
+                freed = student.model_dump(include=_ON_ROSTER | {"extra_time"})
+                self._save(self._blank(), **freed)
 
     def enrol(self, rows: Sequence[tuple[str, str]]) -> None:
         """From a roster's IDs and names. Nobody is dropped, so a later roster loses no results."""

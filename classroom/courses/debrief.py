@@ -7,22 +7,23 @@ from statistics import median
 
 from ...analysis.tables import Table
 from ...scenarios.words import counted
+from ..play.rules import deadlines
 from ..play.rules.game import Game, Slide
 from ..play.rules.solo import SoloGame
 from ..results import charts, theory
 from ..results.slides import binned
-from .homework import is_closed, progress
+from .homework import progress
 
 _BANDS = ("under 50", "50 to 70", "70 to 85", "85 to 95", "95 or more")
 
 
 def slides(homework: Game, games: Sequence[Game], enrolled: int) -> list[Slide]:
-    """It names nobody. Until the deadline, it leaves out the theory, which would be a hint."""
+    """It names nobody. Until the last deadline, it leaves out the theory, which is a hint."""
     played = [game for game in games if isinstance(game, SoloGame) and game.marks()]
     if not played:
         return []
     shown = [theory.problem_slide(), _grades(played, enrolled), _rounds(played), _diagnoses(played)]
-    if is_closed(homework):
+    if deadlines.have_all_passed(homework):
         prices = theory.price_list_slide(homework)
         whose = "Each of your markets was a variation on this one."
         shown.append(replace(prices, finding=f"{whose} {prices.finding}"))

@@ -31,7 +31,8 @@ def own_market(homework: SoloGame, seed: int) -> Created:
     for scenario in _candidates(homework, np.random.default_rng(seed)):
         with contextlib.suppress(InputError):  # nothing sells in it, say
             created = actions.create(type(homework), homework.settings, scenario, seed)
-            return created.model_copy(update={"course": homework.created.course, "alone": True})
+            shared = homework.created.model_dump(include={"course", "alone", "rules"})
+            return type(homework)(homework.code, created.model_copy(update=shared)).as_homework()
     raise Unavailable("No market could be drawn for you. Reload, or tell your instructor.")
 
 

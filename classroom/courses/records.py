@@ -29,6 +29,7 @@ class Student(Value):
     listed: bool = False  # on a roster
     joined: bool = False  # from then on, the ID opens nothing
     devices: tuple[str, ...] = ()  # hashes of cookies, the latest last
+    extra_time: int = 0  # percent, in every live round
 
 
 def cleaned_id(typed: str) -> str:

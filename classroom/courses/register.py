@@ -53,6 +53,13 @@ class Register:
         active = {key for live in games for key, who in live.game.devices.items() if who.attempts}
         return [s.key for s in course.students.values() if not (s.listed or s.key in active)]
 
+    def set_extra_time(self, course: Course, key: str, percent: int) -> None:
+        """For the rest of the term, and in the live games that the student is in now."""
+        course.set_extra_time(key, percent)
+        for live in self._host.games_of(course.code):
+            if (player := live.game.devices.get(key)) and not live.game.ended:
+                live.record(actions.set_extra_time(live.game, player.number, percent))
+
     async def remove(self, course: Course, keys: Iterable[str]) -> None:
         """Their homework goes too. A live game keeps their earlier choices, under the nickname."""
         games = self._host.games_of(course.code)

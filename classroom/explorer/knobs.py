@@ -149,9 +149,28 @@ def repeating(question: ExplorerRequest) -> Scenario:
 
 
 @cache
+def explorable_scenarios() -> dict[str, str]:
+    """The bundled scenarios whose payoffs are the paper's, each with a line on what it shows."""
+    return {
+        name: about
+        for name, about in bundled_scenarios().items()
+        if not _loaded(name).has_own_payoffs
+    }
+
+
 def _bundled(name: str) -> Scenario:
-    if name not in (names := bundled_scenarios()):
-        raise InputError(f"choose a scenario from {', '.join(names)}")
+    if name not in bundled_scenarios():
+        raise InputError(f"choose a scenario from {', '.join(explorable_scenarios())}")
+    if _loaded(name).has_own_payoffs:
+        raise InputError(
+            f"the explorer shows users served, but {name} has payoffs of its own; "
+            f"try `uavmarket run {name}`"
+        )
+    return _loaded(name)
+
+
+@cache
+def _loaded(name: str) -> Scenario:
     return load_scenario(bundled_path(name))
 
 

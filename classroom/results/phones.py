@@ -51,8 +51,9 @@ def manager_briefing(game: Game) -> View:
 
 def revealed_optimum(game: Game, played: Round) -> Sequence[Lot] | None:
     """The optimal menu, with the last result: before then, it would end the game."""
-    is_last = played is game.round and (game.ended or played.number == game.settings.rounds)
-    return game.created.offers["paper"].lots[1:] if is_last else None
+    is_over = game.is_over_for_good or played.number == game.settings.rounds
+    is_last = played is game.settled_rounds[-1]
+    return game.created.offers["paper"].lots[1:] if is_over and is_last else None
 
 
 def rational_revenue(game: Game, lots: Sequence[Lot]) -> float | None:

@@ -2,14 +2,14 @@
 
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from statistics import median
 
 from ...analysis.experiments.shares import Estimate
 from ...analysis.tables import Table
 from ...scenarios.words import counted
 from ..play.data.events import MarketResult
-from ..play.data.points import best_index
+from ..play.data.points import as_shown, best_index
 from ..play.rules.game import Game, Slide
 from ..play.rules.leaderboard import leaderboard
 from . import charts
@@ -35,7 +35,7 @@ def menus_slide(game: Game, outcomes: Sequence[MarketResult], which: str) -> Sli
     offer, rows, kept = game.created.offers["paper"], [], []
     for t, load in enumerate(game.market.loads):
         held = [trade.held for o in outcomes for trade in o.trades if trade.type_index == t]
-        kept.append(round(median(game.profits(t, held))))
+        kept.append(round(median(_shown_profits(game, outcomes, t))))
         bought = f"{sum(lot.channels > 0 for lot in held) / len(held):.0%}"
         typical = [f"{median(column):g}" for column in zip(*held, strict=True)]
         rows.append((f"{load:g}", *own_cells(offer, t), bought, *typical, str(kept[-1])))
@@ -65,6 +65,14 @@ def menus_slide(game: Game, outcomes: Sequence[MarketResult], which: str) -> Sli
         "A larger dot is a commoner option.",
         ask,
     )
+
+
+def _shown_profits(game: Game, outcomes: Iterable[MarketResult], t: int) -> Iterator[int]:
+    """Of what each operator of that type held, rounded as phones and the other slides round it."""
+    for outcome in outcomes:
+        shown = as_shown(game.profits(t, outcome.lots))
+        held = (trade.held for trade in outcome.trades if trade.type_index == t)
+        yield from (shown[outcome.lots.index(lot)] for lot in held)
 
 
 def binned(

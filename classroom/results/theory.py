@@ -81,27 +81,53 @@ def screening_slide(game: Game, menu_name: str = "the optimal menu") -> Slide:
     ideal, surplus = first_best(market)
     sizes = [offer.lots[own].channels for own in offer.own]
     rents = [as_shown(profits)[own] for profits, own in zip(offer.profits, offer.own, strict=True)]
-    rent = sum(n * offer.profits[t][offer.own[t]] for t, n in enumerate(market.counts))
     total, revenue = round(surplus), round(offer.revenue)
-    waste = min(round(surplus - offer.revenue - rent), total - revenue)  # so that the three add up
-    lost = f"Another {waste:,}" if waste else "Less than a point"
+    rent, waste, rounding = _split(market, offer, rents, surplus)
+    lost = f"Another {waste:,} is lost" if waste else "Less than a point is lost"
     rows = [
-        (f"{load:g}", f"{best:.3g}", str(size), str(kept))
-        for load, best, size, kept in zip(market.loads, ideal, sizes, rents, strict=True)
+        (f"{load:g}", f"{best:.3g}", str(size), str(kept), str(count))
+        for load, best, size, kept, count in zip(
+            market.loads, ideal, sizes, rents, market.counts, strict=True
+        )
     ]
+    headers = ("Load", "First-best channels", "Channels sold", "Information rent", "Operators")
     return Slide(
         "What not knowing costs",
         f"A manager who saw the loads could earn {total:,}: the first best. With {menu_name} it "
-        f"earns {revenue:,}, at whole-point prices. Operators keep {total - revenue - waste:,} as "
-        "information rent: the profit that stops them posing as quieter. "
-        f"{lost} is lost to distortion: sizes that differ from the first best.",
-        Table("", ("Load", "First-best channels", "Channels sold", "Information rent"), rows),
+        f"earns {revenue:,}, at whole-point prices. Operators keep {rent:,}"
+        f"{_sum_of(market.counts, rents)} as information rent: the profit that stops them posing "
+        f"as quieter. {lost} to distortion: sizes that differ from the first best."
+        + f" Rounding leaves these figures {abs(rounding):,} apart."
+        * bool(rounding),
+        Table("", headers, rows),
         charts.screening_chart(market.loads, ideal.tolist(), sizes, rents),
         "Shrinking a small option makes it less tempting to the busy, and so cuts their rent."
         + " The channels that this frees can take the busiest past its first best."
         * bool(sizes[-1] > ideal[-1]),
         _distortion_question(market.loads, ideal.tolist(), sizes),
     )
+
+
+def _split(
+    market: Market, offer: Offer, rents: Sequence[int], surplus: float
+) -> tuple[int, int, int]:
+    """What the menu earns less than the first best, as rent, distortion and rounding.
+
+    The rent is the sum of those shown. Where there is distortion, it takes up the rounding.
+    """
+    rent = sum(count * each for count, each in zip(market.counts, rents, strict=True))
+    rest = round(surplus) - round(offer.revenue) - rent
+    exact_rent = sum(n * offer.profits[t][offer.own[t]] for t, n in enumerate(market.counts))
+    waste = max(0, rest) if surplus - offer.revenue - exact_rent >= 1 else 0
+    return rent, waste, rest - waste
+
+
+def _sum_of(counts: Sequence[int], rents: Sequence[int]) -> str:
+    """The chart shows one operator's rent, so the sum is spelt out where a load has several."""
+    kept = [(count, rent) for count, rent in zip(counts, rents, strict=True) if rent]
+    if all(count == 1 for count, _ in kept):
+        return ""
+    return f" ({' + '.join(f'{count} × {rent}' for count, rent in kept)})"
 
 
 def _distortion_question(

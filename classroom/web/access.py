@@ -1,5 +1,6 @@
 """Who is who: the instructor knows a secret, and a student's browser holds a random cookie."""
 
+import contextlib
 import hashlib
 import secrets
 import time
@@ -7,10 +8,13 @@ from collections import defaultdict
 
 from fastapi import Request, Response
 
-from ..refusals import Busy
+from ..play.hosting.host import Host
+from ..refusals import Busy, Unavailable
 from .statuses import HttpRefusal
 
 GUESSES_A_MINUTE = 10
+_SESSION_DAYS = 30
+_DAY = 86_400  # seconds
 _DEVICE_COOKIE = "uavmarket_device"
 
 
@@ -18,29 +22,42 @@ class Gate:
     """Trades the secret for a cookie, which is too long to guess and so is never rationed.
 
     A class shares one address. Students who use up its guesses therefore cannot shut out an
-    instructor who is signed in.
+    instructor who is signed in. Each browser has a cookie of its own, so one can be signed out.
     """
 
-    def __init__(self, secret: str, token: str) -> None:
-        self._secret, self._pass = secret, token
+    def __init__(self, host: Host) -> None:
+        self._host = host
         # Cookies ignore ports, so two servers on one laptop need two names.
-        self._cookie = f"uavmarket_instructor_{_digest(self._pass)[:8]}"
+        self._cookie = f"uavmarket_instructor_{_digest(host.token)[:8]}"
         self._misses: defaultdict[str, list[float]] = defaultdict(list)
 
-    def sign_in(self, request: Request, guess: str, response: Response) -> None:
+    async def sign_in(self, request: Request, guess: str, response: Response) -> None:
         if self.admits(request):
             return
         misses = self._misses[address_of(request)]
         misses[:] = [moment for moment in misses if time.monotonic() - moment < 60]
         if len(misses) >= GUESSES_A_MINUTE:
             raise Busy("Too many wrong secrets from this address. Wait a minute.")
-        if not _same(guess.strip().lower(), self._secret):
+        if not _same(guess.strip().lower(), self._host.secret):
             misses.append(time.monotonic())
             raise HttpRefusal(401, "That is not the secret.")
-        _set_cookie(request, response, self._cookie, self._pass, days=30)
+        token, until = secrets.token_urlsafe(32), time.time() + _SESSION_DAYS * _DAY
+        self._host.sessions[token] = until
+        self._host.store.put_session(token, until)
+        with contextlib.suppress(Unavailable):  # on a full disk, the instructor is needed most
+            await self._host.store.flush()
+        _set_cookie(request, response, self._cookie, token, _SESSION_DAYS)
+
+    async def sign_out(self, request: Request, response: Response) -> None:
+        """A copy of that browser's cookie is refused from now on, too."""
+        token = request.cookies.get(self._cookie, "")
+        if self._host.sessions.pop(token, None):
+            self._host.store.delete_session(token)
+        await self._host.store.flush()
+        _set_cookie(request, response, self._cookie, "", days=0)
 
     def admits(self, request: Request) -> bool:
-        return _same(request.cookies.get(self._cookie, ""), self._pass)
+        return time.time() < self._host.sessions.get(request.cookies.get(self._cookie, ""), 0)
 
 
 def address_of(request: Request) -> str:
@@ -81,7 +98,7 @@ def device_of(request: Request) -> str:
 def _set_cookie(request: Request, response: Response, name: str, value: str, days: int) -> None:
     proxy = request.app.state.proxy
     response.set_cookie(
-        name, value, days * 86_400, path=proxy.root or "/", secure=proxy.is_secure, httponly=True
+        name, value, days * _DAY, path=proxy.root or "/", secure=proxy.is_secure, httponly=True
     )
 
 

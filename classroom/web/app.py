@@ -17,6 +17,8 @@ from . import (
     class_routes,
     explorer_routes,
     instructor_routes,
+    projector_routes,
+    signin_routes,
     static_files,
     student_api,
     student_routes,
@@ -38,14 +40,15 @@ def create_app(
     becomes a 4xx: a sentence in JSON under /api/, and a page elsewhere.
     """
     app = FastAPI(lifespan=_running, openapi_url=None, redirect_slashes=False)
-    app.state.gate, app.state.lanes = Gate(host.secret, host.token), Lanes()
+    app.state.gate, app.state.lanes = Gate(host), Lanes()
     app.state.host, app.state.proxy, app.state.room_origins = host, proxy, room_origins
     app.state.register, app.state.limits = register, Limits()
     app.router.routes.extend([*student_api.ROUTES, static_files.ROUTE])
     app.include_router(student_routes.router)
     app.include_router(class_api.router)
     app.include_router(class_routes.router)  # before a game's routes take "class" for a code
-    app.include_router(instructor_routes.door)
+    app.include_router(signin_routes.router)
+    app.include_router(projector_routes.router)
     app.include_router(instructor_routes.router)
     app.include_router(explorer_routes.router)
     app.add_middleware(Guard)

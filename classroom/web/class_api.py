@@ -75,16 +75,17 @@ async def _view(request: Request, course: Course) -> Response:
 
 def _entry(host: Host, game: Game, student: Student) -> dict[str, Any]:
     entry = {"code": game.code, "title": game.title, "rounds": game.settings.rounds}
-    if not game.deadline:
+    entry["name"] = game.name
+    if not (due := game.deadline_of(student.key)):
         is_in = student.key in game.devices
         return entry | {"open": not game.ended and (game.joining or is_in), "joined": is_in}
     own = host.solos[game.code].get(student.key)
     done = homework.progress(own.game if own else None)
-    is_over = done.state in ("finished", "unfinished")
+    is_over = done.state == "finished" or (done.state == "unfinished" and deadlines.has_passed(due))
     return entry | {
-        "open": not (is_over or homework.is_closed(game)),
+        "open": not (is_over or deadlines.has_passed(due)),
         "joined": bool(own),
-        "due": deadlines.in_words(game.deadline),
+        "due": deadlines.in_words(due),
         "played": done.rounds,
         "grade": done.grade if is_over else None,
     }

@@ -7,14 +7,15 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.responses import JSONResponse
-from pydantic import Field, StrictBool
+from pydantic import Field, StrictBool, StrictInt
 
-from ..courses import gradebook
+from ..courses import course_systems, gradebook
 from ..courses.assignments import Assignment
 from ..courses.course import Course
 from ..courses.records import Entry, id_key
 from ..courses.rosters import read_roster
 from ..play.data.points import Value
+from ..play.data.settings import MAX_EXTRA_TIME
 from ..refusals import NotFound, Refusal
 from ..results.exports import table_csv
 from .access import require_instructor
@@ -37,9 +38,10 @@ class NewTerms(Value):
 
 
 class ForStudent(Value):
-    action: Literal["show_code", "reset", "identify", "remove"]
+    action: Literal["show_code", "reset", "identify", "extra_time", "remove"]
     student: str
     student_id: str = ""
+    percent: Annotated[StrictInt, Field(ge=0, le=MAX_EXTRA_TIME)] = 50
 
 
 class ForClass(Value):
@@ -90,6 +92,8 @@ async def command(
             answer["personal_code"] = course.reset(body.student).code
         case ForStudent(action="identify"):
             course.identify(body.student, body.student_id)
+        case ForStudent(action="extra_time"):
+            register.set_extra_time(course, body.student, body.percent)
         case ForStudent():
             await register.remove(course, [body.student])
         case ForClass(action="remove_idle"):
@@ -141,6 +145,9 @@ async def download(request: Request, name: str, anonymous: bool = False) -> Resp
     }
     if not anonymous:
         makers["codes.csv"] = lambda: table_csv(gradebook.codes_table(course.code, students))
+        canvas, moodle = course_systems.canvas_table, course_systems.moodle_table
+        makers["gradebook-canvas.csv"] = lambda: table_csv(canvas(students, games))
+        makers["gradebook-moodle.csv"] = lambda: table_csv(moodle(students, games))
     if name not in makers:
         raise NotFound(f"There is no such download. There are {', '.join(makers)}.")
     content = await asyncio.to_thread(makers[name])

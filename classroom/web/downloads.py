@@ -23,17 +23,15 @@ def attachment(name: str, content: str | bytes) -> Response:
     return Response(content, media_type=_MEDIA_TYPES[name.rpartition(".")[2]], headers=headers)
 
 
-def opening_page(game: Game, root: str, address: str) -> str:
-    """`address` is handed back to the projector page."""
-    slides = [problem_slide()]
-    return render(
-        "slides.html", root=root, game=game, slides=slides, is_opening=True, address=address
-    )
+def opening_page(game: Game, root: str, address: str, key: str = "") -> str:
+    """`address` is handed back to the projector page. With a `key`, it is on a shared computer."""
+    shown = {"game": game, "slides": [problem_slide()], "address": address}
+    return render("slides.html", root=root, key=key, is_opening=True, **shown)
 
 
-def debrief_page(played: Assignment, root: str) -> str:
-    slides = played.slides()
-    return render("slides.html", root=root, game=played.game, slides=slides, is_opening=False)
+def debrief_page(played: Assignment, root: str, key: str = "") -> str:
+    shown = {"game": played.game, "slides": played.slides()}
+    return render("slides.html", root=root, key=key, is_opening=False, **shown)
 
 
 def report(played: Assignment) -> str:

@@ -1,17 +1,16 @@
 """The explorer's page, its questions, and the instructor's switch."""
 
 from functools import cache
-from typing import Any, Literal
+from typing import Literal
 
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import JSONResponse
 from pydantic import StrictBool
 
-from ...scenarios.catalogue import bundled_scenarios
-from ..explorer.knobs import MAX_TYPES, RANGES, ExplorerRequest, Knobs
+from ..explorer.knobs import MAX_TYPES, RANGES, ExplorerRequest, Knobs, explorable_scenarios
 from ..play.data.points import Value
 from ..play.hosting.host import Host
-from ..play.rules import actions
+from ..play.rules import secrecy
 from ..refusals import NotAllowed
 from .access import is_instructor, require_instructor
 from .pages import page
@@ -23,7 +22,7 @@ class Switch(Value):
 
 def shutting_games(host: Host) -> list[str]:
     """The codes of the open games whose answer the explorer would show."""
-    return [code for code, live in host.games.items() if actions.shuts_explorer(live.game)]
+    return [code for code, live in host.games.items() if secrecy.shuts_explorer(live.game)]
 
 
 def is_open(host: Host) -> bool:
@@ -43,12 +42,31 @@ async def _require_admission(request: Request) -> None:
     raise NotAllowed("The instructor has turned the explorer off for now.")
 
 
+def _is_withheld(request: Request, knobs: Knobs) -> bool:
+    """From a student, for as long as a game on such a market is unfinished."""
+    if is_instructor(request):
+        return False
+    loads = [load for each in knobs.types for load in (each.load, each.actual_load) if load]
+    games = request.app.state.host.games.values()
+    return any(secrecy.withholds(live.game, loads) for live in games)
+
+
+def _require_no_secret(request: Request, knobs: Knobs) -> None:
+    if _is_withheld(request, knobs):
+        raise NotAllowed("These loads are too like an unfinished game's. Try others until it ends.")
+
+
 router = APIRouter(dependencies=[Depends(_require_admission)])
 
 
 @router.get("/explorer")
 async def explorer(request: Request) -> Response:
-    setup = {"starts": _starts(), "ranges": RANGES, "most_types": MAX_TYPES}
+    starts = {
+        name: {"about": about, "knobs": knobs.model_dump()}
+        for name, about, knobs in _starts()
+        if not _is_withheld(request, knobs)
+    }
+    setup = {"starts": starts, "ranges": RANGES, "most_types": MAX_TYPES}
     return page(request, "explorer.html", setup=setup)
 
 
@@ -58,7 +76,7 @@ async def switch(request: Request, body: Switch) -> Response:
     host = request.app.state.host
     if body.open:
         for live in list(host.games.values()):
-            await live.do(actions.allow_explorer(live.game))
+            await live.do(secrecy.allow_explorer(live.game))
     await host.set_explorer(body.open)
     return JSONResponse({"open": body.open})
 
@@ -69,6 +87,7 @@ async def ask(
     job: Literal["view", "scenario.toml", "report.html"],
     question: ExplorerRequest,
 ) -> Response:
+    _require_no_secret(request, question.knobs)
     lane = request.app.state.lanes.for_job(job, is_instructor(request))
     answer = await lane.ask(job, question)
     await _require_admission(request)  # it may have been turned off meanwhile
@@ -78,8 +97,6 @@ async def ask(
 
 
 @cache
-def _starts() -> dict[str, Any]:
-    return {
-        name: {"about": about, "knobs": Knobs.of(name).model_dump()}
-        for name, about in bundled_scenarios().items()
-    }
+def _starts() -> list[tuple[str, str, Knobs]]:
+    """Each scenario's name, its description and its knobs."""
+    return [(name, about, Knobs.of(name)) for name, about in explorable_scenarios().items()]

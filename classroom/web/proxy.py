@@ -15,6 +15,7 @@ from ...market.errors import InputError
 
 Address = ipaddress.IPv4Address | ipaddress.IPv6Address
 _LOOPBACK = ("127.0.0.1", "::1")
+_WITH_PORT = re.compile(r"\[(.+)\](?::\d+)?|([\d.]+):\d+")
 _PATH = re.compile(r"(/[\w~-][\w.~-]*)*", re.ASCII)
 
 
@@ -92,6 +93,9 @@ def _split(url: str) -> tuple[str, str]:
 
 @lru_cache(maxsize=4096)  # it is asked at every request
 def _address(text: str) -> Address | None:
+    """Some proxies add the caller's port, as in 192.0.2.1:4711 or [2001:db8::7]:4711."""
+    if with_port := _WITH_PORT.fullmatch(text.strip()):
+        text = with_port[1] or with_port[2]
     try:
         address = ipaddress.ip_address(text.strip())
     except ValueError:

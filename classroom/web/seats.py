@@ -11,6 +11,7 @@ from ..courses.course import Course
 from ..courses.records import Student
 from ..play.data.state import Player
 from ..play.hosting.live import LiveGame
+from ..play.rules import actions
 from ..refusals import Busy, NotAllowed, NotFound
 from .access import address_of, device_of, is_instructor, known_device
 from .limits import TOO_MANY_GUESSES
@@ -68,6 +69,15 @@ async def seat_in(request: Request, live: LiveGame) -> SignedIn:
     if live.game.deadline:
         live = await homework.own_game(request.app.state.host, live.game, course, student)
     return SignedIn(live, student.key, student)
+
+
+def enter(live: LiveGame, student: Student) -> None:
+    """Join a class's game, under the nickname and with the extra time that the class knows."""
+    game = live.game
+    if student.key not in game.devices:
+        live.record(actions.join(game, student.nickname, student.key))
+        number = game.devices[student.key].number
+        live.record(actions.set_extra_time(game, number, student.extra_time))
 
 
 async def seat_of(request: Request) -> SignedIn:

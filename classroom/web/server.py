@@ -37,16 +37,18 @@ class Server(uvicorn.Server):
         data: Path,
         scenarios: Iterable[Scenario] = (),
         proxy: Proxy | None = None,
+        new_secret: bool = False,
     ) -> None:
         proxy = proxy or Proxy()
         with contextlib.ExitStack() as on_error:
             self.listener = on_error.enter_context(_listen(host, port))
-            self.host = Host(data, GAMES, scenarios)
+            self.host = Host(data, GAMES, scenarios, new_secret)
             register = Register(self.host, data)
             on_error.pop_all()
         host, port = self.listener.getsockname()[:2]
         self.own_origin = own_origin(host, port)
         self.origin = proxy.url or self.own_origin
+        self._is_proxied = bool(proxy.url)
         self.room_origins = partial(room_origins, host, port)
         config = uvicorn.Config(
             create_app(self.host, register, proxy, self.room_origins),
@@ -63,7 +65,8 @@ class Server(uvicorn.Server):
 
     @property
     def instructor_link(self) -> str:
-        return f"{self.origin}/signin?secret={self.host.secret}"
+        """A proxy would log a query, but is never sent what follows a #."""
+        return f"{self.origin}/signin{'#' if self._is_proxied else '?'}secret={self.host.secret}"
 
     def run_until_interrupted(self) -> None:
         """Take over the process, tuned for a crowd, until Ctrl-C."""

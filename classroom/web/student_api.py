@@ -22,7 +22,7 @@ from ..play.hosting.views import student_view
 from ..play.rules import actions
 from ..refusals import NotAllowed, NotFound, Refusal
 from .access import address_of
-from .seats import SignedIn, guessing, seat_of
+from .seats import SignedIn, enter, guessing, seat_of
 
 Body = TypeVar("Body", bound=Value)
 
@@ -74,10 +74,12 @@ async def join(request: Request) -> Response:
     """A class's student keeps the nickname that the class knows."""
     body = await _read(request, Joining)
     live, key, student = seat = await seat_of(request)
-    if not (student or seat.player):
+    if student:
+        enter(live, student)
+    elif not seat.player:
         await request.app.state.limits.join(address_of(request), live.game.code)
         live.make_room()
-    live.record(actions.join(live.game, student.nickname if student else body.nickname, key))
+        live.record(actions.join(live.game, body.nickname, key))
     return await _view(request, seat)
 
 
@@ -112,7 +114,9 @@ async def check(request: Request) -> Response:
 async def choose(request: Request) -> Response:
     body = await _read(request, SentChoice)
     seat, live, player = await _playing(request)
-    live.record(actions.choose(live.game, player, body.round, _choice(body.choice), live.elapsed))
+    live.require_time(player, body.round)
+    choice, seconds = _choice(body.choice), live.elapsed(player)
+    live.record(actions.choose(live.game, player, body.round, choice, seconds))
     return await _view(request, seat)
 
 
@@ -120,6 +124,7 @@ async def draft(request: Request) -> Response:
     """Acknowledged once it is on the disk, like a choice, but with no view: nothing has changed."""
     body = await _read(request, SentDraft)
     _, live, player = await _playing(request)
+    live.require_time(player, body.round)
     choice = None if body.choice is None else _choice(body.choice)
     await live.do(actions.draft(live.game, player, body.round, choice))
     return JSONResponse({"draft": choice})

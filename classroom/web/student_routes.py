@@ -13,7 +13,7 @@ from ..refusals import NotFound, NotNow, Refusal
 from .access import known_device, mark_device
 from .explorer_routes import is_admitted
 from .pages import page, redirect
-from .seats import course_at, game_at, member_of, seat_in, seat_of
+from .seats import course_at, enter, game_at, member_of, seat_in, seat_of
 from .statuses import status_of
 
 router = APIRouter()
@@ -51,16 +51,17 @@ async def class_page(request: Request, code: str) -> Response:
 async def play(request: Request, code: str) -> Response:
     """A class's student is in its game by opening it. Anyone else joins the class first."""
     live = await game_at(request, code)
-    code, due = live.game.code, live.game.deadline
+    code, due = live.game.code, None
     if course := request.app.state.register.course_of(live.game):
         if not (student := member_of(request, course)):
             return redirect(request, f"/class/{course.code}?game={code}")
+        due = live.game.deadline_of(student.key)
         try:
             live = (await seat_in(request, live)).live
         except NotNow as late:
             return page(request, "error.html", status_of(late), message=str(late), course=course)
         with contextlib.suppress(Refusal):  # the page says why, and lets them try again
-            live.record(actions.join(live.game, student.nickname, student.key))
+            enter(live, student)
         await request.app.state.host.store.flush()
     until = due and deadlines.in_words(due)
     response = page(request, "play.html", game=live.game, code=code, course=course, due=until)
@@ -70,11 +71,10 @@ async def play(request: Request, code: str) -> Response:
 
 @router.get("/play/{code}/explanation")
 async def explanation(request: Request) -> Response:
-    game = (await seat_of(request)).live.game
+    live = (await seat_of(request)).live
+    game = live.game
     if not (isinstance(game, SoloGame) and game.created.alone):
         raise NotFound("Only homework has an explanation. A live game has its debrief.")
-    if not game.ended:
-        raise NotNow("The explanation opens when you have finished, or at the deadline.")
-    await request.app.state.host.store.flush()  # or a crash could reopen a game that is explained
+    await live.do(actions.explain(game))  # first, or a crash could reopen a game that is explained
     slides = await asyncio.to_thread(game.explanation)
     return page(request, "explanation.html", game=game, slides=slides)

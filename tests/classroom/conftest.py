@@ -6,16 +6,18 @@ import subprocess
 import sys
 import threading
 import time
+from types import SimpleNamespace
 
 import pytest
 from classroom_clients import PATIENCE, Site
 
+from uavmarket.classroom.explorer.lanes import Lanes
 from uavmarket.classroom.games import GAMES
-from uavmarket.classroom.play.data.events import Settled
+from uavmarket.classroom.play.data.events import RULES, Settled
 from uavmarket.classroom.play.data.settings import Settings
 from uavmarket.classroom.play.hosting import live
 from uavmarket.classroom.play.rules import actions, rehearsal
-from uavmarket.classroom.web import pages
+from uavmarket.classroom.web import app, pages
 from uavmarket.classroom.web.server import Server
 from uavmarket.scenarios import load_scenario
 
@@ -58,10 +60,11 @@ AUDIT = r"""() => {
 class Tabletop:
     """A game played by its rules alone, with no server and a fixed seed."""
 
-    def __init__(self, students=0, source="classroom", seed=1, **settings):
+    def __init__(self, students=0, source="classroom", seed=1, rules=RULES, **settings):
         settings = Settings(**{"game": "operator"} | settings)
         kind = GAMES[settings.game]
-        self.game = kind("BCDFG", actions.create(kind, settings, load_scenario(source), seed))
+        created = actions.create(kind, settings, load_scenario(source), seed)
+        self.game = kind("BCDFG", created.model_copy(update={"rules": rules}))
         self.do(rehearsal.enrol(self.game))
         self.students = [self.join(f"Student {n}") for n in range(1, students + 1)]
 
@@ -153,8 +156,16 @@ def stopping():
         thread.join()
 
 
+@pytest.fixture(scope="session")
+def lanes():
+    """The explorer's processes are slow to start, and an answer depends on its question alone."""
+    with contextlib.closing(Lanes()) as shared:
+        yield SimpleNamespace(for_job=shared.for_job, close=lambda: None)
+
+
 @pytest.fixture
-def server(tmp_path, stopping):
+def server(tmp_path, stopping, lanes, monkeypatch):
+    monkeypatch.setattr(app, "Lanes", lambda: lanes)
     with running(tmp_path / "games.sqlite", stopping.append) as server:
         yield server
 

@@ -35,11 +35,15 @@ def slides(game: Game) -> list[Slide]:
     if menus:
         shown.append(menus_slide(game, menus, "all that students wrote"))
     if tempted := [bought for bought in made if bought.best]:
-        shown += [_best_taken(tempted, len(made)), _refusals(tempted)]
+        shown.append(_best_taken(tempted, len(made)))
+    if profitable := [bought for bought in made if bought.is_profitable]:
+        shown.append(_refusals(profitable, len(made)))
     if revenue := _revenue(game, menus):
         shown.append(revenue)
-    note = "The users who came play no part. Equal scores go to more rounds played, then to fewer "
-    note += "left unconfirmed, then to fewer seconds taken."
+    note = (
+        "The users who came play no part, but what your classmates offered and took does. Equal "
+        "scores go to more rounds played, then to fewer left unconfirmed, then to fewer seconds."
+    )
     if len(rounds) % game.seats_a_market:
         note += (
             f" It takes {game.seats_a_market} rounds for everyone to play each part once, so these "
@@ -70,27 +74,29 @@ def _best_taken(tempted: Sequence[Purchase], made: int) -> Slide:
     )
 
 
-def _refusals(tempted: Sequence[Purchase]) -> Slide:
-    seen = [(p.player, max(p.profits), p.choice == 0) for p in tempted]
-    shares, refused = _by_stake(seen), [bought for bought in tempted if bought.choice == 0]
-    finding = "No student refused a menu unless every option would have lost."
+def _refusals(offered: Sequence[Purchase], made: int) -> Slide:
+    """`offered` has the choices in which a phone showed a profit, as the rounds counted them."""
+    seen = [(p.player, max(p.profits), p.choice == 0) for p in offered]
+    shares = {name: share for name, share in _by_stake(seen).items() if name != _STAKES[0]}
+    refused = [bought for bought in offered if bought.choice == 0]
+    finding = "No student did."
     ask = "Nobody refused a profit. Would you have, with real money and a greedy manager?"
     if refused:
         forgone = fmean(max(as_shown(bought.profits)) for bought in refused)
         price = fmean(bought.outcome.lots[bought.best].price for bought in refused)
-        finding = _contrast("You refused", "a profit", *_small_and_large(seen)) + (
+        count = f"You refused {len(refused)} of {counted(len(offered), 'such offer')}:"
+        finding = _contrast(count, "a profit", *_small_and_large(seen)) + (
             f" On average, a refusal cost its operator {counted(round(forgone), 'point')}, and its "
             f"manager a payment of {price:,.0f}."
         )
-        ask = "Those who refused had nothing to gain. What should their managers have done?"
-        if any(bought.is_profitable for bought in refused):
-            ask = "Those who refused: was it a slip, or were you paying to punish the manager?"
+        ask = "Those who refused: was it a mistake, or were you paying to punish the manager?"
     return Slide(
         "Who was turned down?",
         f"Theory says that nobody refuses a profit. {finding}",
         _table("Profit on offer (points)", "Refused", seen, shares),
         charts.shares_chart(shares, 0, "The best profit on offer (points)", "Refused the menu"),
-        "The same choices as on the last slide. A profit under 1 was shown as 0.",
+        f"Left out: bots, and {counted(made - len(offered), 'choice')} in which the phone showed "
+        "no profit. A profit under 1 was shown as 0.",
         ask,
     )
 
@@ -153,8 +159,8 @@ def _table(
     stake: str, act: str, seen: Sequence[Observation], shares: dict[str, Estimate | None]
 ) -> Table:
     rows = [
-        (name, str(len(_in_band(seen, band))), str(share.people), percent(share))
-        for band, (name, share) in enumerate(shares.items())
+        (name, str(len(_in_band(seen, _STAKES.index(name)))), str(share.people), percent(share))
+        for name, share in shares.items()
         if share
     ]
     return Table("", (stake, "Choices", "Students", act), rows)

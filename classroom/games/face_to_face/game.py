@@ -18,7 +18,7 @@ from ...play.rules.settlement import play_market, users_seed
 from ...results import phones
 from ...results.slides import score_bars
 from ...results.tables import score
-from . import debrief, parts, quiz, tables
+from . import debrief, grades, parts, quiz, tables
 
 _WRITING, _CHOOSING = range(2)
 
@@ -170,19 +170,9 @@ class FaceToFaceGame(Game):
         return merits
 
     def grades(self) -> dict[int, float]:
-        """A share of the highest score. A sale at a loss counts at its worth to the buyer, and a
-        menu up to the optimum, or else one absurd price would decide everyone's grade."""
-        scores = {player: merit.score for player, merit in self.merits().items()}
-        for played in self.settled_rounds:
-            for outcome in parts.student_menus(played):
-                assert outcome.manager
-                counted = min(parts.fair_revenue(self, outcome), self.created.optimum)
-                scores[outcome.manager] += counted - outcome.expected_revenue
-            for bought in parts.purchases(self, played):
-                if bought.player and bought.points < 0:
-                    scores[bought.player] -= round(bought.points, 1)
-        top = max([1, *scores.values()])
-        return {player: round(100 * max(0, each) / top, 1) for player, each in scores.items()}
+        if self.has_first_rules:
+            return grades.shares_of_the_highest(self)
+        return grades.mean_marks(self)
 
     def choices_table(self) -> pd.DataFrame:
         return tables.choices_table(self)

@@ -21,8 +21,8 @@ def slides(game: Game) -> list[Slide]:
         game,
         "Score (%)",
         "Each manager's best expected revenue, as a percentage of the optimum.",
-        "Luck plays no part. Of two equal scores, the one from the earlier round wins, and "
-        "then the one posted in fewer seconds.",
+        "The users who came play no part. Of two equal scores, the one from the earlier round "
+        "wins, and then the one posted in fewer seconds.",
     )
     return [
         theory.problem_slide(),

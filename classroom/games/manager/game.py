@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ....market.problem import Market
-from ...play.data.events import Choice, MarketResult
+from ...play.data.events import Choice, Created, MarketResult
 from ...play.data.points import Offer, as_shown
 from ...play.data.settings import MenuName, Settings
 from ...play.data.state import Player, Round
@@ -17,6 +17,7 @@ from ...play.rules import choices
 from ...play.rules.game import Interlude, Merit, Slide, View
 from ...play.rules.settlement import play_market, users_seed
 from ...play.rules.solo import SoloGame
+from ...results.marks import graded_revenue, revenue_mark
 from ...results.phones import best_change, manager_briefing, revealed_optimum
 from ...results.slides import score_bars
 from ...results.tables import score
@@ -32,6 +33,7 @@ class ManagerGame(SoloGame):
     suggested: ClassVar = {"rounds": 3, "round_seconds": 120, "scenario": "classroom-manager"}
     questions = quiz.QUESTIONS
     hides_explorer = True
+    homework_rounds = 3
     diagnosed = "This is what each load bought from each student's best menu."
 
     @classmethod
@@ -58,7 +60,8 @@ class ManagerGame(SoloGame):
                 yield outcome.model_copy(update={"manager": player})
 
     def briefing(self) -> View:
-        return manager_briefing(self)
+        par = self.created.par
+        return manager_briefing(self) | {"par": None if par is None else round(par)}
 
     def result(self, played: Round, player: Player, market: int) -> View:
         result = {"round": played.number, "optimal": revealed_optimum(self, played)}
@@ -70,6 +73,8 @@ class ManagerGame(SoloGame):
             "expected": round(outcome.expected_revenue),
             "score": score(self, outcome),
         }
+        if self.created.par is not None:
+            result["mark"] = self._mark(outcome)
         if played is not self.settled_rounds[-1]:
             return result
         types = []
@@ -120,10 +125,20 @@ class ManagerGame(SoloGame):
         }
 
     def grades(self) -> dict[int, float]:
-        return {player: _clipped(merit.score) for player, merit in self.merits().items()}
+        """The best round's mark."""
+        best = defaultdict(float)
+        for played in self.settled_rounds:
+            for outcome in played.outcomes.values():
+                best[outcome.manager] = max(best[outcome.manager], self._mark(outcome))
+        return dict(best)
 
     def marks(self) -> dict[int, float]:
-        return {n: _clipped(score(self, each)) for n, each in homework.outcomes(self).items()}
+        return {number: self._mark(each) for number, each in homework.outcomes(self).items()}
+
+    def as_homework(self) -> Created:
+        if self.has_first_rules:
+            return self.created
+        return self.created.model_copy(update={"par": homework.par(self)})
 
     def yardsticks(self) -> tuple[float, ...]:
         return homework.yardsticks(self)
@@ -143,9 +158,13 @@ class ManagerGame(SoloGame):
     def slides(self) -> list[Slide]:
         return debrief.slides(self)
 
-
-def _clipped(score: float) -> float:
-    return min(100.0, max(0.0, score))
+    def _mark(self, outcome: MarketResult) -> float:
+        if self.has_first_rules:
+            return min(100.0, max(0.0, score(self, outcome)))
+        revenue = outcome.expected_revenue
+        if any(trade.held != outcome.lots[trade.choice or 0] for trade in outcome.trades):
+            revenue = graded_revenue(self, outcome.lots)  # or the luck of the queue would count
+        return round(revenue_mark(self, revenue), 1)
 
 
 GAME = ManagerGame

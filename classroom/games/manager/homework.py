@@ -5,17 +5,19 @@ from collections.abc import Iterator, Sequence
 from ....analysis.tables import Table
 from ...play.data.events import MarketResult
 from ...play.data.points import NOTHING, POINTS, Lot, class_optimum
-from ...play.rules.choices import stand_in_menu
+from ...play.rules.choices import load_sizes, stand_in_menu
 from ...play.rules.game import Game, Slide
 from ...results import theory
+from ...results.marks import graded_revenue
 from ...results.phones import rational_revenue
 from ...results.tables import score
 
 _NEAR = 0.02  # of the optimal price
+_HIGHEST_PAR = 0.9  # of the best revenue: a rule of thumb may be the answer
 
 
-def mark(game: Game, lots: Sequence[Lot]) -> float:
-    """What a menu would score; nothing, if its orders would not fit."""
+def share(game: Game, lots: Sequence[Lot]) -> float:
+    """A menu's revenue as a percentage of the optimum; nothing, if its orders would not fit."""
     revenue = rational_revenue(game, [NOTHING, *sorted(lots)]) or 0.0
     return (
         100 * revenue / (POINTS * class_optimum(game.market, 0.0).revenue) if revenue > 0 else 0.0
@@ -23,10 +25,39 @@ def mark(game: Game, lots: Sequence[Lot]) -> float:
 
 
 def yardsticks(game: Game) -> tuple[float, ...]:
-    """Sell each load that many channels: at their full worth, screened, or in one size only."""
-    sizes = [min(max(1, round(load)), game.market.channels) for load in game.market.loads]
-    full = [Lot(size, int(worth[size])) for size, worth in zip(sizes, game.worths, strict=True)]
-    return mark(game, full), mark(game, stand_in_menu(game)), max(mark(game, [lot]) for lot in full)
+    """Sell each load that many channels: at their full worth, screened, or in one size only.
+
+    With a par, marks stretch the gap between such rules and the optimum. So the yardsticks are
+    where that gap starts, and how much of it screening closes, on a scale of 25.
+    """
+    full = _at_full_worth(game)
+    at_full_worth, single = share(game, full), max(share(game, [lot]) for lot in full)
+    if game.has_first_rules:
+        return at_full_worth, share(game, stand_in_menu(game)), single
+    base = min(max(at_full_worth, single), 100 * _HIGHEST_PAR)
+    return base, 25 * (share(game, stand_in_menu(game, lead=1)) - base) / (100 - base)
+
+
+def par(game: Game) -> float:
+    """The most that a rule of thumb earns, with no thought of screening.
+
+    The rules are to post a single option; or to sell each load that many channels, at their full
+    worth or at one price for each channel.
+    """
+    sizes = sorted(set(load_sizes(game)))
+    largest = min(game.market.channels, 2 * sizes[-1] + 2)
+    menus = [
+        [Lot(size, int(worth[size]))] for worth in game.worths for size in range(1, largest + 1)
+    ]
+    menus += [[Lot(size, size * price) for size in sizes] for price in range(1, POINTS)]
+    menus.append(sorted(_at_full_worth(game)))
+    most = max(graded_revenue(game, [NOTHING, *menu]) for menu in menus)
+    return min(most, _HIGHEST_PAR * game.created.offers["paper"].revenue)
+
+
+def _at_full_worth(game: Game) -> list[Lot]:
+    pairs = zip(load_sizes(game), game.worths, strict=True)
+    return [Lot(size, int(worth[size])) for size, worth in pairs]
 
 
 def outcomes(game: Game) -> dict[int, MarketResult]:

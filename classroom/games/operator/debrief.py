@@ -10,6 +10,7 @@ from ...results import theory
 from ...results.slides import leaderboard_slide, percent
 from . import charts
 from .findings import Cell, Condition, conditions, own_shares
+from .grades import deal_note
 from .model import REVENUE_TOLERANCE, Model, Verdict, margin_of
 from .tables import moves
 from .treatments import MENU_LABELS, label
@@ -43,9 +44,9 @@ def slides(game: Game) -> list[Slide]:
         game,
         "Points given up",
         "Expected profit given up a round, against the best option for your load. 0 is perfect.",
-        "Luck plays no part, and an option that ties for best costs nothing. Equal scores go to "
-        "more rounds played, then to fewer left unconfirmed, then to fewer seconds taken. Those "
-        "who chose in fewer than half of the rounds come last.",
+        f"The users who came play no part. {deal_note(game)} An option that ties for best costs "
+        "nothing. Equal scores go to more rounds played, then to fewer left unconfirmed, then to "
+        "fewer seconds taken. Those who chose in fewer than half of the rounds come last.",
     )
     return [*shown, ranking]
 
@@ -63,8 +64,9 @@ def _price_lists(game: Game) -> Slide:
         "theory recommends. It prices each option so high that it ties with the one below."
     )
     if "margin" in offers:
+        change = "charges less" if _is_cheaper(game) else "changes sizes or prices"
         finding += (
-            f" The margin menu charges less, so that the own option is best by at least "
+            f" The margin menu {change}, so that the own option is best by at least "
             f"{game.settings.margin} points: the margin."
         )
     return Slide(
@@ -75,6 +77,13 @@ def _price_lists(game: Game) -> Slide:
         "a point of each other tie.",
         ask="If two options are equally good for you, who cares which you take?",
     )
+
+
+def _is_cheaper(game: Game) -> bool:
+    """Whether every load that buys gets the same size from the margin menu, at a lower price."""
+    paper, margin = game.created.offers["paper"], game.created.offers["margin"]
+    pairs = [(paper.lots[a], margin.lots[b]) for a, b in zip(paper.own, margin.own, strict=True)]
+    return all(a.channels == b.channels and (b.price < a.price or not a.channels) for a, b in pairs)
 
 
 def _choices(game: Game, cells: Sequence[Cell]) -> Slide:
@@ -138,14 +147,15 @@ def _earnings(condition: Condition) -> str:
 def _revenue_question(found: Sequence[Condition]) -> str:
     for condition in found:
         if condition.winner == "margin":
-            return f"{condition.label}, lower prices earned more. How?"
+            what = "lower prices" if _is_cheaper(condition.game) else "a margin"
+            return f"{condition.label}, {what} earned more. How?"
     for condition in found:
         for cell in condition.cells.values():
             if (cell.revenue or 0) > 1.01 * cell.offer.revenue:
                 return f"{condition.label}, a menu earned more than theory says. Who paid for that?"
     for condition in found:
         if condition.winner == "paper":
-            return f"{condition.label}, the margin did not pay. When is a discount wasted?"
+            return f"{condition.label}, the margin did not pay. When is one wasted?"
     if any(condition.margins_gain is not None for condition in found):
         return "No menu is a clear winner here. Which would you post, and why?"
     return "Which choices would cost the manager most? What prices would prevent them?"
@@ -171,13 +181,13 @@ def _fit(models: Sequence[Model], cells: Sequence[Cell]) -> Slide:
     )
     return Slide(
         "Does a model describe you?",
-        "The logit model says that people slip, but seldom when a slip costs much. "
+        "The logit model says that people make mistakes, but seldom costly ones. "
         + " ".join(verdicts),
         Table("", ("Treatment", "From your choices", "Model", "Precision", "Misplaced"), rows),
         charts.revenue_chart(
             cells, "The logit model", [r for model in models for r in model.revenues.values()]
         ),
-        "Its one number, the precision, runs from 0 (at random) to ∞ (never a slip), and is given "
+        "Its one number, the precision, runs from 0 (at random) to ∞ (no mistakes), and is given "
         f"with its 95% interval. {details} To pass, it must match who took what, each revenue to "
         f"{REVENUE_TOLERANCE * cells[0].game.created.optimum:.0f} points, and "
         "which menu earned more.",

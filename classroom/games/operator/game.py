@@ -1,16 +1,14 @@
 """The rules of the operator's game, and what each student sees of it."""
 
-from collections import defaultdict
 from collections.abc import Iterator
-from statistics import fmean
 from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
 from ....market.problem import Market
-from ...play.data.events import Choice, Event, MarketResult
-from ...play.data.points import Offer, as_shown, whole_point_offer
+from ...play.data.events import Choice, Created, Event, MarketResult
+from ...play.data.points import Offer, as_shown, whole, whole_point_offer
 from ...play.data.settings import MenuName, Settings, Treatment
 from ...play.data.state import Player, Round
 from ...play.rules import choices
@@ -20,7 +18,7 @@ from ...play.rules.solo import SoloGame
 from ...refusals import Refusal
 from ...results.phones import operator_result, operator_turn
 from ...results.slides import binned
-from . import debrief, homework, quiz, tables, treatments
+from . import debrief, grades, homework, quiz, tables, treatments
 
 _LOSSES = ("A best option", "Under 10 less", "10 to 50 less", "50 to 150 less", "Over 150 less")
 
@@ -31,8 +29,10 @@ class OperatorGame(SoloGame):
         "Each student has a private load, and picks from the menu. "
         "Do people sort themselves as the theory says?"
     )
-    suggested: ClassVar = {"rounds": 4, "round_seconds": 60, "scenario": "classroom"}
+    # In eight rounds, everyone has each of the four loads without the table, and again with it.
+    suggested: ClassVar = {"rounds": 8, "round_seconds": 60, "scenario": "classroom"}
     questions = quiz.QUESTIONS
+    homework_rounds = 4
     diagnosed = "This is how each choice stood to the best option for its load."
 
     @classmethod
@@ -86,7 +86,10 @@ class OperatorGame(SoloGame):
     def turn(self, player: Player) -> View:
         type_index, offer, treatment = self._seat(player)
         profits = as_shown(offer.profits[type_index]) if treatment.table else None
-        return operator_turn(self, type_index) | {"menu": offer.lots, "profits": profits}
+        turn = operator_turn(self, type_index) | {"menu": offer.lots, "profits": profits}
+        if self.created.alone and not self.has_first_rules:
+            turn["worth"] = whole(self.worths[type_index][: offer.lots[-1].channels + 1])
+        return turn
 
     def result(self, played: Round, player: Player, market: int) -> View:
         trade = next(
@@ -96,7 +99,7 @@ class OperatorGame(SoloGame):
         result = operator_result(
             self, trade, offer.lots, offer.profits[trade.type_index], trade.choice
         )
-        if self.created.alone and not self.ended:  # each best option narrows down the others
+        if self.created.alone and not self.is_over_for_good:  # each narrows down the others
             result |= dict.fromkeys(("best", "best_profit", "expected", "shortfall"))
         return result | {"round": played.number}
 
@@ -125,12 +128,11 @@ class OperatorGame(SoloGame):
         One good choice is not a win: those who chose in under half of the rounds come last. With a
         table many give up nothing, so ties go to more rounds, fewer unconfirmed, and less time.
         """
-        by_player, merits = defaultdict(list), {}
-        for move in tables.made(self):
-            by_player[move.trade.player].append(move)
-        for player, made in by_player.items():
+        merits = {}
+        for player, made in grades.by_player(self).items():
             rounds = [self.rounds[move.round - 1] for move in made]
-            score, count = round(fmean(move.shortfall for move in made), 1), len(made)
+            score = round(grades.even_mean(self, made, lambda move: move.shortfall), 1)
+            count = len(made)
             unconfirmed = sum(player in played.unconfirmed for played in rounds)
             times = [played.seconds[player] for played in rounds if player in played.seconds]
             seconds = round(sum(times), 3) if times else None
@@ -139,14 +141,14 @@ class OperatorGame(SoloGame):
         return merits
 
     def grades(self) -> dict[int, float]:
-        """The mean mark, in which a round with no choice counts as 0."""
-        totals = defaultdict(float)
-        for move in tables.made(self):
-            totals[move.trade.player] += move.mark
-        return {player: round(total / self.graded_rounds, 1) for player, total in totals.items()}
+        return grades.grades(self)
 
     def marks(self) -> dict[int, float]:
-        return {move.round: move.mark for move in tables.made(self)}
+        return {move.round: grades.mark_of(self, move) for move in tables.made(self)}
+
+    def as_homework(self) -> Created:
+        offers = self.created.offers | {"margin": homework.own_offer(self)}
+        return self.created.model_copy(update={"offers": offers})
 
     def yardsticks(self) -> tuple[float, ...]:
         return homework.yardsticks(self)

@@ -1,25 +1,57 @@
 """The operator's game as homework: how hard a market is, and what to say of a student's choices."""
 
+import math
 from collections.abc import Iterator
 from statistics import fmean
 
 from ....analysis.tables import Table
-from ...play.data.points import as_shown, best_index, whole_point_offer
-from ...play.rules.choices import best_options, nearest_options
+from ...play.data.points import Lot, Offer, as_shown, best_index, whole_point_offer
+from ...play.rules.choices import best_options, load_sizes, nearest_options
 from ...play.rules.game import Game, Slide
 from ...refusals import Refusal
 from ...results.theory import lot_cell
-from .tables import made, mark
+from .grades import mark, mark_of
+from .tables import made
+from .treatments import homework_operators
+
+
+def own_offer(game: Game) -> Offer:
+    """The menu with a margin, and further options that suit nobody but look as if they would.
+
+    They have as many channels as each load, and one fewer. Each is priced so that it falls short
+    of every load's own option by the margin.
+    """
+    margin = game.settings.margin
+    offer = whole_point_offer(game.market, margin)
+    if len(offer.lots) == 1:
+        raise Refusal("Nothing sells at this margin.")
+    if game.has_first_rules:
+        return offer
+    rents = [profits[own] for profits, own in zip(offer.profits, offer.own, strict=True)]
+    by_size = {lot.channels: lot for lot in offer.lots}
+    for size in {size - fewer for size in load_sizes(game) for fewer in (0, 1)} - set(by_size):
+        limit = max(worth[size] - rent for worth, rent in zip(game.worths, rents, strict=True))
+        by_size[size] = Lot(size, math.ceil(limit) + margin)
+    lots = tuple(sorted(by_size.values()))
+    return Offer(
+        lots=lots,
+        own=tuple(lots.index(offer.lots[own]) for own in offer.own),
+        profits=tuple(tuple(game.profits(t, lots)) for t in range(len(rents))),
+        revenue=offer.revenue,
+    )
 
 
 def yardsticks(game: Game) -> tuple[float, ...]:
-    """Take the size nearest the load, or stay out; and the chance that a guess is right."""
-    offer = whole_point_offer(game.market, game.settings.margin)
-    if len(offer.lots) == 1:
-        raise Refusal("Nothing sells at this margin.")
-    rows = [(offer.profits[t], game.market.loads[t]) for t in game.types]
-    nearest = fmean(mark(row, nearest_options(offer.lots, load)[0]) for row, load in rows)
-    return nearest, fmean(mark(row, 0) for row, _ in rows), 100 / len(offer.lots)
+    """Take the size nearest the load; stay out; and take the next smaller size than the nearest.
+
+    Under the first rules, the third is the chance that a guess is right.
+    """
+    offer, marks = own_offer(game), []
+    for t in (game.types[operator] for operator in homework_operators(game)):
+        nearest = nearest_options(offer.lots, game.market.loads[t])[0]
+        marks.append([mark(game, offer.profits[t], j) for j in (nearest, 0, nearest - 1)])
+    nearest, out, smaller = map(fmean, zip(*marks, strict=True))
+    return nearest, out, 100 / len(offer.lots) if game.has_first_rules else smaller
 
 
 def diagnoses(game: Game) -> Iterator[tuple[int, str]]:
@@ -51,13 +83,13 @@ def explanation(game: Game) -> list[Slide]:
             loads[move.trade.type_index],
             lot_cell(offer.lots[move.trade.choice or 0]),
             " or ".join(lot_cell(offer.lots[j]) for j in best_options(move.profits)),
-            f"{move.mark:.0f}",
+            f"{mark_of(game, move):.0f}",
         )
         for move in made(game)
     ]
-    choices = Slide(
-        "Your choices",
-        "A mark is the percentage of the other options that yours beat or tied with.",
-        Table("", ("Round", "Load", "Yours", "The best", "Mark"), rounds),
-    )
+    rule = "The best option earns a mark of 100, and any other earns 0."
+    if game.has_first_rules:
+        rule = "A mark is the percentage of the other options that yours beat or tied with."
+    table = Table("", ("Round", "Load", "Yours", "The best", "Mark"), rounds)
+    choices = Slide("Your choices", rule, table)
     return [choices, profits] if rounds else [profits]

@@ -1,6 +1,6 @@
 """The operator's game as tidy tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 import pandas as pd
@@ -38,22 +38,11 @@ class Move(NamedTuple):
         return shortfalls(self.profits)[self.trade.choice]
 
     @property
-    def mark(self) -> float:
-        assert self.trade.choice is not None
-        return mark(self.profits, self.trade.choice)
-
-    @property
     def match(self) -> Literal["own", "tie", "worse"]:
         """How a choice that was made stands to the option meant for this type."""
         if self.trade.choice == self.offer.own[self.trade.type_index]:
             return "own"
         return "worse" if self.shortfall else "tie"
-
-
-def mark(profits: Sequence[float], choice: int) -> float:
-    """The percentage of the other options that it beats or ties with, which no scale affects."""
-    lost = shortfalls(profits)
-    return 100 * (sum(other >= lost[choice] for other in lost) - 1) / (len(lost) - 1)
 
 
 def moves(game: Game) -> Iterator[Move]:

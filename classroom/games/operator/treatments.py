@@ -2,6 +2,8 @@
 
 import itertools
 
+import numpy as np
+
 from ...play.data.events import Dealt
 from ...play.data.settings import MenuName, Settings, Treatment
 from ...play.rules.game import Game
@@ -43,10 +45,49 @@ def deal(game: Game, market: int) -> Dealt:
 
 
 def _operators(game: Game, market: int) -> tuple[int, ...]:
-    """One who plays alone has each operator's load once before any comes again."""
-    size, number = len(game.types), game.round.number
-    draw, turn = number if game.settings.redeal else 0, 0
+    """Each seat has every operator's load once before any comes again."""
     if game.created.alone:
-        draw, turn = divmod(number - 1, size)
-    order = generator(game, Draw.LOADS, market, draw).permutation(size).tolist()
+        order, turn = _own_order(game, market)
+    elif game.has_first_rules or not game.settings.redeal:
+        draw = game.round.number if game.settings.redeal else 0
+        order, turn = _shuffled(game, market, draw), 0
+    else:
+        order, turn = _shuffled(game, market, 0), _turn(game)
     return (*order[turn:], *order[:turn])
+
+
+def _turn(game: Game) -> int:
+    """The loads move on by a seat each round, and start afresh when the table appears.
+
+    Menus alternate. So each new cycle, and the table's first, starts where a seat meets each load
+    on the menu that it did not have the last time.
+    """
+    size, played, shift = len(game.types), game.round.number - 1, 0
+    half = game.settings.rounds // 2
+    if game.settings.table == "by_round" and played >= half:
+        played, shift = played - half, 1 - half % 2
+    if size % 2 == 0:
+        shift += played // size
+    return (played + shift) % size
+
+
+def _own_order(game: Game, market: int) -> tuple[list[int], int]:
+    size = len(game.types)
+    cycle, turn = divmod(game.round.number - 1, size)
+    order = _shuffled(game, market, cycle)
+    if not game.has_first_rules:
+        dealt = homework_operators(game)
+        order.sort(key=lambda operator: operator not in dealt)
+    return order, turn
+
+
+def homework_operators(game: Game) -> list[int]:
+    """With too few rounds for them all, all students play the same ones, spread over the loads."""
+    by_load, rounds = np.argsort(game.types, kind="stable"), game.settings.rounds
+    if game.has_first_rules or rounds >= len(by_load):
+        return by_load.tolist()
+    return [int(part[len(part) // 2]) for part in np.array_split(by_load, rounds)]
+
+
+def _shuffled(game: Game, market: int, draw: int) -> list[int]:
+    return generator(game, Draw.LOADS, market, draw).permutation(len(game.types)).tolist()

@@ -11,6 +11,8 @@ from .settings import MenuName, Settings, Treatment
 
 # A choice is an index into a menu, or a menu.
 Choice = int | tuple[Lot, ...]
+# A game is dealt and graded for good by the edition of the rules that it was created under.
+FIRST_RULES, RULES = 1, 2
 
 
 class Event(Value):
@@ -26,6 +28,15 @@ class Created(Event):
     optimum: float  # the best expected revenue, in points, at prices that are not rounded
     course: str | None = None  # the code of the class whose students alone may play
     alone: bool = False  # homework
+    rules: int = FIRST_RULES
+    par: float | None = None  # in a manager's homework, the revenue that earns half marks
+    earlier_grade: float = 0.0  # from an unfinished try at this homework, in another market
+
+
+class Named(Event):
+    """What the instructor calls the game. It heads its column in a course system's gradebook."""
+
+    name: str
 
 
 class Joined(Event):
@@ -69,6 +80,32 @@ class PauseSet(Event):
 class DeadlineSet(Event):
     at: AwareDatetime
     zone: str  # in which it was typed, and is shown
+    student: str | None = None  # the key of the one student whose deadline it is
+
+
+class Expired(Event):
+    """The deadline has stopped a student's homework, which a later deadline can reopen."""
+
+
+class Explained(Event):
+    """The student has seen the answer to a homework that had expired, so it cannot reopen."""
+
+
+class Reopened(Event):
+    """An expired homework goes on from where it stopped."""
+
+
+class ExtraTimeSet(Event):
+    """A player has so many percent more time in each stage."""
+
+    player: int
+    percent: int
+
+
+class TimeAdded(Event):
+    """To the open stage, for everyone."""
+
+    seconds: float
 
 
 class ExplorerAllowed(Event):

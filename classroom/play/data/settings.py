@@ -7,6 +7,7 @@ from pydantic import Field
 from .points import Value
 
 MAX_PLAYERS = 1_200
+MAX_EXTRA_TIME = 300  # percent
 MenuName = Literal["paper", "margin"]
 
 

@@ -37,6 +37,7 @@ class Round:
 
     number: int
     stage: int = 0
+    added_seconds: float = 0.0  # to that stage
     deals: dict[int, Dealt] = field(default_factory=dict)  # by market
     menus: dict[int, Posted] = field(default_factory=dict)  # by market
     choices: dict[int, Choice] = field(default_factory=dict)  # by player, as are the next four
@@ -66,6 +67,10 @@ class GameState:
         self.joining, self.paused, self.ended = True, False, False
         self.explorer_allowed = False
         self.deadline: events.DeadlineSet | None = None  # of a homework, not of a student's game
+        self.extensions: dict[str, events.DeadlineSet] = {}  # by the student's key
+        self.expired = False  # it has ended, but can reopen
+        self.extra_time: dict[int, int] = {}  # in percent, by player
+        self.name = ""
         self.version = 0  # the number of events so far
         self.announced = 0  # the version at the latest event that concerns everyone
         self._phase: Phase = "lobby"
@@ -103,6 +108,20 @@ class GameState:
         return "finished" if self.ended and self._phase != "settling" else self._phase
 
     @property
+    def is_over_for_good(self) -> bool:
+        """Only then may a homework's answer be shown."""
+        return self.ended and not self.expired
+
+    @property
+    def has_first_rules(self) -> bool:
+        return self.created.rules == events.FIRST_RULES
+
+    def deadline_of(self, student: str) -> events.DeadlineSet | None:
+        """The later of the class's deadline and that student's own."""
+        own = self.extensions.get(student)
+        return own if own and self.deadline and own.at > self.deadline.at else self.deadline
+
+    @property
     def round(self) -> Round:
         return self.rounds[-1]
 
@@ -128,8 +147,22 @@ class GameState:
                     self.devices[event.device] = self.players[number]
             case events.Linked():
                 self.devices[event.device] = self.players[event.player]
-            case events.DeadlineSet():
+            case events.Named():
+                self.name = event.name
+            case events.DeadlineSet(student=None):
                 self.deadline = event
+            case events.DeadlineSet(student=str(key)):
+                self.extensions[key] = event
+            case events.Expired():
+                self.ended = self.expired = True
+            case events.Explained():
+                self.expired = False
+            case events.Reopened():
+                self.ended = self.expired = False
+            case events.ExtraTimeSet():
+                self.extra_time[event.player] = event.percent
+            case events.TimeAdded():
+                self.round.added_seconds += event.seconds
             case events.Checked():
                 self.players[event.player].attempts = event.attempts
             case events.Seated():
@@ -149,6 +182,7 @@ class GameState:
                 self._phase = "choosing"
             case events.Advanced():
                 self.round.stage += 1
+                self.round.added_seconds = 0.0
             case events.Posted():
                 self.round.menus[event.market] = event
             case events.Drafted():

@@ -39,8 +39,11 @@ def _obstacle(scenario: Scenario) -> str | None:
     types = scenario.types
     behaviours = {entry.behaviour or scenario.operators.behaviour for entry in types}
     obstacles = {
+        "the games score users served, so it may have no payoffs of its own": (
+            scenario.has_own_payoffs
+        ),
         "it needs [[types]] in place of [[uavs]]": scenario.uavs,
-        "a class is a fixed cast, so leave out [population]": scenario.population,
+        "a class is a fixed population, so leave out [population]": scenario.population,
         'the game makes the menus, so manager.policy must be "informed"': (
             scenario.manager.policy != "informed"
         ),

@@ -34,6 +34,11 @@ def seat_code(key: str, game: str, player: int) -> str:
     return _grouped(int.from_bytes(digest), groups=2, size=5).upper()
 
 
+def projector_key(secret: str, game: str) -> str:
+    """What opens a game's projector page without signing in. It changes with the `secret`."""
+    return seat_code(secret, game, 0)
+
+
 def plain(typed: str) -> str:
     """Equal for two codes that differ only in case, spaces or dashes."""
     return "".join(filter(str.isalnum, typed)).upper()

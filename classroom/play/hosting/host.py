@@ -32,7 +32,11 @@ class Host:
     """Opens the data file, and resumes its games while `running`."""
 
     def __init__(
-        self, data: Path, kinds: Mapping[str, type[Game]], own_scenarios: Iterable[Scenario] = ()
+        self,
+        data: Path,
+        kinds: Mapping[str, type[Game]],
+        own_scenarios: Iterable[Scenario] = (),
+        new_secret: bool = False,
     ) -> None:
         self.kinds = kinds
         self.scenarios = playable_scenarios(own_scenarios)
@@ -44,8 +48,11 @@ class Host:
                     stored[code] = kinds[event.settings.game](code, event)
                 else:
                     stored[code].apply(event)
+            if new_secret:
+                self.store.replace_secret("instructor", codes.instructor_secret())
             self.secret = self.store.secret("instructor", codes.instructor_secret())
             self.token = self.store.secret("cookie", secrets.token_urlsafe(32))
+            self.sessions = self.store.sessions()
             self.explorer_open = self.store.switch("explorer", default=True)
         except (sqlite3.Error, LookupError, ValueError) as error:
             self.store.close()
@@ -105,6 +112,17 @@ class Host:
             task.cancel()
         self.store.delete_game(live.game.code)
 
+    def keep_deadline(self, homework: Game, key: str) -> None:
+        """Stop that student's game if their deadline has passed, or reopen it if that has moved."""
+        if not (live := self.solos[homework.code].get(key)):
+            return
+        if deadlines.has_passed(homework.deadline_of(key)):
+            live.record(actions.expire(live.game))
+        elif live.game.expired:
+            live.record(actions.reopen(live.game))
+            if not (task := self._tasks.get(live.game.code)) or task.done():
+                self._start(live.game.code, live.run())
+
     async def set_explorer(self, is_open: bool) -> None:
         """Open the explorer to students, or shut them out."""
         await self.store.set_switch("explorer", is_open)
@@ -134,10 +152,10 @@ class Host:
             for code, homework in list(self.games.items()):
                 if not deadlines.has_passed(homework.game.deadline):
                     continue
-                for live in [s for s in self.solos.get(code, {}).values() if not s.game.ended]:
+                for key in [k for k, s in self.solos.get(code, {}).items() if not s.game.ended]:
                     try:
-                        if deadlines.has_passed(homework.game.deadline):  # it may have moved
-                            await live.do(actions.end(live.game))
+                        self.keep_deadline(homework.game, key)
+                        await self.store.flush()
                     except Refusal as refusal:
                         logging.getLogger(__name__).warning("Homework %s: %s", code, refusal)
             await asyncio.sleep(_SWEEP_SECONDS)

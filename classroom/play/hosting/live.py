@@ -9,7 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from functools import cached_property
 
-from ...refusals import NotFound, Refusal
+from ...refusals import NotFound, NotNow, Refusal
 from ..data import events
 from ..data.events import Event
 from ..data.settings import MAX_PLAYERS
@@ -39,9 +39,9 @@ class Clock:
     def spent(self) -> float:
         return self._spent + (0 if self._since is None else time.monotonic() - self._since)
 
-    @property
-    def left(self) -> float:
-        return max(0, self._seconds - self.spent)
+    def left(self, stretch: float = 1.0) -> float:
+        """Of `stretch` times its length. It is negative once that has run out."""
+        return self._seconds * stretch - self.spent
 
     def set_running(self, running: bool) -> None:
         self._spent, self._since = self.spent, time.monotonic() if running else None
@@ -81,15 +81,34 @@ class LiveGame:
             elif isinstance(event, events.Chose):
                 # The tab that chose has its answer. Any other can wait until the rush is over.
                 asyncio.get_running_loop().call_later(_ECHO_SECONDS, self._wake, event.player)
-            elif isinstance(event, events.Checked | events.Removed):
+            elif isinstance(event, events.Checked | events.Removed | events.ExtraTimeSet):
                 self._wake(event.player)
         if game.announced != announced:
             self._wake(*self._polls)
 
-    @property
-    def elapsed(self) -> float:
-        """The seconds for which the open stage has run."""
-        return round(self._spent_before + self.clock.spent, 3)
+    def elapsed(self, player: Player) -> float:
+        """The seconds for which the open stage has run. Extra time slows a player's clock."""
+        return round((self._spent_before + self.clock.spent) / self._stretch(player), 3)
+
+    def seconds_left(self, player: Player | None = None) -> float:
+        """For that player, or for one with no extra time. Without a clock, it is infinite."""
+        if self.game.phase != "choosing":
+            return max(0, self.clock.left())
+        return max(0, self.clock.left(self._stretch(player)) + self.game.round.added_seconds)
+
+    def require_time(self, player: Player, number: int) -> None:
+        """Round `number` may stay open for others after this player's time is up."""
+        game = self.game
+        is_open = game.phase == "choosing" and game.round.number == number
+        if is_open and player.number not in game.round.choices and not self.seconds_left(player):
+            raise NotNow("Too late: your time ran out, and what you had entered by then counts.")
+
+    def add_time(self, number: int, stage: int | None, seconds: int) -> None:
+        """Everyone gets all of it, even if the stage was open only for those with extra time."""
+        overrun = 0.0
+        if self.game.phase == "choosing":
+            overrun = max(0.0, -self.clock.left() - self.game.round.added_seconds)
+        self.record(actions.add_time(self.game, number, stage, round(seconds + overrun, 1)))
 
     @property
     def review(self) -> Review:
@@ -161,14 +180,14 @@ class LiveGame:
             await self.do(actions.end(game) if is_last and game.created.alone else ())
         elif game.paused:
             return
-        elif game.phase == "results" and not self.clock.left:
+        elif game.phase == "results" and not self.seconds_left():
             await self.do(actions.end(game) if is_last else actions.open_round(game, number + 1))
-        elif game.phase == "choosing" and (game.all_have_chosen or not self.clock.left):
+        elif game.phase == "choosing" and (game.all_have_chosen or not self._longest_left()):
             await self.do(actions.close_stage(game, number))  # the last choices are answered first
         elif game.phase == "choosing" and game.settings.rehearsal_students:
             share = math.ceil(game.settings.rehearsal_students / _REHEARSAL_BEATS)
             for bot in rehearsal.undecided(game)[:share]:
-                self.record(rehearsal.play(game, bot, self.elapsed))
+                self.record(rehearsal.play(game, bot, self.elapsed(bot)))
             await asyncio.sleep(_BEAT_SECONDS)
 
     async def _settle(self) -> events.Settled:
@@ -182,7 +201,20 @@ class LiveGame:
         return events.Settled(outcomes=tuple(outcomes))
 
     def _patience(self) -> float | None:
-        return None if self.game.paused or math.isinf(self.clock.left) else self.clock.left
+        left = self._longest_left()
+        return None if self.game.paused or math.isinf(left) else left
+
+    def _longest_left(self) -> float:
+        """An open stage waits for those with extra time, until they have chosen."""
+        game, left = self.game, [self.seconds_left()]
+        if game.phase == "choosing":
+            for player in (game.players[n] for n in game.extra_time if n not in game.round.choices):
+                if player.place and game.is_due(player):
+                    left.append(self.seconds_left(player))
+        return max(left)
+
+    def _stretch(self, player: Player | None) -> float:
+        return 1 + self.game.extra_time.get(player.number, 0) / 100 if player else 1.0
 
     def _fresh_clock(self) -> Clock:
         game, seconds = self.game, 0.0

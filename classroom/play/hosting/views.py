@@ -4,17 +4,20 @@ import math
 
 from ..data.state import Player
 from ..rules.game import View
+from ..rules.solo import SoloGame
 from .live import LiveGame
 
 
 def student_view(live: LiveGame, player: Player | None) -> View:
     game = live.game
-    view = _common(live)
+    view = _common(live, player)
     if not player:
         return view | {"status": "stranger", "version": 0}
     view |= {"nickname": player.nickname, "version": live.version_for(player)}
     if player.removed:
         return view | {"status": "removed"}
+    if game.phase == "finished" and game.created.alone and isinstance(game, SoloGame):
+        view |= {"grade": game.grade, "expired": game.expired}
     if not player.attempts:
         return view | {"status": "reading"}
 
@@ -27,9 +30,8 @@ def student_view(live: LiveGame, player: Player | None) -> View:
             "choice": game.round.choices.get(player.number),
             "draft": game.round.drafts.get(player.number),
         }
-    if game.phase == "finished" and game.created.alone:
-        view["grade"] = game.grades().get(player.number, 0.0)
-    elif game.phase == "finished" and (standing := live.standings.get(player.number)):
+    is_ranked = game.phase == "finished" and not game.created.alone
+    if is_ranked and (standing := live.standings.get(player.number)):
         view["standing"] = standing._asdict() | {"of": len(live.standings)}
     return view
 
@@ -65,8 +67,8 @@ def instructor_view(live: LiveGame) -> View:
     }
 
 
-def _common(live: LiveGame) -> View:
-    game, left = live.game, live.clock.left
+def _common(live: LiveGame, player: Player | None = None) -> View:
+    game, left = live.game, live.seconds_left(player)
     is_timed = game.phase in ("choosing", "results") and math.isfinite(left)
     return {
         "phase": game.phase,

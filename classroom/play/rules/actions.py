@@ -15,7 +15,7 @@ from ..data.events import Choice, Event
 from ..data.points import POINTS, class_optimum, whole_point_offer
 from ..data.settings import MAX_PLAYERS, Settings
 from ..data.state import Player, Round
-from . import deadlines, nicknames, seating
+from . import nicknames, seating
 from .game import Game
 
 MAX_DRAFTS = 2_000  # by one player in one round: more than fingers can type, less than fills a disk
@@ -35,6 +35,7 @@ def create(kind: type[Game], settings: Settings, scenario: Scenario, seed: int) 
             "seed": seed,
             "offers": {"paper": paper} | offers,
             "optimum": class_optimum(market, 0.0).revenue * POINTS,
+            "rules": events.RULES,
         }
     )
 
@@ -129,32 +130,30 @@ def open_round(game: Game, number: int) -> Iterator[Event]:
 
 def close_stage(game: Game, number: int, stage: int | None = None) -> Iterator[Event]:
     """Close that stage of a round, or whichever is open. Drafts count, and the round moves on."""
-    played = _round(game, number)
-    if played is not game.round or game.phase != "choosing" or stage not in (None, played.stage):
+    if not _is_open(game, number, stage):
         return
-    for player in list(game.awaited()):
-        if (choice := played.drafts.get(player.number)) is not None:
-            yield events.Chose(player=player.number, choice=choice, confirmed=False)
-    if played.stage + 1 == len(game.stages):
+    yield from _drafts(game)
+    if game.round.stage + 1 == len(game.stages):
         yield events.Closed()
     else:
         yield events.Advanced()
         yield from game.deal()
 
 
-def allow_explorer(game: Game) -> Iterator[Event]:
-    if shuts_explorer(game):
-        yield events.ExplorerAllowed()
+def set_extra_time(game: Game, number: int, percent: int) -> Iterator[Event]:
+    """Give player `number` so many percent more time in every stage, the open one included."""
+    _player(game, number)
+    if percent != game.extra_time.get(number, 0):
+        yield events.ExtraTimeSet(player=number, percent=percent)
 
 
-def shuts_explorer(game: Game) -> bool:
-    """From the first student's joining to the end. A rehearsal has nobody to hide it from.
-
-    Any homework shuts it until the deadline, since a student could type in their own market.
-    """
-    if game.deadline:
-        return not (deadlines.has_passed(game.deadline) or game.explorer_allowed)
-    return game.hides_explorer and bool(game.devices) and not (game.ended or game.explorer_allowed)
+def add_time(game: Game, number: int, stage: int | None, seconds: float) -> Iterator[Event]:
+    """Lengthen that stage of round `number`, or whichever is open, for everyone."""
+    if not game.settings.round_seconds:
+        raise NotNow("This game has no clock: its rounds close when you say.")
+    if not _is_open(game, number, stage):
+        raise NotNow("Too late: that has closed.")
+    yield events.TimeAdded(seconds=seconds)
 
 
 def set_pause(game: Game, paused: bool) -> Iterator[Event]:
@@ -169,9 +168,7 @@ def set_joining(game: Game, is_open: bool) -> Iterator[Event]:
 
 
 def remove(game: Game, number: int) -> Iterator[Event]:
-    if number not in game.players:
-        raise NotFound(f"There is no player {number} in this game.")
-    if not game.players[number].removed:
+    if not _player(game, number).removed:
         yield events.Removed(player=number)
 
 
@@ -187,6 +184,46 @@ def end(game: Game) -> Iterator[Event]:
         yield from close_stage(game, game.round.number)
     if not game.ended:
         yield events.Ended()
+
+
+def expire(game: Game) -> Iterator[Event]:
+    """Stop a student's homework at its deadline. A draft counts; a round with none stays open."""
+    if game.ended:
+        return
+    if game.phase == "choosing" and (game.all_have_chosen or any(_drafts(game))):
+        yield from close_stage(game, game.round.number)
+    is_complete = len(game.rounds) == game.settings.rounds and game.phase != "choosing"
+    yield events.Ended() if is_complete else events.Expired()
+
+
+def reopen(game: Game) -> Iterator[Event]:
+    if game.expired:
+        yield events.Reopened()
+
+
+def explain(game: Game) -> Iterator[Event]:
+    if not game.ended:
+        raise NotNow("The explanation opens when you have finished, or at your deadline.")
+    if game.expired:
+        yield events.Explained()
+
+
+def _drafts(game: Game) -> Iterator[events.Chose]:
+    """The choices that closing the open stage would make for those who have not confirmed."""
+    for player in list(game.awaited()):
+        if (choice := game.round.drafts.get(player.number)) is not None:
+            yield events.Chose(player=player.number, choice=choice, confirmed=False)
+
+
+def _player(game: Game, number: int) -> Player:
+    if number not in game.players:
+        raise NotFound(f"There is no player {number} in this game.")
+    return game.players[number]
+
+
+def _is_open(game: Game, number: int, stage: int | None) -> bool:
+    played = _round(game, number)
+    return played is game.round and game.phase == "choosing" and stage in (None, played.stage)
 
 
 def _round(game: Game, number: int) -> Round:

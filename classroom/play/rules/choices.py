@@ -72,7 +72,7 @@ def bot_menu(game: Game, bot: Player, rng: np.random.Generator) -> tuple[Lot, ..
     guess at the optimum. All grow more careful from round to round."""
     kind, error = habit(game, bot), 0.3 / game.round.number
     if kind < 0.5:
-        own = [(size, game.worths[t][size]) for t, size in enumerate(_load_sizes(game))]
+        own = [(size, game.worths[t][size]) for t, size in enumerate(load_sizes(game))]
         own = [own[len(own) // 2]] if kind < 0.15 else own
         return tuple(Lot(size, int(worth * rng.uniform(0.9 + error / 4, 1))) for size, worth in own)
     sizes = [
@@ -83,12 +83,13 @@ def bot_menu(game: Game, bot: Player, rng: np.random.Generator) -> tuple[Lot, ..
     return _priced(game, sorted(owned), rng.normal(8, 60 * error, len(owned)).tolist())
 
 
-def stand_in_menu(game: Game) -> tuple[Lot, ...]:
+def stand_in_menu(game: Game, lead: float = _STAND_IN_LEAD) -> tuple[Lot, ...]:
     """For a market that has no manager: sound and fair, but no hint at the optimum's sizes."""
-    return _priced(game, _load_sizes(game), [_STAND_IN_LEAD] * len(game.worths))
+    return _priced(game, load_sizes(game), [lead] * len(game.worths))
 
 
-def _load_sizes(game: Game) -> list[int]:
+def load_sizes(game: Game) -> list[int]:
+    """For each type, as many channels as its load."""
     return [min(max(1, round(load)), game.market.channels) for load in game.market.loads]
 
 

@@ -5,6 +5,7 @@ from zoneinfo import ZoneInfo
 
 from ...refusals import Refusal
 from ..data.events import DeadlineSet
+from ..data.state import GameState
 
 
 def now() -> datetime:
@@ -35,6 +36,11 @@ def deadline(local: str, zone: str) -> DeadlineSet:
 
 def has_passed(due: DeadlineSet | None) -> bool:
     return due is not None and now() >= due.at
+
+
+def have_all_passed(homework: GameState) -> bool:
+    """The class's deadline, and every extension."""
+    return all(map(has_passed, [homework.deadline, *homework.extensions.values()]))
 
 
 def wall_clock(due: DeadlineSet) -> datetime:

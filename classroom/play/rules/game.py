@@ -76,6 +76,11 @@ class Game(GameState, ABC):
     stages: ClassVar[Sequence[Stage]] = (Stage(),)
     hides_explorer: ClassVar[bool] = False  # which would show students the answer
 
+    @property
+    def heading(self) -> str:
+        """The instructor's name for it, or else one that no other game has."""
+        return self.name or f"{self.title} {self.code}"
+
     @classmethod
     @abstractmethod
     def prepare(cls, settings: Settings, market: Market) -> tuple[Settings, dict[MenuName, Offer]]:
@@ -145,7 +150,7 @@ class Game(GameState, ABC):
 
     @abstractmethod
     def grades(self) -> dict[int, float]:
-        """From 0 to 100, for those who have played."""
+        """From 0 to 100, for those who have played. No classmate's choice may move one."""
 
     @abstractmethod
     def choices_table(self) -> pd.DataFrame: ...

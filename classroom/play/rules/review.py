@@ -8,7 +8,7 @@ from .game import Game, Interlude, Merit, View
 
 class Review:
     def __init__(self, game: Game) -> None:
-        self._game, self._settled, self._ended = game, game.settled_rounds, game.ended
+        self._game, self._settled, self._ended = game, game.settled_rounds, _ending(game)
         self._histories: dict[int, list[View]] = {}
 
     @cached_property
@@ -22,7 +22,7 @@ class Review:
     @property
     def is_current(self) -> bool:
         game = self._game
-        return len(game.settled_rounds) == len(self._settled) and game.ended == self._ended
+        return len(game.settled_rounds) == len(self._settled) and _ending(game) == self._ended
 
     def history(self, player: Player) -> list[View]:
         """The player's own results."""
@@ -34,3 +34,7 @@ class Review:
                 if (market := played.market_of(player)) is not None
             ]
         return self._histories[player.number]
+
+
+def _ending(game: Game) -> tuple[bool, bool]:
+    return game.ended, game.expired

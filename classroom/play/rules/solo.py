@@ -7,16 +7,27 @@ from abc import abstractmethod
 from collections.abc import Iterator
 from typing import ClassVar
 
+from ..data.events import Created
 from ..data.settings import Settings
 from .game import Game, Slide
 
 
 class SoloGame(Game):
     diagnosed: ClassVar[str]  # a sentence that says what `diagnoses` counts
+    homework_rounds: ClassVar[int]  # for the form to start from
 
     @classmethod
     def for_homework(cls, settings: Settings) -> Settings:
         return settings
+
+    def as_homework(self) -> Created:
+        """Its `created`, with whatever must be worked out once for a student's own market."""
+        return self.created
+
+    @property
+    def grade(self) -> float:
+        """Of the one who plays alone."""
+        return max([self.created.earlier_grade, *self.grades().values()])
 
     @abstractmethod
     def yardsticks(self) -> tuple[float, ...]:

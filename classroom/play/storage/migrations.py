@@ -16,6 +16,12 @@ STEPS: dict[int, tuple[str, ...]] = {
         "data TEXT NOT NULL, UNIQUE (class, key))",
         "CREATE INDEX events_by_game ON events (game)",
     ),
+    # So does version 3. Until now all of the instructor's browsers shared one cookie.
+    2: (
+        "CREATE TABLE sessions (token TEXT PRIMARY KEY, until REAL NOT NULL)",
+        "INSERT INTO sessions SELECT value, strftime('%s', 'now', '+30 days') FROM secrets "
+        "WHERE name = 'cookie'",
+    ),
 }
 VERSION = len(STEPS) + 1
 

@@ -2,9 +2,11 @@
 
 import asyncio
 import sqlite3
+import tempfile
+import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, nullcontext
+from contextlib import closing, contextmanager, nullcontext
 from pathlib import Path
 from typing import TypeVar
 
@@ -63,6 +65,22 @@ class Store:
             self._db.execute("INSERT OR IGNORE INTO secrets VALUES (?, ?)", (name, fresh))
         return self._db.execute("SELECT value FROM secrets WHERE name = ?", (name,)).fetchone()[0]
 
+    def replace_secret(self, name: str, fresh: str) -> None:
+        """Every session ends with it."""
+        replace = "INSERT OR REPLACE INTO secrets VALUES (?, ?)", (name, fresh)
+        self._commit([replace, ("DELETE FROM sessions", ())])
+
+    def sessions(self) -> dict[str, float]:
+        """The token of each browser that is signed in, with the Unix time at which it lapses."""
+        query = "SELECT token, until FROM sessions WHERE until > ?"
+        return dict(self._db.execute(query, (time.time(),)))
+
+    def put_session(self, token: str, until: float) -> None:
+        self._queue("INSERT INTO sessions VALUES (?, ?)", token, until)
+
+    def delete_session(self, token: str) -> None:
+        self._queue("DELETE FROM sessions WHERE token = ? OR until < ?", token, time.time())
+
     def switch(self, name: str, default: bool) -> bool:
         row = self._db.execute("SELECT is_on FROM switches WHERE name = ?", (name,)).fetchone()
         return bool(row[0]) if row else default
@@ -110,7 +128,7 @@ class Store:
     async def backup(self) -> bytes:
         """The whole file, as it is between two transactions."""
         await self.flush()
-        return await self._aside(self._db.serialize)
+        return await self._aside(self._copy)
 
     async def flush(self) -> None:
         """Return once all that has been queued is on the disk. Tell nobody of it before."""
@@ -139,7 +157,7 @@ class Store:
     async def _aside(self, work: Callable[..., T], *arguments: object) -> T:
         try:
             return await asyncio.wrap_future(self._writer.submit(work, *arguments))
-        except sqlite3.Error as error:
+        except (OSError, sqlite3.Error) as error:
             reason = _obstacle(error) or error
             raise Unavailable(f"The instructor's computer cannot save ({reason}).") from None
 
@@ -148,6 +166,14 @@ class Store:
         with self._emptying_the_journal() if deletes else nullcontext(), self._db:
             for change in changes:
                 self._db.execute(*change)
+
+    def _copy(self) -> bytes:
+        """By way of a private folder, since some builds of Python lack `Connection.serialize`."""
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder) / "backup.sqlite"
+            with closing(sqlite3.connect(path)) as copy:
+                self._db.backup(copy)
+            return path.read_bytes()
 
     def _rewrite(self) -> None:
         with self._emptying_the_journal():

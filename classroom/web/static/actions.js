@@ -1,6 +1,6 @@
 // What the instructor's pages share: buttons that act on a row or a page, and a deadline's fields.
 
-import { at, byId, h, request } from "./common.js";
+import { at, byId, h, onSubmit, request } from "./common.js";
 
 /** A button's `data-action` names its function, which gets its row's `data-student` and `data-name`. */
 export function onAction(actions) {
@@ -20,6 +20,23 @@ export function reload() {
 }
 
 if (history.state === true) byId("students").open = true;
+
+if (location.hash.includes("secret=")) history.replaceState(null, "", location.pathname); // the link, opened again
+
+onAction({ sign_out: () => request("/api/teach/signout", {}).then(() => location.replace(at("/"))) });
+
+/** The percentage of extra time that the instructor types, or null. */
+export function askExtraTime(name, now) {
+  const typed = prompt(`Extra time for ${name} in each live round, in percent. 50 is time and a half, and 0 is none.`, Number(now) || 50);
+  if (typed === null) return null;
+  if (!/^\s*\d+\s*%?\s*$/.test(typed)) throw new Error("Give a whole number, such as 50.");
+  return Number.parseInt(typed, 10);
+}
+
+/** The form that names a game, if the page has one. */
+export function offerName(code) {
+  if (byId("naming")) onSubmit(byId("naming"), (fields) => request(`/api/teach/${code}/name`, Object.fromEntries(fields)).then(() => location.reload()));
+}
 
 export async function deleteFor(what, path, body = {}) {
   if (!confirm(`Delete ${what}, for good? Download first what you want to keep.`)) return;

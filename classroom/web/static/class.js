@@ -28,16 +28,17 @@ function show(view) {
   byId("games").replaceChildren(...(cards.length ? cards : [notice("You are in. Games will appear here.", "good")]));
 }
 
-function card({ code, title, open, joined, due, played, rounds, grade }) {
+function card({ code, name, title, open, joined, due, played, rounds, grade }) {
   const link = (text, path = "") =>
     h("a", { class: open ? "button primary" : "button", href: at(`/play/${code}${path}`) }, text);
   const done = `${played} of ${rounds} rounds played${grade === null ? "" : `; your grade is ${number(grade)} out of 100`}.`;
   return h("section", { class: "card stack" },
     h("p", { class: "eyebrow" }, due ? "Homework" : open ? "Live game" : "Closed", ` · ${code}`),
-    h("h2", {}, title),
+    h("h2", {}, h("bdi", {}, name || title)),
     due && h("p", { class: "soft" }, `Deadline: ${due}. ${done}`),
     open ? link(joined ? "Continue" : "Play")
-      : joined && (due ? link("See your market explained", "/explanation") : link("See your results")));
+      : joined && (due ? link("See your market explained", "/explanation") : link("See your results")),
+    due && joined && !open && played < rounds && h("p", { class: "soft" }, "Hoping for an extension? Once you have seen the explanation, you would start again in a new market."));
 }
 
 async function send(action, body) {

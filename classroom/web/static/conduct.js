@@ -2,12 +2,12 @@
 
 import { at, byId, counted, request, setText, setup, showClock, showOffline, sleep } from "./common.js";
 
-const { code } = setup();
-const api = `/api/teach/${code}`;
+const { here } = setup(); // the game's path: under /teach, or under /show on a shared computer
+const api = `/api${here}`;
 const SETTLE_MS = 1000;
 const SETTLE_TO_CLOSE_MS = 2500; // closing cannot be undone
 
-export const openDebrief = () => location.assign(at(`/teach/${code}/debrief`));
+export const openDebrief = () => location.assign(at(`${here}/debrief`));
 
 /** Keep the page current, with `draw` for the page's own part. Returns a way to send commands. */
 export function conduct(draw) {
@@ -20,10 +20,10 @@ export function conduct(draw) {
     draw(view);
   }
 
-  async function command(action, number, stage) {
+  async function command(action, details) {
     setText(byId("problem"), "");
     try {
-      show(await request(api, { action, number, stage }));
+      show(await request(api, { action, ...details }));
     } catch (error) {
       setText(byId("problem"), error.message);
     }
@@ -34,6 +34,7 @@ export function conduct(draw) {
     if (latest.phase === "finished") openDebrief();
     else command(...nextStep(latest).slice(1));
   });
+  byId("more").addEventListener("click", () => command("add_time", { number: latest.round, stage: latest.stage, seconds: 30 }));
   byId("pause").addEventListener("click", () => command(latest.paused ? "resume" : "pause"));
 
   (async () => {
@@ -49,11 +50,11 @@ export function conduct(draw) {
   return command;
 }
 
-/** The main button's label, action, number and stage. */
+/** The main button's label and action, and the round and stage that it is for. */
 function nextStep({ phase, round, rounds, stage, closing }) {
   if (phase === "finished") return ["Show the debrief"];
-  if (phase === "choosing" || phase === "settling") return [closing || `Close round ${round}`, "close", round, stage];
-  return round < rounds ? [`Start round ${round + 1}`, "open", round + 1] : ["Finish the game", "end"];
+  if (phase === "choosing" || phase === "settling") return [closing || `Close round ${round}`, "close", { number: round, stage }];
+  return round < rounds ? [`Start round ${round + 1}`, "open", { number: round + 1 }] : ["Finish the game", "end"];
 }
 
 let settling;
@@ -88,5 +89,6 @@ function showState(view) {
   byId("next").disabled = phase === "lobby" && !ready;
   setText(byId("pause"), paused ? "Resume" : "Pause");
   byId("pause").hidden = phase === "finished" || (phase === "lobby" && !paused);
+  byId("more").hidden = phase !== "choosing" || view.seconds === null;
   showClock(view);
 }

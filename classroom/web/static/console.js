@@ -1,6 +1,6 @@
 // The instructor's own page for one game.
 
-import { deleteFor, onAction } from "./actions.js";
+import { askExtraTime, deleteFor, offerName, onAction } from "./actions.js";
 import { byId, counted, h, request, setText, setup } from "./common.js";
 import { conduct } from "./conduct.js";
 import { showExplorer } from "./switch.js";
@@ -21,8 +21,8 @@ const command = conduct(({ phase, players, joining, markets, bots, treatments, e
   showPlayers(byId("players"), players.map((player) => ({ ...player, phase })), row);
 });
 
-function row({ number, nickname, market, connected, ready, chosen, due, phase }) {
-  const remove = () => confirm(`Remove ${nickname}? That browser cannot join this game again.`) && command("remove", number);
+function row({ number, nickname, market, connected, ready, chosen, due, extra_time, phase }) {
+  const remove = () => confirm(`Remove ${nickname}? That browser cannot join this game again.`) && command("remove", { number });
   const waiting = { lobby: ["Ready", "good"], choosing: due ? ["Choosing", ""] : ["Not their turn", "quiet"] }[phase] ?? ["No choice", "quiet"];
   return h("tr", {},
     h("td", {}, h("bdi", {}, nickname)),
@@ -31,6 +31,8 @@ function row({ number, nickname, market, connected, ready, chosen, due, phase })
     badge(...(!ready ? ["Reading", ""] : chosen ? ["Chosen", "good"] : waiting)),
     h("td", {},
       h("button", { class: "slight", "aria-label": `Personal code of ${nickname}`, "data-action": "show_code", "data-student": number, "data-name": nickname }, "Code"),
+      h("button", { class: "slight", "aria-label": `Extra time for ${nickname}`, "data-action": "extra_time", "data-student": number, "data-name": nickname, "data-percent": extra_time },
+        extra_time ? `Time +${extra_time}%` : "Time"),
       h("button", { class: "slight", "aria-label": `Remove ${nickname}`, onclick: remove }, "Remove")));
 }
 
@@ -44,19 +46,32 @@ function showPlayers(list, players, make) {
     if (before?.dataset.state === state) continue;
     const child = make(player);
     Object.assign(child.dataset, { number: player.number, state });
-    const focused = [...(before?.querySelectorAll("button") ?? [])].indexOf(document.activeElement);
-    if (before) before.replaceWith(child);
+    if (before) update(before, child);
     else list.append(child);
-    child.querySelectorAll("button")[focused]?.focus();
   }
   for (const gone of old.values()) gone.remove();
+}
+
+/** Only the cells that differ are replaced, so a button that is being clicked stays. */
+function update(row, wanted) {
+  const focused = [...row.querySelectorAll("button")].indexOf(document.activeElement);
+  for (const [index, cell] of [...wanted.cells].entries()) {
+    if (!cell.isEqualNode(row.cells[index])) row.cells[index].replaceWith(cell);
+  }
+  row.dataset.state = wanted.dataset.state;
+  row.querySelectorAll("button")[focused]?.focus({ preventScroll: true });
 }
 
 byId("end").addEventListener("click", () => {
   if (confirm("End the game now? An open round is settled first.")) command("end");
 });
 
+offerName(code);
 onAction({
+  extra_time({ student, name, percent: now }) {
+    const percent = askExtraTime(name, now);
+    return percent !== null && command("extra_time", { number: Number(student), percent });
+  },
   async show_code({ student, name }) {
     const { personal_code } = await request(`/api/teach/${code}/personal-code?number=${student}`);
     alert(`The personal code of ${name} is ${personal_code}`);

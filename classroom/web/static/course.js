@@ -1,6 +1,6 @@
 // The instructor's page for one class.
 
-import { deleteFor, onAction, reload } from "./actions.js";
+import { askExtraTime, deleteFor, onAction, reload } from "./actions.js";
 import { byId, counted, h, onSubmit, request, setText, setup } from "./common.js";
 
 const api = `/api/teach/class/${setup().code}`;
@@ -56,6 +56,10 @@ onAction({
     if (!confirm(`Sign ${name} out everywhere, and replace their code? Their results stay.`)) return;
     tell(name, await request(api, { action: "reset", student }));
     reload();
+  },
+  extra_time({ student, name, percent: now }) {
+    const percent = askExtraTime(name, now);
+    return percent !== null && request(api, { action: "extra_time", student, percent }).then(reload);
   },
   identify({ student, name }) {
     const student_id = prompt(`The student ID of ${name}`);

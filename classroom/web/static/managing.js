@@ -34,6 +34,16 @@ export function managing({ types, useful, costs, optimum }) {
     return { channels, lot: [channels, price] };
   }
 
+  /** Why a price looks like a typing mistake, if it does. `sold` is what the rows above sell. */
+  function doubt([channels, price], sold) {
+    const distance = ({ load }) => Math.abs(load - channels);
+    const { load, worth } = types.reduce((a, b) => (distance(b) < distance(a) ? b : a));
+    const cost = sold + channels > all ? costs[channels] : costs[sold + channels] - costs[sold];
+    const lot = describe([channels, price]);
+    if (price < worth[channels] / 2) return `${lot} is under half of the worth to load ${number(load)}, which is ${number(worth[channels])}.`;
+    return price < cost ? `${lot} is below your cost of ${number(cost)}.` : undefined;
+  }
+
   function editor({ choice, draft }, previous, move) {
     const kept = JSON.parse(sessionStorage.getItem(move.key));
     const start = choice ?? kept ?? draft ?? previous ?? [];
@@ -46,6 +56,7 @@ export function managing({ types, useful, costs, optimum }) {
       boxes: [box(row, 0, "channels"), box(row, 1, "price")],
       facts: h("p", { class: "facts" }),
       fault: h("p", { class: "problem" }),
+      warning: h("p", { class: "warning" }),
     }));
     const total = h("p", { class: "soft" });
     const typed = () => rows.map(({ boxes }) => boxes.map((each) => each.value));
@@ -53,8 +64,11 @@ export function managing({ types, useful, costs, optimum }) {
     function update() {
       const entries = typed().map(read);
       let sold = 0;
-      for (const [row, { channels, fault, isUnfinished }] of entries.entries()) {
+      for (const [row, entry] of entries.entries()) {
+        const { channels, lot, fault, isUnfinished } = entry;
+        entry.doubt = lot && !move.sent && doubt(lot, sold);
         setText(rows[row].fault, fault && !isUnfinished ? `${fault} Until then, this row does not count.` : "");
+        setText(rows[row].warning, entry.doubt ? `${entry.doubt} It counts only if you post the menu.` : "");
         rows[row].facts.replaceChildren(...(channels ? facts(channels, sold) : []));
         if (!fault || isUnfinished) sold += channels ?? 0;
       }
@@ -64,7 +78,7 @@ export function managing({ types, useful, costs, optimum }) {
     }
 
     function oninput() {
-      const lots = update().flatMap(({ lot }) => (lot ? [lot] : []));
+      const lots = update().flatMap(({ lot, doubt }) => (lot && !doubt ? [lot] : []));
       sessionStorage.setItem(move.key, JSON.stringify(typed()));
       move.draft(lots.length ? lots : null);
     }
@@ -72,10 +86,10 @@ export function managing({ types, useful, costs, optimum }) {
     const form = h("form", { class: "card stack", oninput },
       h("fieldset", { class: "editor", disabled: Boolean(move.sent) },
         h("legend", {}, "Your menu"),
-        rows.map(({ boxes, facts, fault }, row) =>
+        rows.map(({ boxes, facts, fault, warning }, row) =>
           h("div", { class: "offer" },
             !row && ["Channels", "", "Price"].map((text) => h("small", { "aria-hidden": "true" }, text)),
-            boxes[0], h("span", {}, "for"), boxes[1], facts, fault))),
+            boxes[0], h("span", {}, "for"), boxes[1], facts, fault, warning))),
       total,
       h("p", { class: "problem", role: "alert" }),
       move.sent || [h("button", { class: "primary" }, "Post my menu"), move.status],
@@ -87,6 +101,8 @@ export function managing({ types, useful, costs, optimum }) {
       const entries = update();
       const wrong = entries.findIndex(({ fault }) => fault);
       if (wrong >= 0) throw new Error(`Option ${wrong + 1}: ${entries[wrong].fault}`);
+      const doubts = entries.flatMap(({ doubt }) => doubt || []);
+      if (doubts.length && !confirm(`${doubts.join("\n")}\n\nPost the menu anyway?`)) return;
       return move.send(entries.flatMap(({ lot }) => (lot ? [lot] : [])));
     });
   }

@@ -17,7 +17,8 @@ function fitToGame() {
   for (const part of form.querySelectorAll("[data-game], [data-live]")) {
     part.hidden = part.disabled = isHomework || (part.dataset.game ?? game.value) !== game.value;
   }
-  for (const [name, value] of Object.entries(suggested(game))) {
+  byId("naming-field").hidden = form.elements.name.disabled = !form.elements.course.value;
+  for (const [name, value] of Object.entries({ ...suggested(game), ...(isHomework && { rounds: game.dataset.solo }) })) {
     if (!edited.has(name)) form.elements[name].value = value;
   }
 }

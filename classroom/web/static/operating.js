@@ -15,7 +15,7 @@ export function loadCard({ load, chances }) {
 }
 
 /** The menu to pick from. `nothing` names its first option, which is to take no channels. */
-export function optionForm({ menu, profits, choice, draft }, move, nothing) {
+export function optionForm({ menu, profits, worth, choice, draft }, move, nothing) {
   const best = profits && Math.max(...profits);
   const isTie = profits?.filter((profit) => profit === best).length > 1;
   const options = menu.map(([channels, price], index) =>
@@ -28,7 +28,7 @@ export function optionForm({ menu, profits, choice, draft }, move, nothing) {
   const aid = h("p", { class: "soft", hidden: true });
   function onchange({ target }) {
     move.draft(Number(target.value));
-    aid.hidden = Boolean(profits) || target.value === "0";
+    aid.hidden = Boolean(profits || worth) || target.value === "0";
     aid.textContent = breakEven(menu[target.value]);
   }
   const form = h("form", { class: "stack", onchange },

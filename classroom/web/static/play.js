@@ -49,7 +49,7 @@ function screen(view) {
   if (status === "removed") {
     return ["You have left the game", () => [notice("The instructor has removed you.")]];
   }
-  if (phase === "finished" && alone) return ["Your homework is over", () => graded(view)];
+  if (phase === "finished" && alone) return [view.expired ? "The deadline has passed" : "Your homework is over", () => graded(view)];
   if (phase === "finished") {
     const ending = notice("Thank you for playing. The debrief is on the screen.");
     return ["The game is over", () => [...(standing ? game.standing(standing, view.history.at(-1)) : []), ending, course && onward()]];
@@ -80,13 +80,14 @@ function nextRound(round) {
   return onSubmit(form, async () => show(await request(`${api}/next`, { round })));
 }
 
-function graded({ grade = 0, history = [] }) {
+function graded({ grade, expired, history = [] }) {
   const last = history.at(-1);
   return [
     h("div", { class: "card stack" },
       h("p", { class: "eyebrow" }, "Your grade"),
       h("p", { class: "big", id: "grade" }, number(grade), h("small", {}, " out of 100")),
-      h("a", { class: "button primary", href: at(`/play/${code}/explanation`) }, "See your market explained")),
+      h("a", { class: "button primary", href: at(`/play/${code}/explanation`) }, "See your market explained"),
+      expired && h("p", { class: "soft" }, "If your instructor gives you more time, you can go on from here. Once you have seen the explanation, you would start again in a new market.")),
     ...(last ? [h("h2", {}, `Round ${last.round}`), ...game.result(last)] : []),
   ];
 }
@@ -156,7 +157,8 @@ async function follow() {
     try {
       const view = await request(`${api}?after=${fresh ? -1 : latest.version}`, null, poll.signal);
       // A homework that was started again has another market, and counts from the beginning.
-      if (alone && view.version < before) location.reload();
+      // One that was reopened has another deadline.
+      if (alone && (view.version < before || (latest.phase === "finished" && view.phase !== "finished"))) location.reload();
       show(view);
       showOffline(null);
       fresh = false;

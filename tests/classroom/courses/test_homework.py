@@ -4,7 +4,8 @@ from datetime import UTC, datetime
 import numpy as np
 import pandas as pd
 import pytest
-from homework_markets import copied_marks, drawn_markets, unseen_rule_marks
+from homework_markets import best_by_the_table, copied_marks, drawn_markets, scripted_grades
+from scipy.stats import poisson
 
 from uavmarket.classroom.courses import markets
 from uavmarket.classroom.play.hosting import host
@@ -65,7 +66,8 @@ def test_an_operator_learns_nothing_of_the_best_options_until_the_end(site):
         assert student.post("next", round=number + 1).status_code == 409
         loads.append(turn["load"])
         profits = game.created.offers["margin"].profits[game.market.loads.index(turn["load"])]
-        student.choose(number, int(np.argmax(profits) if number > 1 else np.argmin(profits)))
+        assert best_by_the_table(turn) == np.argmax(profits)
+        student.choose(number, best_by_the_table(turn) - (number == 1))
         view = student.wait_for("results" if number < 4 else "finished", number)
         told = [r[key] for r in view["history"] for key in ("best", "shortfall", "expected")]
         assert view["score"] is None
@@ -100,8 +102,9 @@ def test_progress_and_the_deadline_survive_a_restart(serving, monkeypatch, undra
         site.wait_until(code, lambda state: state["students"][0]["state"] != "started")  # no visit
         assert student.choose(2, [[1, 60]]).status_code == 409
         view = student.view()
-        assert (view["grade"] > 99, view["history"][-1]["optimal"]) == (True, optimal)
+        assert (view["grade"], view["history"][-1]["optimal"]) == (100, None)
         assert "As in the optimum" in student.client.get(f"/play/{code}/explanation").text
+        assert student.view()["history"][-1]["optimal"] == optimal
         closed = site.visitor(late.client.cookies).get(f"/play/{code}")
         assert (closed.status_code, f"/class/{course.code}" in closed.text) == (409, True)
         assert is_explorer_open(student)
@@ -114,7 +117,7 @@ def test_progress_and_the_deadline_survive_a_restart(serving, monkeypatch, undra
 
         later = {"local": "2099-03-09T12:00", "zone": "UTC"}
         site.instructor.post(f"/api/teach/{code}/deadline", json=later).raise_for_status()
-        assert (student.view()["phase"], is_explorer_open(student)) == ("finished", False)
+        assert not is_explorer_open(student)
         first = own(site, code)
         site.instructor.post(f"/api/teach/{code}/restart", json={"student": first.code[6:]})
         assert student.view()["status"] == "reading"
@@ -130,14 +133,56 @@ def test_homework_needs_a_class_and_a_game_that_one_can_play_alone(site):
 
 
 @pytest.mark.parametrize("game", ["operator", "manager"])
-def test_markets_are_about_equally_hard_and_answers_do_not_carry_over(game):
-    homework, *games = drawn_markets(game, 60)
-    assert len({each.created.scenario for each in games}) == 60
+def test_in_every_market_understanding_earns_95_and_no_rule_of_thumb_or_copy_earns_60(game):
+    homework, *games = drawn_markets(game, 30)
+    assert len({each.created.scenario for each in games}) == 30
     gaps = np.array([each.yardsticks() for each in games]) - homework.yardsticks()
     assert np.abs(gaps).max() <= markets.TOLERANCE
-    assert np.std(unseen_rule_marks(games)) < 5
-    # Copying earns less than the plainest rule of thumb does in one's own market.
-    assert np.mean(copied_marks(games)) < min(75, homework.yardsticks()[0])
+    grades = scripted_grades(games)
+    assert min(grades.pop("works it out")) >= 95
+    if half_right := grades.pop("screens, but with sizes equal to loads", None):
+        assert 50 < np.mean(half_right) < max(half_right) < 80
+    assert max(map(max, grades.values())) <= 60
+    assert np.mean(copied_marks(games)) < 60
+
+
+def test_a_managers_marks_are_50_for_the_par_and_100_for_the_best_menu(site):
+    course = site.course()
+    code = course.homework("manager", scenario="classroom-manager", rounds=3)
+    student = course.member("Wren").enter(code, "manager")
+    game = own(site, code)
+    market, sold = game.market, np.arange(game.market.channels + 1)
+    costs = [100 * poisson.sf(range(sold[-1] - n, sold[-1]), market.mbs.load).sum() for n in sold]
+    singles = {
+        (size, price): (3 - t) * price - costs[(3 - t) * size]
+        for t, load in enumerate(market.loads)
+        for size in range(1, market.channels // 3 + 1)
+        for price in [int(100 * poisson.sf(range(size), load).sum())]
+    }
+    single = max(singles, key=singles.get)
+    assert game.created.par >= singles[single] - 1e-6
+    menus = [[single], game.created.offers["paper"].lots[1:], [[1, 0]]]
+    for number, menu in enumerate(menus, 1):
+        student.post("next", round=number)
+        student.choose(number, menu).raise_for_status()
+        view = student.wait_for("results" if number < 3 else "finished", number)
+    marks = [result["mark"] for result in view["history"]]
+    assert marks == pytest.approx([50 * singles[single] / game.created.par, 100, 0], abs=0.06)
+    assert view["grade"] == 100
+
+
+def test_a_short_homework_deals_every_student_the_same_ranks_of_load(site):
+    course = site.course()
+    code, dealt = course.homework("operator", rounds=2), set()
+    for number in range(5):
+        student, loads = course.member(f"Student {number}").enter(code), []
+        for played in (1, 2):
+            loads.append(student.post("next", round=played).json()["turn"]["load"])
+            student.choose(played, 0)
+            student.wait_for("results" if played == 1 else "finished", played)
+        *_, live = site.host.solos[code].values()
+        dealt.add(frozenset(map(live.game.market.loads.index, loads)))
+    assert dealt == {frozenset({1, 3})}
 
 
 @pytest.mark.parametrize("scenario", playable_scenarios())

@@ -6,12 +6,12 @@ import pytest
 from scipy.stats import poisson
 
 from uavmarket.classroom.explorer import runs
-from uavmarket.classroom.explorer.knobs import ExplorerRequest, Knobs
+from uavmarket.classroom.explorer.knobs import ExplorerRequest, Knobs, explorable_scenarios
 from uavmarket.classroom.explorer.runs import Runs
 from uavmarket.classroom.explorer.worker import report_file, scenario_file
 from uavmarket.classroom.refusals import Busy, Refusal
 from uavmarket.market import InputError
-from uavmarket.scenarios import bundled_scenarios, load_scenario
+from uavmarket.scenarios import load_scenario
 
 
 def question(scenario="light-load", played=0, tab="tab", **changes):
@@ -32,7 +32,7 @@ def repeated(asked, command, folder):
     return json.loads(command("run", path, "--json").out)
 
 
-@pytest.mark.parametrize("name", bundled_scenarios())
+@pytest.mark.parametrize("name", explorable_scenarios())
 def test_a_bundled_scenario_opens_unchanged_and_plays_to_the_commands_verdict(name, command):
     start = question(name)
     sized = load_scenario(name, {"run.rounds": start.knobs.rounds, "run.ticks": start.knobs.ticks})

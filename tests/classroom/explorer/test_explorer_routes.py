@@ -9,6 +9,7 @@ import pytest
 
 from uavmarket.classroom.explorer.knobs import ExplorerRequest, Knobs
 from uavmarket.classroom.explorer.lanes import Lane
+from uavmarket.classroom.games import GAMES
 from uavmarket.classroom.refusals import Refusal
 from uavmarket.scenarios.catalogue import bundled_path
 
@@ -66,7 +67,7 @@ def test_no_string_is_read_as_a_file_and_no_answer_names_a_path(site, tmp_path):
     assert str(Path(folder).parent) not in report
 
 
-def test_the_switch_shuts_every_route_to_students_and_survives_a_kill(launch):
+def test_the_switch_shuts_every_route_to_students_and_survives_a_kill(launch, serving):
     site = launch()
     student = site.visitor()
     assert "/explorer" in student.get("/").text
@@ -78,16 +79,42 @@ def test_the_switch_shuts_every_route_to_students_and_survives_a_kill(launch):
     switch(site.instructor, False).raise_for_status()
     site.process.kill()
 
-    site = launch()
-    assert has_ended(worker)
+    site.process.wait()
+    with serving("classroom.sqlite") as site:
+        assert has_ended(worker)
+        student = site.visitor()
+        replies = [student.get("/explorer"), *(ask(student, job, played=1) for job in JOBS)]
+        assert [reply.status_code for reply in replies] == [403] * 4
+        assert switch(student, True).status_code == 403
+        assert "/explorer" not in student.get("/").text
+        assert site.instructor.get("/explorer").status_code == 200
+        switch(site.instructor, True).raise_for_status()
+        assert student.get("/explorer").status_code == 200
+
+
+def test_a_market_is_withheld_from_its_games_creation_to_its_end(site):
     student = site.visitor()
-    replies = [student.get("/explorer"), *(ask(student, job, played=1) for job in JOBS)]
-    assert [reply.status_code for reply in replies] == [403] * 4
-    assert switch(student, True).status_code == 403
-    assert "/explorer" not in student.get("/").text
-    assert site.instructor.get("/explorer").status_code == 200
-    switch(site.instructor, True).raise_for_status()
-    assert student.get("/explorer").status_code == 200
+    codes = {
+        kind.suggested["scenario"]: site.create(game=name, scenario=kind.suggested["scenario"])
+        for name, kind in GAMES.items()
+    }
+    site.student(codes["classroom"], "Early")
+    switch(site.instructor, True)  # which overrules only a game that shuts the explorer
+    for scenario, code in codes.items():
+        knobs = Knobs.of(scenario).model_dump()
+        nudged = [each | {"load": 1.05 * each["load"]} for each in knobs["types"]]
+        for changes in (
+            knobs,
+            knobs | {"scenario": "light-load", "channels": 60, "types": nudged},
+            knobs | {"types": [*knobs["types"], {"load": 0.1, "count": 1}]},
+        ):
+            for job in JOBS:
+                assert ask(student, job, **changes).status_code == 403
+        assert f"<option>{scenario}<" not in student.get("/explorer").text
+        assert f"<option>{scenario}<" in site.instructor.get("/explorer").text
+        assert ask(student, **Knobs.of("light-load").model_dump()).status_code == 200
+        site.command(code, "end")
+        assert ask(student, **knobs).status_code == 200
 
 
 def test_the_instructor_and_reports_each_have_a_queue_apart_from_students(server):

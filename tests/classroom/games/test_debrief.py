@@ -134,7 +134,7 @@ def test_a_game_with_no_choices_can_be_debriefed_and_exported(tabletop, game):
     )
 
 
-def test_one_flawless_student_gets_an_honest_debrief(tabletop):
+def test_one_flawless_student_gets_an_honest_debrief(tabletop, undrawn):
     table = tabletop(1, menu="margin")
     table.play()
     page = debrief_page(Assignment(table.game), "")

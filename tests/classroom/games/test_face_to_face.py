@@ -5,6 +5,7 @@ import random
 import pytest
 from scipy.stats import poisson
 
+from uavmarket.classroom.play.data.events import FIRST_RULES
 from uavmarket.classroom.play.data.points import Lot
 from uavmarket.classroom.play.rules import actions
 from uavmarket.classroom.play.rules.leaderboard import leaderboard
@@ -173,15 +174,12 @@ def test_refusing_what_was_shown_as_nothing_is_not_called_refusing_a_profit(seat
     game = table.game
     played = table.play(fair(game, game.created.offers["paper"].lots[1:2], least=1))
     slide = next(slide for slide in game.slides() if slide.title == "Who was turned down?")
-    assert ("cost its operator 0 points" in slide.finding, "nothing to gain" in slide.ask) == (
-        True,
-        True,
-    )
+    assert ("No student did" in slide.finding, "1 choice in which" in slide.note) == (True, True)
     assert game.interlude(played).ask.startswith("No student refused a menu that would have paid")
 
 
-def test_one_absurd_sale_counts_at_its_worth_in_the_grades_and_the_debrief(seated):
-    table = seated(8)
+def test_one_absurd_sale_counts_at_its_worth_in_the_first_rules_grades_and_the_debrief(seated):
+    table = seated(8, rules=FIRST_RULES)
     game, honest = table.game, fair(table.game)
 
     def strategy(player, *_):

@@ -1,6 +1,8 @@
 import asyncio
 import contextlib
+import hashlib
 import io
+import json
 import signal
 import sqlite3
 import subprocess
@@ -12,6 +14,7 @@ from pathlib import Path
 import httpx
 import pandas as pd
 import pytest
+from classroom_clients import Course
 
 from uavmarket.classroom.courses.assignments import Assignment
 from uavmarket.classroom.courses.gradebook import gradebook
@@ -98,7 +101,7 @@ def test_every_acknowledged_choice_and_draft_survives_a_kill_with_the_same_seats
     results = []
     for name in ("classroom.sqlite", "twin.sqlite"):
         with serving(name) as again:
-            assert again.link.partition("?")[2] == site.link.partition("?")[2]
+            assert again.secret == site.secret
             for n, (student, old) in enumerate(zip(students, before, strict=True)):
                 student = again.stranger(code, student.client.cookies)
                 view = student.view()
@@ -173,16 +176,21 @@ def test_a_version_1_file_opens_whole_and_gives_the_same_exports(tmp_path, undra
         assert "Leaderboard" in DOWNLOADS["report.html"](Assignment(game))
 
 
-def test_a_version_2_file_has_every_kind_of_event_and_gives_the_same_exports(tmp_path):
+def test_a_version_2_file_opens_whole_and_gives_the_same_exports(tmp_path):
     sample = FIXTURES.with_name("classroom-format-2")
     script = (sample / "games.sql").read_text(encoding="utf-8")
     host = Host(write_database(tmp_path / "old.sqlite", script), GAMES)
     with contextlib.closing(host.store):
-        assert {type(event).__name__ for _, event in host.store.events()} == set(KINDS)
         (course,) = Register(host, tmp_path).courses.values()
+    Host(tmp_path / "new.sqlite", GAMES).store.close()
+    assert version_of(tmp_path / "old.sqlite") == migrations.VERSION
+    assert schema_of(tmp_path / "old.sqlite") == schema_of(tmp_path / "new.sqlite")
     games = [Assignment.of(host, live.game) for live in host.games_of(course.code)]
-    grades = table_csv(gradebook(list(course.students.values()), games))
-    assert grades == (sample / "gradebook.csv").read_text(encoding="utf-8")
+    grades = pd.read_csv(io.StringIO(table_csv(gradebook(list(course.students.values()), games))))
+    stored = pd.read_csv(sample / "gradebook.csv")
+    pd.testing.assert_frame_equal(grades.iloc[:, :4], stored.iloc[:, :4])
+    assert list(grades) == list(stored)
+    assert grades.iloc[:, 4:].isna().all(axis=None)  # nothing in it is done or due
     game, ended, *_ = (live.game for live in host.games.values())
     assert ended.phase == "finished"
     assert (game.phase, game.round.stage, list(game.round.drafts.values())) == ("choosing", 1, [1])
@@ -190,6 +198,73 @@ def test_a_version_2_file_has_every_kind_of_event_and_gives_the_same_exports(tmp
         exported = pd.read_csv(io.StringIO(DOWNLOADS[name](Assignment(game))))
         stored = pd.read_csv(sample / f"face_to_face-{name}")
         pd.testing.assert_frame_equal(exported.iloc[:, : stored.shape[1]], stored)
+
+
+def sample_database(name, tmp_path):
+    sample = FIXTURES.with_name(name)
+    write_database(tmp_path / "games.sqlite", (sample / "games.sql").read_text(encoding="utf-8"))
+    return sample
+
+
+@pytest.mark.parametrize("name", ["classroom-format-1", "classroom-format-2"])
+def test_a_browser_that_was_signed_in_stays_so_after_the_upgrade_until_it_signs_out(
+    name, serving, tmp_path
+):
+    sample_database(name, tmp_path)
+    write_database(tmp_path / "games.sqlite", "REPLACE INTO secrets VALUES ('cookie', 'shared');")
+    shared = {f"uavmarket_instructor_{hashlib.sha256(b'shared').hexdigest()[:8]}": "shared"}
+    with serving() as site:
+        assert site.visitor(shared).get("/teach").status_code == 200
+        site.visitor(shared).post("/api/teach/signout", json={})
+    with serving() as site:
+        assert site.visitor(shared).get("/teach").status_code == 401
+
+
+def test_a_latecomer_to_stored_homework_plays_by_its_rules_as_the_class_did(serving, tmp_path):
+    sample = sample_database("classroom-format-2-graded", tmp_path)
+    expected = json.loads((sample / "expected.json").read_text(encoding="utf-8"))
+    with serving() as site:
+        course = Course(site, expected["class"])
+        course.upload(b"Student ID\n999\n", entry="id")
+        member = course.member("Late", "999")
+        for kind in ("operator", "manager"):
+            code = expected["games"][f"{kind}_homework"]
+            member.enter(code, kind)
+            game = site.host.solos[code][course.key_of("Late")].game
+            assert (game.has_first_rules, game.created.par) == (True, None)
+            assert all(len(offer.lots) <= 5 for offer in game.created.offers.values())
+
+
+def test_stored_homework_that_had_closed_reopens_for_the_unfinished_with_no_grade_lost(
+    serving, tmp_path
+):
+    sample = sample_database("classroom-format-2-graded", tmp_path)
+    expected = json.loads((sample / "expected.json").read_text(encoding="utf-8"))
+    code = expected["games"]["closed_homework"]
+    with serving() as site:
+        course, before = Course(site, expected["class"]), site.state(code)["students"]
+        site.move_deadline(code, "2099-01-01").raise_for_status()
+        for student in before:
+            member = course.visitor()
+            member.post("resume", **course.do("show_code", student=student["key"]).json())
+            if member.view()["status"] == "member":
+                view = site.stranger(code, member.client.cookies).view()
+                assert (view["phase"] == "finished") == (student["state"] == "finished")
+        after = site.state(code)["students"]
+    assert "unfinished" in [student["state"] for student in before]
+    assert [student["grade"] for student in after] == [student["grade"] for student in before]
+
+
+def test_a_version_3_file_has_every_kind_of_event_and_gives_the_same_grades(serving, tmp_path):
+    sample = sample_database("classroom-format-3", tmp_path)
+    with contextlib.closing(Store(tmp_path / "games.sqlite")) as store:
+        assert {type(event).__name__ for _, event in store.events()} == set(KINDS)
+        ((code, *_),) = store.classes()
+    with serving() as site:
+        course = Course(site, code)
+        for name in ("gradebook.csv", "gradebook-canvas.csv", "gradebook-moodle.csv"):
+            assert course.download(name).text == (sample / name).read_text(encoding="utf-8")
+        assert [student["extra_time"] for student in course.students()] == [50, 0, 0, 0]
 
 
 KILLED_MIGRATION = """

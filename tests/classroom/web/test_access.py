@@ -2,7 +2,7 @@ import sys
 
 import pytest
 
-from uavmarket.classroom.web import addresses, class_routes, instructor_routes
+from uavmarket.classroom.web import addresses, class_routes, instructor_routes, projector_routes
 from uavmarket.classroom.web.access import GUESSES_A_MINUTE
 from uavmarket.classroom.web.downloads import DOWNLOADS
 from uavmarket.scenarios import load_scenario
@@ -10,7 +10,7 @@ from uavmarket.scenarios import load_scenario
 LOADS = ["3.137", "6.271", "9.419"]
 
 
-def test_every_instructor_route_and_download_needs_the_secret(site):
+def test_every_instructor_route_and_download_needs_the_secret(site, undrawn):
     course = site.course()
     game, member = site.create(course=course.code), course.member("Curious")
     student = member.enter(game).client
@@ -22,10 +22,17 @@ def test_every_instructor_route_and_download_needs_the_secret(site):
         ).status_code
         == 401
     )
-    files = ("gradebook.csv", "gradebook.xlsx", "codes.csv")
+    files = (
+        "gradebook.csv",
+        "gradebook.xlsx",
+        "codes.csv",
+        "gradebook-canvas.csv",
+        "gradebook-moodle.csv",
+    )
     routes = [
         (route, game, name) for route in instructor_routes.router.routes for name in DOWNLOADS
     ]
+    routes += [(r, game, "") for r in projector_routes.router.routes if "/show/" not in r.path]
     routes += [(route, course.code, name) for route in class_routes.router.routes for name in files]
     asked = {(*route.methods, route.path.format(code=c, name=name)) for route, c, name in routes}
     for method, path in sorted(asked):

@@ -134,6 +134,7 @@ def test_a_class_plays_the_managers_game(site, new_page, expect, audit, press, u
     phones = {"Exact": join(new_page, site, audit, code, "Exact", "manager")}
     phones |= {name: seated(new_page, site, code, name, "manager") for name in ("Simple", "Rude")}
     press(console, "Start round 1")
+    expect(console.locator("#next")).to_have_text("Close round 1")  # the page has stopped moving
     console.on("dialog", lambda dialog: dialog.accept())
     console.get_by_role("button", name="Remove Rude").click()
     expect(phones.pop("Rude").get_by_text("has removed you")).to_be_visible()
@@ -159,14 +160,20 @@ def test_a_class_plays_the_managers_game(site, new_page, expect, audit, press, u
 
 
 def test_a_class_plays_face_to_face(site, new_page, expect, audit, press):
-    code = site.create(game="face_to_face", scenario="classroom-face-to-face", rounds=1)
+    settings = {"scenario": "classroom-face-to-face", "rounds": 1, "round_seconds": 1800}
+    code = site.create(game="face_to_face", **settings)
     phones = [
         join(new_page, site, audit, code, "Wren", "face_to_face"),
         seated(new_page, site, code, "Ibis", "face_to_face"),
     ]
-    projector = new_page(site.link)
-    projector.goto(f"{site.origin}/teach/{code}/projector")
-    press(projector, "Start round 1")
+    console = new_page(site.link)
+    console.goto(f"{site.origin}/teach/{code}")
+    projector = new_page(console.locator("#shown").inner_text())  # on a shared computer
+    press(console, "Start round 1")
+    expect(projector.get_by_role("button")).to_have_count(0)
+    with console.expect_response(lambda reply: "add_time" in (reply.request.post_data or "")):
+        console.get_by_role("button", name="Add 30 seconds").click()
+    assert site.host.games[code].game.round.added_seconds == 30
     for phone in phones:
         expect(phone.locator("#heading")).to_have_text("Round 1 of 1")
     manager, operator = sorted(phones, key=lambda phone: phone.locator("#load").count())
@@ -180,9 +187,19 @@ def test_a_class_plays_face_to_face(site, new_page, expect, audit, press):
     expect(manager.get_by_role("alert")).to_contain_text("“282,5” is not a whole price")
     expect(manager.get_by_text("If each option sells once")).to_have_count(0)
     audit(manager, operator)
+    with manager.expect_response(lambda reply: "[[3,251]]" in (reply.request.post_data or "")):
+        price.fill("251")
+    with manager.expect_response(lambda reply: "null" in (reply.request.post_data or "")):
+        price.fill("25")  # which must not count if time runs out
+    expect(manager.get_by_text("is under half of the worth to load 4")).to_be_visible()
+    asked = []
+    manager.once("dialog", lambda dialog: (asked.append(dialog.message), dialog.dismiss()))
+    manager.get_by_role("button", name="Post my menu").tap()
+    assert "3 channels for 25" in asked[0]
+    assert not site.host.games[code].game.round.choices
     with manager.expect_response(lambda reply: "[[3,250]]" in (reply.request.post_data or "")):
         price.fill("250")
-    press(projector, "Send the menus")
+    press(console, "Send the menus")
     expect(manager.get_by_text("Your menu is out")).to_be_visible()
     pick(operator, "Refuse")
 
@@ -266,9 +283,15 @@ def test_a_roster_a_homework_and_a_change_of_browser(site, new_page, expect, aud
     console.get_by_label(GAMES["manager"].title).check()
     console.get_by_label("Rounds", exact=True).fill("2")
     console.get_by_label("As homework").check()
+    console.get_by_label("Its name in the gradebook").fill("Week 3")
     console.locator("[name=local]").fill("2099-03-05T23:59")
     console.get_by_role("button", name="Create the game").click()
     expect(console.get_by_text("5 Mar 2099, 23:59 (Asia/Tokyo)")).to_be_visible()
+    console.get_by_text("Who has finished").click()
+    console.get_by_role("button", name="Extend").first.click()
+    console.locator("[name=local]").fill("2099-03-09T12:00")
+    console.get_by_role("button", name="Move it").click()
+    expect(console.get_by_role("cell", name="9 Mar 2099, 12:00")).to_have_count(1)
     address = console.url.replace("/teach/", "/play/")
 
     scanner = new_page(address, phone=True)
@@ -277,13 +300,14 @@ def test_a_roster_a_homework_and_a_change_of_browser(site, new_page, expect, aud
     scanner.get_by_role("button", name="Join the class").click()
     expect(scanner.locator("#personal-code")).to_be_visible()
     personal = scanner.locator("#personal-code").inner_text()
+    expect(scanner.locator("#games")).to_contain_text(re.compile("Week 3.*9 Mar 2099"))
     audit(scanner)
     scanner.get_by_role("link", name="Play").click()
     for number, question in enumerate(GAMES["manager"].questions, 1):
         scanner.locator(f"[name=q{number}]").nth(question.right).check()
     scanner.get_by_role("button", name="Check my answers").click()
     scanner.get_by_label("Option 1: channels").fill("2")
-    scanner.get_by_label("Option 1: price").fill("100")
+    scanner.get_by_label("Option 1: price").fill("150")
     scanner.get_by_role("button", name="Post my menu").click()
     expect(scanner.locator("#score")).to_be_visible()
 
@@ -306,6 +330,11 @@ def test_a_roster_a_homework_and_a_change_of_browser(site, new_page, expect, aud
     console.get_by_role("button", name="Delete the class").click()
     console.wait_for_url("**/teach")
     expect(console.get_by_text("Econ 101")).to_have_count(0)
+    console.get_by_role("button", name="Sign out").click()
+    console.get_by_role("link", name="Run a game").click()
+    console.get_by_label("Secret").fill(site.secret)
+    console.get_by_role("button", name="Sign in").click()
+    expect(console.get_by_role("heading", name="Run a game")).to_be_visible()
 
 
 def test_a_slow_script_loses_nothing_that_was_done_before_it_came(site, new_page, expect):

@@ -14,8 +14,8 @@ from uavmarket.classroom.web.proxy import Proxy
 
 MANUAL = (Path(__file__).parents[3] / "docs" / "hosting.md").read_text(encoding="utf-8")
 # What a distribution's own nginx.conf would supply.
-AROUND = """daemon off; master_process off; pid {0}/pid; events {{}}
-http {{ access_log off; client_body_temp_path {0}/body; proxy_temp_path {0}/proxy;
+AROUND = """daemon off; master_process off; pid {0}/pid; error_log {0}/log; events {{}}
+http {{ access_log {0}/log; client_body_temp_path {0}/body; proxy_temp_path {0}/proxy;
   fastcgi_temp_path {0}/f; uwsgi_temp_path {0}/u; scgi_temp_path {0}/s; include {0}/site.conf; }}"""
 
 
@@ -53,12 +53,13 @@ def hosted(nginx, launch, tmp_path):
         "/etc/ssl/certs/example.edu.pem": tmp_path / "pem",
         "/etc/ssl/private/example.edu.key": tmp_path / "key",
         "example.edu": "127.0.0.1",
+        "    location ^~": "    location ~* \\.(js|css|png)$ { expires 30d; }\n    location ^~",
     }
     (tmp_path / "site.conf").write_text(documented("nginx", changes))
     (tmp_path / "nginx.conf").write_text(AROUND.format(tmp_path))
     changes = {"8000": inner, "example.edu": f"127.0.0.1:{outer}", "/var/lib/uavmarket/": ""}
     arguments = shlex.split(re.search(r"ExecStart=\S+ serve (.*)", documented("ini", changes))[1])
-    with subprocess.Popen([nginx, "-e", "stderr", "-c", tmp_path / "nginx.conf"]) as proxy:
+    with subprocess.Popen([nginx, "-e", tmp_path / "log", "-c", tmp_path / "nginx.conf"]) as proxy:
         try:
             while not is_listening(outer):
                 assert proxy.poll() is None
@@ -68,7 +69,9 @@ def hosted(nginx, launch, tmp_path):
             proxy.terminate()
 
 
-def test_a_whole_game_is_played_through_nginx_with_tls(hosted, new_page, expect, press):
+def test_a_whole_game_is_played_through_nginx_with_tls_and_no_log_has_the_secret(
+    hosted, new_page, expect, press, tmp_path
+):
     assert re.fullmatch(r"https://127.0.0.1:\d+/econ", hosted.origin)
     strays = []
 
@@ -84,6 +87,7 @@ def test_a_whole_game_is_played_through_nginx_with_tls(hosted, new_page, expect,
 
     console = visit(hosted.link)
     console.get_by_label("Rounds", exact=True).fill("2")
+    assert console.url == f"{hosted.origin}/teach"
     console.get_by_role("button", name="Create the game").click()
     console.wait_for_url("**/econ/teach/*")
     with console.expect_popup() as popup:
@@ -118,18 +122,30 @@ def test_a_whole_game_is_played_through_nginx_with_tls(hosted, new_page, expect,
 
     cookies = phone.context.cookies() + console.context.cookies()
     assert [(c["path"], c["secure"], c["httpOnly"]) for c in cookies] == [("/econ", True, True)] * 2
-    assert strays == []
+    assert strays == [(401, f"{hosted.origin}/teach")]  # the sign-in page, which posts the secret
+
+    old_link = hosted.link.replace("#", "?")
+    assert hosted.visitor().get(old_link, follow_redirects=True).status_code == 200
+    hosted.process.kill()
+    hosted.process.wait()
+    assert console.goto(hosted.link).status == 502
+    assert hosted.visitor().get(old_link).status_code == 502
+    assert hosted.sign_in(hosted.visitor()).status_code == 502
+    log = (tmp_path / "log").read_text()
+    assert ("/econ/api/signin" in log, hosted.secret in log) == (True, False)
 
 
 def test_every_link_is_under_the_public_path_whether_or_not_the_proxy_strips_it(serving, undrawn):
     with serving(proxy=Proxy.of("http://example.edu/a/b/")) as site:
-        reply = site.visitor().get(site.link)
+        reply = site.visitor().get("/signin", params={"secret": site.secret})
         assert reply.headers["location"] == "/a/b/teach"
         site.instructor.cookies = httpx.Cookies(dict(reply.cookies))
         code = site.create()
         course = site.course()
         homework = course.homework("operator")
         teaching = [f"/teach/{code}/{name}" for name in ("", "projector", "opening", "debrief")]
+        shown = re.search(r"/show/[\w-]+", site.instructor.get(f"/teach/{code}").text)[0]
+        teaching += [shown, f"{shown}/opening"]
         teaching += [f"/teach/{homework}", f"/class/{course.code}"]
         teaching += [f"/teach/class/{course.code}/{name}" for name in ("", "projector")]
         for path in ("/", "/teach", "/explorer", "/nothing", f"/play/{code}", *teaching):
@@ -147,6 +163,10 @@ def test_every_link_is_under_the_public_path_whether_or_not_the_proxy_strips_it(
         (Proxy(), "127.0.0.1", "192.0.2.1", "127.0.0.1"),
         (Proxy.of("http://a"), "127.0.0.1", "192.0.2.9, 192.0.2.1", "192.0.2.1"),
         (Proxy.of("http://a"), "::ffff:127.0.0.1", "2001:db8::7", "2001:db8::/64"),
+        (Proxy.of("http://a"), "127.0.0.1", "192.0.2.9:80, 192.0.2.1:4711", "192.0.2.1"),
+        (Proxy.of("http://a"), "127.0.0.1", "192.0.2.1:4711, 127.0.0.1:80", "192.0.2.1"),
+        (Proxy.of("http://a"), "127.0.0.1", "[2001:db8::7]:4711", "2001:db8::/64"),
+        (Proxy.of("http://a"), "127.0.0.1", "[::ffff:192.0.2.1]", "192.0.2.1"),
         (Proxy.of("http://a"), "127.0.0.1", "192.0.2.9, nonsense", "127.0.0.1"),
         (Proxy.of("http://a"), "192.0.2.5", "192.0.2.1", "192.0.2.5"),
         (Proxy.of("http://a", ["192.0.2.5"]), "192.0.2.5", "192.0.2.1", "192.0.2.1"),

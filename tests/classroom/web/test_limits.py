@@ -26,7 +26,7 @@ def stopped(monkeypatch):
 
 def test_a_guesser_is_slowed_while_the_class_at_its_address_gets_in(serving, stopped):
     with serving(proxy=Proxy.of("http://example.edu")) as site:
-        site.instructor.cookies = httpx.Cookies(dict(site.visitor().get(site.link).cookies))
+        site.instructor.cookies = httpx.Cookies(dict(site.sign_in(site.visitor()).cookies))
         code, unknown, course = site.create(), site.create(), site.course()
         personal = course.member("Wren").view()["personal_code"]
 

@@ -168,3 +168,16 @@ def test_the_explorer_is_shut_while_students_write_menus_unless_it_is_allowed(si
     assert statuses() == {200, 403}
     site.command(later, "end")
     assert statuses() == {200}
+
+
+def test_the_instructor_is_warned_of_a_game_that_would_give_away_anothers_answer(site):
+    first, second = site.create(), site.create(game="manager")
+    apart = site.create(game="face_to_face", scenario="classroom-face-to-face")
+
+    def warnings():
+        pages = (site.instructor.get(f"/teach/{code}").text for code in (first, second, apart))
+        return ["gives away the answer" in page for page in pages]
+
+    assert warnings() == [True, False, False]
+    site.command(second, "end")
+    assert warnings() == [False] * 3

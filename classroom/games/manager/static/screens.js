@@ -15,12 +15,13 @@ function screens(briefing) {
   }
 
   function result(outcome) {
-    const { missing, menu, types, payments, sold, expected, revenue, score, change } = outcome;
+    const { missing, menu, types, payments, sold, expected, revenue, score, mark, change } = outcome;
     if (missing) return [manager.optimal(outcome)];
     return [
       h("div", { class: "card stack" },
         h("p", { class: "eyebrow" }, "Your score"),
         h("p", { class: "big", id: "score" }, `${number(score)}%`, h("small", {}, " of the best")),
+        mark !== undefined && h("p", { id: "mark" }, "That is a mark of ", h("b", {}, number(mark)), `. A revenue of ${number(briefing.par)} gets 50.`),
         table({ class: "sums" }, null, null, [
           ["Payments", number(payments)],
           [`Cost of ${counted(sold, "channel")}`, number(expected - payments)],

@@ -60,7 +60,7 @@ export function watchKnobs(changed) {
     if (id === "height_m") byId("best").checked = false;
     if (id === "mbs_load") byId("cycle").checked = false;
     if (id === "learning") { // each manager has the length that suits it
-      const { knobs } = starts[byId(id).checked ? "learning-manager" : "open-market"];
+      const { knobs } = starts[byId(id).checked ? "learning-manager" : "open-market"] ?? start();
       for (const key of ["rounds", "ticks"]) byId(key).value = knobs[key];
     }
     if (id === "behaviour") { // a learner should not be judged on its first tries
@@ -82,7 +82,7 @@ export function watchKnobs(changed) {
     restart();
   };
   addEventListener("hashchange", () => follow(null));
-  follow("light-load");
+  follow("light-load" in starts ? "light-load" : Object.keys(starts)[0]); // a game's market is withheld
 }
 
 function load(edited) {
