@@ -37,7 +37,7 @@ $(VENV)/.has-package: pyproject.toml | $(BIN)/pip
 	@touch $@
 
 $(VENV)/.has-test: pyproject.toml | $(BIN)/pip
-	$(INSTALL) '.[test,cluster]'
+	$(INSTALL) '.[test,cluster,fast]'
 	@touch $@ $(VENV)/.has-package
 
 $(VENV)/.has-lint: pyproject.toml | $(BIN)/pip

@@ -69,7 +69,7 @@ class BaseContract(ABC):
         """The totals of channels that a round may sell, and the chance of each."""
 
     @abstractmethod
-    def revenue_from(self, queue: Sequence[Payoff]) -> float:
+    def earnings_from(self, queue: Sequence[Payoff]) -> Earnings:
         """What the menu should earn from these rational operators, who come in this order."""
 
     @abstractmethod
@@ -299,16 +299,16 @@ class Contract(BaseContract):
     def sold_chances(self) -> tuple[np.ndarray, np.ndarray]:
         return np.array([min(self.channels_sold, self.market.channels)]), np.ones(1)
 
-    def revenue_from(self, queue: Sequence[Payoff]) -> float:
+    def earnings_from(self, queue: Sequence[Payoff]) -> Earnings:
         if len(queue) == sum(self.market.counts):
-            return self.revenue
+            return self.earnings
         present = Counter(map(_whatever_the_law, queue))
         counts = []
         for payoff, count in zip(self.market.payoffs, self.market.counts, strict=True):
             kind = _whatever_the_law(payoff)
             counts.append(min(count, present[kind]))
             present[kind] -= counts[-1]
-        return self.for_those_present(counts).revenue
+        return self.for_those_present(counts).earnings
 
     def for_those_present(self, counts: Sequence[int]) -> "Contract":
         """What the same menu should bring from `counts` operators of each type.

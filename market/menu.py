@@ -94,7 +94,7 @@ class Menu:
     def favourites(self, law: Law | Payoff) -> list[Option]:
         """The options that tie for the highest of `profits(law)`, in rising order."""
         profits = self.profits(law)
-        tie = law.tie if isinstance(law, Payoff) else TIE
+        tie = getattr(law, "tie", TIE)  # a payoff's follows the size of its money
         return [self.options[i] for i in np.flatnonzero(profits >= profits.max() - tie)]
 
     def best(self, law: Law | Payoff) -> Option:

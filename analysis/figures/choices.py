@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...agents.model import SpectrumMarket
-from ...agents.records.by_type import TypeGroup
+from ...agents.records.type_group import TypeGroup
 from ...market.errors import InputError
 from ..validation.verdict import validate
 from .names import group_title, label_groups, title_panel

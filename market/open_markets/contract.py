@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..contract import BaseContract
+from ..contract import BaseContract, Earnings
 from ..errors import InputError
 from ..laws import running_total
 from ..menu import TIE, Menu, Option
@@ -244,9 +244,12 @@ class OpenContract(BaseContract):
         (places,) = np.nonzero(chances > min(_RARE, chances.max() / 100))
         return least + places, chances[places]
 
-    def revenue_from(self, queue: Sequence[Payoff]) -> float:
-        orders = [(payoff, self.option_for(payoff), 0.0) for payoff in queue]
-        return sold_in_turn(self.menu, orders, self.market.costs, self.market.costs_each).revenue
+    def earnings_from(self, queue: Sequence[Payoff]) -> Earnings:
+        orders = []
+        for payoff in queue:
+            option = self.option_for(payoff)
+            orders.append((payoff, option, payoff.utilities(option.channels).item(-1)))
+        return sold_in_turn(self.menu, orders, self.market.costs, self.market.costs_each)
 
     def table(self) -> tuple[list[str], list[list[str]]]:
         words, who, rows = self.market.words, self._who(), []

@@ -81,7 +81,7 @@ def test_any_menu_earns_its_mean_over_every_queue_of_any_types(seed):
         sold[figures[2]] += chance
         orders = [(p, o := contract.option_for(p), p.utilities(o.channels)[-1]) for p in payoffs]
         assert sold_in_turn(menu, orders, market.costs)[:2] == pytest.approx(figures[3:5])
-        assert contract.revenue_from(payoffs) == pytest.approx(figures[3])
+        assert contract.earnings_from(payoffs).revenue == pytest.approx(figures[3])
     assert totals(contract) == pytest.approx(mean, abs=1e-12)
     assert contract.sales.sold == pytest.approx(sold, abs=1e-12)
 
