@@ -1,5 +1,6 @@
 """Pictures of a menu: what each type is to take, and what it would earn from every option."""
 
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +14,6 @@ from ...market.menu import Option
 from ...market.open_markets.contract import OpenContract
 from ...market.open_markets.populations import Continuous, Types
 from ...market.problem import OperatorType
-from ...market.words import Words
 from .names import dimension, label_types, shortened, type_title, unit_label
 from .style import (
     BLUE,
@@ -55,7 +55,7 @@ def menu_figure(contract: BaseContract) -> Plot:
 
     A few types get a bar each. Many that differ in one number, such as load, are drawn to scale.
     """
-    words, takers = words_of(contract), _takers(contract)
+    words, takers = contract.market.words, _takers(contract)
     population = getattr(contract.market, "population", None)
     if is_continuous := isinstance(population, Continuous):
         takers = _on_a_fine_grid(contract, population)
@@ -112,7 +112,7 @@ def overlay_figure(contract: BaseContract | SpectrumMarket) -> Plot:
     if isinstance(contract, SpectrumMarket):
         contract = contract.manager.contract
     assert isinstance(contract, BaseContract)
-    words, menu = words_of(contract), contract.menu
+    words, menu = contract.market.words, contract.menu
     meant: dict[OperatorType, list[Option]] = {}
     for kind, option in _takers(contract):
         meant.setdefault(kind, []).append(option)
@@ -143,10 +143,6 @@ def overlay_figure(contract: BaseContract | SpectrumMarket) -> Plot:
     return figure.showing("overlay", data)
 
 
-def words_of(contract: BaseContract) -> Words:
-    return getattr(contract.market, "words", Words())
-
-
 def _takers(contract: BaseContract) -> list[_Taker]:
     """A range of continuous loads is represented by its mean."""
     if isinstance(contract, Contract):
@@ -156,7 +152,8 @@ def _takers(contract: BaseContract) -> list[_Taker]:
     if isinstance(population, Continuous):
         return [_Taker(OperatorType(population.payoff(r.load)), r.option) for r in contract.types]
     assert isinstance(population, Types)
-    return [_Taker(OperatorType(each), contract.option_for(each)) for each in population.payoffs]
+    kinds = map(OperatorType, population.payoffs, population.names or repeat(""))
+    return [_Taker(kind, contract.option_for(kind.payoff)) for kind in kinds]
 
 
 def _on_a_fine_grid(contract: BaseContract, population: Continuous) -> list[_Taker]:
