@@ -4,7 +4,7 @@ import os
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from contextlib import nullcontext
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from html import escape
 from pathlib import Path
 from statistics import fmean
@@ -242,7 +242,6 @@ def compare_along(
 
 
 def _compared(plan: Plan) -> Comparison:
-    words = plan.words
     goal = plan.scenario.contract.goal
     by_market = {market: schemes_and_solver(market, goal) for market in set(plan.problems)}
     rounds = [by_market[market][0] for market in plan.problems]
@@ -254,6 +253,9 @@ def _compared(plan: Plan) -> Comparison:
         notes.append("These sellers are all informed; only `run` plays the learning manager.")
     if not plan.scenario.demand.known:
         notes.append(wrong_law(plan.scenario).strip())
+    words, largest = plan.words, max(sale.welfare for sale in schemes.values())
+    if words.in_money and largest > 0:  # as many digits as the paper's totals of about 30 get
+        words = replace(words, scale=largest / 30)
     inputs = tuple(plan.scenario.origin.files)
     return Comparison(schemes, tuple(filter(None, notes)), inputs, limits, words)
 

@@ -57,7 +57,8 @@ def profit_figure(model: SpectrumMarket) -> Plot:
         axes.axhline(0, color=INK, linewidth=points(0.8))
         axes.plot(sizes, predicted, color=BLUE, label="predicted")
         dots = {"markersize": points(4), "markevery": some_of(len(menu), 25), "color": INK}
-        axes.plot(sizes, realised, "o", label="realised", **dots)
+        if group.payoff.draws_users:  # or they would only repeat the prediction
+            axes.plot(sizes, realised, "o", label="realised", **dots)
         ring = {"markersize": points(13), "fillstyle": "none", "markeredgewidth": points(2.5)}
         axes.plot(sizes[own], predicted[own], "o", color=ORANGE, label="its own option", **ring)
         # Deep losses on far-off options would flatten the part that matters.

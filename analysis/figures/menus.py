@@ -14,7 +14,7 @@ from ...market.menu import Option
 from ...market.open_markets.contract import OpenContract
 from ...market.open_markets.populations import Continuous, Types
 from ...market.problem import OperatorType
-from .names import dimension, label_types, shortened, type_title, unit_label
+from .names import dimension, is_in_users, label_types, shortened, type_title, unit_label
 from .style import (
     BLUE,
     GREEN,
@@ -80,7 +80,7 @@ def menu_figure(contract: BaseContract) -> Plot:
         right.fill_between(x, base[rising], step=step, linewidth=0, **lower)
         right.fill_between(x, base[rising], (base + profits)[rising], step=step, **upper)
         for axes in (left, right):
-            axes.set_xlabel("Load (users)" if scale[0] == "load" else scale[0])
+            axes.set_xlabel("Load (users)" if is_in_users(scale[0], kinds) else scale[0])
     else:
         _size_bars(left, sizes, [contract.menu.stock.get(each.option) for each in takers])
         right.bar(range(len(takers)), base, **lower)

@@ -61,6 +61,11 @@ def dimension(kinds: Sequence[OperatorType]) -> tuple[str, list[float]] | None:
     return (differing[0], [row[differing[0]] for row in rows]) if len(differing) == 1 else None
 
 
+def is_in_users(name: str, kinds: Sequence[OperatorType]) -> bool:
+    """A formula may use the load as a mere number, with no users behind it."""
+    return name == "load" and kinds[0].payoff.draws_users
+
+
 def label_types(axis: Axis, kinds: Sequence[OperatorType]) -> None:
     """Name the types, which stand at 0, 1, 2 ... along the axis."""
     are_named = any(kind.name not in ("", str(kind.payoff)) for kind in kinds)
@@ -68,7 +73,7 @@ def label_types(axis: Axis, kinds: Sequence[OperatorType]) -> None:
         label_places(axis, [type_title(kind) for kind in kinds], "Type")
         return
     name, values = found
-    title = "Type (its load, in users)" if name == "load" else f"Type (its {name})"
+    title = "Type (its load, in users)" if is_in_users(name, kinds) else f"Type (its {name})"
     label_places(axis, [number_name(value) for value in values], title)
 
 

@@ -30,7 +30,7 @@ def report_html(model: SpectrumMarket, result: Validation) -> str:
         operators=round(sum(each.count for each in result.types)),
         manager=_manager(model),
         market=model.plan.markets[0],
-        has_users=model.plan.total_load > 0 or model.plan.markets[0].has_mbs_users,
+        has_users=_payoffs_draw_users(model) or model.plan.markets[0].has_mbs_users,
         by_option=not model.ledger.follows_types,
         setting=[*_menu_tables(model), *input_tables(model.plan)],
         figures=_figures(model),
@@ -52,6 +52,10 @@ def files_for_print(model: SpectrumMarket, result: Validation, kind: str) -> dic
     elif last := _menu_tables(model):
         tables["menu"] = last[0]
     return print_files(drawn(), tables, kind)
+
+
+def _payoffs_draw_users(model: SpectrumMarket) -> bool:
+    return any(operator.payoff.draws_users for operator in model.ledger.operators)
 
 
 def _manager(model: SpectrumMarket) -> str:
@@ -129,12 +133,12 @@ def _figures(model: SpectrumMarket) -> list[tuple[str, str, Plot]]:
         shown.append(("Every type against every option", caption, figures.overlay_figure(first)))
     worst = " Ten are shown; any that did not pass come first." * (len(first.types) > 10)
     if ledger.follows_types:
-        caption = (
-            "The top of each curve, close up. The points are what each option would have earned "
-            f"in the ticks of this run.{worst}{which}"
-        )
+        caption = "The top of each curve, close up."
+        if _payoffs_draw_users(model):
+            caption += " The points are what each option would have earned on the users that came."
+        caption += worst + which
         shown.append(("Profit from every option", caption, figures.profit_figure(model)))
-    if ledger.follows_types and any(each.draws_users for each in first.market.payoffs):
+    if ledger.follows_types and _payoffs_draw_users(model):
         caption = (
             f"Each type's realised {words.utility} on its own option, less the prediction. It "
             "passes if the last interval lies inside the tolerance, fails if it lies outside, and "
