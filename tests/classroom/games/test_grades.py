@@ -6,6 +6,7 @@ import pytest
 from homework_markets import nearest
 from scipy.stats import poisson
 
+from uavmarket.classroom.games.operator.grades import deal_note
 from uavmarket.classroom.play.data.events import FIRST_RULES, MarketResult, Settled, Trade
 from uavmarket.classroom.play.data.points import Lot
 from uavmarket.classroom.play.rules.leaderboard import leaderboard
@@ -89,7 +90,7 @@ def test_a_load_that_comes_again_counts_no_more(tabletop, source, settings):
 def test_the_leaderboard_claims_only_what_is_true_of_the_deal(tabletop, settings, claim):
     table = tabletop(4, **settings)
     play_operators(table, RULES["nearest, until there is a table"])
-    assert claim in table.game.slides()[-1].note
+    assert claim in deal_note(table.game)
 
 
 def play_face_to_face(table, errs):

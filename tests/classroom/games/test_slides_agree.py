@@ -101,7 +101,8 @@ def test_the_operators_revenues_and_counts_are_the_same_on_every_slide(tabletop)
     table = tabletop(rehearsal_students=16, rounds=2, table="hidden")
     for _ in range(2):
         table.play()
-    _, _, costs, choices, revenue, fit, *_ = table.game.slides()
+    _, _, costs, choices, revenue, fit, *_, board = table.game.slides()
+    assert "The deal does" in board.note  # since two rounds cannot give everyone four loads
     earned = column(revenue, "From your choices")
     assert (
         earned

@@ -3,9 +3,9 @@
 import pytest
 
 from uavmarket.classroom.explorer import knobs
-from uavmarket.classroom.play.hosting.catalogue import playable_scenarios
+from uavmarket.classroom.play.hosting import catalogue as playable
 from uavmarket.market import InputError
-from uavmarket.scenarios import bundled_scenarios, load_scenario
+from uavmarket.scenarios import catalogue
 
 
 @pytest.mark.parametrize(
@@ -25,10 +25,12 @@ def test_a_file_with_its_own_payoffs_is_refused_with_the_reason(text, command, t
     assert (ran.status, "no payoffs of its own" in ran.err) == (2, True)
 
 
-def test_no_bundled_scenario_with_its_own_payoffs_is_offered():
-    own = {name for name in bundled_scenarios() if load_scenario(name).has_own_payoffs}
-    assert set(knobs.explorable_scenarios()) == set(bundled_scenarios()) - own
-    assert not own & set(playable_scenarios())
-    for name in own:
-        with pytest.raises(InputError, match="payoffs of its own"):
-            knobs.Knobs.of(name)
+def test_no_bundled_scenario_with_its_own_payoffs_is_offered(tmp_path, monkeypatch):
+    text = catalogue.bundled_path("classroom").read_text(encoding="utf-8")
+    (tmp_path / "classroom.toml").write_text(text, encoding="utf-8")
+    (tmp_path / "valued.toml").write_text(f"{text}value = 2\n", encoding="utf-8")
+    monkeypatch.setattr(catalogue, "_FOLDER", tmp_path)
+    for uncached in (knobs.explorable_scenarios.__wrapped__, playable._bundled.__wrapped__):
+        assert list(uncached()) == ["classroom"]
+    with pytest.raises(InputError, match="payoffs of its own"):
+        knobs.Knobs.of("valued")
