@@ -26,6 +26,8 @@ def cannot_fail(evidence: Evidence) -> dict[str, str]:
             "The menu does not say whom its options are meant for, so each operator's best option "
             "was taken for its own. To test it, give each row the load of one of the [[types]]."
         )
+        if model.plan.seats and not all(seat.load for seat in model.plan.seats):
+            reason += " A type that needs no load may be given one, just to name it."
         reasons |= dict.fromkeys(names, reason)
     if evidence.groups and not (evidence.draws_users or evidence.market.has_mbs_users):
         reasons[UTILITY] = (
