@@ -1,5 +1,6 @@
 """How a file would be read, and a scenario that uses it."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,16 +14,18 @@ from ...market.problem import MAX_CHANNELS
 from ..schema.demand_keys import Demand
 from ..schema.scenario import MAX_UAVS
 from ..tables.columns import header_key
+from ..tables.coordinates import DEGREES
 from ..tables.sheets import read_numbers
 from ..tables.traces import DESCRIBING_KEYS, MAX_USERS, Selection, Trace, read_trace
-from ..tables.traces.clocks import is_clock_name
 from ..tables.traces.headers import find_header
+from ..tables.traces.times.clocks import is_clock_name
 from ..words import counted, round_figure
 from .error_messages import validated
 from .loading import read_rows
 from .sites import coordinate_key
 
 _KINDS = {"types": "types", "uavs": "sites for UAVs", "menu": "a menu's options"}
+_OF_TIME = re.compile("time|date|tick|step|hour|zeit|datum", re.I)  # not index, or samples
 _MOST_USERS = 1_000  # in all; beyond it, a first scenario scales the counts down
 
 
@@ -87,9 +90,7 @@ def _kind_of_list(path: Path) -> str | None:
         return "uavs"
     for row in read_numbers(path, find_header).head(20):
         keys = set(map(header_key, row))
-        if any(
-            is_clock_name(cell) and header_key(cell) not in ("index", "unnamed0") for cell in row
-        ):
+        if any(is_clock_name(cell) and _OF_TIME.search(cell) for cell in row):
             return None
         if {"channels", "price"} <= keys:
             return "menu"
@@ -113,8 +114,11 @@ def _inspect_list(path: Path, key: str) -> Inspection:
     else:
         scenario["radio"] = {"density_per_km2": 10, "height_m": 200}
         if "latitude" in rows[0]:
-            for axis in ("latitude", "longitude"):
-                scenario["mbs"][axis] = round(float(np.median([row[axis] for row in rows])), 4)
+            places = np.array([[row[axis] for axis in DEGREES] for row in rows])
+            middle = np.median(places, axis=0)
+            if len(rows) > MAX_UAVS:  # there may be no site near the middle of a whole country
+                middle = places[abs(places - middle).sum(axis=1).argmin()]
+            scenario["mbs"] |= zip(DEGREES, middle.round(3).tolist(), strict=True)
         if len(rows) > MAX_UAVS:
             scenario["radio"]["sites_within_m"] = 1000
     reading = {"layout": f"a list of {_KINDS[key]}, with {counted(len(rows), 'row')}"}

@@ -12,8 +12,8 @@ _FAILURES = frozenset(
 # Follows the text of a workbook's formula that has no stored result.
 UNCALCULATED = "\x02"
 NEVER_CALCULATED = (
-    "is a formula that was never calculated. Open the workbook in a spreadsheet, have it "
-    "recalculate all cells, and save it"
+    "is a formula that was never calculated. Open the workbook in a spreadsheet, recalculate all "
+    "cells (Ctrl+Shift+F9 in LibreOffice), and save it"
 )
 
 _DASHES = re.compile(r"[(\[]?[-–—−]+[)\]]?")

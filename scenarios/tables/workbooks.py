@@ -99,6 +99,7 @@ class _Workbook:
     def _read(self, path: str) -> tuple[Rows, list[str]]:
         """A sheet's rows, and notes on what a reader of the sheet would see otherwise."""
         rows: Rows = {}
+        self.results: set[str | None] = set()  # of the sheet's formulas
         merged, hidden, hidden_columns, line, widest = [], [], [], 0, 0
         for _, element in iterparse(self.archive.open(path)):
             tag = _local(element.tag)
@@ -124,6 +125,8 @@ class _Workbook:
             for what, found in (("row", hidden), ("column", columns))
             if found
         ]
+        if self.results == {"0"}:  # LibreOffice keeps the 0 that stands in for a result
+            notes.append("Warning: every formula gives 0. If that is wrong, recalculate them.")
         if filled := _fill_merged(rows, merged):
             notes.append(f"Merged cells give their value to each row: {listed(filled, 5)}.")
         return rows, notes
@@ -146,10 +149,12 @@ class _Workbook:
                 formula = child.text or "..."
             elif tag == "is":
                 return _text(child)
-        is_empty_text = kind == "str" and value == ""  # a result, as that of =IF(A1="","",A1)
-        is_stand_in = value == "0" and self.zero_is_uncalculated
-        if formula and not is_empty_text and (not value or is_stand_in):
-            return f"={formula}{UNCALCULATED}"
+        if formula:
+            is_empty_text = kind == "str" and value == ""  # as =IF(A1="","",A1) may give
+            is_stand_in = value == "0" and self.zero_is_uncalculated
+            if is_stand_in or not (value or is_empty_text):
+                return f"={formula}{UNCALCULATED}"
+            self.results.add(value)
         if not value:
             return ""
         if kind in (None, "n"):

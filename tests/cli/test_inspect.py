@@ -8,7 +8,7 @@ FILES = {
     "huge": "time,site,users\n9:00,a,2.5e6\n9:00,b,1e6\n9:30,a,3e6\n9:30,b,0",
     "types": "load,count\n4,2\n9,1",
     "menu": "channels,price\n3,2\n6,3.5",
-    "sites": "name,lat,lon\na,50.004,8.003\nb,49.996,8.006",
+    "sites": "samples,lat,lon\n7,50.004,8.003\n2,49.996,8.006",
 }
 
 

@@ -1,11 +1,9 @@
 """Traces: counts of active users. `reader.py` is the way in.
 
-source, headers, sections       the table: where it starts and ends
-describing, description         what each column is for, as the keys say
-clocks, guesses, layout_checks  or else as the columns suggest
-wide, long, sessions, repeats   the counts, by that description alone
-dates, time_columns, time_order the `timeline`: when each row is, if that can be known
-counts, column_checks           the `Trace`, and warnings about it
+1. `source` finds the table: its header (`headers`), and where it ends (`sections`).
+2. `describing/` says what each column is for, as a `Description`. Nothing else guesses at that.
+3. `layouts/` reads the counts by that description, and `times/` puts them in order.
+4. The result is a `Trace` (`counts`), with the warnings of `column_checks`.
 """
 
 from .counts import MAX_USERS, Trace

@@ -5,10 +5,10 @@ from collections.abc import Collection
 import numpy as np
 
 from ...words import listed
-from ..cells import name_parts, quoted
+from ..cells import name_key, name_parts, quoted
 from ..sheets import TOTALS
-from .clocks import calendar_part
 from .counts import Trace
+from .times.clocks import calendar_part
 
 _BY_NAME = {
     "a flag": "is has flag holiday workingday workday status ok valid online",
@@ -30,6 +30,8 @@ _SAMPLE = 2_000  # ticks
 def doubt_of_name(name: str) -> str | None:
     if calendar_part(name) is not None:
         return "a calendar number"
+    if name_key(name) in ("basestation", "enodeb", "accesspoint"):
+        return "an ID or a position"
     parts = {*name_parts(name), *["pct"] * ("%" in name), *["temp"] * ("°" in name)}
     if parts & COUNT_WORDS and "pct" not in parts:  # users_per_hour
         return None

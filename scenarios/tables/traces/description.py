@@ -21,6 +21,7 @@ class Description:
     layout: Literal["wide", "long", "across", "sessions"]
     times: list[int]
     counts: list[int]  # in a log, the start and the end
+    time_format: str | None  # None leaves it to the cells
     site: int | None = None
     parts: list[int] = field(default_factory=list)  # by which one site's count is broken down
     headings: list[str] = field(default_factory=list)  # across the top, the time of each count

@@ -6,7 +6,7 @@ from itertools import zip_longest
 
 from ..cells import is_gap, is_units_row, name_key, readings, words
 from ..sheets import Sheet
-from .clocks import has_stamps, is_clock_name, is_stamp
+from .times.clocks import has_stamps, is_clock_name, is_stamp
 
 _DAMAGED_NUMBER = re.compile(r"\d|^#|^-?inf(inity)?$", re.IGNORECASE)
 

@@ -8,16 +8,17 @@ import numpy as np
 
 from ...words import counted
 from ..cells import name_key, quoted
+from ..formulas import unescaped
 from ..grids import Grid
 from .column_checks import dead_spell, doubts_of, stray_code
 from .counts import Trace
-from .describing import describe
+from .describing.describe import describe
 from .description import Description
-from .long import read_long
-from .sessions import read_sessions
+from .layouts.long import read_long
+from .layouts.sessions import read_sessions
+from .layouts.wide import read_wide
 from .source import Counts, Selection, Series, Source
-from .time_columns import UnreadError
-from .wide import read_wide
+from .times.columns import UnreadError
 
 _READERS = {"wide": read_wide, "long": read_long, "across": read_long, "sessions": read_sessions}
 _MOST_NOTES = 5  # of one kind
@@ -38,7 +39,7 @@ def read_trace(
     """
     table = Source(path, wanted or Selection(), whole, grid)
     described = describe(table)
-    reading = described.in_words(table.sheet)
+    header = table.sheet.header
     for at in (*described.times, described.site):
         if at is not None:
             table.sheet.refuse_uncalculated(at)
@@ -47,6 +48,9 @@ def read_trace(
     except UnreadError as error:
         raise table.error(str(error)) from None
     trace = _checked(table, described, counts.series)
+    failed = {at for at in described.optional if unescaped(header[at]) not in trace.columns}
+    used = [at for at in described.counts if at not in failed]
+    reading = replace(described, counts=used).in_words(replace(table.sheet, header=header))
     timeline = counts.timeline
     if timeline.doubt:
         table.notes.append(f"The order of time is not known: {timeline.doubt}.")
@@ -69,7 +73,11 @@ def _time_in_words(counts: Counts, has_time: bool) -> dict[str, str]:
         }
     if timeline.doubt:
         return {"order": "not known, so nothing can be held out"}
-    return {"span": timeline.span(), "order": timeline.runs}
+    found = {"span": timeline.span(), "order": timeline.runs}
+    if len(timeline.formats) > 1:
+        used, *others = timeline.formats
+        found["dates"] = f"read as {used}; demand.time_format could choose {' or '.join(others)}"
+    return found
 
 
 def _checked(table: Source, described: Description, series: Iterable[Series]) -> Trace:

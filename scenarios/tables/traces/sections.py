@@ -8,8 +8,8 @@ from ....market.errors import InputError
 from ...words import listed
 from ..cells import is_uncalculated, is_units_row, quoted, readings
 from ..grids import Grid
-from .clocks import is_clock_name
 from .headers import is_word
+from .times.clocks import is_clock_name
 
 _MOST_TRIED = 200  # rows that may be headers
 
@@ -24,6 +24,8 @@ def end_of_table(
     if grid.has_header:
         return None, []
     earlier, later = _earlier_headers(grid, start), _later_headers(grid, start)
+    joined = [] if is_stated else [at for at in later if _may_continue(grid, at, start)]
+    later = [at for at in later if at not in joined]
     others, end = [*earlier, *later], later[0] if later else None
     # Above the header, a table without times only lists facts about the file.
     rivals = [at for at in earlier if any(map(is_clock_name, grid.row(at)))]
@@ -41,7 +43,23 @@ def end_of_table(
         end -= 1
     rows = listed([str(grid.lines[at]) for at in others], 5)
     note = f"Set aside the file's other tables, which demand.header_row can choose: at row {rows}."
-    return end, [note] * bool(others)
+    notes = [note] * bool(others)
+    if joined:
+        notes.append(
+            f"Warning: the table under the title {quoted(''.join(grid.row(joined[0] - 1)))} was "
+            "joined to the one above. If it is for another site, choose one of them, as with "
+            f"demand.header_row = {grid.lines[joined[0]]}."
+        )
+    return end, notes
+
+
+def _may_continue(grid: Grid, at: int, start: int) -> bool:
+    """Whether a table has the same header as that at `start`, and begins at another time."""
+    return _names(grid, at) == _names(grid, start) and grid.row(at + 1)[0] != grid.row(start + 1)[0]
+
+
+def _names(grid: Grid, at: int) -> list[str]:
+    return [cell for cell in grid.row(at) if cell]
 
 
 def _later_headers(grid: Grid, start: int) -> list[int]:
@@ -62,11 +80,11 @@ def _later_headers(grid: Grid, start: int) -> list[int]:
 
 def _starts_table(grid: Grid, at: int, start: int, suspects: np.ndarray) -> bool:
     row, header = grid.row(at), grid.row(start)
-    names = [cell for cell in row if cell]
+    names = _names(grid, at)
     if len(names) < 2 or is_units_row(row) or row[0].startswith("#"):
         return False
-    if names == [cell for cell in header if cell]:  # files were joined, unless the times restart
-        return _is_title(grid, at - 1) and grid.row(at + 1)[0] == grid.row(start + 1)[0]
+    if names == _names(grid, start):  # without a title, files were only joined
+        return _is_title(grid, at - 1)
     if not any(map(readings, grid.row(at + 1))) or any(map(is_uncalculated, row)):
         return False
     if row[0] == header[0] and is_clock_name(row[0]):
@@ -76,7 +94,8 @@ def _starts_table(grid: Grid, at: int, start: int, suspects: np.ndarray) -> bool
         cell and (column.codes[start + 1 :] == column.codes[at])[~suspects[start + 1 :]].any()
         for cell, column in zip(row, grid.columns, strict=False)
     )
-    return all(map(is_word, names)) and len(set(names)) == len(names) and not any(is_in_data)
+    are_names = all(map(is_word, names)) and len(set(names)) == len(names)
+    return are_names and sum(map(bool, is_in_data)) < len(names) / 2
 
 
 def _earlier_headers(grid: Grid, start: int) -> list[int]:

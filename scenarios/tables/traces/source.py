@@ -17,7 +17,7 @@ from ..sheets import read_numbers, sheet_of
 from .counts import MAX_USERS
 from .headers import find_header, is_header
 from .sections import end_of_table
-from .timeline import Timeline
+from .times.timeline import Timeline
 
 _LARGEST = 1e15
 

@@ -65,7 +65,7 @@ def test_dates_that_fit_either_way_are_asked_about_only_for_a_holdout(record):
     lines = ["date,pier", *(f"{date},{n}" for date, n in zip(dates, (2, 9, 4, 7), strict=True))]
     lines = [lines[0], *lines[:0:-1]]
     assert loads(record(lines)) == {"pier": 5.5}
-    month_first, day_first = advice(record, lines, holdout=0.5)
+    day_first, month_first = advice(record, lines, holdout=0.5)
     assert loads(record(lines, holdout=0.5, **day_first)) == {"pier": 3}
     assert loads(record(lines, holdout=0.5, **month_first)) == {"pier": 5.5}
 
@@ -246,3 +246,35 @@ def test_counts_for_intervals_are_no_log(record):
     users = [at * at % 7 for at in range(47)]
     lines = ["start,end,pier", *map("{},{},{}".format, HOURS, HOURS[1:], users)]
     assert loads(record(lines)) == {"pier": fmean(users)}
+
+
+def test_a_day_across_the_top_may_run_past_midnight(record):
+    found = record(["date,6pm,12am,6am", "2025-03-02,4,5,6", "2025-03-01,1,2,3"])
+    assert found.known.columns["users"].tolist() == [1, 2, 3, 4, 5, 6]
+
+
+def test_a_site_that_is_named_only_in_its_first_row_is_not_pooled(record):
+    rows = [
+        f"{site * (at == 0)},{HOURS[at]},{n + at % 2}"
+        for site, n in (("a", 1), ("b", 9))
+        for at in range(6)
+    ]
+    with pytest.raises(InputError, match="Fill it in down the column"):
+        record(["site,time,users", *rows], **advice(record, ["site,time,users", *rows])[0])
+
+
+def test_a_titled_table_that_may_continue_another_is_joined_with_a_warning(record):
+    lines = ["Hall", "time,users", *(f"{time},3" for time in HOURS[:4])]
+    lines += ["Lab", "time,users", *(f"{time},9" for time in HOURS[4:8])]
+    assert any("'Lab' was joined" in note for note in record(lines).notes)
+    assert [loads(record(lines, header_row=row))["users"] for row in (2, 8)] == [3, 9]
+
+
+def test_a_log_whose_sessions_start_together_is_still_one(record):
+    rows = [f"{HOURS[at // 2]},{HOURS[at // 2 + 1 + at % 5]},{11 + at % 2}" for at in range(40)]
+    assert advice(record, ["login,logout,cell", *rows])[0] == {"start_column": "login"}
+
+
+def test_a_column_of_hours_beside_the_date_is_no_operator(record):
+    rows = [f"{time[:10]},{at % 24},{at // 24 + at % 2}" for at, time in enumerate(HOURS)]
+    assert loads(record(["dteday,hr,cnt", *rows[::-1]], holdout=0.5)) == {"cnt": 0.5}

@@ -83,6 +83,7 @@ def test_a_formula_that_was_never_calculated_is_refused_where_it_is_used(load):
 def test_a_stored_result_is_used_even_if_it_is_zero_or_empty(load):
     rows = [["pier", "park"], [2, 5], [4, "=A3-4"], [3, '=IF(1,"",1)']]
     as_excel = ' fullCalcOnLoad="1"', ""
+    assert "every formula gives 0" in read_grid(rewritten(workbook(rows), as_excel), "b").notes[0]
     empty = r'(<c r="B4")(><f>.*?</f>)<v>0</v>', r'\1 t="str"\2<v></v>'
     assert loads(load("trace", rewritten(workbook(rows), as_excel, empty))) == {
         "pier": 3,

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..cells import is_gap, quoted
-from ..grids import Column, groups_of
+from ...cells import is_gap, quoted
+from ...grids import Column, groups_of
 from .clocks import CALENDAR, calendar_part, cell_values, stamps_of
 from .dates import (
     ANY_YEAR,
@@ -38,32 +38,32 @@ def read_times(columns: Sequence[Named], time_format: str | None) -> list[Timeli
         return [Timeline(found.seconds[joined.codes], True, found.period)]
     stamps, numbers, unread = _sorted_out(columns, time_format)
     dated = [each for each in stamps if each[0].period in (None, YEAR)]
-    wants_date = bool(time_format and order_of(time_format))
-    if (
-        (unread and not dated and "month" not in numbers)
-        or (wants_date and not dated)
-        or not (stamps or numbers)
-    ):
+    if time_format and order_of(time_format):
+        is_unread = not dated
+    else:
+        is_unread = bool(unread) and not dated and not {"month", "day"} <= numbers.keys()
+    if is_unread or not (stamps or numbers):
         raise UnreadError(_why_unread((unread or columns)[0], time_format))
 
     # Of several dates, that which changes most often is the clock; of two as good, the first.
     days = max(dated, key=_fineness, default=None) or _calendar_days(numbers)
     days = days or next((each for each in stamps if each[0].period == WEEK), None)
     within = _time_of_day([each[0] for each in stamps if each is not days], numbers, bool(days))
-    if not days:
-        if within is not None and not numbers.keys() & CALENDAR.keys() - {"hour", "minute"}:
-            return [Timeline(within, True, DAY, tuple(numbers.values()))]
-        return [Timeline(_lexical(numbers, within))]
     ties = tuple(numbers.values())
-    formats = " or ".join(f'demand.time_format = "{each.format}"' for each in days)
-    either = f"the dates can be read in more than one way. Set {formats}"
+    if not days:
+        counts_days = any(part in CALENDAR and part not in SECONDS_IN for part in numbers)
+        if within is None or counts_days:
+            return [Timeline(_lexical(numbers, within))]
+        return [Timeline(within, True, DAY, ties)]
     found = []
-    for seconds, period, order in days:
+    for each in days:
+        seconds, period = each.seconds, each.period
         if period == YEAR and "year" in numbers:
             seconds, period = _in_years(seconds, numbers["year"]), None
-        if within is not None and order != "ym" and not np.nanmax(seconds % DAY):
+        if within is not None and each.order != "ym" and not np.nanmax(seconds % DAY):
             seconds = seconds + within
-        found.append(Timeline(seconds, True, period, ties, either_date=either))
+        formats = (each.format, *(other.format for other in days if other is not each))
+        found.append(Timeline(seconds, True, period, ties, formats=formats))
     return found
 
 
@@ -82,45 +82,55 @@ def _sorted_out(
 ) -> tuple[list[list[Moments]], dict[str, np.ndarray], list[Named]]:
     """The readings of each written time; numbers, by their part of the calendar; and the rest."""
     stamps, numbers, unread = [], {}, []
-    order = order_of(time_format or "")
     for name, column in columns:
+        if all(map(is_gap, column.cells)):
+            continue
         part, values = calendar_part(name), cell_values(column)
-        if values is None and all(map(month_number, column.cells)):
-            part, values = "month", np.array([*map(month_number, column.cells)], float)
-        exact = read_by_format(column.cells, time_format) if time_format else None
-        if exact:
-            found = [exact]
-        elif values is None:
-            found = read_stamps(column.cells, order) if order else stamps_of(column)
-        else:
-            is_count = part or re.search("tick|step|index", name, re.I)
-            found = [] if is_count else [*filter(None, [read_numbered(values)])]
-        if not found and values is None:
-            part, values = None, _numbered_labels(column)
-        if found:
+        if found := _as_stamps(name, column, time_format):
             stamps.append([each._replace(seconds=each.seconds[column.codes]) for each in found])
-        elif values is None:
-            is_idle = calendar_part(name) == "weekday" or not column.filled.any()
-            unread += [] if is_idle else [(name, column)]
-        else:
-            low, high = _RANGES.get(part or "", (-np.inf, np.inf))
-            fits = part and low <= np.nanmin(values) and np.nanmax(values) <= high
-            role = part if fits else "day of the year" if part == "day" else f"number {name}"
-            # Of two columns of days, that with the smaller numbers gives the weekday.
-            if role not in numbers or np.nanmax(values) > np.nanmax(numbers[role]):
-                numbers[role] = values[column.codes]
+            continue
+        if values is None and part == "weekday":
+            continue  # it adds nothing to a date, and is none by itself
+        if values is None:
+            part, values = _as_labels(column)
+        if values is None:
+            unread.append((name, column))
+            continue
+        low, high = _RANGES.get(part or "", (-np.inf, np.inf))
+        if not low <= np.nanmin(values) <= np.nanmax(values) <= high:
+            part = "day of the year" if part == "day" else None
+        role = part or f"number {name}"
+        # Of two columns of days, that with the smaller numbers gives the weekday.
+        if role not in numbers or np.nanmax(values) > np.nanmax(numbers[role]):
+            numbers[role] = values[column.codes]
     return stamps, numbers, unread
 
 
-def _numbered_labels(column: Column) -> np.ndarray | None:
-    """A number for each different cell, if all are like "slot 7" or like "2025-W07"."""
+def _as_stamps(name: str, column: Column, time_format: str | None) -> list[Moments]:
+    """The readings of a column whose cells are dates or times, and not just parts of them."""
+    if all(map(month_number, column.cells)):
+        return []
+    if time_format and (exact := read_by_format(column.cells, time_format)):
+        return [exact]
+    if (values := cell_values(column)) is None:
+        order = order_of(time_format or "")
+        return read_stamps(column.cells, order) if order else stamps_of(column)
+    if calendar_part(name) or re.search("tick|step|index", name, re.I):
+        return []
+    return [found] if (found := read_numbered(values)) else []
+
+
+def _as_labels(column: Column) -> tuple[str | None, np.ndarray | None]:
+    """The part of the calendar, and a number for each cell: of "May", "slot 7" or "2025-W07"."""
+    if all(map(month_number, column.cells)):
+        return "month", np.array([*map(month_number, column.cells)], float)
     numbers = np.empty(len(column.cells))
     first = _NUMBERED.fullmatch(column.cells[0])
     for at, cell in enumerate(column.cells):
         if not (first and (label := _NUMBERED.fullmatch(cell)) and label[2] == first[2]):
-            return None
+            return None, None
         numbers[at] = 100 * int(label[1] or 0) + int(label[3])
-    return numbers
+    return None, numbers
 
 
 def _why_unread(named: Named, time_format: str | None) -> str:
@@ -156,7 +166,7 @@ def _in_years(seconds: np.ndarray, years: np.ndarray) -> np.ndarray:
     months = np.nan_to_num(seconds).astype(np.int64).astype("M8[s]").astype("M8[M]")
     within = seconds - months.astype("M8[s]").astype(float)
     years = np.where(years < 100, years + 2000, years)
-    return calendar_seconds(years, months.astype(int) % 12 + 1, 1 + 0 * years) + within
+    return calendar_seconds(years, months.astype(int) % 12 + 1, np.ones(len(years))) + within
 
 
 def _time_of_day(
@@ -181,13 +191,9 @@ def _lexical(numbers: dict[str, np.ndarray], within: np.ndarray | None) -> np.nd
     keys = [numbers[part] for part in CALENDAR if part in numbers]
     others = [values for role, values in numbers.items() if role not in CALENDAR]
     keys += [within] if within is not None else []
-    # Beside others, a column that differs in every row only numbers the rows.
-    keys += [each for each in others if len(others) > 1 or keys if _repeats(each)]
+    if keys or len(others) > 1:  # one that differs in every row then only numbers the rows
+        keys += [each for each in others if len(np.unique(each)) < len(each)]
     keys = keys or others[-1:]
     if len(keys) == 1:
         return keys[0]
     return groups_of([np.unique(key, return_inverse=True)[1] for key in keys]).astype(float)
-
-
-def _repeats(values: np.ndarray) -> bool:
-    return len(np.unique(values)) < len(values)

@@ -7,14 +7,17 @@ import re
 
 import numpy as np
 
-from ...words import listed
-from ..cells import name_key, name_parts, words
-from ..grids import Column
-from ..sheets import TOTALS, Sheet
-from .clocks import calendar_part, has_stamps, is_clock
-from .column_checks import COUNT_WORDS, doubt_of_name
-from .description import Description
-from .guesses import (
+from ....words import listed
+from ...cells import name_key, name_parts, words
+from ...grids import Column
+from ...sheets import TOTALS, Sheet
+from ..column_checks import COUNT_WORDS, doubt_of_name
+from ..description import Description
+from ..source import Source, setting
+from ..times.clocks import calendar_part, has_stamps, is_clock
+from ..times.dates import read_by_format
+from ..times.order import read_timeline
+from .long_tables import (
     choices,
     find_site,
     find_users,
@@ -26,8 +29,7 @@ from .guesses import (
     time_columns,
     times_beside,
 )
-from .layout_checks import heading_times, refuse_hours_or_sites, refuse_sessions
-from .source import Source, setting
+from .other_layouts import heading_times, refuse_hours_or_sites, refuse_sessions
 
 _LABELS = frozenset({"note", "notes", "comment", "comments", "remark", "remarks", "id"})
 _WITH_UNIT = re.compile(r"[\d.,]+\s*(%|k|users?)", re.IGNORECASE)
@@ -66,7 +68,9 @@ def describe(table: Source) -> Description:
         raise table.error(f"column {sheet.label(users)} cannot be both site and count")
     times = times_beside(sheet, likely, site) if stated is None else stated
     times = [at for at in times if at != users]
-    return Description("long", times, [users], site, _parts(sheet, [site, users]))
+    return Description(
+        "long", times, [users], wanted.time_format, site, _parts(sheet, [site, users])
+    )
 
 
 def _stated_times(table: Source) -> list[int] | None:
@@ -98,7 +102,7 @@ def _sessions(table: Source, site: int | None) -> Description:
         dates = [at for at in others if name_key(sheet.header[at]) in ("date", "day", "datum")]
     if site is None:
         site = _only_site(table, [at for at in others if _names_site(sheet.header[at])])
-    return Description("sessions", dates, [start, end], site)
+    return Description("sessions", dates, [start, end], table.wanted.time_format, site)
 
 
 def _names_site(name: str) -> bool:
@@ -122,7 +126,11 @@ def _across(
 ) -> Description | None:
     """The description of a table whose headings are times, if it is one."""
     sheet = table.sheet
-    headings = heading_times(sheet.header, table.wanted.time_format)
+    time_format = table.wanted.time_format
+    samples = (sheet.columns[at].cells[:20] for at in stated or likely)
+    if time_format and any(read_by_format(cells, time_format) for cells in samples):
+        time_format = None  # it is that of a column, and not of the headings
+    headings = heading_times(sheet.header, time_format)
     others = [at for at in range(len(sheet.header)) if at not in headings]
     times = [
         at
@@ -142,8 +150,8 @@ def _across(
     if site is None:
         whole = [at for at in labels if not is_part_name(sheet.header[at])] or labels
         named = [at for at in whole if is_site_name(sheet.header[at])] or whole
-        most = max((len(sheet.columns[at].cells) for at in named), default=0)
-        site = _only_site(table, [at for at in named if len(sheet.columns[at].cells) == most])
+        varied = [at for at in named if len(sheet.columns[at].cells) > 1]
+        site = _only_site(table, varied or named[:1])
     if site is None and not times and stated is None:
         table.notes.append(
             "Warning: the columns are named by times, yet each was taken as an operator. If they "
@@ -153,7 +161,8 @@ def _across(
         return None
     times = times if stated is None else stated
     parts = _parts(sheet, [site, *headings])
-    return Description("across", times, [*headings], site, parts, [*headings.values()])
+    time_format = None if time_format == "%H" else table.wanted.time_format  # now written 9:00
+    return Description("across", times, [*headings], time_format, site, parts, [*headings.values()])
 
 
 def _numbers_rows(name: str, column: Column) -> bool:
@@ -166,14 +175,12 @@ def _wide(
 ) -> Description:
     sheet = table.sheet
     asked = table.asked(sheet.header, "column")
-    parts = {at: calendar_part(sheet.header[at]) for at in likely}
-    if {"month", "day"} <= {*parts.values()}:  # together they are the date
-        clocks = sorted({*clocks, *(at for at in parts if parts[at])})
+    clocks = sorted({*clocks, *_calendar_columns(sheet, likely)})
     clocks = [at for at in clocks if at not in asked]
     counts = asked if table.wanted.columns else _wide_counts(table, clocks, asked)
     times = [at for at in likely if at not in counts] or clocks
     if sites := pooled_sites(sheet, likely, table.names):
-        _ask_about_pooling(table, sites, counts)
+        _ask_about_pooling(table, sites, counts, times)
     # Only a column that was asked for, or else is the best guess, can stop the reading.
     doubts = {at: doubt_of_name(sheet.header[at]) for at in counts if at not in asked}
     optional = {
@@ -181,17 +188,33 @@ def _wide(
         for at, doubt in doubts.items()
         if asked or doubt
     }
-    return Description("wide", times if stated is None else stated, counts, optional=optional)
+    times = times if stated is None else stated
+    return Description("wide", times, counts, table.wanted.time_format, optional=optional)
 
 
-def _ask_about_pooling(table: Source, sites: list[int], counts: list[int]) -> None:
+def _calendar_columns(sheet: Sheet, likely: list[int]) -> list[int]:
+    """Those named for parts of a calendar, if they make up the date or add the hour to it."""
+    parts = {at: calendar_part(sheet.header[at]) for at in likely}
+    columns = [sheet.columns[at] for at in likely]
+    lacks_hour = any(len(each.cells) <= len(each) / 2 and has_stamps(each) for each in columns)
+    are_time = {"month", "day"} <= {*parts.values()} or (lacks_hour and "hour" in parts.values())
+    return [at for at, part in parts.items() if part and are_time]
+
+
+def _ask_about_pooling(
+    table: Source, sites: list[int], counts: list[int], times: list[int]
+) -> None:
     """Refuse one column of counts that evidently mixes sites; warn of one that may."""
     sheet = table.sheet
     names = [sheet.header[at] for at in counts if at not in sites]
     is_one_count = len(names) == 1 or any(COUNT_WORDS & {*name_parts(name)} for name in names)
-    if is_one_count and not table.names and takes_turns(sheet.columns[sites[0]].codes):
+    clocks = [(sheet.header[at], sheet.columns[at]) for at in times]
+    moments = read_timeline(clocks, None, np.zeros(len(sheet.lines), int)).times
+    labels = sheet.columns[sites[0]].codes[moments.argsort(kind="stable")]
+    are_mixed = takes_turns(labels) or len(np.unique(moments)) <= len(moments) / 2
+    if is_one_count and are_mixed and not table.names:
         raise table.error(
-            f"the rows seem to be for several sites, which share no times. {choices(sheet, sites)}"
+            f"the rows seem to be for several sites. {choices(sheet, sites)}"
             f"; or, if all rows are successive ticks of one place, {setting('columns', names)}"
         )
     table.notes.append(

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ....market.errors import InputError
-from ...words import counted, listed
-from ..cells import column_key
-from ..formulas import unescaped
-from ..grids import groups_of
-from ..sheets import refuse_totals
-from .description import Description
+from .....market.errors import InputError
+from ....words import counted, listed
+from ...cells import column_key
+from ...formulas import unescaped
+from ...grids import groups_of
+from ...sheets import refuse_totals
+from ..description import Description
+from ..source import Counts, Series, Source
+from ..times.order import read_timeline
+from ..times.timeline import Timeline
 from .repeats import FEW_REPEATS, copies, earlier_rows
-from .source import Counts, Series, Source
-from .time_order import read_timeline
-from .timeline import Timeline
 
 
 def read_wide(table: Source, described: Description) -> Counts:
@@ -23,7 +23,7 @@ def read_wide(table: Source, described: Description) -> Counts:
     sheet = table.sheet
     refuse_totals(sheet, [*described.times, *asked] if asked else range(len(sheet.columns)))
     clocks = [(sheet.header[at], sheet.columns[at]) for at in described.times]
-    timeline = read_timeline(clocks, table.wanted.time_format, np.zeros(len(sheet.lines), np.int8))
+    timeline = read_timeline(clocks, described.time_format, np.zeros(len(sheet.lines), np.int8))
     if timeline.in_seconds and described.counts and not (np.diff(timeline.times) > 0).all():
         counts = [at for at in described.counts if at not in described.optional]
         timeline = _without_copies(table, timeline, counts or described.counts)
@@ -38,7 +38,10 @@ def _without_copies(table: Source, timeline: Timeline, counts: list[int]) -> Tim
     ranks = [np.unique(key, return_inverse=True)[1] for key in (timeline.times, *timeline.ties)]
     # A column that numbers the rows makes no two times differ.
     times = groups_of([ranks[0], *(each for each in ranks[1:] if each.max() + 1 < len(each))])
-    is_copy = copies(times, [sheet.columns[at].codes for at in counts], timeline)
+    if times.max() + 1 == len(times):
+        return timeline
+    values = [np.fmax(*sheet.columns[at].readings)[sheet.columns[at].codes] for at in counts]
+    is_copy = copies(times, values, timeline)
     table.set_aside(is_copy, "with the time and the counts of an earlier row")
     times, lines = times[~is_copy], table.sheet.lines
     if (again := earlier_rows(times) > 0).any():

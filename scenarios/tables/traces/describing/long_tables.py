@@ -6,21 +6,22 @@ from contextlib import suppress
 
 import numpy as np
 
-from ....market.errors import InputError
-from ...words import counted
-from ..cells import column_key, is_uncalculated, name_key, name_parts
-from ..grids import Column, groups_of
-from ..sheets import TOTALS, Sheet
-from .clocks import calendar_part, has_stamps, is_clock_name, unrelated_dates
-from .column_checks import COUNT_WORDS, doubt_of_name
-from .repeats import FEW_REPEATS
-from .source import setting
-from .time_order import read_timeline
+from .....market.errors import InputError
+from ....words import counted
+from ...cells import column_key, is_uncalculated, name_key, name_parts
+from ...grids import Column, groups_of
+from ...sheets import TOTALS, Sheet
+from ..column_checks import COUNT_WORDS, doubt_of_name
+from ..layouts.repeats import FEW_REPEATS
+from ..source import setting
+from ..times.clocks import calendar_part, has_stamps, is_clock_name, unrelated_dates
+from ..times.order import read_timeline
 
 _SITE_WORDS = frozenset(
     {"site", "cell", "sensor", "station", "operator", "location", "counter", "device", "node"}
     | {"zone", "area", "place", "room", "building", "square", "sector", "tower", "detector", "uav"}
     | {"ap", "gate", "junction", "standort", "id", "name", "code"}
+    | {"basestation", "enodeb", "accesspoint"}
 )
 _ID_NAMES = {
     w + end for w in _SITE_WORDS for end in ("id", "name", "code", "no", "nr", "number", "key")

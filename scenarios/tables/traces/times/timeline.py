@@ -6,13 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from ...words import counted
-from .dates import (
-    ANY_YEAR,
-    DAY,
-    WEEK,
-    YEAR,
-)
+from ....words import counted
+from .dates import ANY_YEAR, DAY, WEEK, YEAR
 
 SECONDS_IN = {"hour": 3600, "minute": 60, "second": 1}
 _START_OF_ANY_YEAR = float(np.datetime64(f"{ANY_YEAR}-01-01", "s").astype(float))
@@ -28,11 +23,17 @@ class Timeline:
     ties: tuple[np.ndarray, ...] = ()  # numbers that order the rows of one time
     runs: str = "first to last"  # how the rows of each site stand
     doubt: str | None = None  # why the order of time is not known, and what would settle it
-    either_date: str | None = None  # the same, if the dates can be read in two ways
+    formats: tuple[str, ...] = ()  # that of the dates as they were read, then any others that fit
 
     @classmethod
     def of_rows(cls, rows: int, doubt: str | None = None) -> Self:
         return cls(np.arange(rows, dtype=float), doubt=doubt)
+
+    @property
+    def either_date(self) -> str:
+        """The doubt, if another of the `formats` is nearly as likely."""
+        keys = " or ".join(f'demand.time_format = "{each}"' for each in self.formats)
+        return f"the dates can be read in more than one way. Set {keys}"
 
     def take(self, rows: np.ndarray | slice) -> Self:
         return replace(self, times=self.times[rows], ties=tuple(tie[rows] for tie in self.ties))

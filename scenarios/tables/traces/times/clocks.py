@@ -6,8 +6,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..cells import is_gap, name_key, readings, words
-from ..grids import Column
+from ...cells import is_gap, name_key, readings, words
+from ...grids import Column
 from .dates import DAY, Moments, read_stamps
 
 _NAMES = re.compile(

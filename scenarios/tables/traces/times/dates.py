@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..cells import is_gap
+from ...cells import is_gap
 
 DAY = 86_400
 WEEK = 7 * DAY
@@ -45,12 +45,12 @@ _CLOCK = (
 )
 # What follows a time is its offset from UTC, or else the end of an interval: 08:00-09:00.
 _TIME = re.compile(
-    rf"(?<!\d){_CLOCK}(?:\s*(?:gmt|utc)?([-+–])\s*(\d\d?):?(\d\d)?(?::\d\d)?(?:\s*[ap]m)?)?", re.I
+    rf"(?<!\d){_CLOCK}(?:\s*(?:gmt|utc)?([-+–])\s*(\d\d?):?(\d\d)?(?::\d\d)?(?:\s*([ap])m)?)?", re.I
 )
 _DOTTED_TIME = re.compile(r"(?<=\d{4} )(\d\d?)\.(?=\d\d$)")  # 24.07.2023 14.30
-_DAYS_ON = re.compile(r"(\d+) days?,? (?=\d+:)")  # as Python and pandas write a duration
+_DAYS_ON = re.compile(r"(\d+) days?,? (?=\d)")  # as Python and pandas write a duration
 _ISO = re.compile(r"\d{4}-\d\d(?!.* \d\d:\d\d ?-)|\d{8}T")
-_ORDERS = ("ymd", "mdy", "dmy", "md", "dm", "ym", "my", "m")
+_ORDERS = ("dmy", "mdy", "ymd", "dm", "md", "ym", "my", "m")
 _DIRECTIVES = {"d": "d", "m": "m", "b": "m", "B": "m", "y": "y", "Y": "y"}
 
 
@@ -155,7 +155,9 @@ def _split(cell: str) -> tuple[str, float]:
         return text, seconds + int(days[1]) * DAY
     if not (time := _TIME.search(_DOTTED_TIME.sub(r"\1:", cell) if "." in cell else cell)):
         return cell, np.nan if is_gap(cell) else 0
-    hour, minute, second, half, sign, offset_hours, offset_minutes = time.groups()
+    hour, minute, second, half, sign, offset_hours, offset_minutes, later_half = time.groups()
+    if later_half and not half:  # of 11:00-12:00 PM, only the end is plain
+        hour, minute, half = offset_hours, offset_minutes, later_half
     text = cell[: time.start()] + " " + cell[time.end() :]
     hours = int(hour) % 12 + 12 * (half in "pP") if half else int(hour)
     minutes = 60 * hours + int(minute or 0)

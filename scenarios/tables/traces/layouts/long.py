@@ -1,23 +1,22 @@
 """A table with a row for each time and site, or with its times across the top: a column a site."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from ...words import counted, listed
-from ..cells import column_key, name_key, quoted
-from ..grids import Column, groups_of
-from ..sheets import TOTALS, refuse_totals
-from .counts import MAX_USERS
-from .description import Description
+from ....words import counted, listed
+from ...cells import quoted
+from ...grids import Column, groups_of
+from ...sheets import refuse_totals
+from ..counts import MAX_USERS
+from ..description import Description
+from ..source import Counts, Series, Source, setting
+from ..times.order import read_timeline
+from ..times.timeline import Timeline
 from .repeats import FEW_REPEATS, copies, earlier_rows, first_rows
-from .source import Counts, Series, Source, setting
-from .time_order import read_timeline
-from .timeline import Timeline
+from .sites import MAX_PIVOTED, choose_sites
 
-MAX_PIVOTED = 10_000_000  # ticks × sites
 _SOME_REPEATS = 1 / 3  # of the rows; more suggest that a site's rows hold different quantities
 
 
@@ -26,8 +25,9 @@ def read_long(table: Source, described: Description) -> Counts:
     refuse_totals(table.sheet, times)
     table.drop_short_rows([site or 0, *described.counts])
     clocks = [table.sheet.columns[at] for at in times]
-    timed = np.any([(clock.cells != "")[clock.codes] for clock in clocks] or [True], axis=0)
-    table.set_aside(~timed & np.ones(len(table.sheet.lines), bool), "without a time")
+    if clocks:
+        is_blank = np.all([(clock.cells == "")[clock.codes] for clock in clocks], axis=0)
+        table.set_aside(is_blank, "without a time")
     names, sites = choose_sites(table, site)
     marks = table.sheet.marks(described.counts)
     columns = [table.counts(at, marks, table.whole) for at in described.counts]
@@ -56,11 +56,8 @@ def read_long(table: Source, described: Description) -> Counts:
         )
     table.notes += [note, *notes]
     places = sites[kept] * length + ticks
-    return Counts(
-        _pivoted(table, names, length, places, counts[kept], table.sheet.lines[kept]),
-        timeline,
-        True,
-    )
+    series = _pivoted(table, names, length, places, counts[kept], table.sheet.lines[kept])
+    return Counts(series, timeline, is_sorted=True)
 
 
 def _stack(table: Source, described: Description) -> list[int]:
@@ -111,39 +108,6 @@ def _pivoted(
             table.notes.append(f"Site {quoted(name)} is empty, and was set aside.")
 
 
-def choose_sites(table: Source, at: int | None) -> tuple[list[str], np.ndarray]:
-    """The sites to use, and for each row that is left its place among them."""
-    if at is None:
-        table.asked(["users"], "site")
-        return ["users"], np.zeros(len(table.sheet.lines), int)
-    column = table.sheet.columns[at]
-    table.set_aside((column.cells == "")[column.codes], "without a site")
-    column, spellings = table.sheet.columns[at], {}
-    # A column of IDs with one gap in it is often saved as 41.0, 57.0.
-    cells = [re.sub(r"^(\d+)[.,]0$", r"\1", cell) for cell in column.cells]
-    for code in first_rows(column.codes).argsort():
-        spellings.setdefault(column_key(cells[code]), []).append(code)
-    names = [cells[codes[0]] for codes in spellings.values()]
-    merged = [
-        " and ".join(map(quoted, column.cells[codes[:3]]))
-        for codes in spellings.values()
-        if codes[1:]
-    ]
-    if merged:
-        table.notes.append(
-            f"Names that are spelt nearly alike were taken for one site: {listed(merged, 5)}."
-        )
-    asked = table.asked(names, "site")
-    parts = [names[at] for at in asked] or [name for name in names if name_key(name) not in TOTALS]
-    places = {column_key(name): place for place, name in enumerate(parts or names)}
-    sites = np.array([places.get(column_key(cell), -1) for cell in cells])[column.codes]
-    if idle := [quoted(name) for name in names if column_key(name) not in places]:
-        why = "were not asked for" if asked else "are totals"
-        table.notes.append(f"Sites that {why}, and were set aside: {listed(idle, 8)}.")
-        table.sheet = table.sheet.take(sites >= 0)
-    return parts or names, sites[sites >= 0]
-
-
 def _ticks(
     table: Source,
     described: Description,
@@ -162,8 +126,7 @@ def _ticks(
         ticks = earlier_rows(sites)
         return ticks, Timeline(ticks.astype(float)), slice(None)
     clocks = [(sheet.header[at], sheet.columns[at]) for at in time_columns]
-    is_for_headings = described.headings and table.wanted.time_format == "%H"
-    timeline = read_timeline(clocks, None if is_for_headings else table.wanted.time_format, sites)
+    timeline = read_timeline(clocks, described.time_format, sites)
     times = groups_of([column.codes for _, column in clocks])
     ticks = _ranks(times, timeline)[times]
     pairs = groups_of([times, sites])
@@ -177,7 +140,7 @@ def _ticks(
             f"Rows for one time and site were added up over {parts}; a part that is blank or "
             "missing adds nothing."
         )
-    kept = ~copies(groups, [np.unique(counts, return_inverse=True)[1]], timeline)
+    kept = ~copies(groups, [counts], timeline)
     if not kept.all():
         lines = listed([*map(str, np.unique(sheet.lines[~kept]))], 5)
         notes.append(

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..grids import groups_of
-from .dates import DAY
-from .timeline import Timeline
+from ...grids import groups_of
+from ..times.dates import DAY
+from ..times.timeline import Timeline
 
 FEW_REPEATS = 0.02  # of the rows: a clock that is put back repeats an hour
 
@@ -28,6 +28,7 @@ def copies(groups: np.ndarray, counts: list[np.ndarray], timeline: Timeline) -> 
 
     Counts also agree by chance: where a coarse clock gives each time several, or is put back.
     """
+    counts = [np.unique(each, return_inverse=True)[1] for each in counts]
     is_repeat = earlier_rows(groups) > 0
     is_copy = earlier_rows(groups_of([groups, *counts])) > 0
     is_mostly_once = np.median(np.bincount(groups)) < 2

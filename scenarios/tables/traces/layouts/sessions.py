@@ -1,22 +1,18 @@
 """A log with a row for each session: how many are in progress at each site, tick by tick."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ...words import counted, round_figure
-from ..cells import quoted
-from ..grids import Column
-from .counts import MAX_USERS
-from .dates import DAY, read_stamps
-from .description import Description
-from .long import MAX_PIVOTED, choose_sites
+from ....words import counted, round_figure
+from ...cells import quoted
+from ..counts import MAX_USERS
+from ..description import Description
+from ..source import Counts, Source, setting
+from ..times.spans import session_times
+from ..times.timeline import duration
 from .repeats import FEW_REPEATS
-from .source import Counts, Source, setting
-from .time_columns import Named, read_times
-from .time_order import in_order, likeliest
-from .timeline import Timeline, duration
+from .sites import MAX_PIVOTED, choose_sites
 
 _USUAL_TICK_SECONDS = 60
 
@@ -35,7 +31,7 @@ def read_sessions(table: Source, described: Description) -> Counts:
         sheet.columns[start],
         sheet.columns[end],
         dates,
-        table.wanted.time_format,
+        described.time_format,
         sheet.header[start],
     )
     if timeline.doubt:
@@ -56,14 +52,11 @@ def read_sessions(table: Source, described: Description) -> Counts:
     span = f"from {timeline.shown(starts.min())} to {timeline.shown(ends.max())}"
     if not 0 < ticks * len(names) <= MAX_PIVOTED:
         suited = round_figure((ends.max() - starts.min()) * len(names) / MAX_PIVOTED * 1.1)
+        advice = f"{setting('tick_seconds', suited)} or more, or choose fewer sites"
         raise table.error(
             f"the sessions run {span}, which gives {counted(len(names), 'site')} {ticks:,} ticks "
-            f"each; there must be from 1 to {MAX_PIVOTED:,} in all. "
-            + (
-                f"Set {setting('tick_seconds', suited)} or more, or choose fewer sites"
-                if ticks
-                else "Set a shorter demand.tick_seconds"
-            )
+            f"each; there must be from 1 to {MAX_PIVOTED:,} in all. Set "
+            f"{advice if ticks else 'a shorter demand.tick_seconds'}"
         )
     size, offsets = len(names) * (ticks + 1), sites * (ticks + 1) - origin
     came, went = (np.bincount((offsets + at).astype(int), minlength=size) for at in (first, last))
@@ -71,40 +64,10 @@ def read_sessions(table: Source, described: Description) -> Counts:
     if table.whole and users.max() > MAX_USERS:
         raise table.error(f"over {MAX_USERS:,} sessions are in progress at once. Set demand.scale")
     table.notes.append(
-        f"{counted(len(starts), 'session')} {span} were counted as those in progress, every "
+        f"{counted(len(starts), 'session')} {span} were counted while in progress, at steps of "
         f"{duration(step)} (demand.tick_seconds). Any that began before the log did are missed."
     )
     if described.site is None:
         table.notes.append("All were taken for one site; demand.site_column tells sites apart.")
     series = ((name, row.astype(float), None) for name, row in zip(names, users, strict=True))
     return Counts(series, replace(timeline, times=(origin + np.arange(ticks)) * step, ties=()))
-
-
-def session_times(
-    start: Column, end: Column, dates: Sequence[Named], time_format: str | None, name: str = ""
-) -> tuple[Timeline, np.ndarray]:
-    """When each session starts, and how many seconds it lasts. Plain numbers are seconds."""
-    rows = len(start)
-    both = Column(
-        np.append(start.cells, end.cells),
-        np.append(start.codes, end.codes.astype(int) + len(start.cells)),
-    )
-    has_date = not (dates and any(each.period == DAY for each in read_stamps(start.cells[:20])))
-    if has_date:
-        readings = read_times([(name, both)], time_format)
-    else:
-        twice = [(label, Column(each.cells, np.tile(each.codes, 2))) for label, each in dates]
-        readings = read_times([*twice, (name, both)], time_format)
-    best, *rivals = likeliest(readings)
-    lasted = best.times[rows:] - best.times[:rows]
-    if cycle := best.period if has_date else DAY:  # a session may pass midnight, or a new year
-        lasted %= cycle
-    timeline = replace(best, times=best.times[:rows], ties=())
-    if best.period:
-        timeline = in_order(timeline, np.zeros(rows, int), [name])
-        doubt = (
-            f"the times in {quoted(name)} give no whole date, and are out of order. Sort the rows "
-            "by it, or name a column of dates in demand.time_columns"
-        )
-        timeline = replace(timeline, doubt=timeline.doubt and doubt)
-    return replace(timeline, doubt=best.either_date) if rivals else timeline, lasted

@@ -3,19 +3,18 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
-from ...words import listed
-from ..cells import quoted
-from ..grids import groups_of
-from .dates import (
-    YEAR,
-)
-from .time_columns import Named, UnreadError, read_times
+from ....words import listed
+from ...cells import quoted
+from ...grids import groups_of
+from .columns import Named, UnreadError, read_times
+from .dates import YEAR
 from .timeline import Timeline
 
-AS_IT_STANDS = "if the rows run from first to last as they stand, set demand.time_columns = []"
+_AS_IT_STANDS = "if the rows run from first to last as they stand, set demand.time_columns = []"
 _NEVER_RESTARTS = re.compile(r"tick|step|time|slot|period|interval|round|elapsed|^ts?$", re.I)
 _FAR_LIKELIER = 10  # a reading of the dates is, if any other makes them span this many times more
 
@@ -32,7 +31,7 @@ def read_timeline(columns: Sequence[Named], time_format: str | None, sites: np.n
     except UnreadError as error:
         if time_format:
             raise
-        return Timeline.of_rows(len(sites), f"{error}; or, {AS_IT_STANDS}")
+        return Timeline.of_rows(len(sites), f"{error}; or, {_AS_IT_STANDS}")
     names = [name for name, _ in columns]
     best, *rivals = likeliest([in_order(each, sites, names) for each in readings])
     falls, rises = _falls_and_rises(best.times, sites)
@@ -52,50 +51,61 @@ def likeliest(readings: list[Timeline]) -> list[Timeline]:
 
     best, *others = sorted(readings, key=span)
     close = [each for each in others if span(each) < _FAR_LIKELIER * span(best)]
-    return [best, *(each for each in close if not np.array_equal(each.times, best.times, True))]
+    elapsed = [each.times - np.nanmin(each.times) for each in (best, *close)]
+    differ = [not np.array_equal(each, elapsed[0], equal_nan=True) for each in elapsed[1:]]
+    return [best, *compress(close, differ)]
 
 
 def in_order(timeline: Timeline, sites: np.ndarray, names: Sequence[str]) -> Timeline:
-    """Times that name no year start again, so the file must show which way they run."""
-    times, period = timeline.times, timeline.period
+    """The timeline with no gaps, and with times that rise as time does; or else with a doubt."""
     which = f"the times in {listed([*map(quoted, names)])}"
-    advice = f"Name columns that give the whole date in demand.time_columns; or, {AS_IT_STANDS}"
-    unknown = replace(timeline, doubt=f"{which} give no whole date, and are out of order. {advice}")
-    if (gaps := np.isnan(times)).any():  # each is taken for the time above it
-        above = np.maximum.accumulate(np.where(gaps, gaps.argmin(), np.arange(len(times))))
-        filled = in_order(replace(timeline, times=np.nan_to_num(times[above])), sites, names)
-        doubt = (
-            f"some rows lack {which}, and others are out of order. Fill them in; or, {AS_IT_STANDS}"
-        )
-        return (
-            replace(filled, doubt=doubt)
-            if _falls_and_rises(filled.times, sites)[0].size
-            else filled
-        )
-    if timeline.in_seconds and not period:
-        return timeline
+    times, gaps = timeline.times, np.isnan(timeline.times)
+    if gaps.all():
+        return Timeline.of_rows(len(times), f"{which} are missing; {_AS_IT_STANDS}")
+    if gaps.any():  # each is taken for the time above it
+        times = times[np.maximum.accumulate(np.where(gaps, gaps.argmin(), np.arange(len(times))))]
+    timeline = replace(timeline, times=times)
+    if timeline.period or not timeline.in_seconds:
+        may_restart = bool(timeline.period) or not any(map(_NEVER_RESTARTS.search, names))
+        unwound = _without_restarts(times, timeline.period, sites, may_restart)
+        if unwound is None:
+            doubt = (
+                f"{which} give no whole date, and are out of order. Name columns that give the "
+                f"whole date in demand.time_columns; or, {_AS_IT_STANDS}"
+            )
+            return replace(timeline, doubt=doubt)
+        timeline = replace(timeline, times=unwound)
+    if gaps.any() and all(steps.size for steps in _falls_and_rises(timeline.times, sites)):
+        doubt = f"some rows lack {which}, and others are out of order. Fill them in; or, "
+        return replace(timeline, doubt=doubt + _AS_IT_STANDS)
+    return timeline
 
+
+def _without_restarts(
+    times: np.ndarray, period: int | None, sites: np.ndarray, may_restart: bool
+) -> np.ndarray | None:
+    """Times that name no year may start again, so the rows must show which way they run."""
     falls, rises = _falls_and_rises(times, sites)
+    is_one_way = not (falls.size and rises.size)
     distinct = np.unique(times)
     steps = np.diff(distinct, append=distinct[0] + (period or 0))
     if period == YEAR and steps.max() > YEAR / 2:  # they start after the longest pause
         start = distinct[(steps.argmax() + 1) % len(distinct)]
-        is_unlikely = np.ptp(distinct) > _FAR_LIKELIER * (YEAR - steps.max())
-        if start > distinct[0] and not (is_unlikely or (falls.size and rises.size)):
-            return unknown  # sorted from January, though they seem to pass a new year
-        return replace(timeline, times=np.where(times < start, times + YEAR, times))
-    if not (falls.size and rises.size):
-        return timeline
+        is_far_shorter = np.ptp(distinct) > _FAR_LIKELIER * (YEAR - steps.max())
+        if start > distinct[0] and is_one_way and not is_far_shorter:
+            return None  # sorted from January, though they seem to pass a new year
+        return np.where(times < start, times + YEAR, times)
+    is_each_once = groups_of([sites, distinct.searchsorted(times)]).max() + 1 == len(times)
+    if is_one_way or (is_each_once and not may_restart):
+        return times
 
-    is_once = groups_of([sites, distinct.searchsorted(times)]).max() + 1 == len(times)
-    may_restart = bool(period) or not is_once or not any(map(_NEVER_RESTARTS.search, names))
-    restart = 0.8 * YEAR if period == YEAR else np.ptp(times) / 2
+    restart = 0.8 * YEAR if period == YEAR else np.ptp(times) / 2  # the least step that is one
     cycle = period or np.ptp(times) + steps[:-1].min()
-    if may_restart and falls.size <= rises.size + 1 and falls.min() >= restart:
-        return replace(timeline, times=_unwound(times, sites, cycle))
-    if may_restart and rises.size < falls.size and rises.min() >= restart:
-        return replace(timeline, times=_unwound(times[::-1], sites[::-1], cycle)[::-1])
-    return unknown if may_restart else timeline
+    if falls.size <= rises.size + 1 and falls.min() >= restart:
+        return _unwound(times, sites, cycle)
+    if rises.size < falls.size and rises.min() >= restart:
+        return _unwound(times[::-1], sites[::-1], cycle)[::-1]
+    return None
 
 
 def _falls_and_rises(times: np.ndarray, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -1,0 +1,1 @@
+"""Reads the counts of each layout, by the description alone."""
