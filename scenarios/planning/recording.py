@@ -40,6 +40,8 @@ def make_recording(scenario: Scenario, trace: Trace) -> Recording:
             raise InputError(
                 f"demand.holdout needs the order of time in {demand.file}, but {trace.order_doubt}"
             )
+        if "span" not in trace.reading:
+            notes.append("For demand.holdout, the rows were taken to run from first to last.")
         if trace.time_order is not None:
             notes.append("For demand.holdout, the rows were put in order of time.")
         cut -= round(trace.ticks * demand.holdout)

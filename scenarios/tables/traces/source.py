@@ -17,6 +17,7 @@ from ..sheets import read_numbers, sheet_of
 from .counts import MAX_USERS
 from .headers import find_header, is_header
 from .sections import end_of_table
+from .times.clocks import is_clock_name
 from .times.timeline import Timeline
 
 _LARGEST = 1e15
@@ -67,7 +68,8 @@ class Source:
         grid = grid or read_numbers(path, self._find_header)
         start, is_stated = self._header_of(grid, path), bool(wanted.header_row or grid.has_header)
         end, elsewhere = end_of_table(grid, start, path, is_stated)
-        self.sheet = sheet = sheet_of(grid, path, start, end, _is_units)
+        is_units = is_units_row if any(map(is_clock_name, grid.row(start))) else _is_units
+        self.sheet = sheet = sheet_of(grid, path, start, end, is_units)
         if not (is_stated or self.has_names(sheet.header) or is_header(sheet)):
             raise self.error(
                 "this looks like data, not a header. Add a row above it that names each column, "
@@ -231,7 +233,7 @@ def toml_value(value: object) -> str:
 
 
 def _is_units(row: list[str]) -> bool:
-    """In a trace, a row of plain dashes is a tick without counts."""
+    """In a trace without a time, a row of plain dashes is a tick without counts."""
     return is_units_row(row) and not all(map(is_gap, row))
 
 

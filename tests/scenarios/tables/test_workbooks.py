@@ -148,6 +148,7 @@ def test_cells_are_read_as_openpyxl_reads_them_in_strict_open_xml_too(options):
 def test_a_row_of_units_may_be_dashes(load, units):
     assert [each.load for each in load("types", f"load,count\n{units}\n4,2".encode()).types] == [4]
     assert len(load("uavs", f"x_m,y_m\n{units}\n400,200".encode()).uavs) == 1
+    assert load("trace", f"time,pier\n{units}\n9:00,2".encode()).origin.trace.ticks == 1
 
 
 def test_a_zip_file_must_hold_one_table(load):

@@ -46,7 +46,7 @@ def _set_aside_blanks(table: Source, at: int) -> None:
     is_blank = (column.cells == "")[column.codes]
     if is_blank.mean() > 0.5 and (~is_blank).sum() == len(column.cells) - 1 > 0:
         raise table.sheet.error(
-            table.sheet.lines[is_blank.argmax()],
+            table.sheet.lines.item(is_blank.argmax()),
             f"{table.sheet.label(at)} names each site just once, and is blank in the rows between. "
             "Fill it in down the column",
         )
