@@ -107,7 +107,8 @@ class Plan:
     def notes(self) -> list[str]:
         """What the user should know about how the scenario was taken."""
         notes = _idle_settings(self.scenario, self.seats) + _population_notes(self.scenario)
-        notes += [*payoff_notes(self.scenario), *self.scenario.origin.notes]
+        notes += payoff_notes(self.scenario, self.markets[0].payoffs)
+        notes += self.scenario.origin.notes
         if self.scenario.menu and self.scenario.contract != ContractGoal():
             notes.append("The keys of [contract] have no effect on a menu that is given.")
         if self.coverage:

@@ -8,6 +8,7 @@ from ...market.errors import InputError
 from ...market.formulas import Numbers
 from ...market.geography.coverage import Coverage
 from ...market.problem import MAX_LOAD, MAX_TYPES
+from ..schema.payoff_keys import Payoffs
 from ..schema.scenario import Scenario, TypeRow
 from ..tables.traces import Trace
 from ..words import listed, suggestion
@@ -111,7 +112,7 @@ def _own_numbers(scenario: Scenario, entries: list[TypeRow]) -> list[OwnNumbers]
     """Each row's. A number that equals its default makes no other type, and so is left out."""
     if scenario.counts_users_served:
         return [OwnNumbers()] * len(entries)
-    defaults = {"value": 1.0} | (scenario.payoffs.shared if scenario.payoffs else {})
+    defaults = (scenario.payoffs or Payoffs()).defaults
     first: dict[object, OwnNumbers] = {}
     found = []
     for place, entry in enumerate(entries, 1):

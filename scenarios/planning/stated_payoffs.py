@@ -1,5 +1,6 @@
 """The keys that state payoffs, turned into each type's payoff and the manager's side."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -20,7 +21,7 @@ def own_payoff(scenario: Scenario, law: Law, own: OwnNumbers) -> OwnPayoff:
     if own.worth:
         return ListedWorth(law, own.worth)
     keys, numbers = scenario.payoffs or Payoffs(), dict(own.numbers)
-    defaults = {"value": 1.0} | keys.shared
+    defaults = keys.defaults
     if keys.is_usual:
         return ValuedUsers(law, (defaults | numbers)["value"])
     formula = keys.formula("operator")
@@ -77,18 +78,30 @@ def on_scale(payoff: Payoff, supply: Supply) -> Payoff:
     return payoff.on_scale(supply.scale) if isinstance(payoff, OwnPayoff) else payoff
 
 
-def payoff_notes(scenario: Scenario) -> list[str]:
+def payoff_notes(scenario: Scenario, payoffs: Sequence[Payoff]) -> list[str]:
     """On keys that were stated, but that have less effect than the user may think."""
-    keys, notes = scenario.payoffs or Payoffs(), []
-    if total := keys.formula("cost_total"):
-        if scenario.has_mbs and (scenario.mbs.load or scenario.mbs.value is not None):
-            notes.append(
-                "payoffs.cost_total takes the place of the MBS's lost users, so mbs.load and "
-                "mbs.value have no effect."
-            )
-        if fixed := float(total({"sold": 0})):
-            notes.append(
-                f"payoffs.cost_total is {fixed:g} when nothing is sold. No menu changes that, so "
-                "it is left out of every figure."
-            )
+    if not (keys := scenario.payoffs):
+        return []
+    notes = []
+    if keys.cost_total and scenario.has_mbs and (scenario.mbs.load or scenario.mbs.value):
+        notes.append(
+            "payoffs.cost_total takes the place of the MBS's lost users, so mbs.load and "
+            "mbs.value have no effect."
+        )
+    nothing: dict[str, float] = dict.fromkeys(
+        ("users", "served", "channels", "quantity", "sold"), 0
+    )
+    costs = ((key, keys.formula(key)) for key in ("cost_each", "cost_total"))
+    at_nothing = [(key, formula(nothing)) for key, formula in costs if formula]
+    at_nothing += [
+        ("operator", payoff.formula(nothing | payoff.numbers | {"load": payoff.law.load}))
+        for payoff in payoffs
+        if isinstance(payoff, FormulaPayoff)
+    ]
+    for key in dict.fromkeys(key for key, result in at_nothing if abs(result) > 0):
+        size = "sold" if key == "cost_total" else "channels"
+        notes.append(
+            f"payoffs.{key} is not 0 when nothing is traded, and is measured from there. For a "
+            f"fixed term that applies only to a trade, multiply it by ({size} > 0)."
+        )
     return notes

@@ -65,7 +65,8 @@ def _sentence(problem: Any) -> str:
 
 def _where_it_belongs(path: list[str], named: Sequence[str]) -> str:
     *table, word = path
-    here = [*(sections()[table[0]] if table else Scenario).model_fields, *named]
+    fields = (sections()[table[0]] if table else Scenario).model_fields
+    here = list(dict.fromkeys([*fields, *named]))
     homes = [name for name, kind in sections().items() if word in kind.model_fields]
     if homes and not get_close_matches(word, here, cutoff=0.8):
         return f"did you mean {' or '.join(f'{name}.{word}' for name in homes)}?"

@@ -79,6 +79,11 @@ class Payoffs(Section):
         return self.constants.numbers if self.constants else {}
 
     @property
+    def defaults(self) -> dict[str, float]:
+        """The numbers of the operator's formula that a type need not give."""
+        return {"value": 1.0} | {n: self.shared[n] for n in self.own_names if n in self.shared}
+
+    @property
     def is_usual(self) -> bool:
         """Whether operators value the users that they serve, and nothing else."""
         return "".join(self.operator.split()) in ("value*served", "served*value", "served")
@@ -140,7 +145,7 @@ class Payoffs(Section):
                 close = get_close_matches(name, used, n=1)
                 advice = f"is it the {close[0]} of a formula?" if close else "use it or delete it"
                 raise ValueError(f'has a constant "{name}" that no formula names; {advice}')
-        if self.is_usual and not self.shared.get("value", 1) >= 1e-12:
+        if self.is_usual and not self.defaults["value"] >= 1e-12:
             raise ValueError("has a constant value that is not above 0")
         return self
 

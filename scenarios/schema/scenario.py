@@ -178,7 +178,7 @@ class Scenario(Section):
     def counts_users_served(self) -> bool:
         """Whether every operator has the paper's payoff."""
         keys = self.payoffs
-        if keys and not (keys.is_usual and keys.shared.get("value", 1) == 1):
+        if keys and not (keys.is_usual and keys.defaults["value"] == 1):
             return False
         return not any(entry.worth or entry.value not in (None, 1) for entry in self.types)
 

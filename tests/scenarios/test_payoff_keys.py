@@ -74,6 +74,25 @@ def test_a_manager_who_buys_speaks_of_rewards_and_keeps_the_signs_in_json():
     assert found["revenue"] == approx(found["payments"] - found["cost"])
 
 
+@pytest.mark.parametrize(
+    ("key", "text"),
+    [("operator", "served - flight"), ("cost_each", 0.5), ("cost_total", "2 + sold")],
+)
+def test_a_constant_term_gets_a_note_since_it_has_no_effect(key, text):
+    assert not make_plan(load_scenario(FLYING)).notes
+    notes = make_plan(load_scenario(FLYING, {f"payoffs.{key}": text})).notes
+    assert notes[-1].startswith(f"payoffs.{key} is not 0 when nothing is traded")
+
+
+def test_a_constant_called_value_counts_only_where_it_is_named():
+    keys = {"operator": "served", "cost_each": "value * channels", "constants": {"value": 0.25}}
+    named, plain = (
+        solve(load_scenario("light-load", {"payoffs": each}))
+        for each in (keys, {"cost_each": "0.25 * channels"})
+    )
+    assert named.revenue == plain.revenue
+
+
 def test_logit_counts_the_cost_of_each_sale():
     for keys in ({}, {"mbs": {"channels": 600, "load": 0}}):
         best = solve(load_scenario(HIRING, keys | {"contract.margin": 0.01})).contract
