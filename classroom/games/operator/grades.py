@@ -35,17 +35,21 @@ def by_player(game: Game) -> dict[int, list[Move]]:
 def even_mean(game: Game, moves: Sequence[Move], figure: Callable[[Move], float]) -> float:
     """One player's mean, in which a load that they were dealt more often counts no more.
 
-    It is a mean over loads, with the table and without, of the mean over the menus.
+    It is a mean over loads, of the mean with the table and without, of the mean over the menus.
     """
     if game.has_first_rules:
         return fmean(map(figure, moves))
-    cases = defaultdict(lambda: defaultdict(list))
+    cases = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
     for move in moves:
-        cases[move.trade.type_index, move.treatment.table][move.treatment.menu].append(figure(move))
-    means = [fmean(map(fmean, menus.values())) for menus in cases.values()]
+        menu, table = move.treatment
+        cases[move.trade.type_index][table][menu].append(figure(move))
+    means = [
+        fmean(fmean(map(fmean, menus.values())) for menus in tables.values())
+        for tables in cases.values()
+    ]
     market = next(iter(game.settled_rounds[-1].outcomes.values()))
     operators = Counter(trade.type_index for trade in market.trades)
-    return fmean(means, [operators[t] for t, _ in cases])
+    return fmean(means, [operators[t] for t in cases])
 
 
 def grades(game: Game) -> dict[int, float]:

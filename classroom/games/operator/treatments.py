@@ -57,14 +57,15 @@ def _operators(game: Game, market: int) -> tuple[int, ...]:
 
 
 def _turn(game: Game) -> int:
-    """The loads move on by a seat each round, and start afresh when the table appears.
+    """The loads move on by a seat each round. They start afresh when the table appears, if
+    everyone has had them all by then.
 
     Menus alternate. So each new cycle, and the table's first, starts where a seat meets each load
     on the menu that it did not have the last time.
     """
     size, played, shift = len(game.types), game.round.number - 1, 0
     half = game.settings.rounds // 2
-    if game.settings.table == "by_round" and played >= half:
+    if game.settings.table == "by_round" and played >= half >= size:
         played, shift = played - half, 1 - half % 2
     if size % 2 == 0:
         shift += played // size

@@ -77,6 +77,13 @@ def test_a_load_that_comes_again_counts_no_more(tabletop, source, settings):
         assert (len(grades), len(scores)) == (1, 1)
 
 
+@pytest.mark.parametrize("rounds", range(4, 12))
+def test_from_four_rounds_everyone_has_every_load_and_ignoring_prices_earns_alike(tabletop, rounds):
+    # The size nearest the load is a best option but for load 3, where it beats half of the others.
+    grades, _ = play_operators(tabletop(9, seed=rounds, rounds=rounds), by_size)
+    assert grades == {(3 * 100 + 50) / 4}
+
+
 @pytest.mark.parametrize(
     ("settings", "claim"),
     [
