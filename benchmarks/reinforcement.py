@@ -63,7 +63,9 @@ def report(name: str, episodes: list[list[float]]) -> None:
 def main(seconds: float) -> None:
     torch.set_num_threads(1)
     env = gymnasium.make(NAME, config=SCENARIO)
-    agent = PPO("MlpPolicy", gymnasium.make(NAME, config=SCENARIO), seed=1, device="cpu")
+    agent = PPO(
+        "MlpPolicy", gymnasium.make(NAME, config=SCENARIO, regret=False), seed=1, device="cpu"
+    )
     print(f"{'':36}{'all rounds':>12}{'rounds 51-100':>16}{'by episode':>20}")
     report("PPO, untrained", [shares_of_ppo(agent, env, seed) for seed in SEEDS])
     agent.learn(10**9, UntilTimeIsUp(seconds))
