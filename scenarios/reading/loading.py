@@ -118,6 +118,9 @@ def _read(source: ScenarioSource, overrides: Mapping[str, Any]) -> tuple[dict[st
     demand = data.get("demand")
     if isinstance(demand, dict) and isinstance(demand.get("file"), str):
         demand["file"] = str(folder / demand["file"])
+    for key, value in overrides.items():  # the formula says which columns a table of types has
+        if key.partition(".")[0] == "payoffs":
+            assign(data, key, plain(value))
     return data, _read_tables(data, folder, origin)
 
 

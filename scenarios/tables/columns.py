@@ -14,6 +14,7 @@ from .sheets import Sheet, read_sheet, refuse_totals
 _HARMLESS_UNIT = re.compile(
     r"(?<=[(\[])\s*((mean |active )*users|mean|λ|lambda|erlangs?|eur|usd|gbp)\b", re.IGNORECASE
 )
+_EVERYDAY_WORDS = ("value",)  # a longer header that has one of these may be about anything
 _NOT_MISSPELLINGS = frozenset(
     {"country", "county", "account", "discount", "decision", "road", "quote"}
 )
@@ -127,7 +128,7 @@ def _resembles(header: str, name: str) -> bool:
         return False
     return (
         found <= meant
-        or meant <= found
+        or (meant <= found and name not in _EVERYDAY_WORDS)
         or SequenceMatcher(None, key, header_key(name)).ratio() >= 0.75
     )
 

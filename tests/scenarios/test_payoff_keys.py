@@ -157,3 +157,11 @@ def test_a_holdout_is_worked_out_in_the_stated_payoffs(tmp_path):
 def test_what_cannot_work_is_refused_with_the_reason(base, keys, complaint):
     with pytest.raises(InputError, match=complaint):
         make_plan(load_scenario(base, keys))
+
+
+def test_a_tables_other_columns_stay_unread_until_a_formula_names_them(tmp_path):
+    (tmp_path / "types.csv").write_text("load,Market value,flight\n3,high,0.5\n")
+    (tmp_path / "s.toml").write_text('types = "types.csv"\nmbs = {channels = 9, load = 1}\n')
+    assert not load_scenario(tmp_path / "s.toml").has_own_payoffs
+    flying = load_scenario(tmp_path / "s.toml", {"payoffs.operator": "served - flight"})
+    assert flying.types[0].model_dump()["flight"] == 0.5
