@@ -10,7 +10,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING, Any, overload
 
-from ..market.contract import PROVED
+from ..market.base_contract import PROVED
 from ..market.errors import InputError
 from ..market.schemes import left_out, schemes_and_solver
 from ..market.solvers.posted import Sale

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..market.contract import BaseContract
+from ..market.base_contract import BaseContract
 from ..scenarios.planning.plan import Plan
 from ..scenarios.schema.scenario import Scenario
 from ..scenarios.tables.traces import Trace

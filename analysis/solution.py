@@ -6,7 +6,7 @@ from operator import attrgetter
 from typing import Any, Self
 
 from ..market import solver
-from ..market.contract import BaseContract
+from ..market.base_contract import BaseContract
 from ..scenarios.planning.plan import Plan, make_plan
 from ..scenarios.reading.loading import ScenarioSource, load_scenario
 from ..scenarios.words import counted

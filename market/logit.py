@@ -12,7 +12,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .contract import BaseContract, Contract
+from .base_contract import BaseContract
+from .contract import Contract
 from .errors import InputError
 from .menu import Menu, choice_shares
 from .open_markets import mistakes

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from .contract import BaseContract
+from .base_contract import BaseContract
 from .open_markets.contract import OpenMarket
 from .problem import Goal, Market
 from .solver import AnyMarket, solve

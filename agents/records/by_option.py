@@ -25,7 +25,7 @@ from ..operator import Operator
 from ..trading import Trades
 from .books import Books, sums_of
 from .entries import Entry, Prediction
-from .groups import Group, Row, Terms
+from .groups import Group, MeanTerms, ResultRow
 from .option_group import OptionGroup, name_for, rivals_of, together
 from .tally import Tally
 
@@ -191,14 +191,14 @@ class ByOption:
                 rivals[own.channels, part] = together(rivals.get((own.channels, part)), added)
         return rivals
 
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[ResultRow]:
         """A row for each size that was meant for anyone, in rising order."""
         table, rivals, rows = self.books.table(), self._rivals(), []
         for sizes in _pools({size: table[0, size] for size in np.flatnonzero(table[0]).tolist()}):
             pool = self._group(sizes, table, rivals) if sizes[1:] else None
             for size in sizes:
                 group = self._group([size], table, rivals)
-                rows.append(Row(group, [group], pool))
+                rows.append(ResultRow(group, [group], pool))
         return rows
 
     def _group(
@@ -222,7 +222,7 @@ class ByOption:
         mistaken = [pair for each in parts for pair in each.mistaken.items()]
         return OptionGroup(
             name=name_for(channels, self._plan.words),
-            terms=Terms(load, sums.choices / self._rounds, channels, price, utility, held),
+            terms=MeanTerms(load, sums.choices / self._rounds, channels, price, utility, held),
             payoffs=[payoff for each in parts for payoff in each.payoffs],
             words=self._plan.words,
             sums=sums,

@@ -22,10 +22,10 @@ from ..streams import Purpose, stream_name
 from ..trading import Trades
 from .books import Books, GroupSums, sums_of
 from .entries import Entry, Prediction
-from .groups import Group, Row, Terms
+from .groups import Group, MeanTerms, ResultRow
 from .shortages import Shortages
 from .tally import Tally
-from .timeline import Timeline
+from .timeline import ChoiceTimeline
 from .type_group import Played, TypeGroup
 
 
@@ -49,7 +49,7 @@ class ByType:
         tally.make_room(len(self._members))
         run, sizes = plan.scenario.run, (len(operators), len(self._members))
         self.books = Books(*sizes, run.ticks)
-        self.timeline = Timeline(*sizes, run.warmup_rounds, self.books)
+        self.timeline = ChoiceTimeline(*sizes, run.warmup_rounds, self.books)
         self._rng = np.random.default_rng(stream_name(run.seed, Purpose.SUPPOSED_QUEUE))
         self.played: list[Played] = []
         self._latest: dict[float, tuple[Prediction, Played]] = {}  # by the MBS's load
@@ -77,7 +77,7 @@ class ByType:
             played.shortages.add(entry)
         self.timeline.add(entry, played.contract.lotteries)
 
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[ResultRow]:
         """A row for each type that has traded since the warm-up."""
         table, rows = self.books.table(), []
         traded = np.flatnonzero(table[0]).tolist()
@@ -87,7 +87,7 @@ class ByType:
             parts: list[Group] = [
                 self._group([each], table, is_part=True) for each in places if places[1:]
             ]
-            rows.append(Row(whole, parts or [whole]))
+            rows.append(ResultRow(whole, parts or [whole]))
         return rows
 
     def listed(self, present: list[Operator]) -> list[tuple[Operator, dict[str, Any]]]:
@@ -125,7 +125,7 @@ class ByType:
         part = (f", column {column}," if column else ", in part,") if is_part else ""
         return TypeGroup(
             name=f"type {kind}{part}",
-            terms=Terms(kind.load, len(operators), channels, price, utility, utility),
+            terms=MeanTerms(kind.load, len(operators), channels, price, utility, utility),
             payoffs=[kind.payoff],
             words=self._plan.words,
             sums=sums,

@@ -6,7 +6,7 @@ from operator import ne
 
 import numpy as np
 
-from ...market.contract import Earnings
+from ...market.base_contract import Earnings
 from ...market.menu import Option
 from ...market.supply import Supplied
 from ..operator import Operator

@@ -41,7 +41,7 @@ class Measured:
         return self.squared_errors / self.ticks - self.error**2
 
 
-class Terms(NamedTuple):
+class MeanTerms(NamedTuple):
     """What the menu meant for a group. Where that varied, these are means."""
 
     load: float
@@ -69,7 +69,7 @@ class Gains(NamedTuple):
 @dataclass
 class Group(ABC):
     name: str
-    terms: Terms
+    terms: MeanTerms
     payoffs: Sequence[Payoff]  # as the manager believes them; of continuous loads, the two ends
     words: Words
     sums: GroupSums
@@ -133,7 +133,7 @@ class Group(ABC):
         return Measured(ticks, sums.own_worth, sums.own_predicted, sums.own_squared_errors, *limits)
 
 
-class Row(NamedTuple):
+class ResultRow(NamedTuple):
     """A row of a validation's table, and the groups by which it is judged."""
 
     whole: Group

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...market.contract import Earnings
+from ...market.base_contract import Earnings
 from ...market.open_markets.populations import Types
 from ...market.solver import solve
 from ...scenarios.planning.plan import Plan, truly_known

@@ -16,7 +16,7 @@ from .books import Account
 from .by_option import ByOption
 from .by_type import ByType
 from .entries import Entry
-from .groups import Measured, Row
+from .groups import Measured, ResultRow
 from .history import History
 from .informed import InformedBenchmark
 from .tally import Tally
@@ -118,7 +118,7 @@ class Ledger:
     def counted_rounds(self) -> int:
         return max(0, self.rounds - self._warmup)
 
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[ResultRow]:
         """The groups by which operators are judged."""
         return self.grouping.rows()
 

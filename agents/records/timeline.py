@@ -30,7 +30,7 @@ class Batch(NamedTuple):
     missed_sales: Counter[Option]
 
 
-class Timeline:
+class ChoiceTimeline:
     def __init__(self, operators: int, groups: int, warmup: int, books: Books) -> None:
         self._warmup = warmup
         self._books = books

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...market.contract import BaseContract
+from ...market.base_contract import BaseContract
 from ...market.laws import Calls
 from ...market.menu import Option
 from ...market.payoffs import Payoff, UsersServed

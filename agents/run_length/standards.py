@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 from scipy.special import ndtri
 
-from ...market.contract import BaseContract
+from ...market.base_contract import BaseContract
 from ...market.menu import Option
 from ...scenarios.planning.plan import Plan
 from ...scenarios.schema.run_settings import Criteria

@@ -8,7 +8,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from ...agents.model import SpectrumMarket
-from ...market.contract import BaseContract, Contract
+from ...market.base_contract import BaseContract
+from ...market.contract import Contract
 from ...market.errors import InputError
 from ...market.menu import Option
 from ...market.open_markets.contract import OpenContract

@@ -11,7 +11,7 @@ from scipy.special import ndtri
 
 from ...agents.behaviours import Bandit, Estimator, Logit, Rational
 from ...agents.model import SpectrumMarket
-from ...market.contract import BaseContract
+from ...market.base_contract import BaseContract
 from ...market.logit import logit_outcome
 from ...market.menu import Menu, Option
 from ...market.payoffs import Payoff

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from ...agents.records.groups import Group, Row
+from ...agents.records.groups import Group, ResultRow
 from ...market.menu import Option
 from .checks import incentives_and_rationality, realised_utility
 from .evidence import Evidence
@@ -55,7 +55,7 @@ def judge_rows(evidence: Evidence) -> tuple[list[TypeResult], list[tuple[Group, 
 
 
 def _type_result(
-    row: Row, found: Sequence[Findings], counted: Sequence[Findings], evidence: Evidence
+    row: ResultRow, found: Sequence[Findings], counted: Sequence[Findings], evidence: Evidence
 ) -> TypeResult:
     """The figures are for the row as a whole; the gain and the verdict are its worst part's."""
     group, standards = row.whole, evidence.standards

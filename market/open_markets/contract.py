@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..contract import BaseContract, Earnings
+from ..base_contract import BaseContract, Earnings
 from ..errors import InputError
 from ..laws import running_total
 from ..menu import TIE, Menu, Option

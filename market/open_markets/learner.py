@@ -2,7 +2,7 @@
 
 Each round it posts the best menu for a running mean of draws from its posterior. Draws differ where
 it knows little, so it tries prices there, and ever less as the orders come in and the mean grows
-longer. For as long as one fixed cast would explain every order, it draws that cast instead.
+longer. For as long as one fixed population would explain every order, it draws that cast instead.
 
 Three things would stay hidden: where the loads of those who stay out lie; whether a gap in which it
 posts no cut-off is really empty; and, with a margin, just where any load lies. So now and then it

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..contract import PROVED
+from ..base_contract import PROVED
 from ..laws import running_total
 from ..menu import TIE, Menu
 from .contract import OpenContract

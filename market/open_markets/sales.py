@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import bdtrc
 
-from ..contract import Earnings
+from ..base_contract import Earnings
 from ..menu import Menu, Option
 from ..payoffs import Payoff
 from .second_choices import SecondChoices, second_choice
@@ -113,7 +113,7 @@ def _chain(
     work, a_state = 10 * (_CALL + channels), 1 + min(len(order), 200) // 20
     if operators <= _FEW:
         order[0], chances = 1 - buying, np.ones(1)
-        step = _Step(order, again, channels)
+        step = _Transition(order, again, channels)
         for _ in range(operators):
             met[: len(chances)] += chances
             chances = step.after(0, chances)
@@ -124,7 +124,7 @@ def _chain(
     early, start, chances = _before_any_refusal(order, buying, operators, channels)
     late = operators - early
     of_buyers = again._replace(shares=again.shares / order.sum())
-    step = _Step(order / order.sum(), of_buyers, channels)
+    step = _Transition(order / order.sum(), of_buyers, channels)
     full = channels + 1 - again.sizes.min(initial=sizes[buys].min())  # from here on, nothing sells
     more = _more_than(late, buying)
     at_least = 1.0
@@ -143,7 +143,7 @@ def _chain(
     return sold, (early + late * in_time) / operators, work
 
 
-class _Step:
+class _Transition:
     """One step of the chain. `order[w]` is the chance of a first order of w channels."""
 
     def __init__(self, order: np.ndarray, again: SecondChoices, channels: int) -> None:

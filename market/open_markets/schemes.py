@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..contract import PROVED
+from ..base_contract import PROVED
 from ..problem import Goal
 from ..solvers.methods import Solver
 from ..solvers.posted import NO_SALE, Sale

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..contract import PROVED
+from ..base_contract import PROVED
 from ..errors import InputError
 from ..laws import running_total
 from ..menu import Menu

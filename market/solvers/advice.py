@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..contract import PROVED, BaseContract, Contract
+from ..base_contract import PROVED, BaseContract
+from ..contract import Contract
 from ..menu import TIE
 from ..problem import Goal, Market
 

@@ -11,7 +11,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..contract import PROVED, Contract, best_of
+from ..base_contract import PROVED
+from ..contract import Contract, best_of
 from ..laws import Observed, Poisson
 from ..menu import Menu
 from ..payoffs import UsersServed

@@ -9,12 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..contract import PROVED, Contract, best_of
+from ..base_contract import PROVED
+from ..contract import Contract, best_of
 from ..laws import running_total
 from ..menu import TIE
 from ..problem import Goal, Market
 from .assignment import Knapsack
-from .budget import Limits, Search
+from .budget import BudgetLimits, BudgetSearch
 from .ordered_types import Rows
 from .paths import Paths
 from .pricing import priced
@@ -61,15 +62,17 @@ def best_in_order(market: Market, goal: Goal) -> tuple[Contract, str]:
     return best, "" if best.optimal else obstacle
 
 
-def informed_search(rows: Rows) -> Search:
+def informed_search(rows: Rows) -> BudgetSearch:
     """For a manager who sees each type, and leaves it no profit."""
     market, counts = rows.market, np.array(rows.counts)
     none = np.zeros(len(counts))
     sack = replace(rows.knapsack(Goal("welfare"), by_price=False), must_rise=False)
     if market.budget is None:
-        return Search(sack, Limits(np.zeros(sack.values.shape), none, 0.0, market.is_shared))
+        return BudgetSearch(
+            sack, BudgetLimits(np.zeros(sack.values.shape), none, 0.0, market.is_shared)
+        )
     payouts = -counts[:, None] * rows.utilities
-    return Search(sack, Limits(payouts, none, _budget(market), market.is_shared))
+    return BudgetSearch(sack, BudgetLimits(payouts, none, _budget(market), market.is_shared))
 
 
 def _best(rows: Rows, goal: Goal, by_price: bool) -> Found:
@@ -89,7 +92,9 @@ def _within_limits(rows: Rows, goal: Goal, sack: Knapsack) -> Found:
     market = rows.market
     if market.budget is not None:
         payments, tolls = rows.payments(goal.margin)
-        return Search(sack, Limits(-payments, tolls, _budget(market), market.is_shared)).best()
+        return BudgetSearch(
+            sack, BudgetLimits(-payments, tolls, _budget(market), market.is_shared)
+        ).best()
     if market.is_shared:
         return best_of_any_shape(sack)
     sizes = Paths(sack).best(0.0)

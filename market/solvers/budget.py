@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..contract import PROVED
+from ..base_contract import PROVED
 from .assignment import EQUALLY_GOOD, Knapsack
 from .paths import Paths
 from .pruning import Found
@@ -24,7 +24,7 @@ _MONEY, _CHANNELS = 1, 2  # where each excess stands in a plane
 
 
 @dataclass(frozen=True)
-class Limits:
+class BudgetLimits:
     """What each type adds to the `payouts` by size, and by a step up; and the most in all."""
 
     payouts: np.ndarray
@@ -47,10 +47,10 @@ class _Partial(NamedTuple):
         return _Partial(*(column[kept] for column in self))
 
 
-class Search:
+class BudgetSearch:
     """Finds the shadow prices and the `ceiling` L as it is built. `best` goes on from there."""
 
-    def __init__(self, sack: Knapsack, limits: Limits) -> None:
+    def __init__(self, sack: Knapsack, limits: BudgetLimits) -> None:
         self._sack, self._limits = sack, limits
         self._sizes, self._value = [0] * len(sack.counts), 0.0
         self.ceiling, self._prices = np.inf, (0.0, 0.0)

@@ -17,7 +17,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..contract import PROVED, Contract
+from ..base_contract import PROVED
+from ..contract import Contract
 from ..laws import running_total
 from ..menu import TIE, Option
 from .assignment import ValueTable

@@ -13,7 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..contract import PROVED, Contract, best_of
+from ..base_contract import PROVED
+from ..contract import Contract, best_of
 from ..errors import InputError
 from ..menu import TIE
 from ..problem import Goal, Market

@@ -8,7 +8,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ..contract import BaseContract, Contract
+from ..base_contract import BaseContract
+from ..contract import Contract
 from ..laws import running_total
 from ..menu import STAY_OUT, TIE, Option
 from ..problem import Goal, Market

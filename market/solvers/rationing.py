@@ -16,7 +16,8 @@ A margin or a limit on options ties the channels together, and takes the method 
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from ..contract import PROVED, Contract, best_of
+from ..base_contract import PROVED
+from ..contract import Contract, best_of
 from ..laws import running_total
 from ..menu import TIE
 from ..problem import Goal, Market
