@@ -160,15 +160,19 @@ class Supplied:
 def scale_of(worths: np.ndarray, market: Supplied) -> float:
     """The most that one unit of quantity changes any of the `worths`, a row a type.
 
-    Only the sizes up to the best for some type count, since a steep formula may be vast beyond.
+    Only the sizes that are worth trading with that type count, since a steep formula may be vast
+    beyond them. If no trade pays, it is the least that a first unit is worth to any type.
     """
     largest = market.largest
     surplus = worths - market.costs_each - market.costs[: largest + 1]
     # The first size that is all but the best, since rounding error may decide which is.
-    nearly_best = surplus >= surplus.max(axis=1, keepdims=True) * (1 - 1e-9)
+    best_sizes = (surplus >= surplus.max(axis=1, keepdims=True) * (1 - 1e-9)).argmax(axis=1)
     unit = int(np.clip(round(1 / market.step), 1, largest))
-    for reach in (max(unit, int(nearly_best.argmax(axis=1).max(initial=0))), largest):
-        changes = worths[:, unit : reach + 1] - worths[:, : reach + 1 - unit]
-        if scale := max(np.abs(changes).max(initial=0), np.abs(worths[:, :unit]).max(initial=0)):
-            return float(scale)
-    return 1.0
+    scale = 0.0
+    for row, best in zip(worths, best_sizes.tolist(), strict=True):
+        if width := min(unit, best):
+            changes = row[width : best + 1] - row[: best + 1 - width]
+            scale = max(scale, np.abs(changes).max(), np.abs(row[:width]).max())
+    for reach in unit, largest:
+        scale = scale or min(filter(None, np.abs(worths[:, : reach + 1]).max(axis=1)), default=0.0)
+    return float(scale or 1.0)

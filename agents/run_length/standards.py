@@ -17,6 +17,7 @@ from ...scenarios.schema.run_settings import Criteria
 
 TOTALS = ("revenue", "welfare")
 TOTALS_TOLERANCE = 0.019  # of the prediction: just under the error of 2% that must never pass
+_MOST_TOLERATED = 0.05  # of a figure
 BREAK_EVEN = 0.01  # of the MBS's cost; a total below that has no percentage worth the name
 FEWEST_DRAWS = 20  # independent sets of operators, that give an open market's totals an interval
 
@@ -26,7 +27,7 @@ class Standards:
     """Each z gives two-sided intervals that share a part of alpha, by Bonferroni's bound."""
 
     criteria: Criteria
-    scale: float  # the size of the payoffs, which is 1 in the paper
+    scale: float | None  # the size of the payoffs, if the scenario states any
     z_utility: float
     z_gain: float
     z_share: float
@@ -36,14 +37,18 @@ class Standards:
     def sharing(cls, plan: Plan, utilities: int, gains: int, shares: int, totals: int) -> Self:
         """For so many intervals of each kind."""
         criteria = plan.scenario.validation
+        scale = plan.markets[0].scale if plan.words.in_money else None
         parts = zip((0.4, 0.2, 0.2, 0.2), (utilities, gains, shares, totals), strict=True)
         tails = (part * criteria.alpha / (2 * max(intervals, 1)) for part, intervals in parts)
-        return cls(criteria, plan.markets[0].scale, *(-float(ndtri(tail)) for tail in tails))
+        return cls(criteria, scale, *(-float(ndtri(tail)) for tail in tails))
 
     def tolerances(self, sizes: np.ndarray) -> np.ndarray:
         """For figures of those sizes. One that is not stated follows the payoffs' scale."""
-        scale = 1.0 if self.criteria.is_stated else self.scale
-        return scale * self.criteria.tolerances(sizes / scale)
+        if self.criteria.is_stated or self.scale is None:
+            return self.criteria.tolerances(sizes)
+        # Types may differ vastly, and one type's large payoffs must excuse no error in another's.
+        most = np.maximum(_MOST_TOLERATED * sizes, 1e-9 * self.scale)
+        return np.minimum(self.scale * self.criteria.tolerances(sizes / self.scale), most)
 
     def utility_tolerance(self, utility: float) -> float:
         return float(self.tolerances(np.array(abs(utility))))

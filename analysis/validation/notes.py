@@ -83,6 +83,9 @@ def _choice_notes(evidence: Evidence) -> list[str]:
         more = f"the {evidence.market.channels} channels were"
         if drawn or not evidence.market.supply.is_plain:
             more = "was on offer was"
+        if evidence.market.budget is not None:
+            limited = evidence.market.supply.has_limit
+            more = "the budget or the channels allow was" if limited else "the budget allows was"
         then = "chooses again from what still fits, and is judged by its first choice"
         if evidence.ledger.follows_types:
             then = "gets and pays nothing, and its gains from each option allow for that"
@@ -103,7 +106,8 @@ def optimal_revenue(evidence: Evidence) -> float | None:
     if not model.config.menu:
         return None
     goal, markets = replace(model.config.contract.goal, objective="revenue"), model.plan.problems
-    if model.manager.contract.menu.stock and not model.plan.open_markets:
+    may_ration = evidence.market.counts_users and not model.plan.open_markets
+    if model.manager.contract.menu.stock and may_ration:
         goal = replace(goal, rationing=True)  # it may use quotas too
     rounds = np.bincount(np.arange(played - evidence.rounds, played) % len(markets)).tolist()
     return fmean(

@@ -18,7 +18,7 @@ from .error_messages import sections, validated
 from .frames import frame_name, is_frame, is_frame_name
 from .nearby import keep_near
 from .overrides import assign, plain
-from .row_columns import columns_for
+from .row_columns import columns_for, drop_restatements
 from .sites import read_sites
 from .toml_text import ShapeError, parse_toml
 
@@ -180,6 +180,9 @@ def read_rows(path: Path, key: str, data: dict[str, Any], notes: list[str]) -> l
         required, optional = columns_for(key, data)
         found = read_table(path, required, optional, ("behaviour",), notes)
         rows = [(f"row {row.line}", row.values) for row in found]
+    if key == "menu":
+        for place, values in rows:
+            drop_restatements(values, data, f"{path}, {place}")
     kind = sections()[key]
     for place, values in rows:
         validated(kind, values, f"{path}, {place}")

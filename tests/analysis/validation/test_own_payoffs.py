@@ -145,3 +145,43 @@ def test_an_open_market_earns_what_its_payoffs_predict(source, population):
 def test_a_policy_is_refused_with_the_reason():
     with pytest.raises(InputError, match="told only of loads"):
         SpectrumMarket(VALUES, policy=Policy)
+
+
+@pytest.mark.parametrize("others", [[], [{"load": 3, "theta": 1_000}]], ids=["two", "and_dear"])
+@pytest.mark.parametrize("unit", [1, 0.01, 100])
+def test_neither_a_dear_type_nor_the_unit_of_quantity_excuses_a_gain(others, unit):
+    # The first type gains (0.7 - 0.25) - (1 - 1) from the second's option.
+    rows = [(1, 10, -1.0), (2, 5, -0.7), *[(3, 0, 0)] * len(others)]
+    source = {
+        "types": [{"load": 1, "theta": 1}, {"load": 2, "theta": 2}, *others],
+        "menu": [{"load": load, "channels": w, "price": p} for load, w, p in rows],
+        "payoffs": {
+            "operator": f"-theta * (quantity / {unit})**2",
+            "cost_each": f"-4 * log(1 + quantity / {unit})",
+            "step": unit / 10,
+            "max_quantity": 30 * unit,
+        },
+    }
+    check = validate(played(source, rounds=1, ticks=1)).checks[2]
+    assert check.verdict == "fail" and "0.45" in check.message and "reward of 0.7" in check.message
+
+
+def test_a_type_that_values_users_little_is_judged_as_strictly_as_one_that_values_them_much():
+    types = [{"load": 3, "value": 1_000}, {"load": 4, "value": 1, "actual_load": 2}]
+    menu = [{"load": 3, "channels": 3, "price": 0.5}, {"load": 4, "channels": 3, "price": 0.5}]
+    result = validate(played(VALUES | {"types": types, "menu": menu}, rounds=10))
+    assert [each.verdict == "fail" for each in result.types] == [False, True]
+
+
+def test_a_menu_may_have_quotas_and_a_spent_budget_is_named():
+    rows = [{"channels": 100, "price": -2.5, "quota": 4}]
+    result = validate(played(HIRING | {"menu": rows}, rounds=5, ticks=1))
+    assert result.optimal_revenue > 0 and "than the budget allows" in " ".join(result.notes)
+
+
+def test_an_edit_to_only_the_reward_of_a_saved_menu_is_refused(tmp_path):
+    (tmp_path / "menu.csv").write_text("channels,price,quantity,reward\n20,-0.3,1.0,0.3\n")
+    assert SpectrumMarket(HIRING, menu=tmp_path / "menu.csv").config.menu[0].price == -0.3
+    (tmp_path / "menu.csv").write_text("channels,price,quantity,reward\n20,-0.3,1.0,0.5\n")
+    with pytest.raises(InputError, match=r"row 2: the reward of 0\.5"):
+        SpectrumMarket(HIRING, menu=tmp_path / "menu.csv")
