@@ -278,3 +278,21 @@ def test_a_log_whose_sessions_start_together_is_still_one(record):
 def test_a_column_of_hours_beside_the_date_is_no_operator(record):
     rows = [f"{time[:10]},{at % 24},{at // 24 + at % 2}" for at, time in enumerate(HOURS)]
     assert loads(record(["dteday,hr,cnt", *rows[::-1]], holdout=0.5)) == {"cnt": 0.5}
+
+
+@pytest.mark.parametrize("header", ["uav,mbs", "station,harbour", "cell,north"])
+@pytest.mark.parametrize("timed", [False, True])
+def test_counts_under_a_word_for_a_site_are_still_counts(record, header, timed):
+    draw = random.Random(1)
+    rows = [(draw.randint(2, 8), draw.randint(10, 30)) for _ in HOURS]
+    lines = [header, *(f"{first},{second}" for first, second in rows)]
+    if timed:
+        lines = [f"{time},{line}" for time, line in zip(["time", *HOURS], lines, strict=True)]
+    found = loads(record(lines))
+    assert found[header.split(",")[0]] == pytest.approx(fmean(first for first, _ in rows))
+
+
+def test_numbers_that_come_round_under_a_word_for_a_site_name_the_sites(record):
+    lines = ["site,traffic", *(f"{row % 3 + 1},{5 * (row % 3) + row % 2}" for row in range(90))]
+    keys = advice(record, lines)[0]
+    assert list(loads(record(lines, **keys)).values()) == pytest.approx([0.5, 5.5, 10.5])

@@ -207,11 +207,18 @@ def _ask_about_pooling(
     """Refuse one column of counts that evidently mixes sites; warn of one that may."""
     sheet = table.sheet
     names = [sheet.header[at] for at in counts if at not in sites]
-    is_one_count = len(names) == 1 or any(COUNT_WORDS & {*name_parts(name)} for name in names)
     clocks = [(sheet.header[at], sheet.columns[at]) for at in times]
     moments = read_timeline(clocks, None, np.zeros(len(sheet.lines), int)).times
     labels = sheet.columns[sites[0]].codes[moments.argsort(kind="stable")]
-    are_mixed = takes_turns(labels) or len(np.unique(moments)) <= len(moments) / 2
+    times_repeat = len(np.unique(moments)) <= len(moments) / 2
+    # Numbers under "uav" may count that UAV's users, unless they come round in a fixed order.
+    period = len(np.unique(labels))
+    come_round = np.mean(labels[period:] == labels[:-period]) > 0.9
+    may_count = sites[0] in counts and not (come_round or doubt_of_name(sheet.header[sites[0]]))
+    is_one_count = any(COUNT_WORDS & {*name_parts(name)} for name in names) or (
+        len(names) == 1 and (times_repeat or not may_count)
+    )
+    are_mixed = takes_turns(labels) or times_repeat
     if is_one_count and are_mixed and not table.names:
         raise table.error(
             f"the rows seem to be for several sites. {choices(sheet, sites)}"
