@@ -130,7 +130,7 @@ def test_logit_operators_are_told_the_margin_that_earns_most_and_the_cost_of_a_s
     advice = recommend_margin(model.manager.contract, 50)
     safe = next(each for each in advice.outcomes if each.margin == 0.2)
     assert f"margin = {advice.margin:g}, which should earn most: {advice.revenue:.2f}" in message
-    assert f"0.2 would stop nearly all slips, but earn {safe.revenue:.2f}" in message
+    assert f"0.2 would stop nearly all mistakes, but earn {safe.revenue:.2f}" in message
 
 
 def test_one_long_lapse_counts_as_one_slip_and_scattered_slips_as_many():
