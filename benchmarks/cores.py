@@ -1,6 +1,7 @@
-"""Long rounds on every core, against the same on one thread: python benchmarks/cores.py
+"""Long rounds of calls on every core, against one thread: python benchmarks/cores.py
 
-Times are by the clock, from building a model to its verdict, so the machine must be otherwise idle.
+It needs Numba. Times are by the clock, from building a model to its verdict, so the machine must
+be otherwise idle.
 """
 
 import time
@@ -16,7 +17,7 @@ from uavmarket.analysis import validate
 from uavmarket.market.arrivals.parallel.threads import one_thread, usable_threads
 from uavmarket.scenarios import load_scenario
 
-TURNS = 5
+TURNS = 3
 
 
 def compare(name: str, rounds: int, ticks: int, settings: dict[str, Any]) -> None:
@@ -42,9 +43,6 @@ if __name__ == "__main__":
     if (threads := usable_threads()) < 2:
         raise SystemExit("only one thread may be used: see the cores, and OMP_NUM_THREADS")
     print(f"{'':34}{'rounds × ticks':>14}{'1 thread':>10}{f'{threads} threads':>10}")
-    compare("100 operators", 100, 10_000, crowded(100))
-    compare("100 operators", 10, 100_000, crowded(100))
-    compare("1,000 operators", 20, 10_000, crowded(1000))
-    unlike = [{"load": 1 + number / 10} for number in range(100)]
-    compare("100 operators, no two alike", 100, 10_000, crowded(100) | {"types": unlike})
-    compare("100 operators with calls", 10, 10_000, crowded(100) | {"demand.kind": "calls"})
+    for operators, rounds, ticks in (100, 10, 10_000), (100, 3, 50_000), (1000, 2, 10_000):
+        settings = crowded(operators) | {"demand.kind": "calls"}
+        compare(f"{operators:,} operators", rounds, ticks, settings)

@@ -57,14 +57,14 @@ class Headcounts:
     def __init__(
         self, draw: Callable[[int], np.ndarray], dependence: Dependence | None = None
     ) -> None:
-        self.draw = draw
+        self._draw = draw
         self.dependence = dependence or Dependence()
 
     def next_piece(self, ticks: int) -> np.ndarray:
-        return self.draw(ticks)
+        return self._draw(ticks)
 
     def next_block(self, ticks: int, low: int, high: int) -> Block:
-        users = self.draw(ticks)
+        users = self._draw(ticks)
         histogram = np.bincount(users)
         busy = ticks_busy(histogram, len(histogram) - 1)
         # Serving n users adds 1 + 3 + ... + (2n - 1) = n² to the squares.

@@ -25,11 +25,11 @@ class CallStream:
     window: type[Window] = CallWindow
 
     def __init__(self, load: float, holding_ticks: float, seed: StreamSeed) -> None:
-        self._rate, self._holding = load / holding_ticks, holding_ticks
+        self.rate, self._holding = load / holding_ticks, holding_ticks
         self._counts, self._times = (np.random.default_rng(child_seed(seed, n)) for n in (0, 1))
         self._now = 0
         self._ends = np.empty(0)  # of the latest call on each channel that has had one
-        self.cells_a_tick = math.ceil(load + 3 * math.sqrt(load) + 2 + self._rate)
+        self.cells_a_tick = math.ceil(load + 3 * math.sqrt(load) + 2 + self.rate)
         # A loss system forgets at least as fast as one call ends. A band of its upper channels
         # is fed in bursts, and can take somewhat longer: hence the factor.
         self.dependence = Dependence(span=1.5 / math.tanh(0.5 / holding_ticks))
@@ -43,7 +43,7 @@ class CallStream:
 
     def next_block(self, ticks: int, low: int, high: int) -> Block:
         # Each stride goes over every channel, so it should bring at least as many calls.
-        stride = max(1, int(max(_CALLS_AT_ONCE, len(self._ends)) / max(self._rate, 1.0)))
+        stride = max(1, int(max(_CALLS_AT_ONCE, len(self._ends)) / max(self.rate, 1.0)))
         users = np.empty(ticks, dtype=np.int64)
         served = np.empty(ticks, dtype=np.int64)
         busy = np.zeros(0, dtype=np.int64)
@@ -58,7 +58,7 @@ class CallStream:
 
     def _advance(self, ticks: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """For every call seen in the next ticks: its first tick, its last plus one, its channel."""
-        tick = np.repeat(np.arange(ticks), self._counts.poisson(self._rate, ticks))
+        tick = np.repeat(np.arange(ticks), self._counts.poisson(self.rate, ticks))
         uniforms = self._times.random((len(tick), 2))
         starts = self._now + tick + uniforms[:, 0]
         ends = starts - self._holding * np.log1p(-uniforms[:, 1])

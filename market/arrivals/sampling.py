@@ -65,11 +65,11 @@ class _Uniforms:
         self._spare = np.empty(0, dtype="<u2")
 
     @cached_property
-    def fine(self) -> np.random.Generator:
+    def _fine(self) -> np.random.Generator:
         """Seeding a stream takes as long as thousands of draws, and a short run may need none."""
         return np.random.default_rng(child_seed(self._seed, 1))
 
-    def first_bits(self, ticks: int) -> np.ndarray:
+    def _first_bits(self, ticks: int) -> np.ndarray:
         words = self._coarse.random_raw((ticks - len(self._spare) + 3) // 4)
         cells = words.astype("<u8", copy=False).view("<u2")
         if len(self._spare):
@@ -83,15 +83,15 @@ class Sampler(_Uniforms):
 
     def __init__(self, law: Law, seed: StreamSeed) -> None:
         super().__init__(seed)
-        self.inversion = _inversion(law)
+        self._inversion = _inversion(law)
 
     def draw(self, ticks: int) -> np.ndarray:
-        cells = self.first_bits(ticks)
-        users = self.inversion.table.take(cells, mode="wrap")
-        (unsettled,) = (users == self.inversion.unsettled).nonzero()
+        cells = self._first_bits(ticks)
+        users = self._inversion.table.take(cells, mode="wrap")
+        (unsettled,) = (users == self._inversion.unsettled).nonzero()
         if len(unsettled):
-            positions = cells[unsettled] + self.fine.random(len(unsettled))
-            users[unsettled] = self.inversion.users(positions)
+            positions = cells[unsettled] + self._fine.random(len(unsettled))
+            users[unsettled] = self._inversion.users(positions)
         return users
 
 
@@ -122,7 +122,7 @@ class ChangingSampler(_Uniforms):
     def draw(self, ticks: int) -> np.ndarray:
         start, self._done = self._done, self._done + ticks
         first, last = self._ends.searchsorted((start, self._done - 1), "right").tolist()
-        cells, bits = self.first_bits(ticks) >> (_BITS - self._bits), self._bits
+        cells, bits = self._first_bits(ticks) >> (_BITS - self._bits), self._bits
         if first == last:
             rows = self._rows[first]
             users = self._table[rows << bits :].take(cells, mode="wrap")
@@ -134,7 +134,7 @@ class ChangingSampler(_Uniforms):
         if not len(unsettled):
             return users
         rows = rows if first == last else rows[unsettled]
-        keys = rows + 1j * (cells[unsettled] + self.fine.random(len(unsettled)))
+        keys = rows + 1j * (cells[unsettled] + self._fine.random(len(unsettled)))
         found = (rows + 1) * self._width - self._thresholds.searchsorted(keys, "right")
         users[unsettled] = found
         for place in (found == self._width).nonzero()[0].tolist():  # beyond the table

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..payoffs import Payoff
-from .blocks import Arrivals, Block, added
-from .parallel.batches import map_blocks
+from .blocks import Arrivals, added
+from .parallel.sharing import for_each_station
 from .windows import CELLS_AT_ONCE, Window
 
 SHORT_CELLS = 2048  # of a station in a round; beyond that, a block's fixed cost no longer matters
@@ -101,15 +101,16 @@ class Stations:
         lows = [0] * len(highs) if self._band.low is None else self._band.low.tolist()
         users = np.empty((ticks, len(highs)), dtype=np.int64) if keep_users else None
 
-        def summary(place: int, block: Block) -> tuple[np.ndarray, int, int, np.ndarray | None]:
-            """All that is kept of a block. Several threads may call this at once."""
+        def summary(place: int) -> tuple[np.ndarray, int, int, np.ndarray | None]:
+            """Draws a station's block, and gives all that is kept of it."""
+            block = self._streams[place].next_block(ticks, lows[place], highs[place])
             if users is not None:
                 users[:, place] = block.users
             counts = np.bincount(block.users) if payoffs else None
             return block.busy, block.served, block.squares, counts
 
         sums, so_far = [], []
-        summaries = map_blocks(summary, self._streams, ticks, lows, highs)
+        summaries = for_each_station(summary, self._streams, ticks)
         for place, (busy, served, squares, counts) in enumerate(summaries):
             worth = served
             if counts is not None:

@@ -1,1 +1,1 @@
-"""Long rounds of many stations, on several cores. It changes no figure; you need not read it."""
+"""Long rounds of calls, on several cores. It changes no figure; you need not read it."""

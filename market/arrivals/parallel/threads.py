@@ -11,7 +11,7 @@ from typing import TypeVar
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-# A quarter of the work or so holds the GIL, so that more threads would only wait for it.
+# Some of the work holds the GIL, so that more threads would only wait for it.
 _most_threads = ContextVar("most_threads", default=4)
 
 
@@ -48,5 +48,21 @@ def in_threads(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Re
     threads = min(usable_threads(), len(items))
     if threads < 2:
         return [work(item) for item in items]
-    with ThreadPoolExecutor(threads) as pool:
-        return list(pool.map(work, items))
+    places = list(range(len(items)))
+    waiting = iter(places)
+    results: dict[int, Result] = {}
+
+    def take_turns() -> None:
+        try:
+            for place in waiting:
+                results[place] = work(items[place])
+        finally:
+            places.clear()  # after an error, the others stop too
+
+    # This thread works too, which is faster than waking it for each result.
+    with ThreadPoolExecutor(threads - 1) as pool:
+        others = [pool.submit(take_turns) for _ in range(threads - 1)]
+        take_turns()
+    for other in others:
+        other.result()
+    return [results[place] for place in range(len(items))]

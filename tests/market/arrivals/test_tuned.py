@@ -1,4 +1,4 @@
-"""Batches, threads and Numba change no figure, and come into play only where they should."""
+"""Threads and Numba change no figure, and come into play only where they should."""
 
 import copy
 import os
@@ -17,14 +17,10 @@ from uavmarket.agents import SpectrumMarket
 from uavmarket.agents import ticks as ticks_module
 from uavmarket.analysis import validate
 from uavmarket.analysis.sweeps.jobs import perform
-from uavmarket.market import Overdispersed
-from uavmarket.market.arrivals.blocks import Headcounts
 from uavmarket.market.arrivals.call_loops import by_numpy, choice
 from uavmarket.market.arrivals.call_loops.choice import CallLoops, loops
 from uavmarket.market.arrivals.calls import CallStream
-from uavmarket.market.arrivals.parallel import batches, threads
-from uavmarket.market.arrivals.parallel.batches import next_blocks
-from uavmarket.market.arrivals.sampling import Sampler
+from uavmarket.market.arrivals.parallel import sharing, threads
 from uavmarket.scenarios import load_scenario
 
 MARKET = {
@@ -32,27 +28,28 @@ MARKET = {
     "types": [{"load": 2, "count": 5}, {"load": 4.5}, {"load": 7, "count": 4}],
     "run": {"rounds": 3, "ticks": 2500},
 }
+CALLS = MARKET | {"demand": {"kind": "calls"}}
+NEXT_BLOCK = CallStream.next_block
 
 
 @pytest.fixture
 def cores(monkeypatch):
     """Sets the number of cores, and makes even a small market worth threads."""
     monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
-    monkeypatch.setattr(batches, "FEWEST_CELLS", 0)
-    monkeypatch.setattr(batches, "BATCH_CELLS", 8000)
+    monkeypatch.setattr(sharing, "FEWEST_CALLS", 0)
     return lambda number: monkeypatch.setattr(threads, "usable_cores", lambda: number)
 
 
 @pytest.fixture
-def drawers(monkeypatch):
-    """The threads in which batches were drawn."""
-    seen = set()
+def has_threads(monkeypatch):
+    """For each block of calls that is drawn, whether a further thread has been started."""
+    seen, before = set(), threading.active_count()
 
     def watched(*arguments):
-        seen.add(threading.get_ident())
-        return next_blocks(*arguments)
+        seen.add(threading.active_count() > before)
+        return NEXT_BLOCK(*arguments)
 
-    monkeypatch.setattr(batches, "next_blocks", watched)
+    monkeypatch.setattr(CallStream, "next_block", watched)
     return seen
 
 
@@ -75,35 +72,18 @@ def figures(model):
     return rows_of(model).to_csv(), validate(model).to_dict()
 
 
-@pytest.mark.parametrize("ticks", [1, 700, 20_001])
-def test_a_batch_gives_the_blocks_that_its_stations_would_give_one_by_one(ticks):
-    loads = [0, 0.001, 3, 3, 3, 300, 300, 3, 8]
-    lows, highs = [0, 0, 0, 2, 5, 290, 0, 0, 50], [3, 0, 4, 6, 5, 310, 9000, 1, 60]
-
-    def streams():
-        laws = [Overdispersed(load, 2) for load in loads]
-        seeds = np.random.SeedSequence(7).spawn(len(loads))
-        return [Headcounts(Sampler(*each).draw) for each in zip(laws, seeds, strict=True)]
-
-    together, alone = streams(), streams()
-    for _ in range(3):
-        blocks = next_blocks(together, ticks, lows, highs)
-        for block, stream, low, high in zip(blocks, alone, lows, highs, strict=True):
-            np.testing.assert_equal(block, stream.next_block(ticks, low, high))
-
-
 @pytest.mark.parametrize(
     ("source", "settings", "uses_threads"),
     [
-        (MARKET, {}, True),
-        (MARKET, {"demand.kind": "overdispersed", "operators.behaviour": "estimator"}, True),
-        (MARKET, {"demand.kind": "calls"}, True),
-        (MARKET, {"population.stay_rounds": 2}, False),
+        (CALLS, {}, True),
+        (CALLS, {"operators.behaviour": "estimator"}, True),
+        (CALLS, {"population.stay_rounds": 2}, False),
+        (MARKET, {}, False),
         ("uav-ring", {"demand.kind": "spatial", "radio.height_m": 674}, False),
     ],
 )
 def test_a_seed_gives_the_same_figures_on_any_number_of_cores(
-    source, settings, uses_threads, cores, drawers, compile_loops
+    source, settings, uses_threads, cores, has_threads, compile_loops
 ):
     def result(number):
         cores(number)
@@ -111,11 +91,10 @@ def test_a_seed_gives_the_same_figures_on_any_number_of_cores(
         return users.tobytes(), figures(model)
 
     alone = result(1)
-    assert drawers <= {threading.get_ident()}
-    if settings.get("demand.kind") == "calls":
-        compile_loops()
+    assert not any(has_threads)
+    compile_loops()
     assert result(2) == result(3) == alone
-    assert bool(drawers - {threading.get_ident()}) == uses_threads
+    assert any(has_threads) == uses_threads
 
 
 @pytest.mark.parametrize(
@@ -138,26 +117,28 @@ def test_only_the_cores_that_the_process_may_run_on_count():
         assert pool.submit(confined).result() == 1
 
 
-def test_a_sweeps_run_has_one_thread_in_whichever_worker_does_it(cores, drawers):
+def test_a_sweeps_run_has_one_thread_in_whichever_worker_does_it(cores, has_threads, compile_loops):
+    compile_loops()
     cores(2)
-    assert perform(pickle.dumps((load_scenario(MARKET), 1, pickle.dumps({})))).error is None
-    assert drawers == {threading.get_ident()}
+    assert perform(pickle.dumps((load_scenario(CALLS), 1, pickle.dumps({})))).error is None
+    assert has_threads == {False}
     assert threads.usable_threads() == 2
 
 
-def test_after_ctrl_c_among_threads_a_model_and_its_copies_go_on(cores, monkeypatch):
+def test_after_ctrl_c_among_threads_a_model_and_its_copies_go_on(cores, compile_loops, monkeypatch):
+    compile_loops()
     cores(2)
     monkeypatch.setattr(ticks_module, "BLOCK_TICKS", 1000)
-    whole, running = figures(SpectrumMarket(MARKET)), threading.active_count()
-    main, presses = threading.get_ident(), [signal.SIGINT]
+    whole, running = figures(SpectrumMarket(CALLS)), threading.active_count()
+    presses = [signal.SIGINT]
 
     def interrupted(*arguments):
-        if threading.get_ident() != main and presses and model.ledger.rounds:
+        if presses and model.ledger.rounds:
             signal.raise_signal(presses[0])
-        return next_blocks(*arguments)
+        return NEXT_BLOCK(*arguments)
 
-    monkeypatch.setattr(batches, "next_blocks", interrupted)
-    model = SpectrumMarket(MARKET)
+    model = SpectrumMarket(CALLS)
+    monkeypatch.setattr(CallStream, "next_block", interrupted)
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
@@ -171,10 +152,17 @@ def test_after_ctrl_c_among_threads_a_model_and_its_copies_go_on(cores, monkeypa
         assert figures(each) == whole
 
 
-def test_an_error_in_a_thread_reaches_the_caller(cores):
+@pytest.mark.parametrize("in_the_caller", [False, True])
+def test_an_error_in_either_thread_reaches_the_caller(in_the_caller, cores):
     cores(2)
+    caller, both_working = threading.get_ident(), threading.Barrier(2, timeout=60)
+
+    def work(item):
+        both_working.wait()
+        return item / ((threading.get_ident() == caller) != in_the_caller)
+
     with pytest.raises(ZeroDivisionError):
-        threads.in_threads(lambda number: 1 / number, [3, 2, 0, 1])
+        threads.in_threads(work, [1, 2])
 
 
 @pytest.mark.parametrize("is_compiled", [False, True])
