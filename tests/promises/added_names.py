@@ -4,9 +4,10 @@ Later changes may add to these tests, but not alter them. Each set is the least 
 must have. The samples were written by commit 05607f3, and are never written again.
 """
 
+from functools import partial
+
 from promises import released
 from promises.released import FIXTURES, names
-from pytest import approx
 from scipy.stats import poisson
 
 SAMPLES = FIXTURES / "scenario-format-1-more-keys"
@@ -26,17 +27,4 @@ def utility(load, channels):
     return float(poisson.sf(range(channels), load).sum())
 
 
-def assert_holds(found, stored, where="", apart_from=frozenset()):
-    """All that was stored is found, as keys or as attributes. More keys may be."""
-    if isinstance(stored, dict):
-        for key in stored.keys() - apart_from:
-            part = found[key] if isinstance(found, dict) else getattr(found, key)
-            assert_holds(part, stored[key], f"{where}.{key}", apart_from)
-    elif isinstance(stored, list):
-        assert len(found) == len(stored), where
-        for number, (part, stored_part) in enumerate(zip(found, stored, strict=True), 1):
-            assert_holds(part, stored_part, f"{where}.{number}", apart_from)
-    elif isinstance(stored, float):
-        assert found == approx(stored, rel=1e-7, abs=1e-7), f"{where}: {found}, not {stored}"
-    else:
-        assert found == stored, f"{where}: {found!r}, not {stored!r}"
+assert_holds = partial(released.assert_holds, within=1e-7)

@@ -24,24 +24,32 @@ def eventually(look, is_ready):
 
 
 @contextlib.contextmanager
-def serving(folder, *flags):
-    """The installed command, started in `folder` on a free loopback port."""
+def started(folder, flags, link_pattern):
+    """Runs the installed `uavmarket serve` in `folder`. Gives the match of the link it prints."""
     program = shutil.which("uavmarket", path=sysconfig.get_path("scripts")) or "uavmarket"
-    command = [program, "serve", "--host", "127.0.0.1", "--port", "0", *flags]
     log = folder / "server.log"
     with contextlib.ExitStack() as stack:
         output = stack.enter_context(log.open("wb"))
         process = stack.enter_context(
-            subprocess.Popen(command, cwd=folder, stdout=output, stderr=output)
+            subprocess.Popen([program, "serve", *flags], cwd=folder, stdout=output, stderr=output)
         )
         stack.callback(process.kill)
 
         def link():
             printed = log.read_text(errors="replace")
             assert process.poll() is None, printed
-            return re.search(r"(http://127\.0\.0\.1:\d+)/signin\?secret=(\S+)\s", printed)
+            return re.search(link_pattern, printed)
 
-        yield Site(*eventually(link, bool).groups(), stack)
+        yield eventually(link, bool)
+
+
+@contextlib.contextmanager
+def serving(folder, *flags):
+    """The installed command, started in `folder` on a free loopback port."""
+    flags = "--host", "127.0.0.1", "--port", "0", *flags
+    pattern = r"(http://127\.0\.0\.1:\d+)/signin\?secret=(\S+)\s"
+    with started(folder, flags, pattern) as link, contextlib.ExitStack() as stack:
+        yield Site(*link.groups(), stack)
 
 
 class Site:

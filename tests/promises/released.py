@@ -10,6 +10,8 @@ import json
 import math
 from pathlib import Path
 
+from pytest import approx
+
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
@@ -102,3 +104,19 @@ def files(folder):
 def lacking(wanted, found):
     """Those of the wanted names that are not found, so that a failure names them."""
     return sorted(set(wanted) - set(found))
+
+
+def assert_holds(found, stored, where="", apart_from=frozenset(), within=1e-9):
+    """All that was stored is found, as keys or as attributes. More keys may be."""
+    if isinstance(stored, dict):
+        for key in stored.keys() - apart_from:
+            part = found[key] if isinstance(found, dict) else getattr(found, key)
+            assert_holds(part, stored[key], f"{where}.{key}", apart_from, within)
+    elif isinstance(stored, list):
+        assert len(found) == len(stored), where
+        for number, (part, stored_part) in enumerate(zip(found, stored, strict=True), 1):
+            assert_holds(part, stored_part, f"{where}.{number}", apart_from, within)
+    elif isinstance(stored, float):
+        assert found == approx(stored, rel=within, abs=within), f"{where}: {found}, not {stored}"
+    else:
+        assert found == stored, f"{where}: {found!r}, not {stored!r}"

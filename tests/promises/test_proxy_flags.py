@@ -6,15 +6,12 @@ the public address and the visitors' addresses are text in flags and headers.
 
 import contextlib
 import re
-import shutil
 import socket
-import subprocess
-import sysconfig
 
 import httpx
 import pytest
 from promises.class_client import is_page
-from promises.client import PATIENCE_SECONDS, eventually
+from promises.client import PATIENCE_SECONDS, started
 
 PUBLIC = "https://example.edu/econ/"
 
@@ -24,25 +21,13 @@ def behind_proxy(folder, *flags):
     """A client in the proxy's place, and the secret from the link that was printed."""
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
-    program = shutil.which("uavmarket", path=sysconfig.get_path("scripts")) or "uavmarket"
-    command = [program, "serve", "--port", str(port), "--public-url", PUBLIC, *flags]
-    log = folder / "server.log"
-    with contextlib.ExitStack() as stack:
-        output = stack.enter_context(log.open("wb"))
-        process = stack.enter_context(
-            subprocess.Popen(command, cwd=folder, stdout=output, stderr=output)
-        )
-        stack.callback(process.kill)
-
-        def link():
-            printed = log.read_text(errors="replace")
-            assert process.poll() is None, printed
-            return re.search(re.escape(PUBLIC) + r"signin\S*secret=(\S+)\s", printed)
-
-        secret = eventually(link, bool)[1]
-        options = {"timeout": PATIENCE_SECONDS, "trust_env": False, "verify": False}
-        client = httpx.Client(base_url=f"http://127.0.0.1:{port}", **options)
-        yield stack.enter_context(client), secret
+    flags = "--port", str(port), "--public-url", PUBLIC, *flags
+    options = {"timeout": PATIENCE_SECONDS, "trust_env": False, "verify": False}
+    with (
+        started(folder, flags, re.escape(PUBLIC) + r"signin\S*secret=(\S+)\s") as link,
+        httpx.Client(base_url=f"http://127.0.0.1:{port}", **options) as client,
+    ):
+        yield client, link[1]
 
 
 @pytest.fixture(scope="module")

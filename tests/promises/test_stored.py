@@ -16,7 +16,7 @@ import pandas as pd
 import pytest
 from promises import released
 from promises.client import Game, serving
-from promises.released import FIXTURES, read_json, strict_json
+from promises.released import FIXTURES, assert_holds, read_json, strict_json
 from pytest import approx
 
 from uavmarket.agents import SpectrumMarket
@@ -34,22 +34,6 @@ SWEPT = {
 }
 # A later release may judge a run differently, but must find the same in it.
 JUDGEMENTS = {"verdict", "checks", "notes", "utility_interval", "versions"}
-
-
-def assert_holds(found, stored, where="", apart_from=frozenset()):
-    """All that was stored is found, as keys or as attributes. More may be."""
-    if isinstance(stored, dict):
-        for key in stored.keys() - apart_from:
-            part = found[key] if isinstance(found, dict) else getattr(found, key)
-            assert_holds(part, stored[key], f"{where}.{key}", apart_from)
-    elif isinstance(stored, list):
-        assert len(found) == len(stored), where
-        for number, (part, stored_part) in enumerate(zip(found, stored, strict=True), 1):
-            assert_holds(part, stored_part, f"{where}.{number}", apart_from)
-    elif isinstance(stored, float):
-        assert found == approx(stored, rel=1e-9, abs=1e-9), where
-    else:
-        assert found == stored, where
 
 
 def assert_same_in_stored_columns(found, stored):
