@@ -1,68 +1,96 @@
-"""The manual is true: its examples run, its links lead somewhere, and its references are whole."""
+"""The manual is true: its examples print what it shows, its links lead somewhere, and its
+references are whole. `examples.py` says how to write an example."""
 
 import importlib
 import re
-import runpy
-import shlex
 import tomllib
 from pathlib import Path
 
-import nbclient
-import nbformat
+import pandas as pd
 import pytest
+from examples import BLOCK, faults_of, shows
 
-from uavmarket.scenarios import Scenario, load_scenario
+from uavmarket.scenarios import Scenario
 from uavmarket.scenarios.reading.error_messages import sections
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-# A fenced block: its language, the file to save it as (if any), and its text.
-BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+PAGES = sorted(ROOT.glob("docs/*/*.md"))
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
 def text_of(page):
     return (ROOT / page).read_text(encoding="utf-8")
 
 
+@pytest.fixture
+def terminal(monkeypatch, tmp_path):
+    """An empty folder, and a plain screen of 88 columns."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "88")
+    for name in ("FORCE_COLOR", "TTY_COMPATIBLE"):
+        monkeypatch.delenv(name, raising=False)
+    with pd.option_context("display.width", 88, "display.max_columns", 20):
+        yield
+
+
 @each_page
-def test_the_examples_run(page, command, tmp_path):
-    """`sh` and `python` blocks run; `console` is for commands that are slow or never end."""
-    program = ""
-    for language, name, text in BLOCK.findall(text_of(page)):
-        if name:
-            (tmp_path / name).write_text(text, encoding="utf-8")
-        if language == "toml" and "[mbs]" in text:
-            (tmp_path / "example.toml").write_text(text, encoding="utf-8")
-            assert load_scenario(tmp_path / "example.toml").mbs.channels
-        if language == "sh":
-            for line in text.replace("\\\n", " ").splitlines():
-                if line.startswith("uavmarket "):
-                    arguments, _, target = line.partition("  #")[0].partition(" > ")
-                    ran = command(*shlex.split(arguments)[1:])
-                    assert ran.status == 0, f"{line}\n{ran.err}"
-                    if target:
-                        (tmp_path / target.strip()).write_text(ran.out, encoding="utf-8")
-        program += text * (language == "python")
-    if program:
-        (tmp_path / "example.py").write_text(program, encoding="utf-8")
-        runpy.run_path("example.py", run_name="__main__")
+def test_the_examples_print_what_the_page_shows(page, terminal):
+    if faults := faults_of(text_of(page)):
+        pytest.fail("\n\n".join(faults), pytrace=False)
+
+
+@pytest.mark.parametrize(
+    ("shown", "printed", "is_true"),
+    [
+        ("a  b\nc", "a b c", True),
+        ("a\n...\nd", "a b c d", True),
+        ("a\n...", "a", True),
+        ("a", "a b", False),
+        ("b ...", "a b", False),
+        ("gain 33.87,", "gain 33.88,", True),
+        ("gain 33.87,", "gain 33.92,", False),
+        ("0.00", "-0.00", True),
+        ("0.30000000000000004", "0.3", True),
+        ("0.1", "0.2", False),
+        ("120 channels", "121 channels", False),
+    ],
+)
+def test_shown_output_may_differ_only_in_spacing_and_rounding(shown, printed, is_true):
+    assert shows(shown, printed) == is_true
+
+
+@pytest.mark.parametrize(
+    ("block", "real"),
+    [
+        ("console\n$ uavmarket --version\nuavmarket 0.0\n", "$ uavmarket --version\nuavmarket "),
+        ("console\n$ uavmarket solve missing.toml\n...\n", "Error"),
+        ("pycon\n>>> 20 + 22\n41\n", "42"),
+    ],
+)
+def test_a_false_example_is_reported_with_its_real_output(block, real, terminal):
+    (fault,) = faults_of(f"```{block}```")
+    assert real in fault
 
 
 @each_page
 def test_the_links_lead_somewhere(page):
-    for target, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text_of(page)):
+    prose = BLOCK.sub("", text_of(page))
+    broken = []
+    for target, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
         path = page.parent / target if target else page
-        assert path.exists(), target
-        if heading:
-            titles = re.findall(r"^#+ (.*)", text_of(path).lower(), re.MULTILINE)
-            assert heading in [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles]
+        if not path.exists() or (heading and heading not in anchors_of(path)):
+            broken.append(f"{target}#{heading}".rstrip("#"))
+    assert broken == []
+
+
+def anchors_of(page):
+    titles = re.findall(r"^#+ (.*)", BLOCK.sub("", text_of(page)).lower(), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles]
 
 
 def test_the_reference_of_keys_is_the_schema():
-    rows = re.findall(
-        r"^\| `([\w.]+)` \| `?(.*?)`? ?\|", text_of("docs/scenarios.md"), re.MULTILINE
-    )
+    page = next(ROOT.glob("docs/reference/scenarios.md"), "docs/scenarios.md")
+    rows = re.findall(r"^\| `([\w.]+)` \| `?(.*?)`? ?\|", text_of(page), re.MULTILINE)
     documented = {key: tomllib.loads(f"x = {text}")["x"] if text else None for key, text in rows}
     fields = {"format": Scenario.model_fields["format"]} | {
         f"{table}.{key}": field
@@ -78,13 +106,3 @@ def test_the_python_reference_lists_just_what_is_exported():
     for module, text in zip(parts[::2], parts[1::2], strict=True):
         first_cells = " ".join(re.findall(r"^\| (`.*?) \|", text, re.MULTILINE))
         assert set(re.findall(r"\w+", first_cells)) == set(importlib.import_module(module).__all__)
-
-
-def test_the_tutorial_is_stored_clean_and_shows_tables_and_figures(tmp_path):
-    notebook = nbformat.read(ROOT / "docs/tutorial.ipynb", as_version=4)
-    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    assert not any(cell.outputs or cell.execution_count for cell in code)
-    nbclient.NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
-    for cell in code:
-        (output,) = cell.outputs
-        assert output.data.keys() & {"text/html", "image/png"}
