@@ -10,6 +10,7 @@ from ...market.errors import InputError
 from ...scenarios.schema.demand_keys import Origin
 from ..refusals import NotNow
 from .knobs import ExplorerRequest, repeating
+from .lesson import lesson
 from .runs import Runs
 
 _JOB_SECONDS = 60
@@ -27,7 +28,12 @@ def report_file(question: ExplorerRequest) -> dict[str, str]:
     return {"text": report_html(model, validate(model))}
 
 
-_JOBS = {"view": Runs().answer, "scenario.toml": scenario_file, "report.html": report_file}
+_JOBS = {
+    "view": Runs().answer,
+    "scenario.toml": scenario_file,
+    "report.html": report_file,
+    "lesson": lesson,
+}
 
 
 def answer(job: str, question: ExplorerRequest) -> bytes | InputError:

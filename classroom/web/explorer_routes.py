@@ -9,6 +9,7 @@ from pydantic import StrictBool
 
 from ..explorer.knobs import MAX_TYPES, RANGES, ExplorerRequest, Knobs, explorable_scenarios
 from ..play.data.points import Value
+from ..play.hosting.catalogue import OwnMarket
 from ..play.hosting.host import Host
 from ..play.rules import secrecy
 from ..refusals import NotAllowed
@@ -60,14 +61,19 @@ router = APIRouter(dependencies=[Depends(_require_admission)])
 
 
 @router.get("/explorer")
-async def explorer(request: Request) -> Response:
+async def explorer(request: Request, market: str | None = None) -> Response:
+    """The instructor's form links here with a `market` to edit, which is empty for a new one."""
+    is_teaching = is_instructor(request)
+    is_editing = is_teaching and market is not None
     starts = {
         name: {"about": about, "knobs": knobs.model_dump()}
         for name, about, knobs in _starts()
         if not _is_withheld(request, knobs)
     }
     setup = {"starts": starts, "ranges": RANGES, "most_types": MAX_TYPES}
-    return page(request, "explorer.html", setup=setup)
+    if is_teaching and market:
+        setup["market"] = OwnMarket.from_link(market).model_dump()
+    return page(request, "explorer.html", setup=setup, teaching=is_teaching, editing=is_editing)
 
 
 @router.post("/api/explorer/switch", dependencies=[Depends(require_instructor)])
@@ -84,9 +90,11 @@ async def switch(request: Request, body: Switch) -> Response:
 @router.post("/api/explorer/{job}")
 async def ask(
     request: Request,
-    job: Literal["view", "scenario.toml", "report.html"],
+    job: Literal["view", "scenario.toml", "report.html", "lesson"],
     question: ExplorerRequest,
 ) -> Response:
+    if job == "lesson" and not is_instructor(request):
+        raise NotAllowed("Only the instructor can make a market for a game. Sign in first.")
     _require_no_secret(request, question.knobs)
     lane = request.app.state.lanes.for_job(job, is_instructor(request))
     answer = await lane.ask(job, question)

@@ -14,6 +14,7 @@ from ..play.data.events import Named
 from ..play.data.points import Value
 from ..play.data.settings import MAX_EXTRA_TIME, Settings
 from ..play.hosting import codes
+from ..play.hosting.catalogue import OwnMarket
 from ..play.hosting.live import LiveGame
 from ..play.hosting.views import instructor_view
 from ..play.rules import actions, deadlines, secrecy
@@ -47,12 +48,16 @@ class NewName(Value):
 
 
 class NewGame(Settings):
-    """With a deadline, it is homework for the class whose code is `course`."""
+    """With a deadline, it is homework for the class whose code is `course`.
+
+    With a `market`, it is played on that market, and `scenario` is ignored.
+    """
 
     game: Annotated[str, Field(max_length=40)] = next(iter(GAMES))
     name: str = ""
     course: str | None = None
     deadline: Deadline | None = None
+    market: OwnMarket | None = None
 
 
 class Command(Value):
@@ -86,7 +91,8 @@ class Restart(Value):
 
 
 @router.get("/teach")
-async def new_game(request: Request, course: str = "") -> Response:
+async def new_game(request: Request, course: str = "", market: str = "") -> Response:
+    """The explorer's "Play this market" leads here, with the market as JSON in the query."""
     host = request.app.state.host
     return page(
         request,
@@ -96,7 +102,7 @@ async def new_game(request: Request, course: str = "") -> Response:
         scenarios=host.scenarios,
         games=[live.game for live in reversed(host.games.values())],
         courses=request.app.state.register.courses,
-        defaults=NewGame(course=course),
+        defaults=NewGame(course=course, market=OwnMarket.from_link(market) if market else None),
         explorer_open=explorer_routes.is_open(host),
         shutting=explorer_routes.shutting_games(host),
     )
@@ -113,7 +119,7 @@ async def create(request: Request, asked: NewGame) -> Response:
     course = state.register.find(asked.course).code if asked.course else None
     due = asked.deadline and deadlines.deadline(asked.deadline.local, asked.deadline.zone)
     named = _named(request, asked.name, course)
-    live = await state.host.create(settings, course, due)
+    live = await state.host.create(settings, course, due, asked.market)
     await live.do([named] if named.name else [])
     state.limits.vouch(address_of(request), live.game.code)
     return JSONResponse({"code": live.game.code}, 201)

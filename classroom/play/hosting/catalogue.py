@@ -1,18 +1,68 @@
-"""Which scenarios can be played in class."""
+"""Which markets can be played in class: bundled ones, files, and those made in the browser."""
 
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
+from typing import Self
+
+from pydantic import StrictFloat, StrictInt, ValidationError
 
 from ....market.errors import InputError
 from ....scenarios.catalogue import bundled_path, bundled_scenarios
 from ....scenarios.reading.loading import load_scenario
+from ....scenarios.schema.demand_keys import Origin
 from ....scenarios.schema.scenario import ContractGoal, Scenario
+from ...refusals import Refusal
+from ..data.points import Value
 
 DEFAULT = "classroom"
+OWN_MARKET = "own-market"  # the projector shows a scenario's name, so this one names no load
 MAX_TYPES = 10
 MAX_SEATS = 40
 MAX_LOAD = 50
+
+
+class OwnMbs(Value):
+    channels: StrictInt
+    load: StrictFloat
+
+
+class OwnType(Value):
+    load: StrictFloat
+    count: StrictInt = 1
+
+
+class OwnMarket(Value):
+    """A market that an instructor made in the browser, with the keys of a scenario file.
+
+    It holds only numbers, because a scenario takes some strings for the names of files.
+    """
+
+    mbs: OwnMbs
+    types: tuple[OwnType, ...]
+
+    @classmethod
+    def from_link(cls, text: str) -> Self:
+        """Reads the JSON in which a link carries a market between the explorer and the form."""
+        try:
+            market = cls.model_validate_json(text)
+        except ValidationError:
+            raise Refusal("The market in this link is damaged. Make it again.") from None
+        market.to_scenario()
+        return market
+
+    def to_scenario(self) -> Scenario:
+        """Raises a `Refusal` that names the cause, if a file with these keys would be refused."""
+        keys = self.model_dump()
+        keys["types"] = sorted(keys["types"], key=lambda row: row["load"])
+        try:
+            scenario = load_scenario(keys)
+        except InputError as error:
+            obstacle = str(error).splitlines()[0].removeprefix(f"{Origin().name}: ").rstrip(".")
+        else:
+            if not (obstacle := _obstacle(scenario)):
+                return scenario
+        raise Refusal(f"This market cannot be played in class: {obstacle}.")
 
 
 def playable_scenarios(own: Iterable[Scenario] = ()) -> dict[str, Scenario]:

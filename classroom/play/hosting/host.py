@@ -22,7 +22,7 @@ from ..rules.game import Game
 from ..rules.solo import SoloGame
 from ..storage.store import Store, unusable
 from . import codes
-from .catalogue import playable_scenarios
+from .catalogue import OWN_MARKET, OwnMarket, playable_scenarios
 from .live import LiveGame
 
 _SWEEP_SECONDS = 1
@@ -72,21 +72,26 @@ class Host:
         return [live for live in self.games.values() if live.game.created.course == course]
 
     async def create(
-        self, settings: Settings, course: str | None = None, due: DeadlineSet | None = None
+        self,
+        settings: Settings,
+        course: str | None = None,
+        due: DeadlineSet | None = None,
+        market: OwnMarket | None = None,
     ) -> LiveGame:
-        """With a deadline, it is homework."""
+        """With a deadline, it is homework. A `market` takes the place of the named scenario."""
         if not (kind := self.kinds.get(settings.game)):
             raise Refusal(f"Choose a game from {', '.join(self.kinds)}.")
-        if settings.scenario not in self.scenarios:
+        if market:
+            scenario = market.to_scenario()
+            settings = settings.model_copy(update={"scenario": OWN_MARKET})
+        elif not (scenario := self.scenarios.get(settings.scenario)):
             raise Refusal(f"Choose a scenario from {', '.join(self.scenarios)}.")
         if due:
             if not issubclass(kind, SoloGame):
                 raise Refusal(f"“{kind.title}” needs other students, so it cannot be homework.")
             unhurried = {"round_seconds": 0, "break_seconds": 0, "rehearsal_students": 0}
             settings = kind.for_homework(settings.model_copy(update=unhurried))
-        created = actions.create(
-            kind, settings, self.scenarios[settings.scenario], secrets.randbits(63)
-        )
+        created = actions.create(kind, settings, scenario, secrets.randbits(63))
         created = created.model_copy(update={"course": course, "alone": bool(due)})
         live = self.add(codes.public_code(codes.GAME_LENGTH, self.games), created)
         await live.do([due] if due else rehearsal.enrol(live.game))

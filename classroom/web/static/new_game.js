@@ -35,6 +35,8 @@ offerZones(form);
 onSubmit(form, async (fields, button) => {
   const { alone, local, zone, ...settings } = { ...Object.fromEntries(fields), redeal: fields.has("redeal") };
   if (alone) settings.deadline = { local, zone };
+  const { market } = form.elements.scenario.selectedOptions[0].dataset;
+  if (market) settings.market = JSON.parse(market);
   if (button?.name !== "rehearse") settings.rehearsal_students = 0;
   else settings.course = null;
   if (settings.rehearsal_students && settings.break_seconds === "0") settings.break_seconds = REHEARSAL_BREAK_SECONDS;

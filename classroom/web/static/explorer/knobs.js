@@ -2,7 +2,7 @@
 
 import { byId, h, number, setText, setup } from "../common.js";
 
-const { starts, ranges, most_types: mostTypes } = setup();
+const { starts, ranges, most_types: mostTypes, market } = setup();
 const NUMBERS = ["channels", "margin", "precision", "rounds", "ticks", "warmup_rounds", "seed"];
 const OPTIONAL = ["height_m", "mbs_load", "dispersion", "stay_rounds"];
 const WORDS = ["scenario", "objective", "behaviour"];
@@ -83,6 +83,12 @@ export function watchKnobs(changed) {
   };
   addEventListener("hashchange", () => follow(null));
   follow("light-load" in starts ? "light-load" : Object.keys(starts)[0]); // a game's market is withheld
+  if (market) { // the instructor has come back from the form to change it
+    byId("channels").value = market.mbs.channels;
+    byId("mbs_load").value = market.mbs.load;
+    byId("types").replaceChildren(...market.types.map((type) => typeRow(type, edited)));
+    edited();
+  }
 }
 
 function load(edited) {

@@ -3,6 +3,7 @@
 
 import { byId, h, request, setText, sleep, timeout } from "../common.js";
 import { followView, readKnobs, watchKnobs } from "./knobs.js";
+import { followLesson, watchLesson } from "./lesson.js";
 import { forgetPrices, handPrices, showPrices, watchPrices } from "./prices.js";
 import { draw } from "./stage.js";
 
@@ -26,12 +27,14 @@ function restart({ menu = false, edited = false } = {}) {
   pause();
   try {
     const knobs = { ...readKnobs(), prices: handPrices() };
+    followLesson(knobs);
     // The search for the best height takes a moment, so a slider in motion keeps the last one.
     if (edited && knobs.height_m === "best" && shown?.knobs.scenario === knobs.scenario) {
       want({ knobs: { ...knobs, height_m: shown.view.map.height_m }, played: 0, next: knobs });
     } else want({ knobs, played: 0 });
   } catch (error) {
     wanted = null;
+    followLesson(error);
     fail(error);
   }
 }
@@ -154,5 +157,6 @@ for (const button of document.querySelectorAll(".enlarge")) {
     redraw();
   });
 }
+watchLesson();
 watchPrices(restart);
 watchKnobs(restart);
