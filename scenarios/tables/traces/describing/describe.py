@@ -11,12 +11,11 @@ from ....words import listed
 from ...cells import name_key, name_parts, words
 from ...grids import Column
 from ...sheets import TOTALS, Sheet
-from ..column_checks import COUNT_WORDS, doubt_of_name
+from ..column_checks import doubt_of_name
 from ..description import Description
-from ..source import Source, setting
+from ..source import Source
 from ..times.clocks import calendar_part, has_stamps, is_clock
 from ..times.dates import read_by_format
-from ..times.order import read_timeline
 from .long_tables import (
     choices,
     find_site,
@@ -24,11 +23,10 @@ from .long_tables import (
     has_numbers,
     is_part_name,
     is_site_name,
-    pooled_sites,
-    takes_turns,
     time_columns,
     times_beside,
 )
+from .mixed_sites import check_for_mixed_sites
 from .other_layouts import heading_times, refuse_hours_or_sites, refuse_sessions
 
 _LABELS = frozenset({"note", "notes", "comment", "comments", "remark", "remarks", "id"})
@@ -93,7 +91,10 @@ def _sessions(table: Source, site: int | None) -> Description:
     sheet = table.sheet
     start, end = table.column("start_column"), table.column("end_column")
     if start is None or end is None or start == end:
-        raise table.error("a log needs both demand.start_column and another demand.end_column")
+        raise table.error(
+            "a log of sessions needs both demand.start_column and demand.end_column, and they "
+            "must be different columns"
+        )
     if table.wanted.users_column:
         raise table.error("each session of a log is one user, so leave demand.users_column out")
     others = [at for at in range(len(sheet.columns)) if at not in (start, end)]
@@ -179,8 +180,7 @@ def _wide(
     clocks = [at for at in clocks if at not in asked]
     counts = asked if table.wanted.columns else _wide_counts(table, clocks, asked)
     times = [at for at in likely if at not in counts] or clocks
-    if sites := pooled_sites(sheet, likely, table.names):
-        _ask_about_pooling(table, sites, counts, times)
+    check_for_mixed_sites(table, likely, counts, times)
     # Only a column that was asked for, or else is the best guess, can stop the reading.
     doubts = {at: doubt_of_name(sheet.header[at]) for at in counts if at not in asked}
     optional = {
@@ -199,35 +199,6 @@ def _calendar_columns(sheet: Sheet, likely: list[int]) -> list[int]:
     lacks_hour = any(len(each.cells) <= len(each) / 2 and has_stamps(each) for each in columns)
     are_time = {"month", "day"} <= {*parts.values()} or (lacks_hour and "hour" in parts.values())
     return [at for at, part in parts.items() if part and are_time]
-
-
-def _ask_about_pooling(
-    table: Source, sites: list[int], counts: list[int], times: list[int]
-) -> None:
-    """Refuse one column of counts that evidently mixes sites; warn of one that may."""
-    sheet = table.sheet
-    names = [sheet.header[at] for at in counts if at not in sites]
-    clocks = [(sheet.header[at], sheet.columns[at]) for at in times]
-    moments = read_timeline(clocks, None, np.zeros(len(sheet.lines), int)).times
-    labels = sheet.columns[sites[0]].codes[moments.argsort(kind="stable")]
-    times_repeat = len(np.unique(moments)) <= len(moments) / 2
-    # Numbers under "uav" may count that UAV's users, unless they come round in a fixed order.
-    period = len(np.unique(labels))
-    come_round = np.mean(labels[period:] == labels[:-period]) > 0.9
-    may_count = sites[0] in counts and not (come_round or doubt_of_name(sheet.header[sites[0]]))
-    is_one_count = any(COUNT_WORDS & {*name_parts(name)} for name in names) or (
-        len(names) == 1 and (times_repeat or not may_count)
-    )
-    are_mixed = takes_turns(labels) or times_repeat
-    if is_one_count and are_mixed and not table.names:
-        raise table.error(
-            f"the rows seem to be for several sites. {choices(sheet, sites)}"
-            f"; or, if all rows are successive ticks of one place, {setting('columns', names)}"
-        )
-    table.notes.append(
-        f"Warning: all rows were taken as successive ticks. If {sheet.label(sites[0])} says which "
-        f"site a row is for, set {setting('site_column', sheet.header[sites[0]])}."
-    )
 
 
 def _wide_counts(table: Source, clocks: list[int], asked: list[int]) -> list[int]:

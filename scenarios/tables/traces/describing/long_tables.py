@@ -2,11 +2,9 @@
 
 import re
 from collections.abc import Collection
-from contextlib import suppress
 
 import numpy as np
 
-from .....market.errors import InputError
 from ....words import counted
 from ...cells import column_key, is_uncalculated, name_key, name_parts
 from ...grids import Column, groups_of
@@ -15,7 +13,6 @@ from ..column_checks import COUNT_WORDS, doubt_of_name
 from ..layouts.repeats import FEW_REPEATS
 from ..source import setting
 from ..times.clocks import calendar_part, has_stamps, is_clock_name, unrelated_dates
-from ..times.order import read_timeline
 
 _SITE_WORDS = frozenset(
     {"site", "cell", "sensor", "station", "operator", "location", "counter", "device", "node"}
@@ -196,31 +193,3 @@ def find_users(sheet: Sheet, site: int, times: Collection[int]) -> int:
 def has_numbers(column: Column) -> bool:
     """Or formulas that should have given some."""
     return bool(column.numeric.any()) or any(map(is_uncalculated, column.head(20)))
-
-
-def pooled_sites(sheet: Sheet, times: list[int], names: Collection[str]) -> list[int]:
-    """Columns of a table that is read as wide, which may yet say what site each row is for."""
-    rows, columns = len(sheet.lines), sheet.columns
-    labels = [
-        at
-        for at, (name, column) in enumerate(zip(sheet.header, columns, strict=True))
-        if at not in times and 1 < len(column.cells) <= rows / 2 and column_key(name) not in names
-    ]
-    sites = [at for at in labels if is_site_name(sheet.header[at])]
-    if names:  # which have it read as wide, whatever its shape
-        with suppress(InputError):
-            sites += [at for at in [find_site(sheet, times, ())] if at in labels]
-    texts = [at for at in labels if not columns[at].numeric.any()]
-    if rows >= 10 and texts:
-        clocks = [(sheet.header[at], columns[at]) for at in times]
-        moments = read_timeline(clocks, None, np.zeros(rows, int)).times
-        order = moments.argsort(kind="stable")
-        steps = np.diff(moments[order])
-        # Sites with clocks of their own report in bursts, and take turns within each.
-        if 0 < np.quantile(steps, 0.4) < steps.mean() / 2:
-            sites += [at for at in texts if takes_turns(columns[at].codes[order])]
-    return list(dict.fromkeys(sites))
-
-
-def takes_turns(codes: np.ndarray) -> bool:
-    return int(np.count_nonzero(np.diff(codes))) > 0.4 * len(codes)
