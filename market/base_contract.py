@@ -62,7 +62,11 @@ class BaseContract(ABC):
         """The headers and the cells with which to show `types`."""
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys and values that `uavmarket solve --json` prints."""
+        """Give the contract as plain data.
+
+        Returns:
+            A dict with the keys and values that ``uavmarket solve --json`` prints.
+        """
         totals = ("channels_sold", "payments", "cost", "revenue", "welfare", "optimal", "feasible")
         posted = zip(self.menu.options[1:], self.menu.quotas[1:], strict=True)
         found = {
@@ -93,8 +97,8 @@ class BaseContract(ABC):
         if not words.in_channels:
             sold = f"A quantity of {words.amount(self.channels_sold):.6g}"
         lines.append(
-            f"{sold} {words.sold}; {words.revenue} {words.money(self.revenue)} and "
-            f"welfare {words.money(self.welfare)} a tick"
+            f"{sold} {words.sold}; {words.revenue} {words.money(self.revenue)} and welfare "
+            f"{words.money(self.welfare)} per tick"
         )
         return "\n".join([*lines, *self.notes])
 

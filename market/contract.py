@@ -17,7 +17,7 @@ from .quotas import Lottery, Part, lotteries, quotas_for, served_in_turn
 
 
 class TypeTerms(NamedTuple):
-    """One line of a contract. Utility and profit are for one operator, a tick."""
+    """One line of a contract. Utility and profit are for one operator, per tick."""
 
     load: float
     count: int  # pyright: ignore[reportIncompatibleMethodOverride]
@@ -29,18 +29,27 @@ class TypeTerms(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Contract(BaseContract):
-    """The manager's own view of a menu: unlike the menu, it says which option is for whom.
+    """A menu as the manager sees it: which option is meant for whom, and what that should earn.
 
-    Get one from `optimal_menu`. It prints as a table.
+    Get one from `optimal_menu`. It prints as a table. Its attributes are the keys of
+    ``uavmarket solve --json``, except for `format`, `mbs_load` and those of a map or a trace. The
+    options that are posted are in `menu`. All money is per tick.
 
     Attributes:
-        menu: what operators see.
-        types: a row for each type, with its load, count, channels, price, utility and profit.
-            A type that is rationed has several rows.
-        channels_sold, payments, cost, revenue, welfare: the totals per tick.
-        optimal, bound: whether it is proved best, and a value that no menu beats.
-        feasible: whether the channels suffice, and each type takes its own option.
-        notes: what limits it, in words.
+        menu: the `Menu` that operators see.
+        types: a row for each type, with its `load`, `count`, `channels`, `price`, `utility` and
+            `profit`. With rationing, a type has a row for each of its options.
+        objective: what was maximised, "revenue" or "welfare".
+        margin: the least by which each type prefers its own option.
+        channels_sold: the channels of all operators together, which is the paper's W.
+        payments: what all operators pay together.
+        cost: what it costs the base station to give those channels up.
+        revenue: the payments, less the cost.
+        welfare: the operators' utility, less the cost.
+        optimal: whether it is proved that no menu does better.
+        bound: a value of the objective that no menu exceeds, or None for a menu that you gave.
+        feasible: whether there are enough channels, and each type prefers its own option.
+        notes: sentences on anything unusual, such as quotas or why nothing is sold.
     """
 
     market: Market

@@ -50,7 +50,10 @@ _COMPARISONS: dict[type, Any] = {
     ast.Eq: np.equal,
     ast.NotEq: np.not_equal,
 }
-_ALLOWED = f"a formula has numbers, names, + - * / **, comparisons, and {' '.join(FUNCTIONS)}"
+_ALLOWED = (
+    "a formula may use only numbers, names, + - * / **, comparisons, and the functions "
+    f"{' '.join(FUNCTIONS)}"
+)
 _IN_PLACE_OF = {"^": "**", "×": "*", "·": "*", "−": "-", "–": "-", "≤": "<=", "≥": ">=", "²": "**2"}
 
 Numbers = tuple[tuple[str, float], ...]  # a dict that can be hashed
@@ -127,7 +130,9 @@ def _parsed(text: str) -> _Parsed:
 def _step(node: ast.expr, names: list[str], depth: int) -> _Step:
     """What works out this part of the tree. The names that it meets are added to `names`."""
     if depth > MAX_NESTING:
-        raise InputError(f"has operations more than {MAX_NESTING} deep")
+        raise InputError(
+            f"has operations nested more than {MAX_NESTING} deep; write it more simply"
+        )
 
     def applying(function: Callable[..., Any], *arguments: ast.expr) -> _Step:
         steps = [_step(argument, names, depth + 1) for argument in arguments]

@@ -17,24 +17,42 @@ from .errors import InputError
 
 @dataclass(frozen=True)
 class Law(ABC):
-    """The demand that one station meets. A law of your own defines `gains`.
+    """A demand law: how many users want a channel at one station in a tick.
+
+    This is the base class of `Poisson`, `Overdispersed` and `Calls`. To write a law of your own,
+    subclass it and define `gains`.
 
     Args:
-        load: λ, the mean number of active users.
+        load: the mean number of active users, which is the paper's λ.
     """
 
     load: float
 
     def __post_init__(self) -> None:
         if not 0 <= self.load < np.inf:
-            raise InputError(f"a load must be a number from 0, not {self.load}")
+            raise InputError(f"a load must be a finite number, 0 or more, not {self.load}")
 
     @abstractmethod
     def gains(self, channels: int) -> np.ndarray:
-        """An array of the users served per tick by the 1st, 2nd, ... `channels`-th channel."""
+        """Work out how many users each extra channel serves.
+
+        Args:
+            channels: how many channels to cover.
+
+        Returns:
+            An array of length `channels`, with the mean users served per tick by the first
+            channel, by the second, and so on.
+        """
 
     def utilities(self, channels: int) -> np.ndarray:
-        """An array of U(λ, w), the users served per tick, for w = 0, 1, ... `channels`."""
+        """Work out how many users each number of channels serves: the paper's U(λ, w).
+
+        Args:
+            channels: the most channels to cover.
+
+        Returns:
+            An array with the mean users served per tick by 0, 1, ... `channels` channels.
+        """
         return running_total(self.gains(channels))
 
     def gains_above(self, least: float, channels: int) -> np.ndarray:
@@ -45,13 +63,24 @@ class Law(ABC):
         return gains[gains > least]
 
     def at(self, load: float) -> "Law":
-        """The same kind of demand with another mean."""
+        """Make the same kind of demand with another mean.
+
+        Args:
+            load: the new mean number of active users.
+
+        Returns:
+            A new law. This one is not changed.
+        """
         return replace(self, load=load)
 
 
 @dataclass(frozen=True)
 class Poisson(Law):
-    """The paper's demand, equation (3): a Poisson number of users with the mean `load`."""
+    """The paper's demand, equation (3): a Poisson number of users in each tick.
+
+    Args:
+        load: the mean number of active users.
+    """
 
     def gains(self, channels: int) -> np.ndarray:
         return pdtrc(np.arange(channels, dtype=float), self.load)
@@ -59,7 +88,12 @@ class Poisson(Law):
 
 @dataclass(frozen=True)
 class Overdispersed(Law):
-    """Negative binomial demand, with the mean `load` and `dispersion` times that variance."""
+    """Users who come in bursts. Their number in a tick is negative binomial.
+
+    Args:
+        load: the mean number of active users.
+        dispersion: the variance divided by the mean. It is at least 1, which gives `Poisson`.
+    """
 
     dispersion: float
 
@@ -76,7 +110,11 @@ class Overdispersed(Law):
 class Calls(Law):
     """Users who keep a channel for a while, and are lost if none is free.
 
-    `load` is the traffic offered, in erlangs, and U = λ (1 - Erlang B).
+    The users served are the load times the share that Erlang's B formula does not block.
+
+    Args:
+        load: the traffic offered, in erlangs. That is the mean number of calls that would be in
+            progress if none were blocked.
     """
 
     def gains(self, channels: int) -> np.ndarray:

@@ -51,15 +51,20 @@ class LogitOutcome:
 
 
 def logit_outcome(contract: BaseContract, precision: float) -> LogitOutcome:
-    """Work out what a menu earns when all operators choose by logit.
+    """Work out, without simulating, what a menu earns from operators who make mistakes.
+
+    Each operator chooses by the logit rule: the chance of an option is in proportion to
+    exp(precision × profit).
 
     Args:
-        contract: an informed manager's, for a fixed population or an open market.
+        contract: a result of `optimal_menu`, or the contract of a solved open market.
         precision: how well operators choose. At 0 they choose at random.
 
     Returns:
-        The `shares` of each option, the `own_option_share`, the expected `revenue` per tick, and
-        whether those are `exact`.
+        An object with four attributes. ``shares[t, j]`` is how often type t takes option j of the
+        menu. `own_option_share` is how often operators take the option that is meant for them.
+        `revenue` is the expected revenue per tick. `exact` is false if these are approximate: with
+        quotas, in a large market that may run out of channels, or if a budget may be overrun.
     """
     checked("precision", precision, 0, MAX_PRECISION)
     _check_informed(contract)
@@ -77,8 +82,9 @@ def logit_outcome(contract: BaseContract, precision: float) -> LogitOutcome:
 def _check_informed(contract: object) -> None:
     if not (isinstance(contract, BaseContract) and contract.types):
         raise InputError(
-            "this needs a contract that knows its operators' types, as optimal_menu or an informed "
-            "manager gives it; a bare menu, or one that a policy posted, does not"
+            "this needs a contract that knows its operators' types, such as the result of "
+            "optimal_menu. A Menu alone does not know them, and nor does a menu that a policy "
+            "posted"
         )
 
 
@@ -128,15 +134,18 @@ class MarginAdvice:
 def recommend_margin(
     contract: BaseContract, precision: float, margins: Sequence[float] = MARGINS
 ) -> MarginAdvice:
-    """Find the margin that earns the most from operators who choose by logit.
+    """Find the margin that earns the most from operators who choose by the logit rule.
 
     Args:
-        contract: gives the market, which is solved again for each margin.
-        precision: as for `logit_outcome`.
-        margins: the margins to try. By default they run from 0 to 0.3 times the payoffs' scale.
+        contract: a result of `optimal_menu`, or the contract of a solved open market. Its market
+            is solved again for each margin.
+        precision: how well operators choose, as for `logit_outcome`.
+        margins: the margins to try. The default runs from 0 to 0.3, and is multiplied by the
+            market's scale if the scenario states payoffs.
 
     Returns:
-        The best `margin`, its `revenue`, and the `outcomes` of all that were tried.
+        An object with the best `margin`, its expected `revenue`, and `outcomes`, which has the
+        result of `logit_outcome` for each margin. It prints as a table.
     """
     _check_informed(contract)
     if not len(margins):

@@ -14,7 +14,13 @@ ROUNDING = TIE / 10  # by which a figure may miss what it equals on paper, as 3 
 
 
 class Option(NamedTuple):
-    """So many `channels`, for a `price` in users served per tick: the paper's (w, p)."""
+    """One line of a menu: the paper's (w, p).
+
+    Args:
+        channels: how many channels the buyer gets for the round.
+        price: what it pays, in users served per tick, or in your own money if the scenario states
+            payoffs. It is negative if the manager is the buyer.
+    """
 
     channels: int
     price: float
@@ -26,17 +32,21 @@ class Option(NamedTuple):
 
 
 STAY_OUT = Option(0, 0.0)
+"""The option of no channels at no price, which is on every menu."""
 
 
 @dataclass(frozen=True, init=False)
 class Menu:
-    """What operators see: distinct, anonymous options in rising order, staying out first.
+    """What operators see: a list of options, which does not say whom each is meant for.
+
+    You can index a menu or loop over it. Its options are distinct and in rising order, and the
+    first is always `STAY_OUT`.
 
     Args:
         options: (channels, price) pairs, in any order.
-        quotas: for each option that has a limit, how many of it can be sold in a round.
-
-    The attribute `quotas` has an entry for each of `options`, which is None if it has no limit.
+        quotas: a dict from an option to how many of it can be sold in a round. Other options have
+            no limit. The attribute `quotas` is a tuple instead, with an entry for each option,
+            which is None if it has no limit.
     """
 
     options: tuple[Option, ...]
@@ -88,7 +98,15 @@ class Menu:
         return np.array([option.price for option in self.options])
 
     def profits(self, law: Law | Payoff) -> np.ndarray:
-        """An array of U(λ, w) - p for each option, by an operator's demand `law` or its payoff."""
+        """Work out what an operator expects to gain from each option, after paying for it.
+
+        Args:
+            law: the operator's demand law. If the scenario states payoffs of its own, pass the
+                `payoff` of the operator's briefing instead.
+
+        Returns:
+            An array with the profit per tick, U(λ, w) - p, of each option in the menu's order.
+        """
         return law.utilities(self.options[-1].channels)[self.channels] - self.prices
 
     def favourites(self, law: Law | Payoff) -> list[Option]:
@@ -98,7 +116,14 @@ class Menu:
         return [self.options[i] for i in np.flatnonzero(profits >= profits.max() - tie)]
 
     def best(self, law: Law | Payoff) -> Option:
-        """The option with the highest of `profits(law)`; on a tie, the one with more channels."""
+        """Choose as a rational operator does.
+
+        Args:
+            law: the operator's demand law, or the `payoff` of its briefing.
+
+        Returns:
+            The option with the highest profit. On a tie, it is the one with more channels.
+        """
         return self.favourites(law)[-1]
 
 

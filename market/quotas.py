@@ -4,6 +4,9 @@ Operators come in a random order, and each takes its best option that is not sol
 may want an option than its quota allows, that is a lottery: it ties together the types that take
 part and all the options that they may end up with. If each of those options but one is sure to sell
 its whole quota, the last takes the rest, and so sales are as planned in every order.
+
+Welfare does depend on the order, since an early operator may take the place of one that values the
+option more. Its mean is exact for one quota, and comes from fixed random orders for several.
 """
 
 from collections import Counter

@@ -59,7 +59,7 @@ def left_out(market: AnyMarket) -> list[str]:
     if isinstance(market, OpenMarket) or market.counts_users:
         return []
     return [
-        "The schemes rationed and auction are left out. They share out a base station's channels "
-        "one at a time, best bid first, which suits only payoffs that are the users served times "
-        "a value. Nor do linear_price and single_option cap their sales here."
+        "The schemes rationed and auction are left out, because they work only where an "
+        "operator's payoff is a fixed value for each user served. For the same reason, "
+        "linear_price and single_option put no limit on their sales here."
     ]

@@ -39,19 +39,20 @@ def optimal_menu(
     """Work out the best menu for a manager who knows how many operators have each load.
 
     Args:
-        loads: each type's mean number of users, λ.
+        loads: each type's mean number of active users, which is the paper's λ.
         counts: how many operators have each load, N.
-        channels: the base station's channels, M.
+        channels: how many channels the base station has, M.
         mbs_load: the mean number of the base station's own users.
-        objective: "revenue" or "welfare".
-        margin: by how much every type must prefer its own option.
-        law: turns a load into a demand law.
-        mbs_law: does so for the base station, and so gives its cost. By default it is `law`.
-        rationing: whether quotas may leave operators of one type on different options.
-        max_options: the most options that the menu may have.
+        objective: what to maximise, "revenue" or "welfare".
+        margin: the least by which every type must prefer its own option to any other.
+        law: a function or class that turns a load into a demand law, such as `Calls`.
+        mbs_law: the same for the base station's own users. By default it is `law`.
+        rationing: whether the manager may limit how many of an option it sells, so that
+            operators of one type end up with different options.
+        max_options: the most options that the menu may have, not counting staying out.
 
     Returns:
-        The best contract. Among equally good ones, it is the one that sells the fewest channels.
+        The best `Contract`. Among equally good ones, it is the one that sells the fewest channels.
     """
     market = Market.of(loads, counts, channels, mbs_load, law, mbs_law)
     return solve(market, Goal.of(objective, margin, rationing, max_options))
@@ -85,15 +86,18 @@ class Frontier:
 
 
 def frontier(contract: Contract) -> Frontier:
-    """Maximise the contract's objective for each total of channels in turn, as in Fig. 5.
+    """Find the best menu for each total of channels sold, as in the paper's Fig. 5.
 
-    This is the paper's programme. It rations no type, and takes increasing preference for granted.
+    This uses the paper's method. It gives all operators of a type the same option, and assumes
+    that a higher type values every channel at least as much as a lower one.
 
     Args:
-        contract: gives the market, the objective, the margin and the limit on options.
+        contract: a result of `optimal_menu`. Its market, objective, margin and limit on options
+            are used.
 
     Returns:
-        The arrays `revenue` and `welfare`, with an entry for each total from 0 to M.
+        An object with the arrays `revenue` and `welfare`. Each has an entry for every total from 0
+        to all the base station's channels.
     """
     if not (isinstance(contract, Contract) and contract.types):
         raise InputError(
@@ -101,7 +105,10 @@ def frontier(contract: Contract) -> Frontier:
             "gives it; in an open market or under a policy, nobody chooses the total that is sold"
         )
     if contract.market.supply.is_stated:
-        raise InputError("frontier draws the paper's Fig. 5, and so takes no payoffs of one's own")
+        raise InputError(
+            "frontier draws the paper's Fig. 5, so it needs the paper's payoffs, but this "
+            "contract's scenario states its own"
+        )
     market, goal = contract.market, replace(contract.goal, rationing=False)
     rows = ordered_types.Rows.of_types(market, running_total(market.gains()))
     sack = rows.knapsack(goal, by_price=bool(goal.margin))

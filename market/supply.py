@@ -137,7 +137,10 @@ class Supplied:
     @cached_property
     def words(self) -> Words:
         in_channels = self.supply.has_limit and self.step == 1
-        return Words(self.supply.is_stated, self.buys, in_channels, self.step, self.scale)
+        limit = "channels" if in_channels else "quantity on offer"
+        if self.budget is not None:
+            limit = f"budget or the {limit}" if self.supply.has_limit else "budget"
+        return Words(self.supply.is_stated, self.buys, in_channels, self.step, self.scale, limit)
 
     def affords(self, payments: Any) -> Any:
         """Whether operators' `payments`, which are negative if it buys, keep to the budget."""

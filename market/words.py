@@ -30,10 +30,11 @@ class Words:
     in_channels: bool = True
     step: float = 1.0
     scale: float = 1.0
+    limit: str = "channels"  # what may run out, as in "the budget ran out"
 
     @property
     def unit(self) -> str:
-        return "money per tick" if self.in_money else "users served a tick"
+        return "money per tick" if self.in_money else "users served per tick"
 
     @property
     def price(self) -> str:

@@ -9,7 +9,11 @@ _FOLDER = Path(__file__).parent / "bundled"
 
 
 def bundled_scenarios() -> dict[str, str]:
-    """A dict from each bundled scenario's name to a line on what it shows."""
+    """List the scenarios that come with the package.
+
+    Returns:
+        A dict from each name, which `load_scenario` accepts, to a line on what it shows.
+    """
     return {
         path.stem: path.read_text(encoding="utf-8").partition("\n")[0].removeprefix("# ")
         for path in sorted(_FOLDER.glob("*.toml"), key=lambda path: path.stem)

@@ -3,6 +3,9 @@
 This tests λ = area × density, so it measures no region and uses nothing but the radio model. The
 density at a point is that of the nearest UAV. Every user has a position of their own and compares
 signals there. To save time, nobody is dropped on ground where a UAV provably cannot win.
+
+A user who joins the base station is not counted, since `mbs.load` is what is left to it after
+offloading, as in the paper. There are no users beyond the cell's radius.
 """
 
 import numpy as np

@@ -3,6 +3,10 @@
 Each UAV's area peaks at a height of its own, so the objective can have several peaks, with flat
 zeros between them. The search scans every height at which anything is covered, then keeps halving
 each gap that could still hide something better than the best seen.
+
+The scan starts at 1 m and rises in steps of 6%, so a spike much narrower than a step could be
+missed. Of equally good heights, the lowest that was met is taken. If no trade pays at any height,
+the height that covers the most users is taken.
 """
 
 import math
@@ -46,8 +50,8 @@ def best_height(layout: Layout, value: Callable[[Coverage], float]) -> Coverage:
     if best := best or summit(lambda coverage: sum(coverage.areas_km2)):
         return best
     raise InputError(
-        'radio.height_m is "best", but no UAV covers any ground at any height; '
-        "raise radio.uav_power_w, or move the UAVs away from the MBS and into the cell"
+        'radio.height_m is "best", but no UAV covers any ground at any height; raise '
+        "radio.uav_power_w, or move the UAVs away from the base station and into the cell"
     )
 
 

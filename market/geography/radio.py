@@ -91,7 +91,8 @@ class Layout:
             if not math.hypot(x, y) <= _MAX_DISTANCE_M:
                 raise InputError(
                     f"uavs: UAV {index + 1} is at ({x:g}, {y:g}); give x_m and y_m in metres from "
-                    f"the MBS, which stands at (0, 0), and within {_MAX_DISTANCE_M:,.0f} m of it"
+                    f"the base station, which stands at (0, 0), and within {_MAX_DISTANCE_M:,.0f} "
+                    "m of it"
                 )
             for earlier, spot in enumerate(self.positions_m[:index]):
                 if math.dist(spot, (x, y)) < _SAME_SPOT_M:
@@ -133,7 +134,8 @@ class Layout:
         if not lost.any():
             raise InputError(
                 f"at {self.uav_power_w:g} W against {self.mbs_power_w:g} W, the outermost UAVs "
-                "beat the MBS however far away a user is, so their regions are unbounded; "
-                "set radio.cell_radius_m to bound the cell, or lower radio.uav_power_w"
+                "have a stronger signal than the base station however far away a user is, so "
+                "their regions are unbounded; set radio.cell_radius_m to bound the cell, or lower "
+                "radio.uav_power_w"
             )
         return float(ground[lost.argmax()])

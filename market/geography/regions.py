@@ -11,6 +11,10 @@ UAV at distance D, they fill one arc of their circle, of half-angle A about the 
 Each stretch of ρ with 0 < A < π traces one closed curve. Nothing is assumed of the shape: a region
 may have holes, come in pieces, or miss the point below its UAV. Outer edges run anticlockwise and
 the edges of holes clockwise, so signed areas add up.
+
+Each border is a polygon of over a thousand points, so areas change smoothly with height, and are
+good to 0.2%. A sliver of a few hundred square metres, about to vanish, can be further off in
+proportion.
 """
 
 import math

@@ -15,7 +15,10 @@ def notes(contract: OpenContract) -> tuple[str, ...]:
     said += refusal_notes(contract)
     if contract.margin and contract.channels_sold:
         said += _margin_notes(contract)
-    generous = " The bound is generous: it would allow a seller to adapt to each round."
+    generous = (
+        " The real gap is probably smaller: that bound also covers sellers who change their "
+        "prices with each round's orders, which a menu cannot do."
+    )
     return (*said, *gap_notes(contract, generous if contract.market.is_shared else ""))
 
 
@@ -23,9 +26,9 @@ def refusal_notes(contract: OpenContract) -> list[str]:
     if contract.refused < 0.005:
         return []
     return [
-        f"On average {contract.refused:,.2f} orders a round are refused, since too few channels "
-        "are left. Those operators choose again from what fits, and the expected figures allow "
-        "for that."
+        f"On average {contract.refused:,.2f} orders per round are refused, since too few channels "
+        "are left. Those operators choose again from the options that still fit, and the expected "
+        "figures allow for that."
     ]
 
 
@@ -52,9 +55,10 @@ def _margin_notes(contract: OpenContract) -> list[str]:
     close = weights @ (profits[:, -1] - profits[:, -2] < contract.margin)
     return [
         f"With continuous loads some operators are always close to a tie: about {close:.0%} here "
-        f"prefer their option by less than the margin of {contract.margin:g}. So the menu is "
-        "chosen for the worse of two cases: operators are rational, or take a larger option only "
-        "if it gains them the margin. The figures given are for rational ones."
+        f"prefer their option by less than the margin of {contract.margin:g}. So each menu was "
+        "tried on two kinds of operator: rational ones, and cautious ones, who take a larger "
+        "option only if it gains them the margin. This menu has the best worst case. The figures "
+        "given are for rational operators."
     ]
 
 
@@ -62,14 +66,16 @@ def _why_nothing_sells(contract: OpenContract) -> str:
     if reason := why_no_sale_pays(contract, finely(contract.market).gains):
         return reason
     margin = contract.margin
-    kept_out = f" by the margin of {margin:g}" * bool(margin)
+    kept_out = f", given the margin of {margin:g}" * bool(margin)
     if contract.market.supply.is_stated:
         return (
-            f"Nothing is {contract.market.words.sold}: the operators with whom a trade would gain "
-            f"are too rare, or no price keeps enough of the others out{kept_out}."
+            f"Nothing is {contract.market.words.sold}. Either the operators who are worth trading "
+            "with are too rare, or every price that attracts them also attracts too many of the "
+            f"others{kept_out}."
         )
     return (
-        "Nothing is sold: the operators who would pay more than a channel costs are too rare, or "
-        f"no price keeps enough of the others out{kept_out}. Try "
-        f"{'a smaller contract.margin, ' * bool(margin)}a lower mbs.load, or more mbs.channels."
+        "Nothing is sold. Either the operators who would pay more than a channel costs are too "
+        f"rare, or every price that attracts them also attracts too many of the others{kept_out}. "
+        f"Try {'a smaller contract.margin, ' * bool(margin)}a lower mbs.load, or more "
+        "mbs.channels."
     )

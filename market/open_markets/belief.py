@@ -16,7 +16,7 @@ _MASSES = 24
 _WIDTHS = (40, 160)  # places from a bump's peak to its foot
 _PRIOR = 2.0, 10.0  # the weight of the masses and of the bumps, in operators
 _TRADES = 40  # of weight, tried in each sweep
-_SLIP = 1e-4  # the chance of an order that fits no load, so that none is fatal
+_MISTAKE = 1e-4  # the chance of an order that fits no load, so that none is fatal
 _REMEMBERED = 4_000  # ranges; the oldest rounds are forgotten first
 
 Ranges = dict[tuple[int, int], int]  # how many loads lie from one place to just before another
@@ -57,7 +57,7 @@ class Posterior:
         parts = np.vstack((masses, self._below[:, end] - self._below[:, low]))
         self._trade_weights(parts, counts)
         inside = weights[:, None] * parts
-        chances, size = inside.sum(axis=0) + _SLIP, self._places + 1
+        chances, size = inside.sum(axis=0) + _MISTAKE, self._places + 1
         for mass, luck in enumerate(rng.random(_MASSES).tolist()):
             chances -= inside[mass]
             gains = counts * np.log1p(weights[mass] / chances)
@@ -66,7 +66,7 @@ class Posterior:
             at[mass] = place = odds.searchsorted(luck * odds[-1])
             inside[mass] = weights[mass] * ((low <= place) & (place < end))
             chances += inside[mass]
-        causes = np.vstack((inside, np.full(len(low), _SLIP))).T
+        causes = np.vstack((inside, np.full(len(low), _MISTAKE))).T
         explained = rng.multinomial(counts, causes / causes.sum(axis=1, keepdims=True)).sum(axis=0)
         self._weights = weights = rng.dirichlet(explained[:-1] + self._prior)
         return np.bincount(at, weights[:_MASSES], self._places) + weights[_MASSES:] @ self._bumps
@@ -77,7 +77,7 @@ class Posterior:
         Gibbs's steps shift a large weight only slowly, even between parts that fit equally well.
         """
         weights, rng = self._weights, self._rng
-        chances = weights @ parts + _SLIP
+        chances = weights @ parts + _MISTAKE
         for luck, other, bar in zip(
             rng.random(_TRADES).tolist(),
             rng.integers(len(weights), size=_TRADES).tolist(),

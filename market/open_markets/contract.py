@@ -1,4 +1,8 @@
-"""Exactly what any menu is expected to earn in an open market, from rational operators."""
+"""Exactly what any menu is expected to earn in an open market, from rational operators.
+
+The loads that share an option form a range. Its ends are found by root-finding, and the mean
+utilities within it by Gaussian quadrature. What then sells is worked out in `sales`.
+"""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
@@ -78,9 +82,14 @@ class OpenContract(BaseContract):
     def _check_labels(self) -> None:
         population = self.market.population
         if not isinstance(population, Types) or len(self.labelled) != len(population.payoffs):
-            raise InputError("a labelled menu needs discrete types, and one option for each")
+            raise InputError(
+                "to say whom each option is meant for, the market needs a list of types, and the "
+                "menu needs one option for each"
+            )
         if strange := [option for option in self.labelled if option not in self.menu.places]:
-            raise InputError(f"a type is labelled with {strange[0]}, which is not on the menu")
+            raise InputError(
+                f"the option meant for one type is {strange[0]}, which is not on the menu"
+            )
 
     @cached_property
     def ranges(self) -> Ranges:

@@ -2,12 +2,17 @@
 
 Each round it posts the best menu for a running mean of draws from its posterior. Draws differ where
 it knows little, so it tries prices there, and ever less as the orders come in and the mean grows
-longer. For as long as one fixed population would explain every order, it draws that cast instead.
+longer. For as long as one fixed population would explain every order, it draws such a population.
 
 Three things would stay hidden: where the loads of those who stay out lie; whether a gap in which it
 posts no cut-off is really empty; and, with a margin, just where any load lies. So now and then it
 probes. It drops the margin, and prices as if all who stayed out had one load, drawn at random. In
 every other probe it also blurs its belief, which puts cut-offs into the gaps.
+
+It probes in 32 of the first 100 rounds, in 7 of the next 100, and ever more rarely after that. Its
+belief closes on the truth only where it posts cut-offs: not among loads that are too low to serve,
+nor within the wide ranges of a short menu. It assumes increasing preference, and posts no quotas.
+With a margin it takes the loads to be continuous, unless one fixed population explains the orders.
 """
 
 from collections.abc import Mapping
@@ -30,8 +35,8 @@ from .steps import Steps, favourites, spaced_sizes
 _SPACING = 0.004  # between the loads that it tells apart, as a share of 1 + the load
 _MEMORY = 4, 16  # rounds, of the running mean of its draws: at first, and in the end
 _SLICES = 150  # of equal share, into which it cuts its belief
-_SURE_OF_A_CAST = 5  # rounds
-_MOST_IN_A_CAST = 50  # distinct loads; with more, the spread of sales hardly matters
+_SURE_IT_IS_FIXED = 5  # rounds
+_MOST_FIXED_LOADS = 50  # distinct loads; with more, the spread of sales hardly matters
 _CROWD = 50  # operators; with more, the menu that clears the market on average is good enough
 _PROBES = 10  # × the logarithm of the rounds are experiments
 _BLUR = np.bartlett(81)  # over so many places: about a sixth of 1 + the load, either way
@@ -62,7 +67,7 @@ class Learner:
         width = max(1, len(self._laws[-1].gains_above(1e-4, self._channels)))
         self._sizes = spaced_sizes(width, 50)
         self._utilities = np.array([law.utilities(width)[self._sizes] for law in self._laws])
-        self._posterior, self._cast = Posterior(count, rng), FixedLoads(self._operators, count)
+        self._posterior, self._fixed = Posterior(count, rng), FixedLoads(self._operators, count)
         self._shares = self._mean = np.mean([self._posterior.draw() for _ in range(8)], axis=0)
         self._places, self._plan = np.arange(count), np.zeros(count, dtype=np.int64)
         self._menu, self._rounds, self._first_buyer = Menu([]), 0, 0
@@ -75,7 +80,7 @@ class Learner:
 
     @property
     def believes_in_a_cast(self) -> bool:
-        return self._cast.holds and self._rounds >= _SURE_OF_A_CAST
+        return self._fixed.holds and self._rounds >= _SURE_IT_IS_FIXED
 
     @property
     def is_probing(self) -> bool:
@@ -105,7 +110,7 @@ class Learner:
             search.polish(pairs=False)
         self._plan = np.append(0, search.plan)[rows.searchsorted(self._places, "right")]
         self._menu = steps.menu(search.plan)
-        if self.believes_in_a_cast and len(rows) <= _MOST_IN_A_CAST:
+        if self.believes_in_a_cast and len(rows) <= _MOST_FIXED_LOADS:
             every = (self._sizes == np.arange(len(self._sizes))).sum()  # none is skipped
             counts = (shares * self._operators).round().astype(int).tolist()
             types = tuple(OperatorType(payoff) for payoff in self.belief.payoffs)
@@ -128,12 +133,12 @@ class Learner:
         seen = zip(edges[:-1], edges[1:], counts, strict=True)
         ranges = {(low, end): count for low, end, count in seen if low < end and count > 0}
         self._rounds, self._first_buyer = self._rounds + 1, edges[1]
-        self._cast.learn(ranges)
+        self._fixed.learn(ranges)
         self._posterior.learn(ranges)
         memory = min(_MEMORY[0] + self._rounds / 10, _MEMORY[1])
         self._shares = self._mean = self._mean + (self._posterior.draw() - self._mean) / memory
         if self.believes_in_a_cast:
-            places = self._cast.draw(self._rng)
+            places = self._fixed.draw(self._rng)
             self._shares = np.bincount(places, minlength=len(self._laws)) / self._operators
 
     def _probed(self) -> np.ndarray:

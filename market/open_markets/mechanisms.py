@@ -9,6 +9,10 @@ earns (Myerson 1981).
 With the user's own payoffs, the cost of each sale comes off the bids. Where bids do not fall from
 one channel to the next, or the costs do not rise, they are evened out, which gives an upper bound.
 All markets here are as `OpenMarket.for_solving` gives them.
+
+Nothing is sampled. The figures are exact for up to about 2,000 distinct bids and costs, or fewer in
+a large market. Beyond that, each is split between the two nearest levels of a grid, which can only
+raise the best mechanism's revenue.
 """
 
 from typing import NamedTuple

@@ -18,7 +18,7 @@ from .problem import OpenMarket
 from .solver import best_contract
 from .tables import GainsTable, finely, is_concave
 
-_MOST_TYPES = 200  # in the cast that stands for a population
+_MOST_TYPES = 200  # in the fixed population that stands for a drawn one
 
 
 def compare_schemes(market: OpenMarket, goal: Goal) -> dict[str, Sale]:
@@ -42,7 +42,9 @@ def compare_schemes(market: OpenMarket, goal: Goal) -> dict[str, Sale]:
         # In Vickrey, Clarke and Groves's auction, each operator keeps what it adds to the welfare.
         adds = efficient.surplus - surplus(inner, *table, market.operators - 1)
         auction = efficient._replace(surplus=efficient.surplus - market.operators * adds)
-        schemes["auction"] = _sale(market, auction, "each winner pays the bids that it displaces")
+        schemes["auction"] = _sale(
+            market, auction, "each winner pays what the bids that it pushed out were worth"
+        )
     return {
         name: sale if sale.channels_sold > PROVED else NO_SALE for name, sale in schemes.items()
     }
@@ -71,14 +73,14 @@ def _is_reached(market: OpenMarket, bids: np.ndarray) -> bool:
 def _for_each_unit(linear: OpenContract) -> str:
     words, (size, price) = linear.market.words, linear.menu.options[:2][-1]
     rate = words.money(words.signed(price / (words.amount(size) or 1)), 3)
-    unit = "a channel" if words.in_channels else "a unit"
+    unit = "per channel" if words.in_channels else "per unit"
     return f"a reward of {rate} {unit}" if words.buys else f"{rate} {unit}"
 
 
 def papers_menu(market: OpenMarket, goal: Goal) -> OpenContract:
-    """The paper's menu for a cast at evenly spaced quantiles, posted to drawn operators instead.
+    """The paper's menu for loads at evenly spaced quantiles, posted to drawn operators instead.
 
-    If each type's expected number is whole, the cast has just those numbers.
+    If each type's expected number is whole, the menu is for just those numbers.
     """
     above = (np.arange(market.operators)[::-1] + 0.5) / market.operators
     if len(set(market.population.payoffs_at(above))) > _MOST_TYPES:
@@ -94,10 +96,10 @@ def best_mechanism(market: OpenMarket) -> Sale:
     """The most revenue from any mechanism in which honesty is best whatever the others do."""
     inner = market.for_solving()
     table = finely(inner, rounded_up=True)
-    only_a_bound = "a bound, which no mechanism need reach: no menu earns more"
+    only_a_bound = "an upper bound, which may be out of reach: no menu earns more"
     if table.is_rising or not (market.counts_users or isinstance(market.population, Types)):
         bids, pooled = virtual_values(*table)
-        terms = "channels go to the highest virtual values; no menu earns more"
+        terms = "Myerson's optimal auction; no menu earns more"
         best = allocation(inner, table.shares, bids, pooled)
         return _sale(market, best, terms if _is_reached(inner, bids) else only_a_bound)
     best = allocation(inner, *table, table.gains)

@@ -5,6 +5,28 @@ the options that still fit, and takes the best. What it is shown depends only on
 before it. So honesty is best whatever the others do, and no menu beats the best such mechanism.
 What it is shown is also a menu, with no more options than the whole, so the bounds that take one
 operator at a time hold too. With a margin, they cover the menus that keep it in second choices.
+
+The method depends on the population.
+
+- A few types: every assignment is tried (`exhaustive`), which proves the optimum among menus in
+  which every option is some type's first choice.
+- More types with increasing preference: `search`.
+- Continuous loads: the same on a grid of cut-offs, and then on finer ones around those chosen.
+- More types without increasing preference: `any_demand`.
+- Types whose sales share no limit and no cost: as a fixed population, since no sale bears on
+  another.
+
+A menu that was not proved is called optimal only if it meets the bound, which is the least of those
+that apply.
+
+- For revenue with increasing preference: the best mechanism (`mechanisms`).
+- For revenue without it: a linear programme for a fixed population with the expected number of
+  each type.
+- For either objective: the welfare under complete information.
+- With a limit on options, or types with a margin: the best such menu at one cost per channel, plus
+  what the base station would gain by selling at that cost.
+
+Continuous loads are first rounded up, in slices, so that the bound stays true.
 """
 
 from dataclasses import replace
@@ -33,16 +55,19 @@ from .tables import GainsTable, cut_at, finely, quantiles
 WORK = 60_000_000  # for each search; in entries of a table, or the like
 _ROWS = 200
 _MOST_FOR_A_BOUND = 20_000_000  # entries of the table
-_FEW = "every assignment", "Solved by trying every assignment, since there are few."
+_FEW = (
+    "every assignment",
+    "Solved by trying every way to assign channels to the types, since there are few.",
+)
 _IN_ORDER = (
     "dynamic programme",
-    "Found by a search around the dynamic programme, since the operators can be put in an order in "
-    "which each gains at least as much from every further unit as the one before.",
+    "Found by a search that starts from the dynamic programme. That applies since the operators "
+    "can be ranked: a higher one gains at least as much from every extra unit.",
 )
 _IN_NO_ORDER = (
     "local search",
-    "Found by changing one option at a time, since the types cannot be put in an order, and there "
-    "are too many assignments to try them all.",
+    "Found by changing one option at a time, since the types cannot be ranked by what they gain "
+    "from each extra unit, and there are too many menus to try them all.",
 )
 
 

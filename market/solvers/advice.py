@@ -34,13 +34,13 @@ def notes(contract: Contract, rationed: Contract | None, best: Best) -> tuple[st
     said = [] if contract.channels_sold else [_why_nothing_sells(contract, best)]
     money = contract.market.words.money
     if rationed and _is_much_more(rationed.value, contract):
-        effect = "keep an operator from an option where no price does so by the margin"
+        effect = "keep operators off an option where no price can do so by the full margin"
         if len(rationed.parts) > len(contract.market.types):
-            effect = "leave operators of one type on different options"
+            effect = "give operators of one type different options"
         said.append(
             f"With contract.rationing = true the {contract.objective} would be "
-            f"{money(rationed.value)} rather than {money(contract.value)}: quotas could then "
-            f"{effect}."
+            f"{money(rationed.value)} rather than {money(contract.value)}. That setting lets the "
+            f"manager limit how many of an option it sells, and so {effect}."
         )
     is_by_lot = contract.goal.rationing and contract.objective == "welfare"
     return (*said, *quota_notes(contract), *gap_notes(contract, _BY_LOT if is_by_lot else ""))
@@ -51,8 +51,8 @@ def method_and_note(why_not_in_order: str) -> tuple[str, str]:
     if why_not_in_order:
         return "integer programme", f"Solved by the integer programme, since {why_not_in_order}."
     return "dynamic programme", (
-        "Solved by the dynamic programme, since the types can be put in an order in which each "
-        "gains at least as much from every further unit as the one before."
+        "Solved by the dynamic programme, since the types can be ranked: a higher type gains at "
+        "least as much from every extra unit."
     )
 
 
@@ -63,8 +63,8 @@ def why_no_order(market: Market, gains: np.ndarray) -> str:
     more, less = (market.words.amount(int(k) + 1) for k in (leads[t].argmin(), leads[t].argmax()))
     unit = "channel" if market.words.in_channels else "the step to quantity"
     return (
-        f"the types cannot be put in order: type ({market.types[t]}) is keener on {unit} {more:g} "
-        f"than type ({market.types[t + 1]}) is, but less keen on {unit} {less:g}"
+        f"the types cannot be ranked: type ({market.types[t]}) gains more from {unit} {more:g} "
+        f"than type ({market.types[t + 1]}) does, but less from {unit} {less:g}"
     )
 
 
@@ -72,26 +72,29 @@ def quota_notes(contract: Contract) -> list[str]:
     if not contract.stock:
         return []
     words = contract.market.words
-    quotas = [f"{quota:,} for {words.option(option)}" for option, quota in contract.stock]
+    quotas = [
+        f"at most {quota:,} may take {words.option(option)}" for option, quota in contract.stock
+    ]
     more = f"; and {len(quotas) - 4} more" * (len(quotas) > 4)
     why = ""
     if contract.bound is not None and not contract.goal.rationing:
-        why = " Some types value these channels alike, so no price could part them."
+        why = " Some types value these channels equally, so prices alone cannot separate them."
     said = [
-        f"The quota a round is {'; '.join(quotas[:4])}{more}.{why} Operators come in a "
-        "random order, and each takes its best option that is not sold out."
+        "The menu has quotas. In each round, "
+        f"{'; '.join(quotas[:4])}{more}.{why} Operators come in a random order, and each takes "
+        "its best option that is not sold out."
     ]
     if not all(lottery.sells_as_planned for lottery in contract.lotteries):
         said.append(
-            "What sells under these quotas may depend on that order, or differ from the plan. The "
-            "predicted figures are those of the plan."
+            "What sells under these quotas may depend on the order in which operators come. The "
+            "predicted figures assume that every option sells as planned, so a run may differ "
+            "from them."
         )
     elif contract.lost_to_chance > 5e-5 * words.scale:
         said.append(
-            "Sales are the same in every order, but an option sometimes goes to an operator that "
-            "values it less than one who comes too late. That costs "
-            f"{words.money(contract.lost_to_chance)} of welfare on average, which the welfare "
-            "given allows for."
+            "Sales are the same in every order, but an early operator sometimes takes an option "
+            f"that a later one values more. That costs {words.money(contract.lost_to_chance)} of "
+            "welfare on average, which is already taken off the welfare shown."
         )
     return said
 
@@ -106,7 +109,7 @@ def gap_notes(contract: BaseContract, about_the_bound: str) -> list[str]:
     gap, words = contract.bound - contract.value, contract.market.words
     share = f", or {100 * gap / contract.value:.2g}%," if 0 < 2 * gap < contract.value else ""
     return [
-        f"This is the best menu found, and is not proved optimal. No menu has a "
+        "This is the best menu found, and is not proved optimal. No menu has a "
         f"{words.objective(contract.objective)} above {words.money(contract.bound)}, so at most "
         f"{gap:.3g}{share} is left to gain.{about_the_bound}"
     ]
@@ -129,15 +132,16 @@ def why_no_sale_pays(contract: BaseContract, gains: np.ndarray) -> str:
         )
     if surplus <= PROVED * supply.scale:
         return (
-            f"Nothing is sold, since the base station needs its channels more: its least used one "
-            f"serves {costs[1]:.4g} users a tick, and no operator would serve more than "
-            f"{gains[:, 0].max():.4g} with it. Try a lower mbs.load, or more mbs.channels."
+            "Nothing is sold, since the base station needs its channels more than the operators "
+            f"do. Its least used channel serves {costs[1]:.4g} users per tick, and no operator "
+            f"would serve more than {gains[:, 0].max():.4g} with it. Try a lower mbs.load, or "
+            "more mbs.channels."
         )
     if surplus <= margin:
         return (
-            f"Nothing is {'bought' if supply.buys else 'sold'}, since no sale gains as much as the "
-            f"margin of {margin:g} that it would leave the operator. "
-            f"Try a contract.margin well below {surplus:.3g}."
+            f"Nothing is {'bought' if supply.buys else 'sold'}, since each operator must be left "
+            f"a profit of at least the margin of {margin:g}, and no trade gains that much. Try a "
+            f"contract.margin well below {surplus:.3g}."
         )
     return ""
 
@@ -145,14 +149,17 @@ def why_no_sale_pays(contract: BaseContract, gains: np.ndarray) -> str:
 def _why_nothing_sells(contract: Contract, best: Best) -> str:
     market, goal = contract.market, contract.goal
     if not market.types:
-        return "Nothing is sold, since no operator has users. Try another height, or more power."
+        return (
+            "Nothing is sold, since no operator has users. Try another radio.height_m, or a "
+            "higher radio.uav_power_w."
+        )
     if reason := why_no_sale_pays(contract, market.gains()):
         return reason
     if goal.margin and best(replace(goal, margin=0.0)).channels_sold:
         other = ", or contract.rationing = true" * (market.counts_users and not goal.rationing)
         return (
-            f"Nothing is {market.words.sold}, since no menu that pays lets every type prefer its "
-            f"own choice by the margin of {goal.margin:g}. Try a smaller contract.margin{other}."
+            f"Nothing is {market.words.sold}, since no profitable menu lets every type prefer its "
+            f"own option by the margin of {goal.margin:g}. Try a smaller contract.margin{other}."
         )
     if not market.counts_users:
         limits = ["payoffs.budget"] * bool(market.budget) + [
@@ -160,16 +167,16 @@ def _why_nothing_sells(contract: Contract, best: Best) -> str:
         ] * market.supply.has_limit
         advice = f"a larger {' or '.join(limits)}" if limits else "a lower payoffs.cost_total"
         return (
-            f"Nothing is {market.words.sold}, since no menu was found that pays when it is open to "
-            f"every operator. Try {advice}."
+            f"Nothing is {market.words.sold}, since no menu was found that is profitable when "
+            f"every operator may choose from it. Try {advice}."
         )
     if goal.rationing or max(market.counts) == 1:
-        return "Nothing is sold, since no menu was found that pays. Try more mbs.channels."
+        return "Nothing is sold, since no profitable menu was found. Try more mbs.channels."
     if min(market.counts) > market.channels:
         cause = "each type has more operators than there are channels"
     else:
-        cause = "those who would buy need more channels than the base station can spare at a gain"
+        cause = "those who would buy need more channels than it pays the base station to give up"
     return (
-        f"Nothing is sold: operators of one type are treated alike, and {cause}. "
+        f"Nothing is sold, since all operators of one type must get the same option, and {cause}. "
         "Try contract.rationing = true, or more mbs.channels."
     )

@@ -3,6 +3,15 @@
 A linear programme bounds what any menu can earn, and a local search finds a good one. Between them
 they rule out most sizes, and an integer programme searches the rest, if few enough are left.
 HiGHS's prices are good only to about 1e-6, so every assignment is priced again exactly.
+
+If the integer programme rules out a menu that is known to work, it is repeated without presolve,
+and no proof rests on that result. Where its limit on nodes ends a search, another release of SciPy
+may have found another menu by then.
+
+Short recordings can make two types value a step exactly alike. If no quota is then sure to sell the
+optimum, or the order of arrival spoils its welfare, the next best menu is posted, with its gap.
+Rationing is searched exactly for up to 30 operators with no margin. With a margin only the
+unrationed menu and one option for all are tried, and the bound is that of complete information.
 """
 
 from collections.abc import Iterator

@@ -25,7 +25,7 @@ def complete_information(market: Market) -> Sale:
         if (operators := sum(market.counts)) <= _MOST_APART:
             rows = Rows.cut(rows.market, rows.utilities, range(operators))
         elif operators > len(market.counts):
-            terms += "; those of a type are treated alike"
+            terms += "; operators of one type get the same option"
     found = informed_search(rows).best()
     if not any(found.sizes):
         return NO_SALE
@@ -45,7 +45,7 @@ def linear_price(market: Market) -> Sale:
     menu = Menu((size, price * size) for size in sizes if size)
     options = {option.channels: option for option in menu}
     orders = [(t, market.counts[t], options[size]) for t, size in enumerate(sizes)]
-    terms = f"{words.money(price, 3)} a channel"
+    terms = f"{words.money(price, 3)} per channel"
     if market.buys or not words.in_channels:
         terms = f"a {words.price} of {words.signed(price) / market.step:.4g} for each unit"
     return Sale.of(Contract.of(market, orders), terms)

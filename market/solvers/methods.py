@@ -4,6 +4,11 @@ The paper's dynamic programme needs increasing preference (Proposition 2): a hig
 every channel at least as much as a lower one. Other markets take an integer programme.
 
 Both work in units of the market's scale, so that their tolerances suit payoffs of any size.
+
+The problem is always to find the best menu that sells as planned in every order of arrival. Menus
+whose sales depend on that order are not searched, and a contract's `bound` does not cover them.
+Every limit on a search counts work, never seconds, so a menu does not depend on the machine's
+speed.
 """
 
 from collections.abc import Callable

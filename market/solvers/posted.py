@@ -31,12 +31,12 @@ class Sale:
         if not terms:
             objective = contract.market.words.objective(contract.objective)
             terms = f"the best menu {'' if contract.optimal else 'found '}for {objective}"
-            terms += ", if types may be split" if contract.goal.rationing else ""
+            terms += ", with rationing" if contract.goal.rationing else ""
             terms += "; has quotas" if contract.menu.stock else ""
         return cls(contract.revenue, contract.welfare, contract.channels_sold, terms)
 
 
-NO_SALE = Sale(0.0, 0.0, 0, "finds no sale that gains")
+NO_SALE = Sale(0.0, 0.0, 0, "no sale would be profitable")
 
 
 class _Bids(NamedTuple):
@@ -98,7 +98,12 @@ def auction(market: Market) -> Sale:
             displaced = (size - others.cumsum() + others).clip(0, others)
             payments += with_exactly.item(size - 1) * float(displaced @ worth)
     revenue = payments - market.costs.item(sold)
-    return Sale(revenue, efficient.welfare, sold, "each winner pays the bids that it displaces")
+    return Sale(
+        revenue,
+        efficient.welfare,
+        sold,
+        "each winner pays what the bids that it pushed out were worth",
+    )
 
 
 def linear_price(market: Market) -> Sale:
@@ -108,7 +113,7 @@ def linear_price(market: Market) -> Sale:
     if not sold:
         return NO_SALE
     cost = market.costs.item(sold)
-    terms = f"{market.words.money(price, 3)} a channel" + f", at most {sold:,} sold" * is_capped
+    terms = f"{market.words.money(price, 3)} per channel" + f", at most {sold:,} sold" * is_capped
     return Sale(price * sold - cost, float(bids.highest(sold).sum()) - cost, sold, terms)
 
 

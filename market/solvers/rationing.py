@@ -11,6 +11,9 @@ Nothing here makes n_k fall with k. Where a higher type loses less from one chan
 under Poisson demand, the best n_k do so of themselves, and that is checked.
 
 A margin or a limit on options ties the channels together, and takes the method of `by_step`.
+
+With a margin, each operator prefers its planned option by that much to every other option that has
+no quota.
 """
 
 import numpy as np

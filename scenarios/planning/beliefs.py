@@ -55,7 +55,10 @@ def believed_markets(
             raise InputError('mbs.load is missing, and demand.file has no column named "mbs"')
         cycle = trace.mean(mbs_column)
     if isinstance(cycle, tuple) and mbs_column:
-        raise InputError('mbs.load is a list, but the "mbs" column of demand.file gives its users')
+        raise InputError(
+            'mbs.load is a list, but the "mbs" column of demand.file already gives the base '
+            "station's users; leave out one of them"
+        )
     cycle = cycle if isinstance(cycle, tuple) else (cycle,)
     channels = scenario.mbs.channels or max(1, _operators(scenario, len(seats))) * (
         supply.most or 1

@@ -58,8 +58,9 @@ def _for_a_fixed_population(market: Market, menu: Menu, rows: Sequence[MenuRow])
     for load, options in zip(market.loads, meant, strict=True):
         if len(options - menu.stock.keys()) > 1:
             raise InputError(
-                f"the menu has two different options for load {load:g}; keep one row a type (of a "
-                "cycle's menu.csv, the rows of one mbs_load), or give one of the two a quota"
+                f"the menu has two different options for load {load:g}; keep one row for each "
+                "type, or give one of the two a quota. If the menu has a column mbs_load, keep "
+                "the rows for just one of its values"
             )
     missing = [f"{load:g}" for load, own in zip(market.loads, meant, strict=True) if not own]
     if missing and any(meant):
@@ -72,8 +73,9 @@ def _for_a_fixed_population(market: Market, menu: Menu, rows: Sequence[MenuRow])
     notes = quota_notes(contract)
     if contract.channels_sold > market.channels:
         notes.append(
-            f"This menu promises {contract.channels_sold} channels, and there are "
-            f"{market.channels}. The predicted figures count every payment all the same."
+            f"This menu promises {contract.channels_sold} channels, but there are only "
+            f"{market.channels}. Some orders will be refused, so a run will not match the "
+            "predicted figures, which count every payment."
         )
     return replace(contract, notes=tuple(notes))
 
@@ -87,8 +89,9 @@ def _for_drawn_operators(market: OpenMarket, menu: Menu, rows: Sequence[MenuRow]
         labelled.append(_best_of(options or menu.options, payoff))
     if any(row.load for row in rows) and not (meant and all(len(each) == 1 for each in meant)):
         notes.append(
-            "The menu does not have just one option for each load that may be drawn. A load is "
-            "taken to be meant for the best of its rows, or of the whole menu if it has none."
+            "The menu does not have just one option for each load that may be drawn. A load with "
+            "several rows is tested on the best of them, and a load with no row on its best "
+            "option in the whole menu."
         )
     contract = OpenContract(market, menu, labelled=tuple(labelled))
     return contract.saying(notes=(*refusal_notes(contract), *notes))

@@ -110,21 +110,24 @@ class Plan:
         notes += payoff_notes(self.scenario, self.markets[0].payoffs)
         notes += self.scenario.origin.notes
         if self.scenario.menu and self.scenario.contract != ContractGoal():
-            notes.append("The keys of [contract] have no effect on a menu that is given.")
+            notes.append("The keys of [contract] do not change a menu of your own.")
         if self.coverage:
             notes += unit_notes([uav.model_dump() for uav in self.scenario.uavs])
             idle = [str(uav) for uav, load in enumerate(self.coverage.loads, 1) if not load]
             if idle:
                 notes.append(
-                    f"Out of the market, for covering no users at {self.coverage.height_m:.0f} m: "
-                    f"UAV {listed(idle)}."
+                    f"Out of the market: UAV {listed(idle)}. No users are covered from there at a "
+                    f"height of {self.coverage.height_m:.0f} m."
                 )
         if self.recording:
             known = self.recording.known
             seated = {seat.column for seat in self.seats} | {known.find("mbs")}
             notes += self.recording.notes
             if idle := [name for name in known.columns if name not in seated]:
-                notes.append(f"Columns with no users, or no type to replay them: {listed(idle)}.")
+                notes.append(
+                    "These columns are not used, since they have no users or no type replays "
+                    f"them: {listed(idle)}."
+                )
         is_sized = (self.coverage or self.recording) and self.markets[0].counts_users
         if is_sized and self.operators == len(self.seats):
             notes += scale_notes(self.scenario, self.markets)
@@ -178,7 +181,8 @@ def _covered(scenario: Scenario) -> Coverage:
     if terrain.eta_los_db > terrain.eta_nlos_db:
         raise InputError(
             f"radio.eta_los_db ({terrain.eta_los_db:g}) is above radio.eta_nlos_db "
-            f"({terrain.eta_nlos_db:g}), but a line of sight loses less; are they swapped?"
+            f"({terrain.eta_nlos_db:g}), but a signal loses less with a line of sight than "
+            "without; are they swapped?"
         )
     layout = Layout(
         positions_m(scenario),
@@ -208,10 +212,15 @@ def _population_notes(scenario: Scenario) -> list[str]:
         if name != turnover.loads and getattr(turnover, key) is not None
     ]
     if turnover.is_continuous and scenario.types:
-        but = "" if turnover.operators else ", but for their number of operators"
-        notes.append(f"Loads are drawn from the {turnover.loads} law: [[types]] go unused{but}.")
+        but = "" if turnover.operators else ", except to count the operators"
+        notes.append(
+            f"Loads are drawn from the {turnover.loads} distribution, so [[types]] go unused{but}."
+        )
     if scenario.uavs and (scenario.radio or Radio()).height_m == "best":
-        notes.append("The height is the best for these UAVs as a fixed population.")
+        notes.append(
+            "The height was chosen as if each UAV were present exactly once in every round. It "
+            "may not be the best height when they are drawn at random."
+        )
     return notes
 
 

@@ -72,7 +72,8 @@ def _in_both_parts(trace: Trace, cut: int, needed: set[str | None], notes: list[
     """The columns that have counts both before the cut and after it."""
     if not 0 < cut < trace.ticks:
         raise InputError(
-            f"demand.holdout leaves one part empty, of a trace of {trace.ticks:,} ticks"
+            f"demand.holdout leaves one part empty, since the trace has only {trace.ticks:,} "
+            "ticks; use a share nearer to 0.5, or a longer trace"
         )
     both = [
         name
@@ -83,9 +84,13 @@ def _in_both_parts(trace: Trace, cut: int, needed: set[str | None], notes: list[
         names = listed([*map(quoted, lacking)])
         if needed & set(lacking) or not both:
             raise InputError(
-                f"demand.holdout leaves only gaps in one part of the trace, for {names}"
+                f"demand.holdout cuts the trace in two, and one part has only gaps for {names}; "
+                "change the share, or leave that column out"
             )
-        notes.append(f"Set aside, for having only gaps in one part of the trace: {names}.")
+        notes.append(
+            "These columns were left out, since they have only gaps before or after the cut that "
+            f"demand.holdout makes: {names}."
+        )
     notes.append(
         f"The manager knows the first {cut:,} of the trace's {trace.ticks:,} ticks; a run replays "
         f"the other {trace.ticks - cut:,}."
@@ -102,8 +107,8 @@ def _guess(trace: Trace) -> list[str]:
         others = [f'"{name}"' for name in operators if name not in trace.doubts]
         example = f", as in demand.columns = [{', '.join(others)}]" * (0 < len(others) <= 12)
         notes.append(
-            f"Warning: some of these may not count users. {'; '.join(doubts[:20])}. "
-            f"Name those that do{example or ' in demand.columns'}."
+            f"Warning: some of these may not count users. {'; '.join(doubts[:20])}. Name the "
+            f"columns that do count users{example or ' in demand.columns'}."
         )
     return notes
 
@@ -114,8 +119,8 @@ def _scaled(trace: Trace, scale: float) -> Trace:
     if most * scale > MAX_USERS:
         raise InputError(
             f"with demand.scale = {scale:g}, column {quoted(name)} reaches {most * scale:.4g} "
-            f"users, and the limit is {MAX_USERS:,}; try {round_figure(50 / most):g}, which brings "
-            "that to 50"
+            f"users, and the limit is {MAX_USERS:,}; try {round_figure(50 / most):g}, which "
+            "brings its largest count to about 50"
         )
     return trace.scaled(scale)
 
@@ -135,8 +140,9 @@ def _with_true_means(known: Trace, unscaled: Trace, scale: float, notes: list[st
     if means:
         replayed = [f"{known.mean(name):.4g} for {quoted(name)}" for name in means]
         note += (
-            ". Loads are the exact means, to 1%; but with so few users in all, the rounded counts "
-            f"average {listed(replayed, 5)}"
+            ". The loads are within 1% of the exact means. But some columns have so few users "
+            "that rounding moves their mean further: the counts that are replayed average "
+            f"{listed(replayed, 5)}"
         )
     notes.append(f"{note}.")
     return replace(known, means=means)

@@ -1,4 +1,10 @@
-"""Whether demand and channels are of a size at which the menu says anything about the demand."""
+"""Whether demand and channels are of a size at which the menu says anything about the demand.
+
+Demand swamps the channels if Poisson users with these loads would keep every channel busy 95% of
+the time. It barely touches them if the operators' load is below an eighth of the channels that the
+base station's load leaves, and the total load is four standard deviations below the channels.
+Either way the advice is the scale, or the channels, at which the total load equals the channels.
+"""
 
 import math
 from collections.abc import Sequence
@@ -28,7 +34,7 @@ def scale_notes(scenario: Scenario, markets: Sequence[Market]) -> list[str]:
         effect = "Nearly every channel is always busy"
     elif operators < _BARELY * (channels - mbs) and channels - total > 4 * math.sqrt(total):
         finding = "barely touches the channels"
-        effect = "Channels are never short"
+        effect = "There are nearly always channels to spare"
     else:
         return []
     remedies = []
@@ -48,7 +54,7 @@ def scale_notes(scenario: Scenario, markets: Sequence[Market]) -> list[str]:
         remedies.append(f"mbs.channels = {max(1, math.ceil(total))}")
     advice = " or ".join(remedies) or f"lower loads, which add up to about {channels:,}"
     return [
-        f"Demand {finding}: the operators have {operators:,.1f} users and the MBS {mbs:,.1f}, for "
-        f"{channels:,} channels. {effect}, so the answer says little about this market. "
-        f"Try {advice}."
+        f"Demand {finding}: the operators have {operators:,.1f} users and the base station "
+        f"{mbs:,.1f}, for {channels:,} channels. {effect}, so the answer says little about this "
+        f"market. Try {advice}."
     ]

@@ -65,8 +65,9 @@ def measured(market: Market) -> Supply:
         listed = kind.payoff.worth if isinstance(kind.payoff, ListedWorth) else ()
         if listed and listed[-1] < 0 and len(listed) < market.largest:
             raise InputError(
-                f"the worth of type {kind} ends at {len(listed)} channels, as if more cost it "
-                f"nothing; list all {market.largest}, or lower payoffs.max_quantity"
+                f"the worth list of type {kind} ends at {len(listed)} channels, so any further "
+                f"channels would cost it nothing; list all {market.largest}, or lower "
+                "payoffs.max_quantity"
             )
     scale = scale_of(worths, market)
     if not any(isinstance(payoff, FormulaPayoff | ListedWorth) for payoff in payoffs):
@@ -85,8 +86,8 @@ def payoff_notes(scenario: Scenario, payoffs: Sequence[Payoff]) -> list[str]:
     notes = []
     if keys.cost_total and scenario.has_mbs and (scenario.mbs.load or scenario.mbs.value):
         notes.append(
-            "payoffs.cost_total takes the place of the MBS's lost users, so mbs.load and "
-            "mbs.value have no effect."
+            "payoffs.cost_total replaces the cost of the base station's lost users, so mbs.load "
+            "and mbs.value have no effect."
         )
     nothing: dict[str, float] = dict.fromkeys(
         ("users", "served", "channels", "quantity", "sold"), 0
@@ -101,7 +102,8 @@ def payoff_notes(scenario: Scenario, payoffs: Sequence[Payoff]) -> list[str]:
     for key in dict.fromkeys(key for key, result in at_nothing if abs(result) > 0):
         size = "sold" if key == "cost_total" else "channels"
         notes.append(
-            f"payoffs.{key} is not 0 when nothing is traded, and is measured from there. For a "
-            f"fixed term that applies only to a trade, multiply it by ({size} > 0)."
+            f"payoffs.{key} is not 0 when nothing is traded. That amount is subtracted at every "
+            "quantity, so a constant term has no effect. For a fixed amount that applies only to "
+            f"a trade, multiply it by ({size} > 0)."
         )
     return notes

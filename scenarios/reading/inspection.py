@@ -44,7 +44,10 @@ def inspect_file(path: Path, settings: Mapping[str, Any]) -> Inspection:
     """Read a trace as the dotted keys in `settings` say; or a list of types, sites or options."""
     for key in settings:
         if not key.startswith("demand."):
-            raise InputError(f"only keys of [demand] say how a file is read, and {key} is none")
+            raise InputError(
+                f"inspect can set only keys of [demand], which say how a file is read, and {key} "
+                "is not one of them"
+            )
     kind = None if settings else _kind_of_list(path)
     if kind:
         return _inspect_list(path, kind)

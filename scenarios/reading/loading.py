@@ -34,13 +34,19 @@ def load_scenario(
 ) -> Scenario:
     """Read a scenario, and check it.
 
+    The keys `types`, `uavs`, `menu` and ``demand.file`` may each be a pandas DataFrame in place
+    of a file's name.
+
     Args:
         source: a file's path, a bundled name, a dict shaped like a file, or another scenario.
-        overrides: new values for dotted keys, such as "run.rounds" or "types.2.load". A value of
-            None restores the default. A DataFrame may stand in for any table's file.
+        overrides: a dict of new values for dotted keys, such as "run.rounds" or "types.2.load".
+            Rows of a list count from 1. A value of None restores the default.
 
     Returns:
-        The scenario, which is frozen.
+        The `Scenario`.
+
+    Raises:
+        InputError: if a file, a key or a value cannot be used. The message names it.
     """
     if isinstance(source, Scenario) and not overrides:
         return source
@@ -155,7 +161,9 @@ def _parse(path: Path) -> dict[str, Any]:
     try:
         return parse_toml(text)
     except ShapeError as error:
-        raise InputError(f"{path}: this is no scenario, as it has {error}.") from None
+        raise InputError(
+            f"{path}: this cannot be read as a scenario, since it has {error}."
+        ) from None
     except ValueError as error:
         hint = ' Use straight quotes (") in place of curly ones.' * any(q in text for q in "“”‘’")
         raise InputError(f"{path}: this is not valid TOML: {error}.{hint}") from None

@@ -30,11 +30,11 @@ def drop_restatements(row: dict[str, Any], scenario: dict[str, object], place: s
     """A saved menu also shows quantities and rewards. An edit to those alone would be lost."""
     restated = {
         "quantity": ("channels", payoffs_in(scenario).step, "channels × payoffs.step"),
-        "reward": ("price", -1, "the price with its sign turned"),
+        "reward": ("price", -1, "minus the price"),
     }
     for name, (source, factor, rule) in restated.items():
         if name in row and not math.isclose(shown := row.pop(name), factor * row[source]):
             raise InputError(
                 f"{place}: the {name} of {shown:g} should be {rule}, which is "
-                f"{factor * row[source]:g}. Change the {source} too, which is what counts"
+                f"{factor * row[source]:g}. Only the {source} column is used, so change that too"
             )

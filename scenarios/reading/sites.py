@@ -63,8 +63,8 @@ def read_sites(path: Path, notes: list[str]) -> list[tuple[str, dict[str, Any]]]
             )
     if shared:
         notes.append(
-            f"Its {len(rows):,} {unit}s were taken as {counted(len(masts), 'site')}, since those "
-            f"on the same spot, such as {shared[0]}, are the sectors of one mast."
+            f"The file's {len(rows):,} {unit}s were taken as {counted(len(masts), 'site')}. Those "
+            f"on the same spot, such as {shared[0]}, were taken to be sectors of one mast."
         )
     return [(f"{unit} {row.line}", row.values) for row in masts.values()]
 

@@ -54,7 +54,9 @@ def _time_format(text: str) -> str:
 def _share(value: Any) -> float:
     share = checked("", value, 0, 1)
     if share == 1:
-        raise ValueError("must be below 1, to leave the manager a part of the trace to know")
+        raise ValueError(
+            "must be below 1, so that the manager has a part of the trace to design its menu on"
+        )
     return share
 
 

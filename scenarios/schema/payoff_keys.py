@@ -144,9 +144,12 @@ class Payoffs(Section):
             if name not in used:
                 close = get_close_matches(name, used, n=1)
                 advice = f"is it the {close[0]} of a formula?" if close else "use it or delete it"
-                raise ValueError(f'has a constant "{name}" that no formula names; {advice}')
+                raise ValueError(f'has a constant "{name}" that no formula uses; {advice}')
         if self.is_usual and not self.defaults["value"] >= 1e-12:
-            raise ValueError("has a constant value that is not above 0")
+            raise ValueError(
+                "has a constant named value, which is the worth of a served user and must be "
+                "above 0"
+            )
         return self
 
     @model_validator(mode="after")

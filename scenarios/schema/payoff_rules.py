@@ -60,13 +60,19 @@ def _faults_of_types(scenario: Any, keys: Payoffs) -> Iterator[str]:
         numbers = entry.numbers
         if is_drawn and (entry.worth or numbers):
             yield (
-                f"draws loads from a law, so the numbers of types.{i} would go unused; put numbers "
-                'in payoffs.constants, or set population.loads = "types"'
+                f"draws its loads from a distribution, so the numbers in types.{i} would go "
+                'unused; put them in payoffs.constants, or set population.loads = "types"'
             )
         if entry.worth and numbers:
-            yield f"has types.{i}.worth, which replaces the formula, and an unused {min(numbers)}"
+            yield (
+                f"has both types.{i}.worth and types.{i}.{min(numbers)}. A worth list replaces "
+                "the formula, so that number would go unused; keep one of them"
+            )
         if "value" in numbers and "value" not in own_names:
-            yield f"has types.{i}.value, which payoffs.operator does not name"
+            yield (
+                f"has types.{i}.value, but the formula in payoffs.operator does not use value; "
+                "put it in the formula, or delete it"
+            )
         if entry.actual_load and not (entry.load or is_replayed):
             yield f"has no types.{i}.load"
         for name in () if entry.worth else needed:
@@ -77,8 +83,8 @@ def _faults_of_types(scenario: Any, keys: Payoffs) -> Iterator[str]:
 def _refusals(scenario: Any, keys: Payoffs) -> Iterator[str]:
     if scenario.demand.users.calls_a_tick(1.0):
         yield (
-            f'has payoffs of its own and demand.kind = "{scenario.demand.kind}". A payoff depends '
-            "on a tick's users, but which calls are served depends on earlier ticks too; use "
+            f'has payoffs of its own and demand.kind = "{scenario.demand.kind}". A payoff formula '
+            "sees only one tick, but which calls are served depends on earlier ticks too; use "
             '"poisson", "overdispersed" or "trace"'
         )
     if scenario.manager.policy == "learning":
@@ -90,6 +96,7 @@ def _refusals(scenario: Any, keys: Payoffs) -> Iterator[str]:
     is_listed = any(entry.worth for entry in scenario.types)
     if scenario.contract.rationing and (has_formulas or is_listed or not keys.is_usual):
         yield (
-            "has contract.rationing, whose method needs every channel to add less than the one "
-            "before. It goes with values, but not with worth or [payoffs]; set it to false"
+            "has contract.rationing, which works only where an operator's payoff is a fixed value "
+            "for each user served. It cannot go with a worth list or with formulas in [payoffs]; "
+            "set it to false"
         )

@@ -44,8 +44,8 @@ class Run(Adaptive):
         rounds = self.rounds if self.is_stated else MAX_ROUNDS
         if self.warmup_rounds >= rounds:
             raise ValueError(
-                f"has {rounds} rounds and {self.warmup_rounds} warmup_rounds, "
-                "which leaves none to validate"
+                f"has {rounds} rounds and {self.warmup_rounds} warmup_rounds, which leaves none "
+                "to validate; raise rounds, or lower warmup_rounds"
             )
         return self
 

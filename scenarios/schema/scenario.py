@@ -50,7 +50,8 @@ def _mbs_load(value: Any) -> float | tuple[float, ...]:
 def _format(value: Any) -> int:
     if value != FORMAT or isinstance(value, bool):
         raise ValueError(
-            f"is {value!r}, but this uavmarket reads format {FORMAT}; a later one needs an upgrade"
+            f"is {value!r}, but this uavmarket reads format {FORMAT}; upgrade uavmarket to read a "
+            "later one"
         )
     return FORMAT
 
@@ -125,7 +126,27 @@ class Operators(Section):
 
 
 class Scenario(Section):
-    """A whole market and how to run it, with a file's keys as attributes. See `load_scenario`."""
+    """A whole market, and how to run it. Get one from `load_scenario`.
+
+    Its attributes are the keys of a scenario file, as in ``scenario.mbs.channels``. It cannot be
+    changed; to vary it, pass it to `load_scenario` with `overrides`.
+
+    Attributes:
+        format: the version of the file format.
+        mbs: the base station's channels and load.
+        payoffs: formulas for what channels are worth and cost, or None for the paper's.
+        types: the kinds of operator, each with its load and count.
+        radio: the terrain, the powers and the height on a map, or None.
+        uavs: the positions of UAVs on a map, in place of `types`.
+        menu: a menu of your own. If it is empty, the optimal menu is posted.
+        contract: what the optimal menu maximises, and its margin and limits.
+        population: how the operators of an open market are drawn, or None for a fixed population.
+        manager: whether the manager knows the loads or must learn them.
+        operators: how operators choose.
+        demand: how users arrive.
+        run: the length of a run, and its seed.
+        validation: how strictly a run is judged.
+    """
 
     format: Annotated[int, BeforeValidator(_format)] = FORMAT
     mbs: Mbs = NO_MBS
@@ -193,7 +214,14 @@ class Scenario(Section):
         return {key: body for key, body in dump(self).items() if key != "mbs" or self.has_mbs}
 
     def to_toml(self) -> str:
-        """A scenario file with every setting spelt out, but for those left to adapt."""
+        """Write the scenario out, with the defaults filled in.
+
+        A length of run or a tolerance that was not stated is left out, so that it is still chosen
+        to suit the market.
+
+        Returns:
+            The text of a scenario file.
+        """
         sections = self.model_dump(exclude_none=True)
         if self.manager == Management():
             del sections["manager"]
@@ -224,28 +252,29 @@ class Scenario(Section):
             f"has {law} but no population.operators, the number present in each round": (
                 drawn and law and not (drawn.operators or self.types)
             ),
-            f"has {kind} and a [population], but a UAV that is drawn twice cannot have the same "
-            'ground to itself twice; "poisson" gives each the same load': (
+            f"has {kind} and a [population]. A UAV may then be drawn twice, and the two cannot "
+            'both serve its region; use "poisson", which gives each the same load': (
                 drawn and self.demand.users.is_on_map
             ),
             "has contract.rationing, which sets quotas for known numbers of each type, and so "
             "needs a fixed population and an informed manager; set it to false": (
                 self.contract.rationing and (drawn or learns)
             ),
-            "has a menu and a learning manager, who would post its own; keep one": (
+            "has both a menu and a learning manager, who makes its own menus; keep one": (
                 self.menu and learns
             ),
-            "has both [[types]] and [[uavs]]; keep one, since the UAVs' coverage gives the types": (
-                self.types and self.uavs
-            ),
+            "has both [[types]] and [[uavs]]; keep one, since each UAV on a map already gets a "
+            "load from the ground that it covers": (self.types and self.uavs),
             "has [radio] but no [[uavs]] for it to describe": self.radio and not self.uavs,
             "has no operators: add [[types]] with a load, or [[uavs]]": not (
                 self.types or self.uavs or replayed or law
             ),
-            f"has {kind}, which needs [[uavs]] to drop users around": (
+            f"has {kind}, which places users on a map, and so needs [[uavs]]": (
                 self.demand.users.is_on_map and not self.uavs
             ),
-            f"has {kind}, which cannot go with [[uavs]]": replayed and self.uavs,
+            f"has {kind} and [[uavs]], but each of them gives the loads; keep one": (
+                replayed and self.uavs
+            ),
             f"has {kind} but no demand.file": replayed and not self.demand.file,
             "has no mbs.load, the mean number of the base station's own users": (
                 self.mbs.load is None and not (replayed or (self.payoffs or Payoffs()).cost_total)

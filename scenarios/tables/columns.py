@@ -104,7 +104,11 @@ def locate(sheet: Sheet, required: Sequence[str], optional: Sequence[str]) -> di
         if name in columns:
             continue
         if near := next((header for header in others if _resembles(header, name)), None):
-            otherwise = "" if name in required else ", or to something unlike it to have it ignored"
+            otherwise = (
+                ""
+                if name in required
+                else ", or give it a clearly different name to have it ignored"
+            )
             cause = f"is column {quoted(near)} meant to be {name}? Rename it to that{otherwise}"
             raise sheet.error(sheet.header_line, cause)
         if name in required:

@@ -43,8 +43,7 @@ def split_workbook(data: bytes, name: str, suits: Callable[[Grid], bool]) -> Gri
         raise
     except Exception:  # a damaged file fails anywhere in zipfile or the XML parser
         raise InputError(
-            f"{name} is damaged, or is an archive but no .xlsx workbook; "
-            "save the sheet as .xlsx or as CSV."
+            f"{name} is damaged, or is not an .xlsx workbook; save the sheet as .xlsx or as CSV."
         ) from None
 
 
@@ -120,8 +119,8 @@ class _Workbook:
             str(at) for low, high in hidden_columns for at in range(low, min(high, widest) + 1)
         ]
         notes = [
-            f"The sheet hides {counted(len(found), what)}, read like the rest: {what} "
-            f"{listed(found, 5)}. Delete what should not count."
+            f"The sheet hides {counted(len(found), what)}: {what} {listed(found, 5)}. Hidden "
+            "cells are read like the rest, so delete any that should not count."
             for what, found in (("row", hidden), ("column", columns))
             if found
         ]

@@ -177,7 +177,7 @@ def test_a_new_kind_of_demand_is_one_class_and_one_line(monkeypatch):
 )
 def test_a_file_of_pathological_shape_is_refused_unparsed(text, written, monkeypatch):
     monkeypatch.delattr("tomllib.loads")
-    with pytest.raises(InputError, match=r"mine\.toml: this is no scenario"):
+    with pytest.raises(InputError, match=r"mine\.toml: this cannot be read as a scenario"):
         load_scenario(written(text))
 
 

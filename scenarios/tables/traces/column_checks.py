@@ -118,11 +118,11 @@ def dead_spell(name: str, values: np.ndarray, lines: np.ndarray) -> str | None:
     if length < 8 or length * otherwise < 30 or recurs:
         return None
     first, last = lines[present][[start, start + length - 1]]
-    more = f", and has {alike.sum() - 1} more such" * bool(alike.sum() > 1)
+    more = f", and {alike.sum() - 1} more of a similar length" * bool(alike.sum() > 1)
     return (
-        f"Column {quoted(name)} has a run of {length:,} zeros, from row {first} to row {last}"
-        f"{more}. Its mean is {counts.mean():.4g}, and would be {otherwise:.4g} without. If the "
-        "sensor was dead, blank those cells, so that they are gaps."
+        f"Column {quoted(name)} has a run of {length:,} zeros, from row {first} to row "
+        f"{last}{more}. Its mean is {counts.mean():.4g}, and would be {otherwise:.4g} without "
+        "them. If the sensor was dead, empty those cells, and they will be skipped."
     )
 
 

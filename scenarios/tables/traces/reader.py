@@ -72,7 +72,7 @@ def _time_in_words(counts: Counts, has_time: bool) -> dict[str, str]:
             "order": "no column gives the time, so the rows are taken to run from first to last"
         }
     if timeline.doubt:
-        return {"order": "not known, so nothing can be held out"}
+        return {"order": "not known, so demand.holdout cannot be used"}
     found = {"span": timeline.span(), "order": timeline.runs}
     if len(timeline.formats) > 1:
         used, *others = timeline.formats

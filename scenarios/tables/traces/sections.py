@@ -42,7 +42,10 @@ def end_of_table(
     while end and end - 1 > start and _is_title(grid, end - 1):
         end -= 1
     rows = listed([str(grid.lines[at]) for at in others], 5)
-    note = f"Set aside the file's other tables, which demand.header_row can choose: at row {rows}."
+    note = (
+        "The file has other tables, which were set aside: see row "
+        f"{rows}. To read one of them, set demand.header_row to its row."
+    )
     notes = [note] * bool(others)
     if joined:
         notes.append(

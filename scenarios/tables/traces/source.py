@@ -141,7 +141,10 @@ class Source:
         """A few short rows are damage. Many show a writer that leaves out blanks at the end."""
         short = self.sheet.widths <= max(used, default=-1)
         if short.sum() > max(2, len(short) / 10):
-            self.notes.append(f"The cells that {short.sum():,} short rows lack were taken as gaps.")
+            self.notes.append(
+                f"{short.sum():,} rows are shorter than the header. Their missing cells were "
+                "taken as gaps."
+            )
         else:
             self.set_aside(short, "with too few cells, whose counts may be cut short or shifted")
 

@@ -49,7 +49,7 @@ def test_equal_layouts_are_one_key():
     ("positions", "options", "message"),
     [
         ([(5, 0), (9, 9), (5, 0.001)], {}, "UAVs 1 and 3 are on the same spot"),
-        ([(5, 0), (430_000, 5_400_000)], {}, "UAV 2 .* metres from the MBS"),
+        ([(5, 0), (430_000, 5_400_000)], {}, "UAV 2 .* metres from the base station"),
         ([(math.nan, 0)], {}, "UAV 1 is at"),
         ([], {}, "at least one UAV"),
         ([(5, 0)], {"densities": [1, 2]}, "one density for each"),

@@ -47,7 +47,7 @@ def test_welfare_is_the_mean_over_every_order_of_arrival(market, margin):
     for queue in itertools.permutations(np.repeat(range(len(worth)), market[1])):
         held = queue_up(best.to_dict()["options"], worth, queue)
         served.append(sum(worth[t][w] for t, (w, _) in zip(queue, held, strict=True)))
-    assert best.lost_to_chance > 0.01 and "comes too late" in best.notes[-1]
+    assert best.lost_to_chance > 0.01 and "a later one values more" in best.notes[-1]
     error = 5 * np.std(served) / np.sqrt(40_000)
     assert best.welfare == pytest.approx(np.mean(served) - best.cost, abs=error)
 

@@ -74,7 +74,7 @@ def workbook(*sheets):
 def test_a_long_table_is_pivoted_with_a_note(read, header, row):
     trace = read(long_table(header, row))
     assert counts(trace) == {"41": PIER, "57": PARK}
-    assert "pivoted" in trace.notes[0]
+    assert "a row for each time and site" in trace.notes[0]
 
 
 @pytest.mark.parametrize("form", ["%Y-%m-%dT%H:%M", "%d/%m/%Y %H:%M", "%m/%d/%y %I:%M %p"])

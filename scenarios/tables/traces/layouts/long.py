@@ -50,9 +50,10 @@ def read_long(table: Source, described: Description) -> Counts:
         note = f"The columns from {first} to {last} were taken as times, which gives {shape}."
     else:
         note = (
-            f"This long table was pivoted: {table.sheet.label(described.counts[0])} is the "
-            f"count at each {table.sheet.label(site or 0)}, which gives {shape}. "
-            "demand.site_column and demand.users_column choose others."
+            "This table has a row for each time and site. "
+            f"{table.sheet.label(described.counts[0])} was read as the count and "
+            f"{table.sheet.label(site or 0)} as the site, which gives {shape}. To choose other "
+            "columns, set demand.users_column and demand.site_column."
         )
     table.notes += [note, *notes]
     places = sites[kept] * length + ticks
@@ -122,7 +123,9 @@ def _ticks(
     """
     sheet = table.sheet
     if not time_columns or table.wanted.time_columns == ():
-        notes.append("No column is used as the time, so each site's counts are its ticks.")
+        notes.append(
+            "No column is used as the time, so each site's rows are taken in order, one per tick."
+        )
         ticks = earlier_rows(sites)
         return ticks, Timeline(ticks.astype(float)), slice(None)
     clocks = [(sheet.header[at], sheet.columns[at]) for at in time_columns]
@@ -137,8 +140,8 @@ def _ticks(
     if groups.max() > pairs.max():
         parts = listed([*map(sheet.label, described.parts)])
         notes.append(
-            f"Rows for one time and site were added up over {parts}; a part that is blank or "
-            "missing adds nothing."
+            f"Rows for one time and site were added up over {parts}. A blank or missing row adds "
+            "nothing to the sum."
         )
     kept = ~copies(groups, [counts], timeline)
     if not kept.all():
@@ -189,8 +192,8 @@ def _named_repeats(
     if share <= FEW_REPEATS or (share <= _SOME_REPEATS and table.wanted.site_column):
         warning = "Warning: a" if share > FEW_REPEATS else "A"
         return (
-            f"{warning} site's time comes again in {counted(again, 'count')}, kept as further "
-            f"ticks: {clash}."
+            f"{warning} site has the same time more than once, in {counted(again, 'count')}. For "
+            f"example, {clash}. Each such count was kept as an extra tick."
         )
     keys = [] if site is None else [setting("site_column", sheet.header[site])]
     keys += [setting("time_columns", [])] * (share > _SOME_REPEATS or site is None)

@@ -1,4 +1,9 @@
-"""Rows that repeat the time, and the site, of an earlier row."""
+"""Rows that repeat the time, and the site, of an earlier row.
+
+A row that repeats an earlier time and its counts is a copy, and is set aside, unless the counts may
+agree by chance. Other counts at a repeated time are kept as further ticks. A long table is refused
+if over 2% of its rows are such, or over a third once `demand.site_column` is set.
+"""
 
 import numpy as np
 

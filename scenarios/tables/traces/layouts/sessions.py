@@ -64,10 +64,14 @@ def read_sessions(table: Source, described: Description) -> Counts:
     if table.whole and users.max() > MAX_USERS:
         raise table.error(f"over {MAX_USERS:,} sessions are in progress at once. Set demand.scale")
     table.notes.append(
-        f"{counted(len(starts), 'session')} {span} were counted while in progress, at steps of "
-        f"{duration(step)} (demand.tick_seconds). Any that began before the log did are missed."
+        f"The log has {counted(len(starts), 'session')} {span}. Those in progress were counted at "
+        f"steps of {duration(step)} (demand.tick_seconds). Sessions that began before the log did "
+        "are missed."
     )
     if described.site is None:
-        table.notes.append("All were taken for one site; demand.site_column tells sites apart.")
+        table.notes.append(
+            "All sessions were taken to be at one site. If a column names the site, set "
+            "demand.site_column."
+        )
     series = ((name, row.astype(float), None) for name, row in zip(names, users, strict=True))
     return Counts(series, replace(timeline, times=(origin + np.arange(ticks)) * step, ties=()))

@@ -65,7 +65,10 @@ def _jumps(table: Source, described: Description, timeline: Timeline) -> list[st
         np.partition(steps, (len(steps) - 1) // 2)[(len(steps) - 1) // 2] if len(steps) > 1 else 0
     )
     if usual < 0:
-        return [f"The time in {where} runs backwards; only demand.holdout reorders the rows."]
+        return [
+            f"The time in {where} runs backwards. The rows are replayed as they stand, unless "
+            "demand.holdout is set, which sorts them."
+        ]
     odd = (np.abs(steps - usual) > usual / 4) & (steps != 0)
     if not (usual and odd.any()):
         return []

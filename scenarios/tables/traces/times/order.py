@@ -1,4 +1,15 @@
-"""How time runs through the rows; or why that is not known, and what would settle it."""
+"""How time runs through the rows; or why that is not known, and what would settle it.
+
+When the order is known:
+
+- Whole dates, epoch times and spreadsheet numbers: always.
+- Dates such as 01/02/2025 that all fit both day first and month first: the reading that spans less
+  time is taken, if the rows agree with it or the other reading spans ten times more.
+- Dates without a year: if they span under half a year, or the rows run steadily one way.
+- Times of day, weekdays and counters: if the rows run steadily one way. They may start again, as
+  at midnight.
+- No time at all: the order is that of the rows.
+"""
 
 import re
 from collections.abc import Sequence
