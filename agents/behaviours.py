@@ -1,7 +1,9 @@
 """How operators choose. A behaviour is made from a `Briefing`, and then follows `Behaviour`.
 
 To add one that scenarios can name, write its class here, and add it to `BEHAVIOURS` at the end of
-this file and to `BehaviourName` in `scenarios/schema/scenario.py`.
+this file and to `BehaviourName` in `scenarios/schema/scenario.py`. A new behaviour is assumed to
+learn and to choose at random, so it gets a longer run. If it does not, say so in `NEVER_DRAW` and
+`can_learn`, which makes it quicker.
 """
 
 from array import array
@@ -20,18 +22,32 @@ from .briefing import Briefing, Outcome
 
 
 class Behaviour(Protocol):
-    """Each round, the model calls `choose` and then `learn`. Subclass this to leave `learn` out."""
+    """The rule by which an operator chooses. Each operator gets its own instance of your class.
+
+    The model builds it with one argument, a `Briefing`. In each round it calls `choose` and then
+    `learn`. If you subclass this, you may leave `learn` out.
+    """
 
     def choose(self, menu: Menu) -> Option:
-        """Return one of the options of `menu`. `STAY_OUT` is always among them.
+        """Decide what to order in this round.
 
         In an open market or under a policy, an operator whose order does not fit is asked again in
         the same round, with a menu of the options that do.
+
+        Args:
+            menu: the options that are on sale. `STAY_OUT` is always among them.
+
+        Returns:
+            One of the menu's options.
         """
         ...
 
     def learn(self, outcome: Outcome) -> None:
-        """Take note of the `outcome` of the round that has just been played."""
+        """Take note of the round that has just been played.
+
+        Args:
+            outcome: what this operator held in it, and the users that it met and served.
+        """
         return
 
 
@@ -83,7 +99,7 @@ class Estimator(Behaviour):
         self.memory = briefing.memory_rounds
         self._remembered: deque[Outcome] = deque()
         self._users = self._ticks = 0
-        # A recording has its own law at its own load, which stands apart from those at others.
+        # A recording's law applies only at its own load. At any other load the law is Poisson.
         self._odd_load = self.payoff.law.load if type(self.payoff.law) is Observed else None
         self._menu = None
 
@@ -109,7 +125,7 @@ class Estimator(Behaviour):
 
 @lru_cache(maxsize=256)
 def _places_by_size(menu: Menu) -> dict[int, list[int]]:
-    """Staying out is left out: there is nothing to learn of it."""
+    """The positions in the menu of the options of each size, apart from staying out."""
     places: dict[int, list[int]] = {}
     for place, option in enumerate(menu):
         if option.channels:
@@ -180,7 +196,7 @@ class Bandit(Behaviour):
                 self._bar = inf
 
     def _read(self, menu: Menu) -> None:
-        """Lay out what it knows in the menu's order, in which it is quick to go through."""
+        """Arrange what it knows in the menu's order, which makes choosing quick."""
         self._menu = menu
         self._options = menu.options
         self._places = _places_by_size(menu)
@@ -199,10 +215,10 @@ BEHAVIOURS: dict[str, BehaviourFactory] = {
     "estimator": Estimator,
     "bandit": Bandit,
 }
-# These draw no random numbers, and so are spared the time that it takes to seed a stream.
+# These draw no random numbers, and so we save the time of seeding a stream for them.
 NEVER_DRAW: tuple[BehaviourFactory, ...] = (Rational, Estimator)
 
 
 def can_learn(behaviour: object) -> bool:
-    """Whether its choices may depend on earlier rounds. Any behaviour of a user's may."""
+    """Whether its choices may depend on earlier rounds. We assume that a user's own class may."""
     return behaviour is not Rational and behaviour is not Logit

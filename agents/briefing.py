@@ -35,12 +35,14 @@ class ValuedLaw(Law):
 
 @dataclass(frozen=True)
 class Briefing:
-    """All that an operator is told. A behaviour's class is called with it.
+    """All that an operator is told at the start. A behaviour's class is called with it.
 
     Attributes:
-        law: its own demand. Its `utilities` are those of the payoff, whatever that is.
-        rng: its own random numbers.
-        precision, memory_rounds: the scenario's settings of those names.
+        law: its own demand, whose mean is `law.load`. If the scenario has payoffs of its own,
+            `law.utilities` gives those.
+        rng: its own NumPy random generator.
+        precision: the scenario's setting of how well a logit operator chooses.
+        memory_rounds: the scenario's setting of how many rounds an estimator remembers.
         payoff: what channels are worth to it. `menu.best(briefing.payoff)` is its best option.
     """
 
@@ -58,9 +60,17 @@ class Briefing:
 
 
 class Outcome(NamedTuple):
-    """One round, as an operator saw it. `users` (served or not) and `served` are totals."""
+    """One round, as an operator saw it.
 
-    option: Option  # what it held, which is not what it first ordered if that was refused
+    Attributes:
+        option: the option that it held. If its order was refused, this is not what it ordered.
+        ticks: the length of the round.
+        users: the users who came, served or not, added up over the ticks.
+        served: the users whom it served, added up over the ticks.
+        profit: what its channels were worth per tick, minus their price.
+    """
+
+    option: Option
     ticks: int
     users: int
     served: int

@@ -54,8 +54,8 @@ class ManagerEnvironment(gymnasium.Env[np.ndarray, np.ndarray]):
 
     Args:
         config: a scenario, or anything that `load_scenario` reads.
-        max_channels: the largest option, and so the length of an action. By default, as many as an
-            operator with `manager.max_load` would use.
+        max_channels: the largest option, and so the length of an action. By default, it is the
+            channels that an operator with `manager.max_load` would use in at least 1% of the ticks.
         regret: whether `info` has the exact regret, which may take most of a step's time.
         behaviour: as for `SpectrumMarket`.
         kwargs: keys of the scenario to override, such as `**{"run.ticks": 100}`.
@@ -74,7 +74,10 @@ class ManagerEnvironment(gymnasium.Env[np.ndarray, np.ndarray]):
         **kwargs: Any,
     ) -> None:
         if render_mode is not None:
-            raise TypeError("got an unexpected render_mode; draw its `model` with the figures")
+            raise TypeError(
+                "got an unexpected render_mode; to draw an episode, pass env.unwrapped.model to a "
+                "function of uavmarket.analysis.figures"
+            )
         scenario = load_scenario(config, kwargs)
         # An episode needs no verdict, so its length does not adapt to the market.
         length = {"run.rounds": scenario.run.rounds, "run.ticks": scenario.run.ticks}
@@ -99,7 +102,15 @@ class ManagerEnvironment(gymnasium.Env[np.ndarray, np.ndarray]):
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[np.ndarray, dict[str, Any]]:
-        """Start an episode. With a `seed`, it meets the users of a run with that seed."""
+        """Start an episode.
+
+        Args:
+            seed: gives the same operators and users as `uavmarket run --seed`.
+            options: is ignored.
+
+        Returns:
+            The first observation, and an empty dict.
+        """
         super().reset(seed=seed)
         if seed is None or seed > MAX_SEED:
             seed = int(self.np_random.integers(MAX_SEED))
@@ -108,10 +119,15 @@ class ManagerEnvironment(gymnasium.Env[np.ndarray, np.ndarray]):
         return self._observation(), {}
 
     def step(self, action: np.ndarray) -> tuple[np.ndarray, float, bool, bool, dict[str, Any]]:
-        """Post the menu that the `action` describes, and play a round.
+        """Post a menu, and play a round.
 
-        The last of the results is `info`, which is for the experimenter and not for the agent:
-        the round's `revenue` and `welfare`, and `regret`, `informed` and `informed_is_optimal`.
+        Args:
+            action: a number from -1 to 1 for each further channel; see `menu_for`.
+
+        Returns:
+            The observation, the reward, False (an episode never ends early), whether that was the
+            last round, and `info`. `info` is for you and not for the agent. It has the round's
+            `revenue` and `welfare`, and `regret`, `informed` and `informed_is_optimal`.
         """
         rounds_done = self.model.ledger.rounds
         menu = self._policy.menu = self.menu_for(action)
@@ -124,7 +140,15 @@ class ManagerEnvironment(gymnasium.Env[np.ndarray, np.ndarray]):
         return self._observation(), reward, False, not self.model.running, info
 
     def menu_for(self, action: np.ndarray) -> Menu:
-        """The menu that an `action` describes. A number beyond -1 or 1 counts as that bound."""
+        """Work out the menu that an action describes.
+
+        Args:
+            action: a number for each further channel, from -1 (it is free) to 1 (it costs one user
+                per tick). A number outside that range counts as the nearer end.
+
+        Returns:
+            A menu with every size, each at the sum of its channels' prices.
+        """
         try:
             numbers = np.asarray(action, dtype=float)
         except (TypeError, ValueError):

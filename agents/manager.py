@@ -31,7 +31,7 @@ def _first_options(menu: Menu, count: int) -> Menu:
 
 
 class Loss(NamedTuple):
-    """The MBS's users in a round that the channels it sold would have served: the realised cost."""
+    """A round's realised cost: the MBS's users whom the sold channels would have served."""
 
     users: int = 0
     squares: int = 0  # tick by tick
@@ -85,7 +85,7 @@ class Manager(Trader):
         return cls(model, markets, design, streams.mbs_users(), policy)
 
     def contract_for(self, market: AnyMarket) -> Any:
-        """It solves only for an MBS load that it has not met before."""
+        """The contract for this market. It is worked out once for each MBS load."""
         if market.mbs.load not in self._designed:
             self._designed[market.mbs.load] = self._design(market)
         return self._designed[market.mbs.load]
@@ -117,7 +117,7 @@ class Manager(Trader):
         )
 
     def sell_all(self, orders: Sequence[Option]) -> bool:
-        """Fill every order from a menu without quotas, if they all fit; or else none."""
+        """Fill every order from a menu without quotas, if they all fit. Otherwise fill none."""
         market, wanted = self._contract.market, sum(map(_channels_of, orders))
         if wanted > market.channels:
             return False
@@ -142,7 +142,7 @@ class Manager(Trader):
         return True
 
     def open_station(self, ticks: int, rounds_left: int) -> Stations:
-        """The MBS's own station. It meters the users of just the channels that were sold."""
+        """Open the MBS's own station, which counts the users lost to the channels sold."""
         if (station := self._stations.get(self.mbs_load)) is None:
             station = self._stations[self.mbs_load] = Stations(ticks)
             station.seat([self.arrivals])
@@ -157,7 +157,7 @@ class Manager(Trader):
         self.loss = Loss(lost, squares)
 
     def learn(self, orders: Sequence[Option]) -> None:
-        """A policy gets the counts in the menu's order, which tells nothing of who ordered."""
+        """Tell the policy how many ordered each option, but not who they were."""
         if self._policy is not None:
             counts = Counter(orders)
             self._policy.learn({option: counts[option] for option in self._contract.menu})

@@ -29,14 +29,24 @@ class SpectrumMarket(GuardedModel):
     """A manager and its operators, trading round after round.
 
     Args:
-        config: a scenario, or anything that `load_scenario` reads. The attribute `config` is that
-            scenario with its length stated: if it had none, enough rounds to reach a verdict.
-        rng: the seed, in place of the scenario's own; or a NumPy Generator to draw one from.
-        behaviour: your own behaviour class for all operators, or a dict of them by type's load.
-        policy: your own class for a manager who does not know the loads.
-        on_users: called with each block of arrivals: an array with a row for each tick, and a
-            column for the MBS and then for each operator.
-        kwargs: keys of the scenario to override, such as `**{"mbs.load": 50}`.
+        config: a scenario, or anything that `load_scenario` reads.
+        rng: a seed to use in place of the scenario's, or a NumPy Generator to draw one from.
+        behaviour: your own `Behaviour` class for all operators, or a dict from a type's load to
+            the class for that type.
+        policy: your own `Policy` class, for a manager who does not know the loads.
+        on_users: a function that is called with the users of each block of ticks. It gets an array
+            with a row for each tick, and a column for the base station and then for each operator.
+            If it raises an error, the run pauses, and `run_model` can continue it.
+        kwargs: scenario keys to change, such as `**{"mbs.load": 50}`. So any key can be a
+            parameter of `mesa.batch_run` or SolaraViz.
+
+    Attributes:
+        config: the scenario. If it stated no length, it now has one that should reach a verdict.
+        manager: the manager, with its present `contract` and its `policy`.
+        operators: the operators who are present. Each has its actual `load`. From the latest round
+            it has its `choice`, its `outcome`, the `channels` that it held, its total `users` and
+            `served`, and its `profit` per tick. You may set its `behaviour`, or call `remove()`.
+        datacollector: a Mesa DataCollector with each round's totals. You may replace it.
     """
 
     config: Scenario = read_only("config")
@@ -78,7 +88,7 @@ class SpectrumMarket(GuardedModel):
             self.ledger.history, RoundTotals._fields
         )
 
-    @guarded  # so that Ctrl-C, or an edit between rounds, leaves the model whole
+    @guarded  # so that the model survives Ctrl-C, and edits between rounds
     def step(self) -> None:
         """Play one trading round."""
         rounds_done = self.ledger.rounds
@@ -87,7 +97,7 @@ class SpectrumMarket(GuardedModel):
         trades = self._floor.trade(menu, operators)  # each orders an option, and the manager sells
         at_mbs, at_uavs = self._ticks.meet_users(trades)  # a fresh draw in every tick
         self.manager.settle(at_mbs)  # its cost is the users that it could not serve
-        self.ledger.record(self.manager, trades, at_uavs)  # and with that, the round counts
+        self.ledger.record(self.manager, trades, at_uavs)  # the round now counts as played
         self.population.learn(trades, at_uavs)
         self.manager.learn(trades.orders)
         if self.ledger.rounds >= self.config.run.rounds:

@@ -20,7 +20,7 @@ _new = tuple.__new__  # makes a named tuple without the Python call of its own c
 
 
 class Operator(Trader):
-    """Its behaviour sees the menu and its own users, and nothing else."""
+    """A buyer of channels. Its behaviour sees the menu and its own users, and nothing else."""
 
     model: Any
     load: float = read_only("load", "build a model whose types have the actual_load that you want")
@@ -60,8 +60,9 @@ class Operator(Trader):
             raise InputError(f"a behaviour is an object with a method choose, not {behaviour!r}")
         if self.receipts and self.stays_one_round:
             raise InputError(
-                "this operator has played its only round; raise population.stay_rounds, or give "
-                "every newcomer your behaviour with SpectrumMarket(model.config, behaviour=Yours)"
+                "this operator leaves after one round, which it has played; raise "
+                "population.stay_rounds, or give every newcomer your behaviour with "
+                "SpectrumMarket(model.config, behaviour=Yours)"
             )
         self._behaviour = behaviour
         self.was_swapped = True
@@ -74,7 +75,7 @@ class Operator(Trader):
         return self.was_swapped or type(self._behaviour) is not BEHAVIOURS[self.seat.behaviour]
 
     def choose(self, menu: Menu, on_offer: Menu) -> Option:
-        """Order from what is `on_offer` of the round's `menu`; and hold it, unless refused."""
+        """Order an option. `on_offer` is the part of the round's `menu` that is not sold out."""
         choice = self._behaviour.choose(on_offer)
         if choice is not self._answer or menu is not self._menu:
             self.choice = self._checked(choice, menu)
@@ -84,7 +85,7 @@ class Operator(Trader):
         return self.choice
 
     def buy_from(self, manager: Manager, may_choose_again: bool = False) -> None:
-        """If its order is refused it gets nothing, or else chooses again from what still fits."""
+        """Try to buy its order. If refused, it gets nothing, unless it may choose again."""
         if manager.sell(self.choice):
             return
         self.held = STAY_OUT
@@ -136,7 +137,7 @@ class Operator(Trader):
 class Receipts:
     """How the latest round went for some operators, each of whom reads only its own place.
 
-    It spares a round the work of telling those operators who never learn.
+    Outcomes are built only when they are read, which saves time for operators who never learn.
     """
 
     def __init__(self, operators: Sequence[Operator], ticks: int) -> None:
@@ -148,7 +149,7 @@ class Receipts:
             operator.place = place
 
     def hand_out(self, held: list[Option], sums: np.ndarray) -> None:
-        """`sums` are those of the operators' `Meters`."""
+        """Keep a round's results, and tell those who learn. `sums` come from their `Meters`."""
         self._held = held
         self._sums = sums
         if self.learners is None:

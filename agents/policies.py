@@ -21,11 +21,14 @@ class ManagerBriefing:
     """All that a policy is told. A policy's class is called with it.
 
     Attributes:
-        max_load: the highest load that it need expect.
-        operators, channels: how many there are in a round.
-        objective, margin, max_options: the scenario's goal, which nothing enforces.
+        max_load: the highest load that it should expect.
+        operators: the number of operators in a round.
+        channels: the number of the base station's channels.
+        objective: "revenue" or "welfare", whichever the scenario asks it to maximise.
+        margin: the margin that the scenario asks for. Nothing enforces it.
+        max_options: the most options that the scenario asks for, or None. Nothing enforces it.
         family: `family.at(load)` is the demand of an operator with that load.
-        rng: its own random numbers.
+        rng: its own NumPy random generator.
     """
 
     max_load: float
@@ -39,14 +42,30 @@ class ManagerBriefing:
 
 
 class Policy(Protocol):
-    """Each round, the model calls `post` and then `learn`. Subclass this to leave `learn` out."""
+    """The rule by which a manager sets prices without knowing the operators' loads.
+
+    The model builds your class with one argument, a `ManagerBriefing`. In each round it calls
+    `post` and then `learn`. If you subclass this, you may leave `learn` out.
+    """
 
     def post(self, mbs: Law) -> Menu | Iterable[tuple[int, float]]:
-        """The round's (channels, price) options, when the MBS's own demand is `mbs`."""
+        """Decide what to offer in this round.
+
+        Args:
+            mbs: the demand of the base station's own users in this round.
+
+        Returns:
+            A `Menu` without quotas, or (channels, price) pairs.
+        """
         ...
 
     def learn(self, orders: Mapping[Option, int]) -> None:
-        """How many ordered each option, staying out included, whether or not they got it."""
+        """Take note of the round that has just been played.
+
+        Args:
+            orders: how many operators ordered each option, whether or not they got it. Staying out
+                is one of the options.
+        """
         return
 
 
@@ -63,23 +82,25 @@ class Learning(Learner):
 
 
 def new_policy(factory: PolicyFactory | None, plan: Plan, streams: Streams) -> Policy | None:
-    """The user's, or else the scenario's; None for an informed manager."""
+    """Build the user's policy, or else the scenario's. An informed manager has none."""
     scenario, goal = plan.scenario, plan.scenario.contract
     if factory is None:
         if scenario.manager.policy != "learning":
             return None
         factory = Learning
     if not callable(factory):
-        raise InputError("policy takes a class; a name goes in the key manager.policy")
+        raise InputError(
+            "policy takes a class; to choose a built-in one by name, set the key manager.policy"
+        )
     if scenario.has_own_payoffs:
         raise InputError(
-            "a policy is told only of loads, so it cannot price for values or payoffs that the "
-            "scenario states; leave those out, or let the informed manager post the menu"
+            "a policy is told only of loads, so it cannot be used with this scenario's own values "
+            "or payoffs; remove those, or let the informed manager post the menu"
         )
     if scenario.menu or goal.rationing:
         raise InputError(
             "a policy posts its own menus, without quotas; "
-            "leave the scenario's menu and contract.rationing out"
+            "remove menu and contract.rationing from the scenario"
         )
     briefing = ManagerBriefing(
         scenario.manager.max_load,
@@ -93,12 +114,12 @@ def new_policy(factory: PolicyFactory | None, plan: Plan, streams: Streams) -> P
     )
     policy = factory(briefing)
     if not all(callable(getattr(policy, name, None)) for name in ("post", "learn")):
-        raise InputError(f"a policy has the methods post and learn, but {policy!r} does not")
+        raise InputError(f"a policy needs the methods post and learn, but {policy!r} lacks one")
     return policy
 
 
 def checked_menu(policy: Policy, mbs: Law, channels: int) -> Menu:
-    """What the policy posts, if that is a menu that this market can sell from."""
+    """Ask the policy for its menu, and check that this market can sell from it."""
     posted: Any = policy.post(mbs)
     name = f"{type(policy).__name__}.post"
     try:
@@ -109,8 +130,8 @@ def checked_menu(policy: Policy, mbs: Law, channels: int) -> Menu:
         ) from None
     if isinstance(posted, Menu) and posted.stock:
         raise InputError(
-            f"{name} returned a menu with quotas, but a policy can set none: what an operator "
-            "orders would depend on who came before it, and no option would be meant for its load"
+            f"{name} returned a menu with quotas, but a policy cannot set quotas; "
+            "return only (channels, price) pairs"
         )
     for size, price in options:
         checked(f"in the menu of {name}, an option's channels", size, 0, channels, whole=True)

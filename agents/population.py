@@ -1,6 +1,6 @@
 """Who is in the market. In an open market some operators leave after each round, and others come.
 
-The paper's population is the same, with no turnover.
+In a fixed population, as in the paper, nobody leaves.
 """
 
 from collections.abc import Mapping
@@ -22,9 +22,10 @@ Behaviours = BehaviourFactory | Mapping[float, BehaviourFactory] | None
 
 
 class Population:
-    """`present` are the operators of the latest round, and `remaining` those not removed since.
+    """The operators of a market.
 
-    Either list is replaced when it changes, and never edited.
+    `present` lists those of the latest round, and `remaining` those of them who have not been
+    removed since. When either list changes it is replaced, never edited.
     """
 
     def __init__(self, model: Any, streams: Streams, behaviour: Behaviours) -> None:
@@ -38,7 +39,10 @@ class Population:
             known = f"the types are {loads}" if loads else "there are no types"
             raise InputError(f"behaviour names load {strangers[0]!r}; {known}")
         if not all(m is None or callable(m) for m in (self._for_all, *self._by_load.values())):
-            raise InputError("behaviour takes a class; a name goes in the key operators.behaviour")
+            raise InputError(
+                "behaviour takes a class; to choose a built-in one by name, "
+                "set the key operators.behaviour"
+            )
 
         self.replaced = 0  # operators whom the user removed, and whose places newcomers took
         self.second_choice_errors: dict[str, str] = {}  # by the name of the behaviour that raised
@@ -70,7 +74,7 @@ class Population:
         self._receipts.hand_out(trades.held, meters.sums)
 
     def remove(self, operator: Operator) -> None:
-        """It is gone from the next round on. One that is removed in mid-round finishes that."""
+        """Take an operator out from the next round on. It finishes a round that has begun."""
         if operator in self.remaining:
             self.remaining = self.remaining.copy()
             self.remaining.remove(operator)

@@ -15,7 +15,7 @@ from .trading import Trades
 # Ticks are drawn in blocks, which bounds the memory and has no effect on any result.
 BLOCK_TICKS = 1 << 15
 _BLOCK_CELLS = 1 << 22  # ticks × stations, where they must all be held at once
-# Where operators or menus change, so many rounds, and operators' rounds, are drawn ahead at most.
+# Where operators or menus change, these limit the rounds, and rounds × operators, drawn ahead.
 _ROUNDS_AHEAD, _TURNS_AHEAD = 128, 1 << 15
 
 
@@ -53,7 +53,7 @@ class Ticks:
 
     @once_a_round
     def _open_stations(self, trades: Trades) -> Stations:
-        """Gives the MBS's station."""
+        """Prepare every station for the round, and return the MBS's."""
         if (operators := trades.operators) is not self._seated:
             self._seated = operators
             self._uavs.seat([operator.arrivals for operator in operators])

@@ -33,8 +33,9 @@ class Trades:
 class TradingFloor:
     """Operators come in a random order, which matters only with quotas or too few channels.
 
-    In a steady market, an order that no longer fits is refused. In any other, its operator chooses
-    again from what fits, so that it risks nothing by first ordering what it likes best.
+    A market is steady if it has a fixed population and an informed manager. There, an operator
+    whose order no longer fits gets nothing. In any other market it chooses again from what fits,
+    so that it risks nothing by first ordering what it likes best.
     """
 
     def __init__(self, model: Any, rng: np.random.Generator, is_steady: bool) -> None:

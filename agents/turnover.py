@@ -32,9 +32,9 @@ class Succession:
         self._log_staying = math.log1p(-1 / mean_stay) if mean_stay > 1 else -math.inf
 
     def draw(self, most: int) -> tuple[list[float], list[Seat], np.ndarray]:
-        """Their actual loads; their types' seats, if there are types; and their rounds.
+        """Draw up to `most` operators. Only a few are drawn at first, in case the run is short.
 
-        There are few at first, in case the run is short.
+        Returns their actual loads, their types' seats (if there are types), and their stays.
         """
         plan = self._plan
         count = min(max(1, most), _MOST_AT_ONCE, _FEWEST_AT_ONCE + self._drawn)
@@ -49,7 +49,7 @@ class Succession:
 
 
 class Place:
-    """The place with that `number`, from the round `start` on. `edition` names its streams anew."""
+    """One place in the market, from the round `start` on. A new `edition` has new streams."""
 
     def __init__(self, streams: Streams, number: int, start: int = 0, edition: int = 0) -> None:
         self._streams = streams
@@ -72,11 +72,11 @@ class Place:
 
     @cached_property
     def choices(self) -> np.random.Generator:
-        """For the behaviours. Seeding is slow, so each goes on where the one before it stopped."""
+        """The behaviours' random numbers. Seeding is slow, so successive operators share them."""
         return self._streams.generator(Purpose.CHOICES, *self._name)
 
     def next_seat(self) -> Seat:
-        """The one who comes in the round `free_from`, which then moves to the end of its stay."""
+        """Seat the operator who comes in round `free_from`, and move that to its stay's end."""
         if not self._coming:
             loads, seats, rounds = self._operators.draw(_ROOM // (32 * self._plan.operators))
             keys = self._plan.scenario.operators
@@ -89,7 +89,7 @@ class Place:
         return seat
 
     def users_before(self, seat: Seat, came: int) -> int:
-        """All that an operator met in the round before the one in which it `came`."""
+        """The users that an operator counted in the round before it `came`."""
         one_round = np.ones(1, dtype=np.int64)
         stream = self._users(Purpose.EARLIER_USERS, [seat.actual_load], [seat], one_round, came)
         lengths = (min(_BLOCK_TICKS, self.ticks - t) for t in range(0, self.ticks, _BLOCK_TICKS))
@@ -109,7 +109,7 @@ class Place:
     def _users(
         self, purpose: Purpose, loads: list[float], seats: list[Seat], rounds: np.ndarray, came: int
     ) -> Arrivals:
-        """Of operators who follow one another. For calls or a trace, there is only one."""
+        """The users of successive operators; for calls or a trace, of just one operator."""
         streams, kind, name = self._streams, self._plan.scenario.demand.users, self._name
         if (trace := self._plan.trace) and (column := seats[0].column):
             start = (came - (purpose is Purpose.EARLIER_USERS)) * self.ticks

@@ -1,4 +1,4 @@
-"""Heeds what a user does to a model between rounds, or says why that cannot be done.
+"""Follows a user's edits to a model between rounds, or says why an edit is not possible.
 
 It also lets a round stop part-way and go on. The round is then played again from the top of
 `step()`, and each stage that is marked `once_a_round` gives the result that it gave before.
@@ -29,7 +29,7 @@ _REMOVE = (
 
 
 class ReadOnlyError(InputError, AttributeError):
-    """An attribute was set that the market would not have heeded."""
+    """An attribute was set that the market would have ignored."""
 
 
 def read_only(name: str, advice: str = _REBUILD) -> Any:
@@ -123,7 +123,9 @@ class GuardedModel(ResumableModel):
             raise InputError(self._trouble)
         if self._listed != self._listed_from:
             self._listed = self._listed_from.copy()
-            raise InputError(f"the list model.operators was changed, and is put back: {_REMOVE}")
+            raise InputError(
+                f"the list model.operators was changed, so it has been put back: {_REMOVE}"
+            )
         if self.rng is not self._first_rng:
             self._first_rng = self.rng
             raise InputError(f"model.rng was replaced, but {_RESEED}")
@@ -142,14 +144,16 @@ class GuardedModel(ResumableModel):
     def _note_failure(self, error: BaseException) -> None:
         if not self._can_pause:
             self._trouble = (
-                f"round {self.steps} was cut short by {error!r} and cannot be made whole, so this "
+                f"round {self.steps} was cut short by {error!r} and cannot be finished, so this "
                 "model cannot go on; build a new one, or go on from a copy.deepcopy made earlier"
             )
             self.running = True  # so that run_model() says so too
 
     def register_agent(self, agent: mesa.Agent) -> None:
         if not self._is_seating and isinstance(agent, Trader):
-            raise InputError(f"no trader can join a market that has been built: {_REMOVE}")
+            raise InputError(
+                f"no operator or manager can join a market that has been built: {_REMOVE}"
+            )
         super().register_agent(agent)
 
     def deregister_agent(self, agent: mesa.Agent) -> None:

@@ -15,7 +15,7 @@ _CONTAINERS = list, set, dict, deque
 
 
 class ResumableModel(mesa.Model):
-    """A model whose clock survives an exception, and whose step Ctrl-C does not cut in two."""
+    """A model whose clock survives an exception, and whose steps Ctrl-C never leaves half done."""
 
     ledger: Any  # whose `rounds` are the steps that were finished
 
@@ -31,7 +31,8 @@ class ResumableModel(mesa.Model):
         """Play the remaining rounds.
 
         Args:
-            progress: is called with the number of ticks, after each block of them.
+            progress: a function that is called after each block of ticks, with their number. If it
+                raises an error, the run pauses, and calling this method again continues it.
         """
         self.progress = progress
         try:
@@ -51,7 +52,7 @@ class ResumableModel(mesa.Model):
         self._agents_known -= 1
 
     def _agents_were_edited(self) -> bool:
-        """Whether the set `agents` itself was edited, of which Mesa tells a model nothing."""
+        """Whether the set `agents` was edited directly. Mesa does not tell a model about that."""
         known = self._agents_known
         self._agents_known = len(self.agents)
         return known != self._agents_known
@@ -80,7 +81,7 @@ class ResumableModel(mesa.Model):
         self._began_at = None
 
     def _rewind(self) -> int:
-        """Put Mesa's clock right after a step that never returned. Gives the steps taken back."""
+        """Set Mesa's clock back after an unfinished step, and return by how many steps."""
         unfinished = int(self.ledger.rounds == self._began_at)
         self.steps -= unfinished
         self._began_at = None
@@ -110,7 +111,7 @@ class ResumableModel(mesa.Model):
         return clone
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
-        """Pickle refuses a user's lambda or local class. With one, cloudpickle takes the model."""
+        """Use cloudpickle if the model holds a lambda or a local class, which pickle refuses."""
         if not self._is_pickling:
             self._is_pickling = True
             try:

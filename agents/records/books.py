@@ -1,7 +1,7 @@
 """The running sums of every operator and every group, since the warm-up.
 
-They are kept in arrays, and read as plain records. Rounds wait, and are added up many at a time.
-Sums run in the order of the rounds, so when that happens changes no digit.
+They are kept in arrays, and read as plain records. For speed, rounds are added up many at a time.
+They are always added in order, so the size of a batch changes no digit of a result.
 """
 
 from collections.abc import Sequence
@@ -63,7 +63,7 @@ class Books:
             self._add_up()
 
     def accounts(self) -> list[Account]:
-        """By the operator's number. Of those who held a number in turn, it is the latest one's."""
+        """An account for each operator's number. It belongs to the latest to hold that number."""
         self._add_up()
         return list(map(Account._make, self._accounts.T.tolist()))
 

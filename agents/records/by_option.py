@@ -35,7 +35,7 @@ _MOST_ROWS = 1_000
 
 @dataclass(slots=True)
 class _Offered:
-    """Sums over the rounds of all for whom one size was meant, whatever the menu was."""
+    """Sums over all operators whose own option had one size, whatever the menu was."""
 
     payoffs: list[Payoff]
     loads: float = 0.0
@@ -141,7 +141,7 @@ class ByOption:
         return own, utility, row, self._offered[own.channels], bool(others), payoff
 
     def _with(self, payoffs: list[Payoff], another: Payoff) -> list[Payoff]:
-        """As few as show what a tick can be worth to any of them."""
+        """The fewest payoffs that still bound what a tick is worth to any of the group."""
         if self._plan.seats:
             return list(dict.fromkeys([*payoffs, another]))
         rising = sorted([*payoffs, another], key=lambda payoff: payoff.law.load)
@@ -172,7 +172,7 @@ class ByOption:
         ]
 
     def _part(self, seat: Seat) -> str:
-        """The name of a type whose own option may not be its best, lest others hide its gain."""
+        """Name a type that may gain from another option, so that it is judged on its own."""
         is_misjudged = seat.load != seat.actual_load and not self._has_policy
         if not (self._is_in_doubt or is_misjudged):
             return ""
@@ -182,7 +182,7 @@ class ByOption:
         return f"{name} with an actual load of {seat.actual_load:g}" if is_misjudged else name
 
     def _rivals(self) -> dict[tuple[int, str], np.ndarray]:
-        """For each size and part."""
+        """A table of the other options' gains, for each size and part of a group."""
         rivals, busy = self._past_rivals.copy(), self._tally.busy()
         for (menu, own, part, payoff), row in self._tally_rows.items():
             if ticks := self._tallied[row] * self._ticks:
@@ -250,7 +250,7 @@ class ByOption:
 
 
 def _pools(choices: dict[int, float]) -> list[list[int]]:
-    """Runs of sizes. They depend only on who was drawn, and so bias no interval."""
+    """Ranges of sizes to judge together. They depend only on who was drawn, so add no bias."""
     least = LEAST_JUDGED * sum(choices.values())
     pools: list[list[int]] = []
     so_far = math.inf

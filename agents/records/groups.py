@@ -1,7 +1,7 @@
 """What the ledger shows of a group of operators who are judged together.
 
 Where the same operators face the same menus, a group is a type: see `by_type.py`. Otherwise it is
-all for whom so many channels were meant: see `by_option.py`. The checks treat both alike.
+the operators whose own option has one size: see `by_option.py`. The checks treat both alike.
 """
 
 import math
@@ -37,7 +37,7 @@ class Measured:
 
     @property
     def variance(self) -> float:
-        """Of one tick's error."""
+        """The variance of one tick's error."""
         return self.squared_errors / self.ticks - self.error**2
 
 
@@ -89,7 +89,7 @@ class Group(ABC):
 
     @property
     def short_name(self) -> str:
-        """What a table calls it; empty if its mean load must do."""
+        """Its name in a table. If this is empty, the table shows its mean load."""
         return self.name.removeprefix("type ")
 
     @property
@@ -102,7 +102,7 @@ class Group(ABC):
 
     @property
     def ticks(self) -> float:
-        """Summed over its operators."""
+        """The ticks played, summed over its operators."""
         return self.sums.choices * self.ticks_a_round
 
     @property
@@ -118,7 +118,7 @@ class Group(ABC):
         return self.payoffs[-1]
 
     def limits(self, channels: int) -> tuple[float, float]:
-        """The least and the most that a tick can be worth to one of it, with up to `channels`."""
+        """The least and the most that a tick can be worth to a member with up to `channels`."""
         lows, highs = zip(*(payoff.limits(channels) for payoff in self.payoffs), strict=True)
         return min(lows), max(highs)
 
@@ -126,7 +126,7 @@ class Group(ABC):
         return min(each.independent_ticks(ticks, self.stations) for each in self.dependences)
 
     def on_own_option(self, sums: GroupSums | None = None) -> Measured:
-        """What its own option was worth while it held that, by now or by earlier `sums`."""
+        """What its own option was worth while it was held: so far, or in earlier `sums`."""
         sums = sums or self.sums
         ticks = sums.own_held * self.ticks_a_round
         limits = self.limits(int(sums.own_widest))

@@ -44,7 +44,7 @@ class History:
             self._recent = array("d")
 
     def columns(self, start: int = 0) -> dict[str, np.ndarray]:
-        """Of the rounds after the first `start`."""
+        """The columns of the rounds after the first `start`."""
         numbers = np.frombuffer(b"".join([*map(zlib.decompress, self._packed), self._recent]))
         return dict(zip(self._types, numbers.reshape(-1, len(self._types))[start:].T, strict=True))
 

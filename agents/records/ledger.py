@@ -25,7 +25,7 @@ _INFORMED_COLUMNS = "informed_menu_revenue", "informed_menu_welfare"
 
 
 class Ledger:
-    """Apart from `history` and `rounds`, its figures are those of the rounds after the warm-up."""
+    """A run's records. All but `history` and `rounds` leave out the warm-up."""
 
     def __init__(self, plan: Plan, operators: Sequence[Operator], policy: object) -> None:
         run = plan.scenario.run
@@ -123,7 +123,7 @@ class Ledger:
         return self.grouping.rows()
 
     def accounts(self) -> list[Account]:
-        """For each of `operators`."""
+        """An account for each of `operators`."""
         return self.grouping.books.accounts()
 
     def by_round(self) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""All for whom so many channels were meant, and what each other option would have gained them.
+"""The operators whose own option has one size, and what other options would have gained them.
 
 Menus come and go, so other options are known by their distance from the own one. A table of
 *rivals* has a column for each: staying out, one step down, one up, two down, and so on. Its rows
@@ -55,7 +55,7 @@ class OptionGroup(Group):
 
 
 def rivals_of(menu: Menu, own: Option, payoff: Payoff, busy: np.ndarray, ticks: int) -> np.ndarray:
-    """From the tally of so many ticks under one menu."""
+    """Work out a table of rivals from the tally of the ticks under one menu."""
     more, variances, ranges = payoff.differences(menu.channels, own.channels, busy / ticks)
     gains = more - (menu.prices - own.price)
     steps = np.arange(len(menu)) - menu.places[own]
@@ -68,7 +68,7 @@ def rivals_of(menu: Menu, own: Option, payoff: Payoff, busy: np.ndarray, ticks: 
 
 
 def together(first: np.ndarray | None, second: np.ndarray) -> np.ndarray:
-    """Two tables of rivals as one."""
+    """Merge two tables of rivals."""
     if first is None:
         return second
     narrow, wide = sorted((first, second), key=lambda each: each.shape[1])

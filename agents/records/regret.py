@@ -22,7 +22,7 @@ _MOST_WORK = 100_000_000  # entries of V, times the types: about a second
 
 
 class Shortfall(NamedTuple):
-    """Of one menu, per tick. If `informed_is_optimal`, the `regret` cannot be negative."""
+    """One menu's regret per tick. It cannot be negative if `informed_is_optimal`."""
 
     regret: float
     informed: float
@@ -39,7 +39,7 @@ class Regret:
             _refuse_too_many_queues(market, largest)
 
     def of(self, menu: Menu, rounds_done: int) -> Shortfall:
-        """For the MBS's load in the round after `rounds_done`."""
+        """The menu's regret, at the MBS's load in the round after `rounds_done`."""
         best = self._informed.contract(rounds_done)
         market, goal = best.market, best.goal
         # The informed manager keeps to limits that nothing holds the posted menu to.

@@ -12,7 +12,7 @@ from .entries import Entry
 
 
 class Shortages:
-    """Of the rounds under one contract. `misses` has a row for each group, a column an option."""
+    """Counts refusals under one contract, for each group (a row) and option (a column)."""
 
     def __init__(self, contract: Contract, groups: int, rng: np.random.Generator) -> None:
         self._contract = contract
@@ -27,7 +27,7 @@ class Shortages:
 
     @property
     def misses(self) -> np.ndarray | None:
-        """None if the contract's sales fit, and no order has been refused."""
+        """The counts, or None if the contract's sales fit and no order has been refused."""
         return self._misses if self._is_real else None
 
     def add(self, entry: Entry) -> None:

@@ -11,7 +11,7 @@ from ...market.arrivals.windows import Window
 
 
 class Tally:
-    """It has a column for each of `channels`; or else, as many as the busiest tick had users."""
+    """Counts with a column for each of `channels`, or else for each user of the busiest tick."""
 
     def __init__(self, ticks: int, channels: int | None) -> None:
         self._ticks = ticks
@@ -28,7 +28,7 @@ class Tally:
             self._busy = np.pad(self._busy, [(0, each) for each in missing])
 
     def add(self, meters: Meters, rows: np.ndarray) -> None:
-        """Count each station's round in its one of `rows`."""
+        """Add each station's round to the row that `rows` gives for it."""
         if meters.window is None:
             if self._every_user:
                 self.make_room(0, max(map(len, meters.busy), default=0))

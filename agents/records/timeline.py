@@ -87,7 +87,7 @@ class ChoiceTimeline:
         return self._orders
 
     def snapshots(self) -> list[Snapshot]:
-        """Up to and including the latest round."""
+        """The snapshots so far, including one of the latest round."""
         if self._snapshots and self._snapshots[-1].round == self._rounds:
             return self._snapshots
         latest = Snapshot(self._rounds, self._books.table(), self._counts[:2].copy())

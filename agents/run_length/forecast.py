@@ -28,7 +28,7 @@ class Cohort(NamedTuple):
 
 @dataclass(frozen=True)
 class Forecast:
-    """A span is how many ticks, at the MBS or at an operator, or rounds count as one."""
+    """Forecasts a run's noise. A span is how many ticks or rounds make one independent sample."""
 
     contract: BaseContract
     standards: Standards
@@ -71,7 +71,7 @@ class Forecast:
                 yield Figure(standards.utility_tolerance(utility), standards.z_utility, *noise)
 
     def totals(self) -> Iterator[Figure]:
-        """Revenue, and then welfare."""
+        """The figures for revenue and for welfare."""
         counts = np.array([each.present for each in self.cohorts])
         stakes = np.array([lottery_stake(each.meant) for each in self.cohorts])
         served = [max(_variance(c.payoff, own.channels) for own in c.meant) for c in self.cohorts]
@@ -96,7 +96,7 @@ class Forecast:
         return self.mbs_span * variance, self.mbs_span * market.mbs_value * float(sold.max())
 
     def _mistakes(self) -> tuple[np.ndarray, float]:
-        """Roughly how they shift revenue and welfare, and the variance that they add to a round."""
+        """Roughly how mistakes shift revenue and welfare, and the variance that they add."""
         menu, market = self.contract.menu, self.contract.market
         each_costs = market.costs_each[menu.channels]
         shifts, variance = np.zeros(3), 0.0
@@ -113,7 +113,7 @@ class Forecast:
 
 
 def _variance(payoff: Payoff, channels: int) -> float:
-    """Of what so many channels are worth in a tick."""
+    """The variance of what that many channels are worth in a tick."""
     if isinstance(payoff.law, Calls):  # for these, `differences` gives only a bound (Riordan)
         carried = payoff.utilities(channels).item(-1)
         return carried - (payoff.law.load - carried) * (channels - carried)

@@ -39,7 +39,7 @@ class Figure(NamedTuple):
 
 
 class Work(NamedTuple):
-    """In draws, of which a station takes one a tick."""
+    """The work of a run, counted in draws. A station makes one draw per tick."""
 
     a_tick: float
     a_round: float
@@ -58,7 +58,7 @@ class Needs(NamedTuple):
     rounds: int = 1  # that it should have, whatever the figures say
 
     def length(self, rounds: int = 1, ticks_in_all: int = 1) -> tuple[int, int]:
-        """Rounds and ticks a round: at least so many, and beyond that within `MOST_DRAWS`."""
+        """The rounds and the ticks per round: at least those given, and more up to `MOST_DRAWS`."""
         least = max(rounds, self.rounds, self.warmup + 1)
         counts, ticks = (
             each.ravel() for each in np.meshgrid([least, *_ROUNDS[least < _ROUNDS]], self.ticks)
@@ -73,7 +73,7 @@ class Needs(NamedTuple):
         return int(counts[best]), int(ticks[best])
 
     def chance_undecided(self, rounds: int, ticks: int) -> float:
-        """At most this is the chance that a run of that length is inconclusive."""
+        """An upper bound on the chance that a run of that length is inconclusive."""
         table = _table(self.figures)
         open_still = _open_still(table, rounds - self.warmup, (rounds - self.warmup) * ticks)
         return float(_together(table, open_still)[0])
@@ -82,7 +82,7 @@ class Needs(NamedTuple):
 def _chances_undecided(
     figures: Sequence[Figure], rounds: np.ndarray, ticks: np.ndarray
 ) -> np.ndarray:
-    """For each length."""
+    """The chance of an inconclusive verdict, for each length."""
     table, in_all = _table(figures), rounds * ticks
     # Most gains are settled by any of them. A failure always matters, as it is a verdict.
     matters = (_open_still(table, rounds.min(), in_all.min()) > _SETTLED) | (table[0] < 0)
@@ -99,7 +99,7 @@ def _table(figures: Sequence[Figure]) -> np.ndarray:
 
 
 def _open_still(table: np.ndarray, rounds: np.ndarray | int, ticks: np.ndarray | int) -> np.ndarray:
-    """The chance that each interval crosses an edge of its tolerance, after so many of each."""
+    """The chance that each interval still crosses an edge of its tolerance at that length."""
     room, z, tick_variance, tick_reach, round_variance, round_reach, _ = table
     error = np.sqrt(np.maximum(tick_variance / ticks + round_variance / rounds, 1e-80))
     unseen = z**2 * (tick_reach / ticks + round_reach / rounds) / 2

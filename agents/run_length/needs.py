@@ -59,7 +59,7 @@ def length_to_decide(
 def shorter_length(
     plan: Plan, manager: Manager, operators: Sequence[Operator]
 ) -> tuple[int, int] | None:
-    """The least that should reach a verdict, if that is under half of the work that is planned."""
+    """The shortest length that should reach a verdict, if it saves over half of the work."""
     run = plan.scenario.run
     needs = needs_of(plan, manager, operators)
     length = _least_length(plan, needs)
@@ -85,7 +85,7 @@ def tolerance_within_reach(
 
 
 def _least_length(plan: Plan, needs: Needs) -> tuple[int, int]:
-    """It goes through the MBS's cycle, as far as the usual rounds would."""
+    """The shortest run allowed. It covers as much of the MBS's cycle as a usual run does."""
     rounds = max(_FEWEST_ROUNDS, min(len(plan.markets), Run().rounds))
     return needs.length(min(plan.scenario.run.warmup_rounds + rounds, MAX_ROUNDS))
 
@@ -191,7 +191,7 @@ def _forecast_by_option(
 
 
 def _draws(contract: OpenContract) -> float:
-    """After so many independent sets of operators, luck will seldom move a total by its tolerance.
+    """How many sets of operators to draw, so that luck seldom moves a total by its tolerance.
 
     No verdict needs that, but a reader sets the realised totals beside their expectations. Their
     spread is taken from draws that have no part in the run.

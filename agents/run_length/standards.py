@@ -24,7 +24,7 @@ FEWEST_DRAWS = 20  # independent sets of operators, that give an open market's t
 
 @dataclass(frozen=True)
 class Standards:
-    """Each z gives two-sided intervals that share a part of alpha, by Bonferroni's bound."""
+    """A run's standards. Its two-sided intervals share alpha by Bonferroni's bound."""
 
     criteria: Criteria
     scale: float | None  # the size of the payoffs, if the scenario states any
@@ -35,7 +35,7 @@ class Standards:
 
     @classmethod
     def sharing(cls, plan: Plan, utilities: int, gains: int, shares: int, totals: int) -> Self:
-        """For so many intervals of each kind."""
+        """The standards for a run with these numbers of intervals of each kind."""
         criteria = plan.scenario.validation
         scale = plan.markets[0].scale if plan.words.in_money else None
         parts = zip((0.4, 0.2, 0.2, 0.2), (utilities, gains, shares, totals), strict=True)
@@ -43,7 +43,7 @@ class Standards:
         return cls(criteria, scale, *(-float(ndtri(tail)) for tail in tails))
 
     def tolerances(self, sizes: np.ndarray) -> np.ndarray:
-        """For figures of those sizes. One that is not stated follows the payoffs' scale."""
+        """The tolerances for figures of those sizes. By default they follow the payoffs' scale."""
         if self.criteria.is_stated or self.scale is None:
             return self.criteria.tolerances(sizes)
         # Types may differ vastly, and one type's large payoffs must excuse no error in another's.
@@ -64,7 +64,7 @@ def breaks_even(predicted: float, cost: float) -> bool:
 
 
 def total_tolerance(predicted: float, cost: float) -> float:
-    """For revenue or welfare. Its least value allows for rounding error."""
+    """The tolerance for revenue or welfare. It is never less than rounding error."""
     if breaks_even(predicted, cost):
         return BREAK_EVEN * abs(cost)
     return max(TOTALS_TOLERANCE * abs(predicted), 1e-12)
