@@ -1,4 +1,4 @@
-# `make run` and `make test` set up their own environment in $(VENV).
+# Every target sets up its own environment in $(VENV).
 VENV ?= .venv
 NEW_ENOUGH = import sys; sys.exit(sys.version_info < (3, 11))
 PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11 python; do \
@@ -6,7 +6,7 @@ PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11 p
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
-.PHONY: run test lint
+.PHONY: run test lint docs
 
 # Each run gets the first free folder of results/run-1, results/run-2, ...
 run: $(VENV)/.has-package
@@ -27,6 +27,12 @@ lint: $(VENV)/.has-test $(VENV)/.has-lint
 	$(BIN)/lint-imports
 	npx --yes @biomejs/biome@2.6.11 lint --error-on-warnings
 
+# A warning, such as one of a broken link, is an error.
+docs: $(VENV)/.has-docs
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning --conf-dir docs/site \
+		--doctree-dir build/doctrees . build/docs
+	@echo "Open build/docs/index.html"
+
 $(BIN)/pip:
 	@test -n "$(PYTHON)" || { echo "uavmarket needs Python 3.11 or newer; found none."; exit 1; }
 	$(PYTHON) -m venv $(VENV)
@@ -43,3 +49,7 @@ $(VENV)/.has-test: pyproject.toml | $(BIN)/pip
 $(VENV)/.has-lint: pyproject.toml | $(BIN)/pip
 	$(INSTALL) '.[lint]'
 	@touch $@
+
+$(VENV)/.has-docs: pyproject.toml | $(BIN)/pip
+	$(INSTALL) '.[docs]'
+	@touch $@ $(VENV)/.has-package

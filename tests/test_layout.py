@@ -32,6 +32,6 @@ def test_no_shared_code_of_the_classroom_names_a_game():
 
 def test_every_file_that_the_manual_names_exists():
     folders = "|".join([*SETUP["package-dir"].values(), "benchmarks", "tests"])
-    for page in (ROOT / "README.md", *ROOT.glob("docs/*.md")):
+    for page in (*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")):
         named = re.findall(rf"[` ]((?:{folders})/[\w/]+\.py)", page.read_text(encoding="utf-8"))
         assert [name for name in named if not (ROOT / name).exists()] == [], page

@@ -2,19 +2,28 @@
 references are whole. `examples.py` says how to write an example."""
 
 import importlib
+import inspect
 import re
 import tomllib
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from examples import BLOCK, faults_of, shows
 
+from uavmarket.market import Poisson, optimal_menu
 from uavmarket.scenarios import Scenario
 from uavmarket.scenarios.reading.error_messages import sections
 
 ROOT = Path(__file__).parents[1]
-PAGES = sorted(ROOT.glob("docs/*/*.md"))
+PAGES = sorted(
+    [
+        *ROOT.glob("*.md"),
+        *ROOT.glob("docs/*/*.md"),
+        *(ROOT / f"docs/{n}.md" for n in ("index", "python", "architecture")),
+    ]
+)
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
@@ -106,3 +115,71 @@ def test_the_python_reference_lists_just_what_is_exported():
     for module, text in zip(parts[::2], parts[1::2], strict=True):
         first_cells = " ".join(re.findall(r"^\| (`.*?) \|", text, re.MULTILINE))
         assert set(re.findall(r"\w+", first_cells)) == set(importlib.import_module(module).__all__)
+
+
+def public_callables():
+    """Each function and class of the Python reference, and the methods that its row names."""
+    _, *parts = re.split(r"^## `(.*)`$", text_of("docs/python.md"), flags=re.MULTILINE)
+    for module, text in zip(parts[::2], parts[1::2], strict=True):
+        for names, purpose in re.findall(r"^\| (`.*?) \| (.*)", text, re.MULTILINE):
+            for name in re.findall(r"\w+", names):
+                if callable(value := getattr(importlib.import_module(module), name)):
+                    yield value
+                    yield from (getattr(value, m) for m in re.findall(r"`(\w+)\(\)`", purpose))
+
+
+def test_every_public_function_explains_its_arguments_and_result():
+    unexplained = []
+    for function in filter(inspect.isfunction, public_callables()):
+        docstring = inspect.getdoc(function) or ""
+        signature = inspect.signature(function)
+        explained = " ".join(re.findall(r"^    ([\w, *]+): ", docstring, re.MULTILINE))
+        missing = set(signature.parameters) - {"self", *re.findall(r"\w+", explained)}
+        if signature.return_annotation is not None and not re.search(
+            "(Returns|Yields):", docstring
+        ):
+            missing.add("its result")
+        unexplained += [f"{function.__qualname__}: {each}" for each in sorted(missing)]
+    assert unexplained == []
+
+
+def test_the_contents_list_every_page():
+    links = re.findall(r"\]\((.*?)\)", text_of("docs/index.md"))
+    listed = {(ROOT / "docs" / link).resolve() for link in links}
+    assert set(PAGES) - listed == {ROOT / "README.md", ROOT / "docs/index.md"}
+
+
+def test_the_tutorial_shows_the_figures_that_its_examples_draw():
+    text = text_of("docs/start/tutorial.md")
+    drawn = re.findall(r'savefig\("(.*?)"\)', text)
+    assert drawn
+    assert drawn == re.findall(r"\]\(\.\./images/(.*?)\)", text)
+
+
+def test_the_market_that_is_worked_by_hand_agrees_with_the_solver():
+    text = text_of("docs/start/market.md")
+
+    def row(title):
+        return re.search(rf"^\| {title} \| (.*) \|$", text, re.MULTILINE)[1].split(" | ")
+
+    def rounded(numbers):
+        return [f"{number:.3f}" for number in numbers]
+
+    small, large = Poisson(3).gains(6), Poisson(5).gains(6)
+    assert row("To the small operator") == rounded(small)
+    assert row("To the large operator") == rounded(large)
+    sales = [(worth, "large") for worth in large] + [(net, "small") for net in 2 * small - large]
+    earns, options = zip(*sorted(sales, reverse=True)[:8], strict=True)
+    assert row("Option") == list(options)
+    assert row("Earns") == rounded(earns)
+    assert row("Costs") == rounded(Poisson(7).gains(14)[::-1][:8])
+
+    best = optimal_menu([3, 5], [1, 1], channels=14, mbs_load=7)
+    low, high = best.types
+    in_bold = np.array(re.findall(r"\*\*([\d.]+)\*\*", text), dtype=float)
+    assert in_bold == pytest.approx([low.price, high.profit, high.price, best.revenue], abs=1e-3)
+
+
+def test_the_citation_is_of_this_version():
+    version = tomllib.loads(text_of("pyproject.toml"))["project"]["version"]
+    assert f"\nversion: {version}\n" in text_of("CITATION.cff")
