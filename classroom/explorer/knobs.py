@@ -215,7 +215,9 @@ def _settings(knobs: Knobs) -> dict[str, Any]:
         settings["population.stay_rounds"] = knobs.stay_rounds
         settings["manager.policy"] = "learning" if knobs.learning else "informed"
     elif knobs.stay_rounds or knobs.learning:
-        raise InputError("stays and a learning manager need an open market to start from")
+        raise InputError(
+            "for operators who come and go, or a manager who learns, start from open-market"
+        )
     if not (knobs.types or start.uavs or start.population):
         raise InputError("a market needs at least one type")
     return settings
@@ -234,11 +236,11 @@ def _check_size(scenario: Scenario) -> None:
         ("operators", operators, MAX_OPERATORS),
         ("draws (rounds × ticks × operators)", run.rounds * run.ticks * operators, MAX_DRAWS),
         ("rounds of a learning manager", learning, MAX_LEARNING_ROUNDS),
-        ("calls a round", calls, MAX_CALLS_A_ROUND),
+        ("calls per round", calls, MAX_CALLS_A_ROUND),
         ("calls", calls * run.rounds, MAX_CALLS),
     ):
         if size > most:
             raise InputError(
                 f"that is {size:,.0f} {what}, and the explorer takes at most {most:,}; "
-                "the command line takes more"
+                "use `uavmarket run` for more"
             )

@@ -125,7 +125,7 @@ def _shortage_warnings(market: Market, offer: Offer) -> Iterator[str]:
 def _price_warnings(market: Market, offer: Offer) -> Iterator[str]:
     if offer.revenue < _LEAST_REVENUE:
         yield (
-            f"The optimal menu earns only {counted(round(offer.revenue), 'point')} a round, so "
+            f"The optimal menu earns only {counted(round(offer.revenue), 'point')} per round, so "
             "rounding prices to whole points blurs the scores. Raise the loads, or add channels."
         )
     for load, own, profits in zip(market.loads, offer.own, offer.profits, strict=True):

@@ -19,8 +19,8 @@ from ...market.open_markets.contract import OpenContract
 from ...market.problem import Market, OperatorType
 
 _PIECES = 120  # of an outline, which is drawn a few hundred pixels wide
-_LEARNS = "The manager sets its own prices, from the orders that it has seen."
-_DRAWN = "A price moves the cut-offs between loads. Each range stands at its mean."
+_LEARNS = "You cannot change a price here, because the manager sets them as it learns."
+_DRAWN = "Prices decide which loads take each option. The charts show each group at its mean load."
 
 
 def view(model: SpectrumMarket, optimal: Any, users: np.ndarray) -> dict[str, Any]:
@@ -37,7 +37,7 @@ def view(model: SpectrumMarket, optimal: Any, users: np.ndarray) -> dict[str, An
     colours = dict(zip(loads, map(to_hex, type_colours(len(loads))), strict=True))
     notes = input_notes(model.plan, [contract])
     if model.config.menu and model.plan.markets[1:]:
-        notes.append("With a price set by hand, the first round's menu stays up all day.")
+        notes.append("You have set a price, so the first round's menu is used all day.")
     prices = dict((contract if model.config.menu else optimal).menu.options)
     shown = {
         "played": played,

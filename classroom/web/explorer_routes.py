@@ -39,7 +39,7 @@ async def _require_admission(request: Request) -> None:
     if is_admitted(request):
         return
     if request.app.state.host.explorer_open:
-        raise NotAllowed("The explorer would give away a game's answer. It opens when that ends.")
+        raise NotAllowed("The explorer is closed until the game ends, since it shows the answer.")
     raise NotAllowed("The instructor has turned the explorer off for now.")
 
 
@@ -54,7 +54,9 @@ def _is_withheld(request: Request, knobs: Knobs) -> bool:
 
 def _require_no_secret(request: Request, knobs: Knobs) -> None:
     if _is_withheld(request, knobs):
-        raise NotAllowed("These loads are too like an unfinished game's. Try others until it ends.")
+        raise NotAllowed(
+            "These loads would give away the answer to an unfinished game. Try others."
+        )
 
 
 router = APIRouter(dependencies=[Depends(_require_admission)])

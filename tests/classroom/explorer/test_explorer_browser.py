@@ -70,8 +70,8 @@ def test_a_lecture_plays_resets_twice_changes_a_price_and_downloads(
 
 def test_knobs_redraw_the_charts_and_late_answers_never_stand(hall, settled, expect):
     sold = hall.locator("#menu-aside")
-    hall.get_by_label("Objective").select_option("welfare")
-    expect(sold).to_have_text("sells 71 of 200")  # Fig. 4(b)
+    hall.get_by_label("Maximise").select_option("welfare")
+    expect(sold).to_have_text("sells 71 of 200 channels")  # Fig. 4(b)
 
     held = []
     hall.route("**/view", lambda route: held.append(route), times=1)
@@ -80,7 +80,7 @@ def test_knobs_redraw_the_charts_and_late_answers_never_stand(hall, settled, exp
         hall.wait_for_timeout(10)
     hall.get_by_label("Base station’s load").fill("160")
     held[0].continue_()
-    expect(sold).to_have_text("sells 45 of 200")  # Fig. 4(d)
+    expect(sold).to_have_text("sells 45 of 200 channels")  # Fig. 4(d)
     expect(settled(hall).locator("#round")).to_have_text("Round 0 of 100")
 
     hall.get_by_text("Edit the types").click()
@@ -102,7 +102,7 @@ def test_knobs_redraw_the_charts_and_late_answers_never_stand(hall, settled, exp
     hall.get_by_label("UAV height").fill("2000")
     expect(height).to_have_text("from 2,000 m")
     assert (marks(hall, "map"), marks(hall, "menu")) == (0, 0)
-    hall.get_by_label("At the best height").check()
+    hall.get_by_label("Use the best height").check()
     expect(height).to_have_text("from 675 m")
 
 

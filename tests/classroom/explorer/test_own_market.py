@@ -118,7 +118,7 @@ def test_only_the_instructor_makes_one_and_it_stays_secret_after_a_restart(servi
         assert (game.market.loads, game.market.channels) == ((7, 14, 20), 70)
         assert (game.market.mbs.load, game.settings.scenario) == (35, "own-market")
         asked = site.visitor().post("/api/explorer/view", json={"knobs": knobs(OWN)})
-        assert "too like an unfinished game" in asked.json()["error"]
+        assert "answer to an unfinished game" in asked.json()["error"]
 
 
 @pytest.mark.parametrize(

@@ -42,7 +42,7 @@ function show(answer) {
   byId("lesson-menu").hidden = answer instanceof Error;
   if (answer instanceof Error) return say([answer.message], "bad");
   const { market, types, revenue, margin, warnings } = answer;
-  const caption = `Channels and prices in points. The zero-margin menu earns ${number(revenue)} a round.`;
+  const caption = `Each option is so many channels for so many points. The zero-margin menu earns ${number(revenue)} points per round.`;
   const rows = types.map((t) => [number(t.load), number(t.count), t.first_best, t.optimal, number(t.profit), t.with_margin]);
   byId("lesson-menu").replaceChildren(table({}, caption, [...HEADERS, `Menu with a margin of ${margin}`], rows));
   byId("play-market").onclick = () => location.assign(at(`/teach?${new URLSearchParams({ market: JSON.stringify(market) })}`));

@@ -14,7 +14,7 @@ export function draw(view, knobs) {
   byId("map-panel").hidden = !map;
   setText(byId("map-aside"), map ? `from ${number(Math.round(map.height_m))} m` : "");
   const load = knobs.mbs_load === null ? `, at load ${number(view.mbs_load)}` : "";
-  setText(byId("menu-aside"), `sells ${number(view.channels_sold)} of ${knobs.channels}${load}`);
+  setText(byId("menu-aside"), `sells ${number(view.channels_sold)} of ${knobs.channels} channels${load}`);
   const warming = played && !result;
   setText(byId("round"), `Round ${number(played)} of ${number(knobs.rounds)}`);
   Object.assign(byId("progress"), { max: knobs.rounds, value: played });
@@ -35,8 +35,8 @@ function showDefectors({ curves, menu, remark }) {
   });
   if (defectors.length > MOST_NAMED) named.push(`and ${defectors.length - MOST_NAMED} more`);
   setText(byId("defectors"), named.length
-    ? `${counted(defectors.length, "defection")}: ${named.join("; ")}.`
-    : remark ?? "Nobody expects to gain by defecting.");
+    ? `${counted(defectors.length, "type")} would switch: ${named.join("; ")}.`
+    : remark ?? "Nobody expects to gain by switching to another option.");
   byId("defectors").className = `notice ${named.length ? "bad" : "quiet"}`;
 }
 
@@ -46,11 +46,11 @@ function showFindings({ types, result, notes }) {
   byId("checks").replaceChildren(...(summary?.checks ?? []).map(({ name, verdict, message }) =>
     h("li", {}, h("span", { class: `badge ${TONES[verdict]}` }, `${SIGNS[verdict]} ${verdict}`), " ",
       h("b", {}, `${capital(name)}. `), message)));
-  const caution = "The confidence level holds for one look, at a length chosen beforehand, not for the first round that passes.";
+  const caution = "To quote a verdict, choose the number of rounds first and play them all. Stopping at the first pass overstates the confidence.";
   const lines = new Set([...notes, ...(summary ? [...summary.notes, caution] : [])]);
   byId("notes").replaceChildren(...[...lines].map((note) => h("li", {}, note)));
-  const headers = ["Load", "Count", "Channels", "Price", "Profit", "Predicted utility", "Realised", "Interval", "Own option"];
-  byId("numbers").replaceChildren(table({}, "Users a tick, for one operator on its own option", headers, types.map((type, t) => {
+  const headers = ["Load", "Count", "Channels", "Price", "Profit", "Predicted utility", "Realised", "Interval", "Chose own option"];
+  byId("numbers").replaceChildren(table({}, "In users per tick, for one operator that holds its own option", headers, types.map((type, t) => {
     const seen = summary?.types[type.row ?? t];
     return [loadName(type.load), String(type.count), type.quota ? `${type.channels} (quota ${type.quota})` : String(type.channels),
       fixed(type.price, 3), fixed(type.profit, 3),

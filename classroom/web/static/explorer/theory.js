@@ -4,7 +4,7 @@ import { byId, counted, h } from "../common.js";
 import { ALARM, Plot, box, brief, fixed, label, line, trace } from "./plot.js";
 
 export const loadName = (load) => String(Number(load.toFixed(load < 1 ? 2 : 1)));
-export const TYPE_AXIS = "Type (its load, in users)";
+export const TYPE_AXIS = "Type’s load (users per tick)";
 export const NOBODY = "No UAV covers any users";
 
 export function drawMenu({ types, prices }) {
@@ -29,12 +29,12 @@ export function drawMenu({ types, prices }) {
 }
 
 export function drawProfits({ types, menu, curves }) {
-  const plot = new Plot("profit", "Each type's expected profit from every option. The table of numbers has its own.");
+  const plot = new Plot("profit", "Each type's expected profit from every option. The table under “The numbers” has the profit from its own option.");
   const top = Math.max(0.2, ...curves.flatMap((curve) => curve.profits));
   const lowest = Math.min(-0.25 * top, ...curves.map((c) => 1.3 * Math.min(c.profits[c.own], c.true_profit ?? 0)));
   const widest = Math.max(menu.at(-1).channels, 2);
   const x = plot.xAxis("Channels in the option", -0.03 * widest, 1.05 * widest, Math.min(widest, 8));
-  const y = plot.yAxis("Users a tick", lowest, top + (top - lowest) * 0.18);
+  const y = plot.yAxis("Users per tick", lowest, top + (top - lowest) * 0.18);
   const at = ({ profits }, option) => [x(menu[option].channels), y(profits[option])];
   const r = 0.33 * plot.em;
   plot.clipped(curves.map((curve) => h("path", {
@@ -65,15 +65,15 @@ export function drawProfits({ types, menu, curves }) {
 }
 
 export function drawWelfare({ informed, predicted, rational, result, curves }) {
-  const cause = curves.some(({ own, best }) => own !== best) ? "Defecting" : "True law";
+  const cause = curves.some(({ own, best }) => own !== best) ? "If they switch" : "True demand";
   const rows = [["Informed", informed], ["Predicted", predicted], [cause, rational], ["Realised", result?.realised]].filter((row) => row[1]);
   const said = rows.map(([name, s]) => `${name}: revenue ${fixed(s.revenue)}, profit ${fixed(s.profit)}`);
-  const plot = new Plot("welfare", `The split of welfare. ${said.join("; ")}`, { left: 5, top: 0.2 });
+  const plot = new Plot("welfare", `The split of welfare. ${said.join("; ")}`, { left: 6.8, top: 0.2 });
   // Gains stack to the right of zero, and losses to the left.
   const reach = (side, { revenue, profit }) => side(0, revenue) + side(0, profit);
   const low = Math.min(...rows.map(([, split]) => reach(Math.min, split)));
   const high = Math.max(1, ...rows.map(([, split]) => reach(Math.max, split)));
-  const x = plot.xAxis("Welfare (users a tick)", low, high + ((high - low) * 3.6 * plot.em) / plot.width);
+  const x = plot.xAxis("Welfare (users per tick)", low, high + ((high - low) * 3.6 * plot.em) / plot.width);
   const pitch = plot.height / rows.length;
   const half = Math.min(0.46 * pitch, 0.9 * plot.em);
   plot.add(rows.map(([name, split], i) => {

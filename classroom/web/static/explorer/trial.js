@@ -12,7 +12,7 @@ let arriving;
 /** The round's last few ticks are shown one after another, until the next round comes. */
 export function drawOperators({ operators, types, menu, played }) {
   const strayed = operators.filter((operator) => operator.chosen !== operator.own).length;
-  const tally = played && operators.length ? `${operators.length - strayed} of ${operators.length} chose their own` : "";
+  const tally = played && operators.length ? `${operators.length - strayed} of ${operators.length} chose their own option` : "";
   setText(byId("operators-aside"), tally);
   const plot = new Plot("operators", `Each operator's channels and users. ${tally}`, { left: 2.9 });
   const most = Math.max(1.25 * menu.at(-1).channels, ...types.map(({ load }) => load + 3 * Math.sqrt(load)), 8);
@@ -23,7 +23,7 @@ export function drawOperators({ operators, types, menu, played }) {
     played > 0 && box(x(i) - half, y(0), x(i) + half, y(held), { class: "held mark" }),
     line(x(i) - half, y(own), x(i) + half, y(own), { class: "dashed" }),
     played > 0 && (chosen !== own || held !== chosen)
-      && label(x(i), plot.top + 0.4 * plot.em, slot < 3.2 * plot.em ? "✗" : held === chosen ? "strays" : "refused", "alarm strong halo")]));
+      && label(x(i), plot.top + 0.4 * plot.em, slot < 4.6 * plot.em ? "✗" : held === chosen ? "switched" : "refused", "alarm strong halo")]));
 
   // A dashed line with round caps and dashes of no length is a row of dots.
   const dots = (i, from, to, stroke) => to > from && line(x(i), y(from + 0.5), x(i), y(to - 0.4), {
@@ -52,7 +52,7 @@ export function drawIntervals({ types, tolerance, result, played }) {
     gaps: type.utility_interval && [type.realised_utility, ...type.utility_interval].map((u) => u - type.predicted_utility),
   }));
   setText(byId("intervals-aside"), result ? `${fixed(100 * result.summary.confidence, 0)}% intervals` : "");
-  const plot = new Plot("intervals", "Realised less predicted utility by type, with intervals. The table of numbers has them.", { left: 4.3, top: 1.2 });
+  const plot = new Plot("intervals", "Users served minus the prediction, by type, with confidence intervals. The table under “The numbers” has them.", { left: 4.3, top: 1.2 });
   // The scale follows the estimates and not the intervals, or they would never be seen to close.
   const bands = rows.map((row) => row.tolerance ?? tolerance);
   const reach = Math.max(4 * Math.max(...bands, 0.002), ...rows.map(({ gaps }) => 1.4 * Math.abs(gaps?.[0] ?? 0)));
@@ -62,7 +62,7 @@ export function drawIntervals({ types, tolerance, result, played }) {
     const band = (each / reach) * (plot.height / 2);
     return box(plot.left + i * width, middle - band, plot.left + (i + 1) * width, middle + band, { class: "tolerance" });
   }));
-  const y = plot.yAxis("Served a tick", -reach, reach);
+  const y = plot.yAxis("Users per tick", -reach, reach);
   const [x] = plot.slots(TYPE_AXIS, types.map((type) => loadName(type.load)));
   const r = 0.3 * plot.em;
   plot.clipped(rows.map(({ verdict, gaps }, i) => {
