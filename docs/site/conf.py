@@ -23,12 +23,12 @@ extensions = [
 
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
-smartquotes = False  # which would turn the hyphens of a --flag into a dash
 
 default_role = "literal"  # docstrings mark code as Markdown does
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
-napoleon_use_ivar = True
+autodoc_preserve_defaults = True
+napoleon_custom_sections = [("Attributes", "params_style")]
 add_module_names = False
 
 html_theme = "furo"

@@ -57,6 +57,15 @@ def add_directives(app: Sphinx, page: str, source: list[str]) -> None:
     source[0] = text
 
 
+def hide_private_constructor(
+    app: Sphinx, kind: str, name: str, value: object, *_: object
+) -> tuple[str, None] | None:
+    """A class that is only ever handed to the user documents no arguments, and shows none."""
+    if inspect.isclass(value) and "Args:" not in (value.__doc__ or ""):
+        return "", None
+    return None
+
+
 def add_front_page(app: Sphinx, error: Exception | None) -> None:
     if error is None:
         shutil.copy(app.outdir / f"{app.config.root_doc}.html", app.outdir / "index.html")
@@ -65,4 +74,5 @@ def add_front_page(app: Sphinx, error: Exception | None) -> None:
 def setup(app: Sphinx) -> None:
     app.add_lexer("csv", TextLexer)
     app.connect("source-read", add_directives)
+    app.connect("autodoc-process-signature", hide_private_constructor)
     app.connect("build-finished", add_front_page)
