@@ -120,7 +120,7 @@ class Comparison(_Compared):
             sold = f"{words.amount(round(sale.channels_sold, 1)):g}"
             rows.append([self.labels[name], *money, sold, sale.terms])
         headers = ["scheme", words.revenue, "welfare", f"{words.size} {words.sold}", "terms"]
-        return Table(f"Predicted, in {words.unit}", headers, rows)
+        return Table(f"What each way of trading should earn, in {words.unit}", headers, rows)
 
     def tables(self) -> dict[str, Table]:
         return {"comparison": self.table()}
@@ -161,7 +161,7 @@ class VariedComparison(_Compared):
             if note not in general
         ]
         if more := len(local[_MOST_NOTES:]):
-            local[_MOST_NOTES:] = [f"The JSON has {counted(more, 'more note')} on its points."]
+            local[_MOST_NOTES:] = [f"Add --json to see {counted(more, 'more note')}."]
         return list(dict.fromkeys([*self._origin.notes, *general, *local]))
 
     @property
@@ -202,12 +202,15 @@ def compare(
     """Work out each way of selling the channels at its best, with no simulation.
 
     Args:
-        scenario: anything that `load_scenario` reads.
-        vary: one dotted key with its values, as `sweep` takes them, to compare at each.
+        scenario: a bundled scenario's name, a file, or anything else that `load_scenario` reads.
+        vary: one setting with the values to compare at, such as `{"mbs.load": [100, 120]}`.
 
     Returns:
-        Each scheme's revenue and welfare. If the MBS's load changes, they are means over its cycle.
-        With `vary`, the result's `points` have such a comparison for each value.
+        A comparison, which prints as `uavmarket compare` does. Its `schemes` gives each scheme's
+        `revenue`, `welfare`, `channels_sold` and `terms`, by name. If the base station's load
+        changes, they are means over its cycle. With `vary`, it has `points` in place of `schemes`,
+        with such a comparison for each value. `to_dict()` gives what `--json` prints, `to_frame()`
+        gives a DataFrame, and `save(out)` writes the table and the figure into a folder.
     """
     if vary is None:
         return _compared(make_plan(load_scenario(scenario)))
@@ -250,7 +253,10 @@ def _compared(plan: Plan) -> Comparison:
     limits, why = _why_beaten(schemes, plan)
     notes = [why, *left_out(plan.problems[0]), *input_notes(plan, [with_notes(goal)])]
     if plan.scenario.manager.policy == "learning":
-        notes.append("These sellers are all informed; only `run` plays the learning manager.")
+        notes.append(
+            "All these managers know how loads are distributed. Use `run` to see the one who must "
+            "learn that."
+        )
     if not plan.scenario.demand.known:
         notes.append(wrong_law(plan.scenario).strip())
     words, largest = plan.words, max(sale.welfare for sale in schemes.values())
@@ -289,8 +295,10 @@ def _why_beaten(schemes: dict[str, Sale], plan: Plan) -> tuple[str, str]:
     if menus and "found" in optimal.terms:
         reasons.append("It is the best menu that was found, and is not proved the best.")
     if "auction" in ahead:
-        reasons.append("An auction is no posted menu: its prices depend on the others' bids.")
-    return ", ".join(limits), " ".join([f"optimal earns less than {_and(ahead)}.", *reasons])
+        reasons.append("An auction is not a menu: each price depends on the others' bids.")
+    return ", ".join(limits), " ".join(
+        [f"The optimal menu earns less than {_and(ahead)}.", *reasons]
+    )
 
 
 def _and(names: list[str]) -> str:

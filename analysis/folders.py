@@ -88,7 +88,7 @@ def _other_kind(out: Path, names: Collection[str]) -> str | None:
 def _refuse_other_kinds(out: Path, names: Collection[str]) -> None:
     if kind := _other_kind(out, names):
         raise InputError(
-            f"{out} already holds {kind}, which other results never join or overwrite; "
+            f"{out} already holds {kind}, and each kind of result needs its own folder; "
             f"choose another folder, such as {_free_name(out)}"
         )
 

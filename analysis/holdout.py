@@ -117,12 +117,12 @@ class Holdout:
 
         return (
             f"On the later part, the Poisson menu yields {outcome(poisson)}. The menu fitted to "
-            f"the earlier counts yields {outcome(fitted)}. If the operators were informed (knew "
-            f"their later counts, and chose by them), {self.words.revenue} would be "
+            f"the earlier counts yields {outcome(fitted)}. If the operators were informed of "
+            f"their later counts, and chose by them, {self.words.revenue} would be "
             f"{money(poisson.informed.revenue)} with the Poisson menu and "
             f"{money(fitted.informed.revenue)} with the fitted one"
         ) + (
-            "; without a contract.margin, a slight change in demand can turn a buyer away."
+            ". Without a contract.margin, a slight change in demand can turn a buyer away."
             if self.knife_edge
             else "."
         )

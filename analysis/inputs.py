@@ -92,6 +92,6 @@ def wrong_law(scenario: Scenario) -> str:
     if scenario.demand.known or not departure:
         return ""
     return (
-        f" {departure}, but everyone assumes Poisson arrivals; "
-        "demand.known = true lets them use the true law."
+        f" {departure}, but everyone assumes Poisson arrivals. "
+        "Set demand.known = true to let them use the true distribution."
     )

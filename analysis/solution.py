@@ -11,6 +11,7 @@ from ..scenarios.planning.plan import Plan, make_plan
 from ..scenarios.reading.loading import ScenarioSource, load_scenario
 from ..scenarios.words import counted
 from .inputs import input_facts, input_notes, input_tables
+from .legends import menu_legend, totals_legend
 from .tables import Table
 
 
@@ -50,11 +51,14 @@ class Solution:
     def notes(self) -> list[str]:
         notes = input_notes(self.plan, self.contracts)
         if self.plan.scenario.menu:
-            notes.append("This is the solver's menu; only `run` posts the scenario's own.")
+            notes.append("This is the best menu, not the one in your scenario. `run` tests yours.")
         if self.plan.scenario.manager.policy == "learning":
-            notes.append("This is the informed manager's menu; only `run` plays the learning one.")
+            notes.append(
+                "This is the menu of a manager who knows how loads are distributed. Use `run` to "
+                "see the one who must learn that."
+            )
         if len(self.contracts) > 1:
-            notes.append("The MBS's load changes by round; the menu given is that of round 1.")
+            notes.append("The base station's load changes by round. This is round 1's menu.")
         return notes
 
     def to_dict(self) -> dict[str, Any]:
@@ -70,11 +74,14 @@ class Solution:
         return "".join(",".join("" if c is None else str(c) for c in row) + "\n" for row in cells)
 
     def __repr__(self) -> str:
-        return "\n\n".join(map(str, [*self._tables(), *self.notes]))
+        return "\n\n".join(map(str, [*self._tables(), self._legend(), *self.notes]))
 
     def _repr_html_(self) -> str:
-        notes = (f"<p>{escape(note)}</p>" for note in self.notes)
+        notes = (f"<p>{escape(note)}</p>" for note in [self._legend(), *self.notes])
         return "".join([*(table.__html__() for table in self._tables()), *notes])
+
+    def _legend(self) -> str:
+        return f"{menu_legend(self.plan.words)} {totals_legend(self.plan.words)}"
 
     def _tables(self) -> list[Table]:
         first = self.contract
@@ -89,7 +96,7 @@ class Solution:
     def _totals(self) -> Table:
         words, market = self.plan.words, self.plan.markets[0]
         is_open = bool(self.plan.open_markets)
-        headers = ["MBS load"] * market.has_mbs_users + [f"{words.size} {words.sold}"]
+        headers = ["base station's load"] * market.has_mbs_users + [f"{words.size} {words.sold}"]
         headers += [words.payments, words.cost, words.revenue, "welfare"]
         rows = []
         for each in self.contracts:
@@ -109,9 +116,12 @@ def solve(scenario: ScenarioSource = "light-load") -> Solution:
     """Work out a scenario's optimal menu, with no simulation.
 
     Args:
-        scenario: anything that `load_scenario` reads.
+        scenario: a bundled scenario's name, a file, or anything else that `load_scenario` reads.
 
     Returns:
-        The solution. Its `contract` has the menu, a row for each type, and the totals.
+        The solution, which prints as `uavmarket solve` does. Its `contract` has the `menu`, a row
+        for each of the `types`, and the `revenue` and `welfare` per tick. `optimal` says whether
+        the menu is proved the best, and no menu earns more than `bound`. All these are attributes
+        of the solution too. It also has `notes`, and `to_dict()` gives what `--json` prints.
     """
     return Solution.of(make_plan(load_scenario(scenario)))

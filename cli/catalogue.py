@@ -9,9 +9,16 @@ from .console import show
 
 
 def scenarios(
-    name: Annotated[str | None, typer.Argument(help="Print this one, to copy and edit.")] = None,
+    name: Annotated[
+        str | None, typer.Argument(help="A scenario to print, so that you can copy and edit it.")
+    ] = None,
 ) -> None:
-    """List the bundled scenarios, or print one."""
+    """List the ready-made scenarios, or print one.
+
+    A scenario is a TOML file that describes a market.
+
+    Example: uavmarket scenarios light-load > mine.toml
+    """
     from ..scenarios.catalogue import bundled_path, bundled_scenarios
 
     if name:

@@ -2,11 +2,13 @@
 
 import os
 import sys
+import textwrap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 _COLOURS = {"pass": "green", "fail": "red", "inconclusive": "yellow"}
+_CHECK_LABELS = ("PASS ", "FAIL ", "INCONCLUSIVE ", "NOT APPLICABLE ")
 
 
 def show(result: object) -> None:
@@ -19,11 +21,20 @@ def show(result: object) -> None:
 
     console = Console()
     for line in str(result).split("\n"):
-        text = Text(line)
+        is_table_row = "  " in line
+        is_wrapped = console.is_terminal and not is_table_row
+        text = Text(_wrapped(line, console.width) if is_wrapped else line)
         for word, colour in _COLOURS.items():
             text.highlight_regex(rf"\b{word.upper()}\b|(?<=  ){word}$", f"bold {colour}")
-        is_table_row = "  " in line
-        console.print(text, soft_wrap=is_table_row or not console.is_terminal)
+        console.print(text, soft_wrap=True)
+
+
+def _wrapped(line: str, width: int) -> str:
+    """A check's later lines are indented, so that the verdicts stand out down the left."""
+    indent = "    " if line.startswith(_CHECK_LABELS) else ""
+    return textwrap.fill(
+        line, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
+    )
 
 
 def show_result(result: Any, as_json: bool) -> None:

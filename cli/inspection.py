@@ -17,18 +17,29 @@ _MOST_ROWS = 50
 
 
 def inspect(
-    file: Annotated[Path, typer.Argument(help="A trace, or a table of types, sites or options.")],
+    file: Annotated[
+        Path,
+        typer.Argument(
+            help="A CSV or Excel file: recorded numbers of users (a trace), or a table of "
+            "types, sites or options."
+        ),
+    ],
     settings: Annotated[
         list[str] | None,
         typer.Option(
             "--set",
             metavar="KEY=VALUE",
-            help="Say how to read a trace, as in demand.site_column=cell. May be repeated.",
+            help="Say how to read the file, as in demand.site_column=cell. May be repeated.",
         ),
     ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Show how a file would be read, and a scenario to start from."""
+    """Show how a data file of yours would be read.
+
+    It also prints a scenario that uses the file, for you to copy and edit.
+
+    Example: uavmarket inspect users.csv
+    """
     from ..analysis.reports.formats import json_text
     from ..scenarios.reading.inspection import inspect_file
     from ..scenarios.reading.overrides import parse_setting

@@ -24,7 +24,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
-    epilog="Start with `uavmarket run --out results`, and open results/report.html.",
+    epilog="Start with `uavmarket run --out results`, and open results/report.html. "
+    "`uavmarket COMMAND --help` explains a command.",
 )
 app.command()(run)
 app.command()(solve)
@@ -49,7 +50,11 @@ def _uavmarket(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """A base station sells spare channels to UAV operators through a menu. Does the menu work?"""
+    """Simulate a base station that sells spare radio channels to operators of drones (UAVs).
+
+    The station's manager posts a menu of options, each a number of channels at a price. uavmarket
+    finds the best menu, and tests whether each operator picks the option that is meant for it.
+    """
 
 
 def main() -> None:

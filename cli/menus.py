@@ -24,10 +24,17 @@ def solve(
     settings: Settings = None,
     as_json: AsJson = False,
     as_csv: Annotated[
-        bool, typer.Option("--csv", help="Print the menu as the CSV that `run --menu` reads.")
+        bool,
+        typer.Option("--csv", help="Print the menu as CSV, to edit and test with `run --menu`."),
     ] = False,
 ) -> None:
-    """Work out the optimal menu."""
+    """Work out the best menu, without simulating.
+
+    A menu is a list of options, each a number of channels at a price. This prints the option that
+    is meant for each type of operator, and what the menu should earn.
+
+    Example: uavmarket solve light-load --set mbs.load=150
+    """
     if as_json and as_csv:
         raise typer.BadParameter("choose one of --json and --csv")
     config = read_scenario(scenario, settings)
@@ -51,8 +58,8 @@ def compare(
         list[str] | None,
         typer.Option(
             metavar="KEY=A,B,C",
-            help="Compare at each value of one setting: a list, or a range such as "
-            "mbs.load=90:160:10 (first, last, step).",
+            help="Compare at each value of one setting: a list such as mbs.load=100,120, or a "
+            "range such as mbs.load=90:160:10 (first, last, step).",
         ),
     ] = None,
     out: Out = None,
@@ -60,7 +67,13 @@ def compare(
     for_print: ForPrint = None,
     as_json: AsJson = False,
 ) -> None:
-    """Set the optimal menu beside other ways to sell. --out adds a figure."""
+    """Compare the best menu with other ways to sell.
+
+    These include one price per channel, a single option and an auction. Nothing is simulated. With
+    --out, a figure is saved too.
+
+    Example: uavmarket compare light-load --vary mbs.load=100:200:20
+    """
     check_for_print(for_print, out)
 
     from ..analysis import comparison
@@ -77,4 +90,4 @@ def compare(
         result.save(out, overwrite=overwrite, for_print=for_print)
     show_result(result, as_json)
     if out:
-        tell(f"Saved in {out}; the figure is {out / 'comparison.png'}")
+        tell(f"Saved in {out}. The figure is {out / 'comparison.png'}")

@@ -13,7 +13,8 @@ DEFAULT_SCENARIO = "light-load"
 ScenarioName = Annotated[
     str,
     typer.Argument(
-        metavar="SCENARIO", help="A scenario file, or a name from `uavmarket scenarios`."
+        metavar="SCENARIO",
+        help="The market: a TOML file of your own, or a name from `uavmarket scenarios`.",
     ),
 ]
 Settings = Annotated[
@@ -21,10 +22,13 @@ Settings = Annotated[
     typer.Option(
         "--set",
         metavar="KEY=VALUE",
-        help="Change one setting, such as mbs.load=150 or types.2.count=3. May be repeated.",
+        help="Change one setting of the scenario, such as mbs.load=150 (the base station's load) "
+        "or types.2.count=3. May be repeated.",
     ),
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+AsJson = Annotated[
+    bool, typer.Option("--json", help="Print the result as JSON, for a program to read.")
+]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Save the results in this folder.")]
 Overwrite = Annotated[
     bool, typer.Option("--overwrite", help="Replace earlier results in the --out folder.")

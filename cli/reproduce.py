@@ -17,9 +17,15 @@ def reproduce(
     for_print: ForPrint = None,
     as_json: AsJson = False,
 ) -> None:
-    """Redraw the paper's figures, and check its claims."""
+    """Redraw the paper's figures, and check its claims.
+
+    The paper is Hu, Zheng, Song, Wang and Li, "UAV Offloading: Spectrum Trading Contract Design for
+    UAV Assisted 5G Networks".
+
+    Example: uavmarket reproduce --out paper
+    """
     from ..analysis import paper
 
-    tell("Solving and drawing; this takes some seconds.")
+    tell("Solving and drawing. This takes some seconds.")
     show_result(paper.reproduce(out, overwrite=overwrite, for_print=for_print), as_json)
-    tell(f"Saved in {out}; open {out / 'report.html'}")
+    tell(f"Saved in {out}. Open {out / 'report.html'} to see the figures.")

@@ -24,24 +24,44 @@ _EXIT_STATUS = {"pass": 0, "fail": 1, "inconclusive": 3}
 
 def run(
     scenario: ScenarioName = DEFAULT_SCENARIO,
-    seed: Annotated[int | None, typer.Option(metavar="N", help="In place of run.seed.")] = None,
+    seed: Annotated[
+        int | None, typer.Option(metavar="N", help="The random seed, in place of the scenario's.")
+    ] = None,
     menu: Annotated[
         Path | None,
-        typer.Option(metavar="CSV", help="Post this menu (load, channels, price) instead."),
+        typer.Option(
+            metavar="CSV",
+            help="Test your own menu instead of the best one. Its columns are load, "
+            "channels and price, as `solve --csv` prints them.",
+        ),
     ] = None,
     settings: Settings = None,
     out: Out = None,
     overwrite: Overwrite = False,
     for_print: ForPrint = None,
     save_arrivals: Annotated[
-        bool, typer.Option("--save-arrivals", help="With --out, also save every tick's users.")
+        bool,
+        typer.Option(
+            "--save-arrivals", help="With --out, also save the number of users in every tick."
+        ),
     ] = False,
     as_json: AsJson = False,
     check: Annotated[
-        bool, typer.Option("--check", help="Exit with 1 on a fail, and 3 if inconclusive.")
+        bool,
+        typer.Option(
+            "--check",
+            help="Exit with status 1 if the verdict is fail, and 3 if it is inconclusive.",
+        ),
     ] = False,
 ) -> None:
-    """Simulate trading, and test whether each type picks its option."""
+    """Simulate the market, and test whether its menu works.
+
+    In each round, every operator buys one option from the menu, and then serves the users who come
+    in each tick (time step). Five checks compare what happened with the theory. The verdict is
+    pass, fail, or inconclusive if the run has too little evidence.
+
+    Example: uavmarket run heavy-load --out results
+    """
     if save_arrivals and not out:
         raise typer.BadParameter("--save-arrivals needs --out DIR to save them in")
     check_for_print(for_print, out)
@@ -71,11 +91,12 @@ def run(
 
     if not as_json:
         length = f"{counted(config.run.rounds, 'round')} of {counted(config.run.ticks, 'tick')}"
-        show(f"{config.name}: {length}, seed {config.run.seed}\n")
+        show(f"{config.name}: {length}, seed {config.run.seed}")
+        show("Operators trade once in each round, and meet new users in each tick.\n")
         for table in input_tables(model.plan):
             show(f"{table}\n")
     show_result(result, as_json)
     if out:
-        tell(f"Saved in {out}; open {out / 'report.html'}")
+        tell(f"Saved in {out}. Open {out / 'report.html'} to see the figures.")
     if check:
         raise typer.Exit(_EXIT_STATUS[result.verdict])

@@ -40,9 +40,16 @@ def followed_types(model: SpectrumMarket, in_parts: bool = False) -> list[TypeGr
 
 @styled()
 def profit_figure(model: SpectrumMarket) -> Plot:
-    """A figure of each type's profit from every option of the `model`'s first menu.
+    """Draw each type's profit from every option of the first menu, in a panel for each type.
 
-    It shows both the predicted profit, and that on the users who really came.
+    Each panel shows the predicted profit, and the profit on the users who really came.
+
+    Args:
+        model: a model that has played a round since its warm-up. It must have a fixed population
+            and an informed manager, so that each type can be followed through the run.
+
+    Returns:
+        A Matplotlib figure. Its `data` is a DataFrame of the numbers that it shows.
     """
     groups, types = followed_types(model), validate(model).types
     figure, panels = type_panels([each.verdict for each in types])
@@ -81,7 +88,14 @@ def profit_figure(model: SpectrumMarket) -> Plot:
 
 @styled()
 def choice_figure(model: SpectrumMarket) -> Plot:
-    """A figure of how often each of the `model`'s types asked for each number of channels."""
+    """Draw how often each type asked for each number of channels, as a heat map.
+
+    Args:
+        model: a model that has played at least one round.
+
+    Returns:
+        A Matplotlib figure. Its `data` is a DataFrame of the numbers that it shows.
+    """
     ledger, words = model.ledger, model.plan.words
     groups = [row.whole for row in ledger.rows()]
     meant = [group.own_sizes for group in groups]

@@ -53,11 +53,14 @@ class Schemes(Protocol):
 
 @styled()
 def comparison_figure(comparison: Schemes, only: str | None = None) -> Plot:
-    """A figure of each scheme's revenue and welfare: bars, or curves if a setting was varied.
+    """Draw each scheme's revenue and welfare: as bars, or as curves if a setting was varied.
 
     Args:
         comparison: the result of `compare`.
         only: "revenue" or "welfare", to leave the other out.
+
+    Returns:
+        A Matplotlib figure. Its `data` is a DataFrame of the numbers that it shows.
     """
     if only not in (None, *TOTALS):
         raise InputError(f'only must be "revenue" or "welfare", not {only!r}')

@@ -29,9 +29,16 @@ class _SoFar(NamedTuple):
 
 @styled()
 def convergence_figure(model: SpectrumMarket) -> Plot:
-    """A figure of each type's realised less predicted utility in the `model`, as ticks add up.
+    """Draw how far each type's mean utility is from its prediction, as the run goes on.
 
     A recording is followed to its last row, since replaying it again adds no evidence.
+
+    Args:
+        model: a model that has played a round since its warm-up. It must have a fixed population
+            and an informed manager, so that each type can be followed through the run.
+
+    Returns:
+        A Matplotlib figure. Its `data` is a DataFrame of the numbers that it shows.
     """
     groups, evidence = followed_types(model, in_parts=True), Evidence(model)
     standards = evidence.standards

@@ -20,7 +20,7 @@ def coverage_map(coverage: Coverage) -> Plot:
     draw_map(axes, coverage)
     axes.set_title(
         f"At {coverage.height_m:,.0f} m the UAVs cover {sum(coverage.areas_km2):,.2f} km²\n"
-        "Lighter is a higher load; white is the MBS's"
+        "Lighter is a higher load; white is the base station's"
     )
     add_key(figure, axes, columns=4, place="lower center")
     data = pd.DataFrame(coverage.layout.positions_m, columns=["x_m", "y_m"])
@@ -43,7 +43,9 @@ def draw_map(axes: Axes, coverage: Coverage) -> None:
 
     spots = np.array(layout.positions_m) / 1000
     covering = np.array(coverage.areas_km2) > 0
-    axes.plot(0, 0, "^", color=RED, markersize=points(11), markeredgecolor="white", label="MBS")
+    axes.plot(
+        0, 0, "^", color=RED, markersize=points(11), markeredgecolor="white", label="base station"
+    )
     for chosen, marker, label in (covering, "o", "UAV"), (~covering, "X", "UAV covering nothing"):
         if chosen.any():
             axes.plot(*spots[chosen].T, marker, color="white", markeredgecolor=INK, label=label)

@@ -35,7 +35,14 @@ _MOST_POINTS = 300
 
 @styled()
 def accounts_figure(model: SpectrumMarket) -> Plot:
-    """A figure of the `model`'s revenue and welfare by round, with what the menu predicts."""
+    """Draw revenue and welfare round by round, beside their predictions.
+
+    Args:
+        model: a model that has played at least one round.
+
+    Returns:
+        A Matplotlib figure. Its `data` is a DataFrame of the numbers that it shows.
+    """
     rounds, words = _by_round(model), model.plan.words
     if in_column():
         figure, panels = charts((0, 0), 2)
@@ -61,7 +68,14 @@ def accounts_figure(model: SpectrumMarket) -> Plot:
 
 @styled()
 def learning_figure(model: SpectrumMarket) -> Plot:
-    """A figure of how often the `model`'s operators took their own option, as rounds went by."""
+    """Draw how often operators took the option meant for them, as the rounds went by.
+
+    Args:
+        model: a model that has played at least one round.
+
+    Returns:
+        A Matplotlib figure. Its `data` is a DataFrame of the numbers that it shows.
+    """
     timeline = model.ledger.grouping.timeline
     figure, panels = charts((10, 4.2), 2 if timeline else 1, in_a_column=(1, 2))
     for axes in panels:

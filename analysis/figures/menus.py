@@ -52,9 +52,15 @@ class _Taker(NamedTuple):
 
 @styled()
 def menu_figure(contract: BaseContract) -> Plot:
-    """A figure of each type's channels in the `contract`, and of its price and its profit.
+    """Draw each type's channels, price and profit.
 
     A few types get a bar each. Many that differ in one number, such as load, are drawn to scale.
+
+    Args:
+        contract: a contract, such as the `contract` of what `solve` returns.
+
+    Returns:
+        A Matplotlib figure. Its `data` is a DataFrame of the numbers that it shows.
     """
     words, takers = contract.market.words, _takers(contract)
     population = getattr(contract.market, "population", None)
@@ -103,12 +109,16 @@ def menu_figure(contract: BaseContract) -> Plot:
 
 @styled()
 def overlay_figure(contract: BaseContract | SpectrumMarket) -> Plot:
-    """A figure of each type's predicted profit from every option, with its own option marked.
+    """Draw each type's predicted profit from every option, with a ring on its own option.
+
+    At most ten types are drawn. Where loads are continuous, each curve is for the mean load of the
+    operators who share an option.
 
     Args:
         contract: a contract; or a model with an informed manager, for its present contract.
 
-    Of many types, ten are drawn. Of continuous loads, the mean load of those who share an option.
+    Returns:
+        A Matplotlib figure. Its `data` is a DataFrame of the numbers that it shows.
     """
     if isinstance(contract, SpectrumMarket):
         contract = contract.manager.contract

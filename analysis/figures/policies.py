@@ -27,9 +27,15 @@ _STRETCHES = 40
 
 @styled()
 def regret_figure(model: SpectrumMarket) -> Plot:
-    """A figure of what the `model`'s policy earned, and of what it lost to the informed menu.
+    """Draw what a learning manager or a policy earned, beside an informed manager.
 
-    Both are of the scenario's objective, revenue or welfare.
+    The figure is of the scenario's objective, which is revenue or welfare.
+
+    Args:
+        model: a model with a learning manager or a policy, after at least one round.
+
+    Returns:
+        A Matplotlib figure. Its `data` is a DataFrame of the numbers that it shows.
     """
     _benchmark(model)
     objective = model.config.contract.objective

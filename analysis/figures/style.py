@@ -79,7 +79,11 @@ def styled() -> Iterator[None]:
 
 @contextmanager
 def column_width() -> Iterator[None]:
-    """Draw the figures inside this `with` block for print: 3.5 inches wide, in 8-point type."""
+    """Draw the figures inside this `with` block for print: 3.5 inches wide, in 8-point type.
+
+    Returns:
+        A context manager, to use as `with column_width():`.
+    """
     before = _in_column.set(True)
     try:
         yield

@@ -26,7 +26,7 @@ from .data import MBS_LOADS, PANELS, HeightStudy, side_by_side
 # Lines differ in dashes as well as colour, for print in black and white.
 _DASHES = ("-", "--", ":")
 _CONTRACTS = {"revenue": "MBS optimal", "welfare": "Social optimal"}
-_USERS = "Users a tick"
+_USERS = "Users per tick"
 
 
 @styled()
@@ -59,7 +59,7 @@ def menus(table: pd.DataFrame) -> Plot:
         axes.plot(loads, loads, "_", color=INK, markersize=points(14), label="The type's load")
         sold = rows["channels"].sum()
         title = f"({panel}) {_CONTRACTS[objective]}, MBS load {mbs_load}: {sold} sold"
-        axes.set(title=title, xlabel="Type λ", xticks=loads, ylabel="Channels, or users a tick")
+        axes.set(title=title, xlabel="Type λ", xticks=loads, ylabel="Channels, or users per tick")
     add_key(figure, grid[0], columns=4, place="lower center")
     return figure
 

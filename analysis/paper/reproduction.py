@@ -127,7 +127,8 @@ def reproduce(
         for_print: "pdf" or "svg", to add each figure at the width of a column, and a LaTeX table.
 
     Returns:
-        The `claims`, each with the paper's figure and ours.
+        A result whose `claims` each have a `name`, what the `paper` says, `ours`, and whether it
+        `agrees`. Its `to_dict()` gives what `--json` prints.
     """
     check_kind(for_print)
     with output_folder(Path(out), _FILES + print_names(_PLATES, ["claims"]), overwrite) as folder:

@@ -14,8 +14,8 @@ def long_run_warning(model: SpectrumMarket, is_stated: bool) -> str:
     wider = not is_stated and tolerance_within_reach(model.plan, model.manager, model.operators)
     if wider:
         said += (
-            " This run will probably be inconclusive: its users are too noisy for any run within "
-            "the limit on work to meet the tolerance. One should reach a verdict with "
+            " This run will probably be inconclusive. The number of users varies so much that even "
+            "the longest automatic run would not meet the tolerance. To reach a verdict, add "
             f"--set validation.tolerance={wider:g}"
         )
     return said.strip()

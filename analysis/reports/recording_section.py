@@ -10,14 +10,14 @@ def recording_figures(plan: Plan) -> list[tuple[str, str, Plot]]:
     if not plan.recording:
         return []
     caption = (
-        "The paper assumes that the counts follow the black curve. Where they spread wider, a "
-        "site's first channels serve fewer users than it predicts, and further ones more."
+        "The paper assumes that the numbers of users follow the black curve. Where they spread "
+        "wider, a site's first channels serve fewer users than predicted, and its later ones more."
     )
     if len(plan.recording.known.columns) > MOST_PANELS:
         caption += f" {MOST_PANELS} columns are shown, from the quietest to the busiest."
     if not plan.scenario.demand.holdout:
         caption += (
-            " This menu was designed and tested on the same counts; demand.holdout = 0.5 tests it "
-            "on counts that the manager never saw."
+            " This menu was designed and tested on the same counts. Set demand.holdout = 0.5 to "
+            "test it on counts that the manager never saw."
         )
-    return [("The counts against the Poisson law", caption, counts_figure(plan.recording))]
+    return [("Is the recorded demand Poisson?", caption, counts_figure(plan.recording))]

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from ...agents.model import SpectrumMarket
 from ...agents.policies import Learning
-from ...market.words import Words
 from .. import figures
 from ..figures.coverage import coverage_map
 from ..figures.history import rounds_a_point
@@ -13,6 +12,7 @@ from ..figures.menus import MOST_CURVES
 from ..figures.policies import belief_figure, regret_figure
 from ..figures.style import Plot
 from ..inputs import input_tables
+from ..legends import totals_legend, types_legend
 from ..tables import Table
 from ..validation.evidence import Evidence, all_rational
 from ..validation.results import Validation
@@ -33,6 +33,8 @@ def report_html(model: SpectrumMarket, result: Validation) -> str:
         has_users=_payoffs_draw_users(model) or model.plan.markets[0].has_mbs_users,
         by_option=not model.ledger.follows_types,
         setting=[*_menu_tables(model), *input_tables(model.plan)],
+        types_legend=types_legend(result.words),
+        totals_legend=totals_legend(result.words),
         figures=_figures(model),
         versions=library_versions(),
     )
@@ -67,7 +69,7 @@ def _manager(model: SpectrumMarket) -> str:
         who = "The manager is learning"
     return (
         f"{who}: it does not know the loads, and may post a new menu in every round. The verdict "
-        "is on how operators chose from those menus, and not on how good the menus were."
+        "judges how operators chose from those menus, not how good the menus were."
     )
 
 
@@ -91,7 +93,9 @@ def _menu_tables(model: SpectrumMarket) -> list[Table]:
     ]
     headers = [words.size, words.price, "quota", "planned"]
     return (
-        [Table("The menu as posted, with its quotas a round", headers, rows)] if first.stock else []
+        [Table("The menu as posted, with its quotas per round", headers, rows)]
+        if first.stock
+        else []
     )
 
 
@@ -104,31 +108,33 @@ def _figures(model: SpectrumMarket) -> list[tuple[str, str, Plot]]:
     evidence, ledger, words = Evidence(model), model.ledger, model.plan.words
     if ledger.informed and evidence.choices:
         caption = (
-            f"{model.config.contract.objective.capitalize()} as a share of what the informed menu "
-            "would have brought from the same operators, so that the luck of the draw cancels. "
-            "The gap is reported, and not judged."
+            f"{model.config.contract.objective.capitalize()} as a share of what an informed "
+            "manager would have made from the same operators. An informed manager knows what loads "
+            "to expect. The verdict does not depend on this gap."
         )
         shown.append(("Closing on the informed manager", caption, regret_figure(model)))
         if ledger.informed.beliefs:
             caption = (
-                "The share of operators that the manager takes to have each load or less. It "
-                "learns only where it posts cut-offs, so little of loads that are too low to serve."
+                "The share of operators whose load is at most each value, as the manager believes "
+                "and in truth. It learns only from orders, so it learns little about loads that "
+                "are too low to buy anything."
             )
-            shown.append(("Its belief and the truth", caption, belief_figure(model)))
+            shown.append(("What the manager believes", caption, belief_figure(model)))
     first, *later = ledger.posted.values()
     is_empty = all(len(each.menu) == 1 for each in (first, *later)) and not evidence.expects_sales
     if is_empty or not evidence.choices:
         return shown
 
-    which = f" This is the menu for an MBS load of {first.market.mbs.load:g}." * bool(later)
+    which = f" Here the base station's load is {first.market.mbs.load:g}." * bool(later)
     if first.types:
         caption = (
             f"The option meant for each type. Operators see the options, not the types.{which}"
         )
         shown.append(("The menu", caption, figures.menu_figure(first)))
         caption = (
-            "Each curve is one type's predicted profit from every option. The menu works if each "
-            f"ring is at the top of its curve. At most {MOST_CURVES} types are drawn.{which}"
+            "Each curve is one type's predicted profit from every option, with a ring on its own. "
+            "The menu works if each ring is at the top of its curve."
+            f" At most {MOST_CURVES} types are drawn.{which}"
         )
         shown.append(("Every type against every option", caption, figures.overlay_figure(first)))
     worst = " Ten are shown; any that did not pass come first." * (len(first.types) > 10)
@@ -140,44 +146,29 @@ def _figures(model: SpectrumMarket) -> list[tuple[str, str, Plot]]:
         shown.append(("Profit from every option", caption, figures.profit_figure(model)))
     if ledger.follows_types and _payoffs_draw_users(model):
         caption = (
-            f"Each type's realised {words.utility} on its own option, less the prediction. It "
-            "passes if the last interval lies inside the tolerance, fails if it lies outside, and "
-            f"is otherwise inconclusive.{worst}"
+            f"How far each type's mean {words.utility} is from the prediction, as the run goes on. "
+            "It passes if the last interval lies inside the tolerance."
         )
+        caption += worst
         if model.plan.trace:
             caption += " The curves end with the recording, since replaying it adds no evidence."
-        title = f"Realised {words.utility} converges on the prediction, if the theory holds"
+        title = f"Does the realised {words.utility} approach the prediction?"
         shown.append((title, caption, figures.convergence_figure(model)))
-    caption = f"{_totals_in_words(words)} The tolerance is for the mean of all rounds."
+    caption = (
+        "The tolerance applies to the mean of all rounds, so single rounds may lie outside it."
+    )
     if (together := rounds_a_point(model)) > 1:
-        caption += f" Each point is the mean of {together:,} rounds; single rounds vary more."
+        caption += f" Each point is the mean of {together:,} rounds."
     if evidence.has_luck:
         caption += (
             " Rounds differ with the operators who were drawn, and the check allows for that."
         )
     title = f"{words.revenue.capitalize()} and welfare by round"
     shown.append((title, caption, figures.accounts_figure(model)))
-    caption = "Each row is a row of the first table. A frame, if any, marks its own option."
+    caption = "How often each type chose each option. A frame marks its own option."
     shown.append(("Who chose what", caption, figures.choice_figure(model)))
     if not all_rational(evidence):
         caption = "How often operators found the option meant for them, as rounds went by."
         caption += " Ten of the types are shown." * (ledger.follows_types and len(first.types) > 10)
         shown.append(("Learning curves", caption, figures.learning_figure(model)))
     return shown
-
-
-def _totals_in_words(words: Words) -> str:
-    if words.buys:
-        return (
-            "Net benefit is the manager's benefit less the rewards; welfare is that benefit less "
-            "the operators' costs."
-        )
-    if words.in_money:
-        return (
-            "Revenue is payments less the manager's cost; welfare is the operators' utility less "
-            "that cost."
-        )
-    return (
-        "Revenue is payments less the users that the MBS lost; welfare counts the users that "
-        "operators served in place of the payments."
-    )

@@ -125,7 +125,7 @@ def open_folder(path: Path, grid: SweepGrid, own: OwnCode) -> Iterator[Folder]:
         raise unwritable(path, error) from None
     with journal:
         if lock(journal) is False:
-            raise InputError(f"{path}: another sweep is at work there; let it end, or stop it")
+            raise InputError(f"{path}: another sweep is at work there; wait for it, or stop it")
         yield Folder(path, grid, own, journal)
 
 

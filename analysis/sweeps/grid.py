@@ -96,8 +96,8 @@ def make_grid(
         for plan in itertools.chain([first], plans):
             if plan.scenario.run.seed != first.scenario.run.seed:
                 raise InputError(
-                    "run.seed cannot be varied, since the points of a grid share their seeds; "
-                    "ask for replications instead, or set one run.seed to get other ones"
+                    "run.seed cannot be varied, since every setting is run with the same seeds; "
+                    "ask for replications to get more seeds, or set run.seed to get different ones"
                 )
             digest.update(json.dumps(described(plan.scenario), sort_keys=True).encode())
             digest.update(_unseen_counts(plan, shared))

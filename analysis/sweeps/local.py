@@ -49,5 +49,5 @@ def _with_retries(worker: Worker, job: bytes) -> RunResult:
     if not worker.ever_started:
         raise OSError(f"cannot start a worker with {sys.executable} ({deaths[-1]})")
     return RunResult(
-        "error", error=f"its process died {_ATTEMPTS} times ({deaths[-1]}); is memory short?"
+        "error", error=f"its process died {_ATTEMPTS} times ({deaths[-1]}); it may be out of memory"
     )

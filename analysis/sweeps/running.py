@@ -42,21 +42,27 @@ def sweep(
     behaviour: Behaviours = None,
     for_print: str | None = None,
 ) -> pd.DataFrame:
-    """Run every combination of the varied values.
+    """Run a scenario at every combination of some settings, on all of the computer's cores.
+
+    It works in a notebook, and in a script with no `if __name__ == "__main__"` guard.
 
     Args:
         scenario: a scenario, or anything that `load_scenario` reads.
-        vary: the values of each dotted key, as a sequence or as text such as "0:0.3:0.05".
-            Or the points themselves, as a list of dicts or a DataFrame with a column a key.
-        replications: how many runs each point gets. Points share their seeds.
+        vary: the settings and their values, such as `{"contract.margin": [0, 0.05]}`. A range may
+            be text, such as "0:0.3:0.05". In place of a grid, it may list the points themselves,
+            as dicts or as a DataFrame with a column for each setting.
+        replications: how many runs each point gets. All points use the same seeds.
         out: a folder in which runs are stored as they finish, and from which the same call resumes.
-        jobs: how many processes to use; by default, one a core.
+        jobs: how many processes to use; by default, one per core.
         scheduler: the address of a Dask scheduler, to use its workers instead.
-        policy, behaviour: your own classes for every run, as `SpectrumMarket` takes them.
+        policy: your own class for the manager, as `SpectrumMarket` takes it.
+        behaviour: your own class for the operators, as `SpectrumMarket` takes it. The folder `out`
+            remembers the code of both classes, and refuses to resume with other code.
         for_print: "pdf" or "svg", to add the figures for a column and LaTeX tables to `out`.
 
     Returns:
-        A row for each run: the varied values, the seed, the verdict and the totals.
+        A DataFrame with a row for each run, as in results.csv: the varied values, the seed, the
+        verdict, and the predicted and realised revenue and welfare.
     """
     return run_sweep(
         scenario,

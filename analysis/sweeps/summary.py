@@ -69,8 +69,8 @@ class Summary:
         if errors.empty:
             return ""
         return (
-            f"{len(errors):,} of {self.grid.size:,} runs broke down, and are in no mean; "
-            f"resuming tries them again. The first error: {errors.iloc[0]}"
+            f"{len(errors):,} of {self.grid.size:,} runs broke down, and are left out of the "
+            f"means. Resuming tries them again. The first error was: {errors.iloc[0]}"
         )
 
     def table(self, most: int) -> Table:
@@ -93,10 +93,11 @@ class Summary:
             )
         ]
         caption = (
-            f"Means of {self.grid.replications:,} replications, with {CONFIDENCE:.0%} intervals"
+            f"Means of {self.grid.replications:,} runs of each setting, "
+            f"with {CONFIDENCE:.0%} intervals"
         )
         if self.grid.replications == 1:
-            caption = "One run a point; intervals need two replications or more"
+            caption = "One run of each setting. For intervals, ask for two or more replications"
         if len(rows) < len(self.points):
             caption += f" (the first {most} of {len(self.points):,} points; summary.csv has all)"
         figures = ["own option", "predicted", self.words.revenue, "+/-", "welfare", "+/-"]
@@ -134,7 +135,7 @@ class Summary:
                     "yes" if gains[best] > halves[best] and best else "no",
                 ]
             )
-        caption = f"The {key} that earned most, and its gain over the first, {label(values[0])}"
+        caption = f"The {key} that earned most, and its gain over {label(values[0])}"
         if len(rows) < revenue.shape[1]:
             caption += f" (the first {most} of {revenue.shape[1]:,} settings)"
         return Table(

@@ -93,7 +93,9 @@ def _parse(key: str, text: str) -> list[Any]:
         if match := _RANGE.fullmatch(item):
             values += _range(f"{key}: the range {item}", *map(Decimal, match.groups("1")))
         elif _ALMOST_A_RANGE.fullmatch(item):
-            raise InputError(f'{key}: "{item}" is no range; write first:last:step, as in 0:1:0.25')
+            raise InputError(
+                f'{key}: "{item}" is not a range; write first:last:step, as in 0:1:0.25'
+            )
         else:
             values.append(parse_value(item))
     return values
@@ -118,6 +120,6 @@ def _range(what: str, first: Decimal, last: Decimal, step: Decimal) -> list[floa
         raise InputError(f"{what} never reaches {last} in steps of {step}; write first:last:step")
     steps = (last - first) / step
     if steps >= MAX_POINTS:
-        raise InputError(f"{what} has more than {MAX_POINTS:,} values; take a longer step")
+        raise InputError(f"{what} has more than {MAX_POINTS:,} values; use a larger step")
     kind = int if first == int(first) and step == int(step) else float
     return [kind(first + i * step) for i in range(int(steps) + 1)]

@@ -34,7 +34,7 @@ def unsettled(evidence: Evidence, name: str, findings: Sequence[Finding]) -> Che
             name, "inconclusive", _what_the_recording_shows(findings, per_tick(evidence.words))
         )
     needed = math.ceil(min(rounded_up(first.more_ticks * played), recorded))
-    advice = f"About {needed:,} ticks (rounds x ticks) should settle it"
+    advice = f"About {needed:,} ticks in all (run.rounds x run.ticks) should settle it"
     if needed == recorded:
         advice = f"Replay all {needed:,} rows of the trace"
     message = f"Too few ticks to tell. {message} {advice}; this run had {played:,}."
@@ -60,7 +60,7 @@ def what_was_shown(evidence: Evidence, findings: Sequence[Finding]) -> str:
     if is_beyond_help or not _informative(measured) or tolerance > useful * largest:
         return text
     which = "Utilities" if len(measured) == len(findings) else "The other utilities"
-    return f"{text} {which} and gains pass at validation.tolerance = {tolerance:g}."
+    return f"{text} {which} and gains would pass with validation.tolerance = {tolerance:g}."
 
 
 def _informative(findings: Sequence[Finding]) -> list[Finding]:
@@ -70,15 +70,15 @@ def _informative(findings: Sequence[Finding]) -> list[Finding]:
 
 def _what_the_recording_shows(findings: Sequence[Finding], unit: str) -> str:
     if not (informative := _informative(findings)):
-        return f"{clauses(findings)} The recording supports no precision here."
+        return f"{clauses(findings)} The recording is too short to measure this."
     error = rounded_up(max(each.largest_error for each in informative))
     precision = rounded_up(max(each.precision for each in informative))
     text = (
-        f"{clauses(informative)} The recording supports a precision of +/- {precision:g} "
-        f"{unit} here. It shows no error beyond the tolerance, and rules out any above {error:g}."
+        f"{clauses(informative)} The recording can measure this only to +/- {precision:g} "
+        f"{unit}. It shows no error beyond the tolerance, and rules out any above {error:g}."
     )
     if vacuous := [each for each in findings if each.is_vacuous and each.verdict != "pass"]:
-        text += f" It supports no precision for this: {clauses(vacuous)}"
+        text += f" It is too short to measure the following at all. {clauses(vacuous)}"
     return text
 
 
@@ -98,7 +98,8 @@ def _trace_limit(evidence: Evidence, played: int) -> str:
     least = min(enough or worth.values())
     amount = f"about {rounded_up(least):,.0f}" if least >= 2 else "at most 2"
     text = (
-        f" A replay adds no evidence: the trace has {rows:,} rows, worth {amount} independent ones."
+        f" A longer run would not help: the trace has {rows:,} rows, which are worth {amount} "
+        "independent ones."
     )
     if not (slow := [name for name in worth if worth[name] <= z**2]):
         return text
@@ -106,5 +107,5 @@ def _trace_limit(evidence: Evidence, played: int) -> str:
     return (
         f"{text} There is {'no' if is_constant else 'too little'} change in "
         f"column{'s' * (len(slow) > 1)} {listed([repr(name) for name in slow], 5)}, which may "
-        "have caught just one spell of slow demand; a longer recording would tell."
+        "have caught just one spell of slowly changing demand. A longer recording would tell."
     )

@@ -14,9 +14,9 @@ from .margins import Strayer, as_believed, thin_margin
 
 _ROUNDINGS = {"f": "decimal", "g": "significant digit"}
 _NEAR_CUT_OFFS = (
-    " Some loads are always close to a cut-off, where the least error tips the choice, and no "
-    "margin prevents that. Such mistakes cost little, so go by the check of revenue and welfare, "
-    "and lower validation.min_own_share."
+    " Some loads always lie close to a cut-off between two options, where the smallest error "
+    "changes the choice. No margin prevents that, but such mistakes cost little. So lower "
+    "validation.min_own_share, and go by the check of revenue and welfare."
 )
 
 
@@ -30,11 +30,14 @@ def why_it_strayed(group: Group) -> str:
         if (best := menu.best(payoff)) not in contract.meant_for[group.type]:
             profits = menu.profits(payoff)
             lead = profits[menu.places[best]] - profits[menu.places[own]]
-            text = f": it expects {lead:.3g} more a tick from {say(best)} than from {say(own)}"
+            text = f". It expects {lead:.3g} more per tick from {say(best)} than from {say(own)}"
             return text + group.wrong_belief
     owns = {own for contract in group.contracts for own in contract.meant_for[group.type]}
     others = [option for option, _ in group.orders.most_common() if option not in owns]
-    return f", and otherwise mostly {say(others[0])}" if others else ""
+    if not others:
+        return ""
+    instead = f"took {say(others[0])}" if others[0].channels else "stayed out"
+    return f", and otherwise mostly {instead}"
 
 
 def why_selection_failed(evidence: Evidence, strayed: Sequence[Group]) -> str:
@@ -56,7 +59,7 @@ def why_selection_failed(evidence: Evidence, strayed: Sequence[Group]) -> str:
             return " A bandit must try every option, and this menu keeps changing."
         return (
             f" A bandit first tries each of the {counted(len(contract.menu) - 1, 'option')}, and "
-            f"here its mean stay is {turnover.stay_rounds:g}. Try a population.stay_rounds far "
+            f"population.stay_rounds is {turnover.stay_rounds:g}. Try a stay that is far "
             "above the number of options, or a small contract.max_options."
         )
     if _has_cut_offs(evidence):
@@ -79,11 +82,11 @@ def why_selection_is_open(evidence: Evidence) -> str:
     estimators = [each for each in followed if isinstance(each, Estimator)]
     text = ""
     if estimators and not evidence.model.config.run.warmup_rounds:
-        text += " An estimator stays out of its first round: set run.warmup_rounds = 1."
+        text += " An estimator buys nothing in its first round, so set run.warmup_rounds = 1."
     if any(each.memory is None for each in estimators):
         text += (
-            " One that remembers every round keeps its error, so more rounds tell little; a short "
-            "operators.memory_rounds makes each of them new evidence."
+            " An estimator that remembers every round repeats the same error, so more rounds tell "
+            "little. Set a short operators.memory_rounds, to make each round new evidence."
         )
     return text
 
@@ -109,8 +112,9 @@ def _rounded_prices(evidence: Evidence) -> str:
         printed = _printed((option.price for option in exact.options), f".{digits}{style}")
         if printed == prices and exact.feasible:
             return (
-                f" {lead} prices were rounded to {counted(digits, words)}, which tips the ties: "
-                "use the full prices of `uavmarket solve --csv`, or a margin above the rounding."
+                f" {lead} prices were rounded to {counted(digits, words)}. That changes the choice "
+                "of a type that was indifferent between two options. Use the full prices of "
+                "`uavmarket solve --csv`, or a contract.margin larger than the rounding."
             )
     return ""
 

@@ -47,7 +47,7 @@ def mbs_cost(evidence: Evidence) -> Finding:
     tolerance = sum(share * standards.cost_tolerance(buyers, c) for share, buyers, c in contracts)
     ticks = evidence.model.manager.arrivals.dependence.independent_ticks(cost.ticks)
     found = _as_predicted(
-        "the MBS lost", cost, ticks, tolerance, standards.z_utility, evidence.words
+        "the base station lost", cost, ticks, tolerance, standards.z_utility, evidence.words
     )
     tolerances = sum(share * max(1, sum(n for n, _ in buyers)) for share, buyers, _ in contracts)
     return replace(found, passes_at=found.largest_error / tolerances)
@@ -87,7 +87,7 @@ def _no_gain(
     amount = with_spread(figure, widths[i], digits_for(tolerances[i] / 10), is_vacuous)
     return Finding(
         judged.verdict,
-        f"{gains.who or group.name} {verb} {amount} a tick {which}{remark}",
+        f"{gains.who or group.name} {verb} {amount} per tick {which}{remark}",
         judged.more_ticks,
         in_rounds=gains.needs_rounds,
         value=float(means.max()),
@@ -119,7 +119,7 @@ def _as_predicted(
     low, high = min(record.low, realised), max(float(record.high), realised)
     return Finding(
         judged.verdict,
-        f"{subject} {with_spread(sign * realised, width, spec, is_vacuous)} {per_tick(words)} "
+        f"{subject} {with_spread(sign * realised, width, spec, is_vacuous)} {per_tick(words)}, "
         f"against {sign * record.predicted / record.ticks:{spec}} predicted",
         judged.more_ticks,
         value=realised,

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...market.words import Words
+from ...scenarios.words import counted
 from .intervals import Interval, Verdict, worst
 
 _MOST_NAMED = 3
@@ -35,13 +36,14 @@ def gravest(findings: Sequence[Finding]) -> Finding:
 
 
 def clauses(findings: Sequence[Finding]) -> str:
-    """The findings with the worst verdict, as one sentence."""
+    """The findings with the worst verdict, as a sentence each."""
     first = gravest(findings)
     texts = [finding.text for finding in findings if finding.verdict == first.verdict]
     named = texts[:_MOST_NAMED] if first.verdict == "fail" else [first.text]
-    more = f"; and {len(texts) - len(named)} more" if len(texts) > len(named) else ""
-    sentence = "; ".join(named) + more + "."
-    return sentence[0].upper() + sentence[1:]
+    sentences = [f"{text[0].upper()}{text[1:]}." for text in named]
+    if more := len(texts) - len(named):
+        sentences.append(f"There {'is' if more == 1 else 'are'} {counted(more, 'more such case')}.")
+    return " ".join(sentences)
 
 
 def with_spread(value: float, width: float, spec: str, is_vacuous: bool) -> str:
@@ -54,12 +56,10 @@ def digits_for(size: float) -> str:
 
 
 def per_tick(words: Words) -> str:
-    return "per tick" if words.in_money else "users a tick"
+    return "per tick" if words.in_money else "users per tick"
 
 
 def tolerance_in_words(findings: Sequence[Finding], words: Words) -> str:
-    """The tolerance that they were judged at, or the range of those."""
-    used = sorted(finding.tolerance for finding in findings if finding.tolerance) or [0.0]
-    digits = 3 if used[0] == used[-1] else 2
-    ends = dict.fromkeys(f"{float(f'{each:.{digits}g}'):g}" for each in (used[0], used[-1]))
-    return f"{' to '.join(ends)} {per_tick(words)}"
+    """The widest tolerance that they were judged at, which all of them meet if they pass."""
+    widest = max((finding.tolerance or 0.0 for finding in findings), default=0.0)
+    return f"{float(f'{widest:.3g}'):g} {per_tick(words)}"

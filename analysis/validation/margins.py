@@ -48,15 +48,16 @@ def thin_margin(evidence: Evidence, strayers: Sequence[Strayer]) -> str:
     wanted = max(_safe_lead(model, menu, each) for each in erring)
     edge = _KNIFE_EDGE * evidence.market.scale
     if lead < -edge or lead >= wanted:
-        return f" Behaviour: {kinds}."
+        return f" Their behaviour is {kinds}."
     cause = (
         "The menu is on a knife edge: its prices leave buyers indifferent between two options, so "
-        "the least error in judging them tips the choice"
+        "the smallest error changes the choice"
         if lead <= edge
-        else f"Own options lead by as little as {lead:.2g}, which is too thin for their errors"
+        else f"A type's own option beats the next best by as little as {lead:.2g}, which is too "
+        "thin a lead for operators who make mistakes"
     )
     if wanted >= max(abs(terms.utility) for terms in model.manager.contract.types):
-        return f" {cause} (behaviour: {kinds}). They err too much for any margin to hold them."
+        return f" {cause} (behaviour: {kinds}). No margin is wide enough to stop that."
     return f" {cause} (behaviour: {kinds}). {_to_try(evidence, wanted)}"
 
 
@@ -67,9 +68,9 @@ def logit_theory(evidence: Evidence) -> list[str]:
     found = _by_logit(evidence.model.manager.contract, precision)
     revenue = ("" if found.exact else "about ") + evidence.words.money(found.revenue, 2)
     return [
-        f"At this precision, logit theory expects {found.own_option_share:.1%} of choices on their "
-        f"own option, and a {evidence.words.revenue} of {revenue}. The predicted figures are those "
-        "of perfect choices."
+        "Logit operators of this precision should take their own option "
+        f"{found.own_option_share:.1%} of the time, for a {evidence.words.revenue} of {revenue}. "
+        "The predictions in the tables assume that nobody makes a mistake."
     ]
 
 
@@ -126,13 +127,13 @@ def _to_try(evidence: Evidence, wanted: float) -> str:
             first = f"Try {key} = {best:g}, which should earn most"
             if best == contract.margin and not model.config.menu:
                 first = f"The present margin of {best:g} should earn most"
-            first += f": {revenue:.4g} a tick, with {share:.1%} of choices on their own option."
+            first += f": {revenue:.4g} per tick, with {share:.1%} of choices as intended."
             if 1 - share <= _few_mistakes(model):
                 return first
             cost = f"earn {outcomes[safe].revenue:.4g}" if held.channels_sold else "sell nothing"
             return f"{first} A margin of {safe:g} would stop nearly all mistakes, but {cost}."
     if not held.channels_sold:
-        return f"It would take a margin of {safe:g} to hold them, at which nothing sells."
+        return f"It would take a margin of {safe:g} to stop the mistakes, and then nothing sells."
     now = evidence.realised(name)
     change = f"{evidence.words.objective(name)} from {now:.4g} to {held.value:.4g}"
     if held.value >= now:

@@ -26,30 +26,30 @@ def run_notes(evidence: Evidence) -> list[str]:
     if evidence.has_luck and evidence.expects_sales:
         revenue, welfare = (evidence.realised(name) - ledger.gap(name)[0] for name in TOTALS)
         notes.append(
-            f"The operators who were drawn should have brought a {words.revenue} of "
-            f"{words.money(revenue, 3)} and a welfare of {words.money(welfare, 3)}. The table's "
-            "predictions are for the whole population, and its intervals include the luck of the "
-            "draw."
+            "Operators are drawn at random, and the table predicts the totals for an average draw. "
+            f"Those who came in this run should have brought a {words.revenue} of "
+            f"{words.money(revenue, 3)} and a welfare of {words.money(welfare, 3)}. The intervals "
+            "allow for the luck of the draw."
         )
     if not ledger.follows_types:
-        pooled = " A small group shares the verdict of its neighbours, with whom it is judged."
+        pooled = " A small group is judged together with its neighbours."
         notes.append(
-            "Operators are grouped by the option meant for them. Each row gives a group's mean "
-            f"load, and its mean number of operators a round.{pooled if evidence.pools else ''}"
+            "Each row groups the operators for whom the same option was meant, and gives their "
+            f"mean load and their mean number per round.{pooled if evidence.pools else ''}"
         )
     if (best := optimal_revenue(evidence)) is not None:
         earned = evidence.realised("revenue")
         share = f", or {earned / best:.1%} of that" if best > 1e-9 * evidence.market.scale else ""
         notes.insert(
             0,
-            f"The best menu should earn a {words.revenue} of {words.money(best, 3)} a tick. "
+            f"The best menu should earn a {words.revenue} of {words.money(best, 3)} per tick. "
             f"Yours earned {words.money(earned, 3)}{share}.",
         )
     notes += _choice_notes(evidence)
     if len(ledger.posted) > 1:
         notes.append(
-            f"The MBS had {len(ledger.posted)} different loads. Each menu was checked; "
-            "the channels, prices and utilities shown are means over the rounds."
+            f"The base station had {len(ledger.posted)} different loads, and each one's menu was "
+            "checked. The channels, prices and utilities shown are means over the rounds."
         )
     if model.config.population and any(issubclass(k, Estimator) for k in evidence.behaviours):
         notes.append("An estimator counts its users for one round before it enters the market.")
@@ -61,36 +61,30 @@ def _choice_notes(evidence: Evidence) -> list[str]:
     """On ties, lotteries and refusals."""
     model, posted, notes = evidence.model, evidence.ledger.posted.values(), []
     if tied := [row.whole.short_name for row in evidence.rows if row.whole.is_tied]:
-        who = f"type{'s' * (len(tied) > 1)} {listed(tied)}"
+        who = f"type{'s' * (len(tied) > 1)} {listed(tied)} (marked *)"
         if len(tied) > _MOST_NAMED or any(" " in name or not name for name in tied):
             who = f"the {counted(len(tied), 'type')} marked *"
         larger = "more channels" if evidence.words.in_channels else "the larger quantity"
         # Where only quotas part the types, a margin by itself may leave nothing to sell.
         proviso = ", with contract.rationing = true," * any(each.menu.stock for each in posted)
         notes.append(
-            f"The tie rule (if indifferent, take {larger}) decided the choice of {who}. "
-            f"A contract.margin{proviso} makes such choices strict."
+            f"Two options are equally good for {who}. In a tie, an operator takes {larger}. "
+            f"Set a contract.margin{proviso} to make its own option strictly better."
         )
     contracts = [each.contract for each in evidence.played]
     if drawn := sorted({t for c in contracts for lottery in c.lotteries for t in lottery.types}):
         names = [str(model.plan.markets[0].types[t]) for t in drawn]
         notes.append(
-            f"For type{'s' * (len(drawn) > 1)} {listed(names)}, any option that the lottery may "
-            "leave it counts as its own, and the channels, price and utility shown are means over "
-            "what it took."
+            f"A lottery decides what is left for type{'s' * (len(drawn) > 1)} {listed(names)}. "
+            "Any option that such a type may end up with counts as its own, and its row gives "
+            "means over those that it took."
         )
     if evidence.refused:
-        more = f"the {evidence.market.channels} channels were"
-        if drawn or not evidence.market.supply.is_plain:
-            more = "was on offer was"
-        if evidence.market.budget is not None:
-            limited = evidence.market.supply.has_limit
-            more = "the budget or the channels allow was" if limited else "the budget allows was"
         then = "chooses again from what still fits, and is judged by its first choice"
         if evidence.ledger.follows_types:
-            then = "gets and pays nothing, and its gains from each option allow for that"
+            then = "gets nothing and pays nothing, and the checks allow for that"
         notes.append(
-            f"More than {more} asked for, and the manager refused "
+            f"The {evidence.words.limit} ran out, and the manager refused "
             f"{counted(evidence.refused, 'order')}. A refused operator {then}."
         )
     notes += [
@@ -130,20 +124,24 @@ def informed_total(evidence: Evidence, name: str) -> float | None:
 def _policy_notes(evidence: Evidence) -> list[str]:
     model, plan, played = evidence.model, evidence.model.plan, evidence.ledger.rounds
     name = model.config.contract.objective
-    note = f"An informed manager expects a {name} of {informed_total(evidence, name):.3f} a tick."
+    note = (
+        "An informed manager, who knows what loads to expect, would expect "
+        f"a {name} of {informed_total(evidence, name):.3f} per tick."
+    )
     late = min(played - played // 2, evidence.rounds)
     whole, lately = (_share_of_informed(evidence, name, n) for n in (evidence.rounds, late))
     if whole is not None and lately is not None:
-        note += f" This one earned {whole:.1%} of what that menu would have from the same operators"
+        note += f" This manager earned {whole:.1%} of what the informed one would have earned"
+        note += " from the same operators"
         note += "" if all_rational(evidence) else " choosing rationally"
         if late < evidence.rounds:
             note += f", and {lately:.1%} from round {played - late + 1:,} on"
         note += "."
     notes = [
-        f"{note} That is not judged.",
-        "The predictions and the intervals are conditional on the menus that were posted, and on "
-        "the operators who came. With another seed the totals may differ by far more. To compare "
-        "managers, run each on several seeds with `sweep`.",
+        f"{note} The verdict does not depend on this.",
+        "The predictions and intervals hold only for this run's menus and operators. With another "
+        "seed, the totals may differ by far more. To compare managers, run each on several seeds "
+        "with `uavmarket sweep`.",
     ]
     most = model.config.manager.max_load
     if plan.seats or not plan.open_markets:
@@ -153,13 +151,13 @@ def _policy_notes(evidence: Evidence) -> list[str]:
     if isinstance(model.manager.policy, Learning) and above > _TOO_MANY_ABOVE:
         notes.append(
             f"{above:.1%} of the operators have loads above the manager.max_load of {most:g}. The "
-            "manager takes them to have just that load, which costs it revenue; raise max_load."
+            "manager takes them to have just that load, which costs it revenue. Raise max_load."
         )
     if plan.trace and model.config.demand.known:
         notes.append(
-            "With demand.known, the operators and the informed manager know each column's own "
-            "law. This manager is told only of Poisson demand, so it misreads the orders of "
-            "bursty sites, and may never close the gap."
+            "With demand.known, the operators and the informed manager know each column's "
+            "distribution. This manager is told only of Poisson demand, so it misreads the orders "
+            "of bursty sites, and may never catch up."
         )
     return notes
 

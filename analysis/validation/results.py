@@ -6,6 +6,7 @@ from html import escape
 from typing import Any
 
 from ...market.words import Words
+from ..legends import types_legend
 from ..tables import Table
 from .intervals import Interval, Verdict, severity
 
@@ -78,12 +79,19 @@ class TypeResult:
 
 @dataclass(frozen=True)
 class Validation:
-    """What `validate` finds of `rounds` rounds of `ticks` ticks. It prints as a table.
+    """What `validate` finds of `rounds` rounds of `ticks` ticks. It prints as `uavmarket run` does.
+
+    It has the keys of `uavmarket run --json` as attributes, except for `format` and those of a map
+    or a trace. These are the main ones.
 
     Attributes:
-        verdict: "pass", "fail" or "inconclusive": that of the worst of the five `checks`.
-        predicted, realised: revenue and welfare per tick.
+        verdict: "pass", "fail" or "inconclusive". It is that of the worst check.
+        checks: the five checks, each with a `name`, a `verdict` and a `message`.
+        predicted: the `revenue` and `welfare` per tick that the theory predicts.
+        realised: those of the run, with `revenue_interval` and `welfare_interval`.
+        own_option_share: the share of all choices in which an operator took its own option.
         types: a row for each type, with its figures and its own verdict.
+        notes: anything else that a reader should know, in sentences.
     """
 
     seed: int
@@ -105,7 +113,11 @@ class Validation:
     optimal_revenue: float | None = None  # beside a menu of one's own: what the best one earns
 
     def to_dict(self) -> dict[str, Any]:
-        """What `uavmarket run --json` prints."""
+        """The result as plain data.
+
+        Returns:
+            What `uavmarket run --json` prints.
+        """
         fields = _lists(asdict(self))
         setting = fields.pop("setting")
         del fields["sentence"], fields["words"]
@@ -128,9 +140,9 @@ class Validation:
         what = (
             f"{words.utility.capitalize()} per tick of"
             if words.in_money
-            else "Users served a tick by"
+            else "Users served per tick by"
         )
-        caption = f"{what} one operator on its own option; * marks a tie"
+        caption = f"{what} one operator on its own option (the one meant for its type)"
         types = self.types
         if len(types) > _AT_A_GLANCE and any(each.verdict != "pass" for each in types):
             types = sorted(types, key=lambda each: -severity(each.verdict))
@@ -148,13 +160,14 @@ class Validation:
             figures = (money(getattr(each, name)) for each in (self.predicted, self.realised))
             rows.append([self.words.objective(name), *figures, f"{money(low)} to {money(high)}"])
         interval = "interval" if self.informed_revenue is None else "conditional interval"
-        return Table("", ["a tick", "predicted", "realised", interval], rows)
+        return Table("", ["per tick", "predicted", "realised", interval], rows)
 
     def __repr__(self) -> str:
         checks = "\n".join(f"{c.label.upper()} {c.name}: {c.message}" for c in self.checks)
-        parts = [self.type_table(), self.totals_table(), checks, "\n".join(self.notes)]
-        parts.append(f"Verdict: {self.verdict.upper()}. {self.sentence}")
-        return "\n\n".join(str(part) for part in parts if part)
+        verdict = f"Verdict: {self.verdict.upper()}. {self.sentence}"
+        types = self.type_table(), types_legend(self.words)
+        parts = [*types, self.totals_table(), *self.notes, checks, verdict]
+        return "\n\n".join(map(str, parts))
 
     def _repr_html_(self) -> str:
         items = [f"<b>{c.label}</b> {c.name}: {escape(c.message)}" for c in self.checks]

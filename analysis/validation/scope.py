@@ -23,8 +23,8 @@ def cannot_fail(evidence: Evidence) -> dict[str, str]:
     if menu and not says_whom(model.plan.problems[0], menu):
         names = [INCENTIVES, RATIONALITY, *[SELECTION] * all_rational(evidence)]
         reason = (
-            "The menu does not say whom its options are meant for, so each operator's best option "
-            "was taken for its own. To test it, give each row the load of one of the [[types]]."
+            "The menu does not say which type each option is meant for, so no choice can be wrong. "
+            "To test this, give each row of the menu the load of one of the [[types]]."
         )
         if model.plan.seats and not all(seat.load for seat in model.plan.seats):
             reason += " A type that needs no load may be given one, just to name it."

@@ -29,10 +29,9 @@ def self_selection(group: Group, evidence: Evidence) -> Finding:
     held = group.sums.own_held / group.sums.choices
     if interval[1] >= least and held < share and evidence.ledger.follows_types:
         share, judged = held, _own_interval(group, evidence, held)
-        what = "channels" if evidence.market.budget is None else "budget or the channels"
         text = (
             f"{group.name} got its own option in {percent(held, judged)} {of_rounds}, "
-            f"as the {what} ran out"
+            f"because the {evidence.words.limit} ran out"
         )
     return replace(share_finding(text, share, judged, least), value=share, interval=interval)
 

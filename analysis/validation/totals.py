@@ -24,7 +24,7 @@ from .evidence import Evidence, all_rational, may_learn
 from .findings import Finding, digits_for
 from .intervals import Verdict, batch_variance, half_width, student
 
-FOR_THOSE_DRAWN = "for the operators who were drawn"
+FOR_THOSE_DRAWN = "for the operators who came"
 _ALIKE = 1e-9
 _MANY_DRAWS = 200
 
@@ -74,13 +74,13 @@ def _judged(
     # As for a utility: suppose the theory is as right as the data allow.
     wanted = max(abs(tolerance - max(error - width, 0)), tolerance / 10) / 2
     factor = max(2.0, (width / wanted) ** 2) if math.isfinite(width) else 100.0
-    off = f", {(realised - predicted) / abs(predicted):+.1%}" if abs(predicted) > tolerance else ""
+    off = f" ({(realised - predicted) / abs(predicted):+.1%})" if abs(predicted) > tolerance else ""
     spec = digits_for(tolerance / 10)
     is_vacuous = width > max(abs(predicted), abs(cost), tolerance)
     ends = "" if is_vacuous else f" ({low:{spec}} to {high:{spec}})"
     return Finding(
         verdict,
-        f"{evidence.words.objective(name)} was {realised:{spec}}{ends} a tick against "
+        f"{evidence.words.objective(name)} was {realised:{spec}}{ends} per tick, against "
         f"{predicted:{spec}} predicted{for_whom}{off}",
         factor * (verdict == "inconclusive"),
         in_rounds=by_round > by_tick and not (model.plan.trace and by_tick > tolerance / 2),

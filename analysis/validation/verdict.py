@@ -7,12 +7,14 @@ from ...agents.model import SpectrumMarket
 from ...agents.records.groups import Group
 from ...agents.run_length.standards import TOTALS, TOTALS_TOLERANCE, breaks_even
 from ...market.errors import InputError
+from ...market.words import Words
 from ..inputs import input_facts, wrong_law
 from .advice import unsettled, what_was_shown
 from .causes import why_selection_failed, why_selection_is_open
 from .checks import mbs_cost
 from .evidence import Evidence
 from .findings import Finding, clauses, tolerance_in_words
+from .headline import headline
 from .intervals import Verdict, worst
 from .notes import informed_total, optimal_revenue, run_notes
 from .results import Check, Realised, Totals, Validation
@@ -38,7 +40,7 @@ def validate(model: SpectrumMarket) -> Validation:
         model: a model that has played at least one round since its warm-up.
 
     Returns:
-        The verdict on those rounds, with its five checks and a row for each type.
+        A `Validation` of those rounds: the verdict, its five checks and a row for each type.
     """
     if not model.ledger.is_whole:
         raise InputError("a round was cut short while it was being recorded; run a new model")
@@ -66,7 +68,7 @@ def validate(model: SpectrumMarket) -> Validation:
         notes=tuple(run_notes(evidence)),
         setting=input_facts(model.plan),
         words=evidence.words,
-        sentence=_headline(evidence, checks, precision),
+        sentence=headline(evidence, checks, precision),
         informed_revenue=informed_total(evidence, "revenue"),
         optimal_revenue=optimal_revenue(evidence),
     )
@@ -86,16 +88,9 @@ def _checks(
     findings_and_passes = {
         SELECTION: ([*lottery_sales(evidence), *selection], _selected(evidence, selection)),
         UTILITY: ([*utility, cost], _as_predicted(evidence, within, cost)),
-        INCENTIVES: (
-            incentives,
-            f"No type would have gained more than {tolerance_in_words(incentives, words)} "
-            "from another option.",
-        ),
-        RATIONALITY: (
-            rationality,
-            f"No type lost more than {tolerance_in_words(rationality, words)} on its own option.",
-        ),
-        EARNINGS: ([revenue, welfare], f"As predicted: {totals}."),
+        INCENTIVES: (incentives, _no_gain(incentives, words, "by choosing another option")),
+        RATIONALITY: (rationality, _no_gain(rationality, words, "by staying out of the market")),
+        EARNINGS: ([revenue, welfare], f"The run matched the predicted {totals}."),
     }
     checks = {name: _check(evidence, name, *each) for name, each in findings_and_passes.items()}
 
@@ -122,7 +117,7 @@ def _checks(
     )
     if covers_one_round(evidence):
         explain(checks[INCENTIVES].verdict, [INCENTIVES], lambda: f" {ONE_ROUND}")
-    utilities = f"{'costs' if words.buys else 'utilities'} to within {within}, and "
+    utilities = f"each type's {words.utility} to within {within}, and "
     return list(checks.values()), (utilities if evidence.draws_users else "") + totals
 
 
@@ -144,13 +139,18 @@ def _check(evidence: Evidence, name: str, findings: Sequence[Finding], if_passed
 def _as_predicted(evidence: Evidence, within: str, cost: Finding) -> str:
     words, said = evidence.words, []
     if evidence.draws_users:
-        what = f"'s {words.utility} was" if words.in_money else " served"
-        said.append(f"Each type{what} what was predicted, to within {within}.")
+        what = f"'s {words.utility} was" if words.in_money else " served as many users"
+        said.append(f"Each type{what} as predicted, to within {within}.")
     if evidence.market.has_mbs_users:
-        said.append(
-            f"The MBS lost what was predicted, to within {tolerance_in_words([cost], words)}."
-        )
+        cost_within = tolerance_in_words([cost], words)
+        said.append(f"The base station's cost was as predicted, to within {cost_within}.")
     return " ".join(said)
+
+
+def _no_gain(findings: Sequence[Finding], words: Words, how: str) -> str:
+    if not any(each.tolerance for each in findings):  # there was nothing to compare
+        return f"No type could have gained {how}."
+    return f"No type could have gained more than {tolerance_in_words(findings, words)} {how}."
 
 
 def _selected(evidence: Evidence, findings: Sequence[Finding]) -> str:
@@ -159,8 +159,8 @@ def _selected(evidence: Evidence, findings: Sequence[Finding]) -> str:
     if not evidence.planned_sales:
         return f"Each type took its own option in {how_often}."
     return (
-        "A lottery decides who gets the options that have quotas, so sales are judged: each "
-        f"option sold as planned. Each type took an option open to it in {how_often}."
+        "Each option sold as planned, with a lottery for those that have quotas. Each type took "
+        f"one of the options meant for it in {how_often}."
     )
 
 
@@ -175,37 +175,3 @@ def _totals_within(evidence: Evidence, *totals: Finding) -> str:
     ]
     text = f"{words.revenue} {f'{ends[0]} ' * (ends[0] != ends[1])}and welfare {ends[1]}"
     return f"{text} {FOR_THOSE_DRAWN}" if evidence.has_luck else text
-
-
-def _headline(evidence: Evidence, checks: Sequence[Check], within: str) -> str:
-    model, share = evidence.model, evidence.own_option_share
-    idle = [check.name for check in checks if not check.applies]
-    checks = [check for check in checks if check.applies]
-    verdict = worst(check.verdict for check in checks)
-    names = ", ".join(check.name for check in checks if check.verdict == verdict)
-    if verdict == "fail":
-        return f"The market does not behave as the menu intends: it fails on {names}."
-    if verdict == "inconclusive":
-        is_spent = model.plan.trace and not any(check.ticks_needed for check in checks)
-        what = "trace" if is_spent else "run"
-        return f"Nothing has failed, but this {what} cannot settle {names}."
-    if not evidence.expects_sales:
-        if evidence.words.in_money:
-            return (
-                f"Nothing is {evidence.words.sold}: no operator gains by any option of this menu."
-            )
-        return "No channel is sold: nothing on this menu is worth its price to an operator."
-    how_often = "every time" if share == 1 else f"{share:.1%} of the time"
-    chose = f"Operators chose the options meant for them {how_often}"
-    if evidence.planned_sales:
-        chose = "Each option sold as planned, with a lottery for those that have quotas"
-    confidence = f"{100 * (1 - model.config.validation.alpha):.10g}% confidence"
-    if INCENTIVES in idle:
-        tested = f"What could be tested was as predicted: {within} ({confidence})."
-        return f"{tested} Not tested: {', '.join(idle)}."
-    holds = (
-        "the theory holds, one round at a time"
-        if covers_one_round(evidence)
-        else "the theory holds"
-    )
-    return f"{chose}, and {holds}: {within} ({confidence})."

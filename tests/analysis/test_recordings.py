@@ -152,7 +152,7 @@ def test_the_report_shows_both_menus_and_the_counts(scenario, users, command):
     ran = command("run", "s.toml", "--out", "out", "--json")
     assert json.loads(ran.out)["trace"][0]["later"]["load"] == users.mbs[100:].mean()
     page = Path("out/report.html").read_text(encoding="utf-8")
-    assert "on the later part" in page and "against the Poisson law" in page
+    assert "on the later part" in page and "Is the recorded demand Poisson?" in page
     assert "&lt;b&gt;" in page
 
 

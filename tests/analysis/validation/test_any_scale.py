@@ -37,7 +37,7 @@ def traced(tmp_path):
 def test_operators_who_buy_nothing_widen_no_tolerance():
     source = market([1, 100], 200, 170, [400, 30], demand=bursts(10))
     checks = validate(played(source, {"validation.tolerance": 0.02}, rounds=2)).checks
-    assert checks[1].verdict == "fail" and "MBS lost" in checks[1].message
+    assert checks[1].verdict == "fail" and "base station lost" in checks[1].message
     assert (checks[4].name, checks[4].verdict) == ("revenue and welfare", "fail")
 
 
@@ -70,7 +70,7 @@ def test_the_headline_states_its_tolerances_and_a_revenue_of_nothing_has_its_own
     cost = stats.poisson(10).sf([10, 11]).sum()
     source = market([5], 12, 10, menu=[{"channels": 2, "price": cost}])
     result = validate(played(source, {"validation.tolerance": 0.03}))
-    assert result.verdict == "pass" and "to within 0.03 users a tick" in result.sentence
+    assert result.verdict == "pass" and "to within 0.03 users per tick" in result.sentence
     assert f"revenue (next to nothing) to within {cost / 100:.3g}" in result.sentence
 
 

@@ -27,7 +27,7 @@ def test_the_luck_of_the_draw_is_in_the_interval_and_not_in_the_verdict():
     model = played(drawn(stay=10), rounds=400, ticks=250)
     result, rounds = validate(model), model.ledger.history.table()
     low, high = result.realised.revenue_interval
-    assert result.checks[4].verdict == "pass" and "who were drawn" in result.checks[4].message
+    assert result.checks[4].verdict == "pass" and "who came" in result.checks[4].message
     assert low < 0.9 * result.predicted.revenue < 1.1 * result.predicted.revenue < high
     costs = model.manager.contract.market.costs[rounds.channels_sold]
     assert f"a revenue of {(rounds.payments - costs).mean():.3f} " in result.notes[0]

@@ -176,7 +176,7 @@ def test_a_type_that_values_users_little_is_judged_as_strictly_as_one_that_value
 def test_a_menu_may_have_quotas_and_a_spent_budget_is_named():
     rows = [{"channels": 100, "price": -2.5, "quota": 4}]
     result = validate(played(HIRING | {"menu": rows}, rounds=5, ticks=1))
-    assert result.optimal_revenue > 0 and "than the budget allows" in " ".join(result.notes)
+    assert result.optimal_revenue > 0 and "The budget ran out" in " ".join(result.notes)
 
 
 def test_an_edit_to_only_the_reward_of_a_saved_menu_is_refused(tmp_path):

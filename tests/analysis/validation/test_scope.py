@@ -37,7 +37,7 @@ def test_a_menu_that_names_no_load_is_not_said_to_be_incentive_compatible(keys):
     checks = result.to_dict()["checks"]
     assert [check["applies"] for check in checks] == [False, True, False, False, True]
     assert checks[2]["verdict"] == "inconclusive" and result.verdict == "pass"
-    assert "theory holds" not in result.sentence and "NOT APPLICABLE incentive" in repr(result)
+    assert "menu works" not in result.sentence and "NOT APPLICABLE incentive" in repr(result)
 
 
 def test_a_menu_that_names_no_load_still_fails_where_users_are_not_as_believed():

@@ -198,7 +198,7 @@ def test_a_wrong_load_at_the_base_station_fails_its_cost(tmp_path):
         "demand": {"kind": "trace", "file": tmp_path / "users.csv"},
     }
     check = checks_of(validate(played(scenario, rounds=1)))["realised utility"]
-    assert check.verdict == "fail" and check.message.startswith("The MBS lost")
+    assert check.verdict == "fail" and check.message.startswith("The base station lost")
 
 
 def test_replaying_a_trace_again_adds_no_evidence(tmp_path):
