@@ -12,7 +12,7 @@ import segno
 from uavmarket.classroom.games import GAMES
 from uavmarket.classroom.web.proxy import Proxy
 
-MANUAL = (Path(__file__).parents[3] / "docs" / "hosting.md").read_text(encoding="utf-8")
+MANUAL = (Path(__file__).parents[3] / "docs/teaching/hosting.md").read_text(encoding="utf-8")
 # What a distribution's own nginx.conf would supply.
 AROUND = """daemon off; master_process off; pid {0}/pid; error_log {0}/log; events {{}}
 http {{ access_log {0}/log; client_body_temp_path {0}/body; proxy_temp_path {0}/proxy;
