@@ -38,12 +38,17 @@ def lp_prices(loads, counts, sizes, margin=0.0):
 
 def searched_with_lp(loads, counts, channels, mbs_load, objective, margin):
     """The best value over every assignment, rising or not, each priced by a linear programme."""
-    best = 0.0
+    plans = []
     for sizes in itertools.product(*(range(channels // n + 1) for n in counts)):
-        sold = int(np.dot(sizes, counts))
-        if sold <= channels and (prices := lp_prices(loads, counts, sizes, margin)) is not None:
-            gross = prices if objective == "revenue" else list(map(utility, loads, sizes))
-            best = max(best, np.dot(gross, counts) - cost(sold, channels, mbs_load))
+        if (sold := int(np.dot(sizes, counts))) <= channels:
+            lost = cost(sold, channels, mbs_load)
+            plans.append((np.dot(list(map(utility, loads, sizes)), counts) - lost, lost, sizes))
+    best = 0.0
+    for welfare, lost, sizes in sorted(plans, reverse=True):
+        if welfare <= best:  # and nobody pays more than it gains
+            break
+        if (prices := lp_prices(loads, counts, sizes, margin)) is not None:
+            best = max(best, np.dot(prices, counts) - lost if objective == "revenue" else welfare)
     return best
 
 

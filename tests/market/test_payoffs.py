@@ -70,9 +70,10 @@ def test_logit_takes_an_open_markets_contract_and_meets_its_simulation():
 
 
 def test_what_needs_known_types_or_a_chosen_total_says_so():
+    drawn = {"population.operators": 2, "run.ticks": 1}
     with pytest.raises(InputError, match="fixed population"):
-        frontier(SpectrumMarket("open-market").manager.contract)
-    model = SpectrumMarket("learning-manager")
+        frontier(SpectrumMarket("exclusion", **drawn).manager.contract)
+    model = SpectrumMarket("exclusion", **drawn, **{"manager.policy": "learning"})
     model.step()
     for use in frontier, lambda c: logit_outcome(c, 5), lambda c: recommend_margin(c, 5):
         with pytest.raises(InputError, match="types"):
