@@ -1,4 +1,8 @@
-"""Runs jobs on the workers of a Dask scheduler."""
+"""Runs jobs on the workers of a Dask scheduler.
+
+The sweep stops if the scheduler or a worker has other versions than ours, or if the scheduler is
+lost. With no workers, it waits for one. Only a few runs for each thread are in flight at a time.
+"""
 
 import asyncio
 import logging

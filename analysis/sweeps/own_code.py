@@ -1,4 +1,8 @@
-"""The policy and the behaviour that a sweep is given from Python."""
+"""The policy and the behaviour that a sweep is given from Python.
+
+A folder remembers their code, and refuses to resume with other code. It cannot see changes in the
+files or objects that they read, such as a trained network.
+"""
 
 import hashlib
 import inspect

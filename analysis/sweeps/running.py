@@ -57,7 +57,8 @@ def sweep(
         scheduler: the address of a Dask scheduler, to use its workers instead.
         policy: your own class for the manager, as `SpectrumMarket` takes it.
         behaviour: your own class for the operators, as `SpectrumMarket` takes it. The folder `out`
-            remembers the code of both classes, and refuses to resume with other code.
+            remembers the code of both classes, and refuses to resume with other code. It cannot
+            see changes in files that they read.
         for_print: "pdf" or "svg", to add the figures for a column and LaTeX tables to `out`.
 
     Returns:

@@ -1,4 +1,12 @@
-"""The checks of the menu against the users who came. Each gives one finding for a group."""
+"""The checks of the menu against the users who came. Each gives one finding for a group.
+
+A gain is measured tick by tick on the same users, so most of its noise cancels. It uses every tick,
+whatever the operator held in it. Its tolerance is that of the larger of the two utilities compared.
+
+Operators of one type who differ in their actual load, or in their column of a trace, are checked
+apart. If the MBS's load changes, each menu is checked. An option with a quota is not compared with
+a type's own if the type is known to prefer it.
+"""
 
 import math
 from dataclasses import replace

@@ -6,7 +6,13 @@ in [0, R] by h adds at most h R to its variance s², and the half-width h solves
 
     h² = z² (s² + h R) / n.
 
-It tends to z s / √n in a long run, and is z² R / n when every tick was alike.
+It tends to z s / √n in a long run, and is z² R / n when every tick was alike. This is not a
+finite-sample theorem, so a test computes its exact coverage for events as rare as one in a million.
+
+Where ticks resemble each other, n is the number of independent ticks that they are worth, from
+`market/arrivals/dependence.py`. All the intervals of a run hold together, by Bonferroni's bound.
+Two fifths of alpha go to the utilities and the MBS's cost, and a fifth each to the gains, the
+shares of choices and the totals.
 """
 
 import math

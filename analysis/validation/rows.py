@@ -1,4 +1,9 @@
-"""The first four checks for each group, and the table's row for each type."""
+"""The first four checks for each group, and the table's row for each type.
+
+In an open market, or under a policy, a group is all the operators for whom one option was meant.
+Each operator's users are compared with what its own load predicts, so the draw adds no noise. An
+option that is meant for under 5% of the operators is judged in a pool with its neighbours.
+"""
 
 from collections.abc import Sequence
 from statistics import fmean

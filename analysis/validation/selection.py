@@ -1,4 +1,17 @@
-"""The check of what operators chose: a plain count if they are rational, and else an interval."""
+"""The check of what operators chose: whether each took its own option often enough.
+
+The interval of that share, and of a lottery's sales, depends on the behaviour.
+
+- Rational operators leave nothing to chance, so it is a plain count, with no width.
+- For logit operators it is Clopper and Pearson's exact interval.
+- For estimators it comes from the users that they met, where `estimators.py` can give one.
+  Otherwise it is as below, with at most one trial for each length of their memory.
+- For any others it is Clopper and Pearson's, with fewer trials if batches of rounds show that
+  mistakes come in runs. A lapse that is too rare to have been seen is taken to last one round.
+
+An order that was refused for lack of channels does not count as a wrong choice. But in a fixed
+population, a type must also get its own option often enough.
+"""
 
 import math
 from collections.abc import Sequence

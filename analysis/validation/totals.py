@@ -2,6 +2,20 @@
 
 Two things make a total noisy. The users do, and every tick is evidence on that. So does whatever
 differs between rounds: choices, a lottery, or who was drawn. Only more rounds show that.
+
+The variances of stations with drawn users add up. The columns of a trace may move together, so
+their standard errors add up instead. Where rounds differ, the interval is at least as wide as
+Student's t gives for batches of rounds, allowing for their autocorrelation if operators learn.
+
+In an open market, the stated interval includes the luck of the draw, and takes thousands of rounds
+to fit inside the tolerance. Until it decides the check, each round is compared with what its own
+operators should have brought. Any error in a total shows in that gap, and most of the luck cancels.
+A total passes if the stated interval is inside the tolerance. It also passes if the gap's interval
+is, provided that the stated one holds the expectation and is narrow enough to mean something. It
+fails if either interval is wholly outside.
+
+A learning manager or a policy promises no revenue. Each round is then predicted from the menu that
+was posted and the operators who were there.
 """
 
 import math

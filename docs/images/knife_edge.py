@@ -1,4 +1,4 @@
-"""Draws the README's figure, and prints its numbers: python docs/images/knife_edge.py"""
+"""Draws the figure of the knife edge, and prints its numbers: python docs/images/knife_edge.py"""
 
 from pathlib import Path
 
@@ -11,9 +11,7 @@ MARGINS = [0, 0.005, 0.01, 0.015, 0.02, 0.03, 0.04, 0.05, 0.075, 0.1]
 
 results = []
 for margin in MARGINS:
-    model = SpectrumMarket(
-        load_scenario("estimators", {"contract.margin": margin, "run.rounds": 2001})
-    )
+    model = SpectrumMarket(load_scenario("estimators", {"contract.margin": margin}))
     model.run_model()
     results.append(result := validate(model))
     revenues = f"{result.predicted.revenue:6.2f} {result.realised.revenue:6.2f}"
@@ -30,12 +28,12 @@ with styled():
     right.plot(
         MARGINS, [each.realised.revenue for each in results], "o-", color=ORANGE, label="realised"
     )
-    right.set(title="The manager's revenue", ylabel="Users served a tick")
+    right.set(title="The manager's revenue", ylabel="Users served per tick")
     right.legend()
     for axes, start in (
         (left, 100 * results[0].own_option_share),
         (right, results[0].realised.revenue),
     ):
-        axes.set_xlabel("Margin (users a tick)")
+        axes.set_xlabel("Margin (users per tick)")
         axes.annotate("the paper's menu", (0, start), xytext=(12, -2), textcoords="offset points")
 Path(__file__).with_name("knife-edge.png").write_bytes(render(figure, "png", dpi=130))
