@@ -17,13 +17,7 @@ from uavmarket.scenarios import Scenario
 from uavmarket.scenarios.reading.error_messages import sections
 
 ROOT = Path(__file__).parents[1]
-PAGES = sorted(
-    [
-        *ROOT.glob("*.md"),
-        *ROOT.glob("docs/*/*.md"),
-        *(ROOT / f"docs/{n}.md" for n in ("index", "python", "architecture")),
-    ]
-)
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
@@ -98,7 +92,7 @@ def anchors_of(page):
 
 
 def test_the_reference_of_keys_is_the_schema():
-    page = next(ROOT.glob("docs/reference/scenarios.md"), "docs/scenarios.md")
+    page = "docs/reference/scenarios.md"
     rows = re.findall(r"^\| `([\w.]+)` \| `?(.*?)`? ?\|", text_of(page), re.MULTILINE)
     documented = {key: tomllib.loads(f"x = {text}")["x"] if text else None for key, text in rows}
     fields = {"format": Scenario.model_fields["format"]} | {
@@ -178,6 +172,13 @@ def test_the_market_that_is_worked_by_hand_agrees_with_the_solver():
     low, high = best.types
     in_bold = np.array(re.findall(r"\*\*([\d.]+)\*\*", text), dtype=float)
     assert in_bold == pytest.approx([low.price, high.profit, high.price, best.revenue], abs=1e-3)
+
+
+def test_the_readme_repeats_only_results_that_the_guide_shows():
+    results = text_of("README.md").partition("## Results")[2]
+    figures = set(re.findall(r"\d+\.\d+", results))
+    assert figures
+    assert figures <= set(re.findall(r"\d+\.\d+", text_of("docs/guides/mistakes.md")))
 
 
 def test_the_citation_is_of_this_version():

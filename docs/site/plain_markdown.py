@@ -58,10 +58,10 @@ def add_directives(app: Sphinx, page: str, source: list[str]) -> None:
 
 
 def hide_private_constructor(
-    app: Sphinx, kind: str, name: str, value: object, *_: object
+    app: Sphinx, kind: str, name: str, value: object, options: object, signature: str, returns: str
 ) -> tuple[str, None] | None:
     """A class that is only ever handed to the user documents no arguments, and shows none."""
-    if inspect.isclass(value) and "Args:" not in (value.__doc__ or ""):
+    if signature and inspect.isclass(value) and "Args:" not in (value.__doc__ or ""):
         return "", None
     return None
 
