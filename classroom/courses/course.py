@@ -7,6 +7,7 @@ import secrets
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from ..language.words import say
 from ..play.hosting import codes
 from ..play.rules import nicknames
 from ..play.storage.store import Store
@@ -34,7 +35,7 @@ class Course:
 
     def student(self, key: str) -> Student:
         if key not in self.students:
-            raise NotFound("There is no such student in this class.")
+            raise NotFound(say("There is no such student in this class."))
         return self.students[key]
 
     def set_terms(self, **changes: Any) -> None:
@@ -49,17 +50,19 @@ class Course:
         nickname = nicknames.cleaned(nickname)
         look, own_id = nicknames.look(nickname), id_key(student.student_id)
         if own_id and (own_id in id_key(look) if len(own_id) > 3 else own_id == id_key(look)):
-            raise Refusal("The class sees your nickname, so keep your student ID out of it.")
+            raise Refusal(say("The class sees your nickname, so keep your student ID out of it."))
         if ("nickname", look) in self._index:
             raise NotNow(
-                "Someone has that nickname already. Choose another or, if it is yours, "
-                "use your personal code."
+                say(
+                    "Someone has that nickname already. Choose another or, if it is yours, "
+                    "use your personal code."
+                )
             )
         return self._attach(student.model_copy(update={"nickname": nickname}), device)
 
     def resume(self, device: str, personal_code: str) -> Student:
         if not (student := self._index.get(("code", codes.plain(personal_code)))):
-            raise NotFound(codes.NO_SUCH_PERSON)
+            raise NotFound(say(codes.NO_SUCH_PERSON))
         if self.student_at(device) is student:
             return student
         self.leave(device)
@@ -113,25 +116,27 @@ class Course:
 
     def _newcomer(self, typed_id: str) -> Student:
         if not self.terms.joining:
-            raise NotAllowed("This class takes no new students. Ask your instructor.")
+            raise NotAllowed(say("This class takes no new students. Ask your instructor."))
         if self.terms.entry == "code":
-            raise NotAllowed("Sign in with the personal code that your instructor gave you.")
+            raise NotAllowed(say("Sign in with the personal code that your instructor gave you."))
         student_id = cleaned_id(typed_id) if self.terms.entry == "id" else ""
         if student := self._index.get(("id", id_key(student_id))):
             if student.joined:
                 raise NotNow(
-                    "Someone has joined with that ID. If it was you, use your personal code. "
-                    "If not, tell your instructor."
+                    say(
+                        "Someone has joined with that ID. If it was you, use your personal code. "
+                        "If not, tell your instructor."
+                    )
                 )
             return student
         if student_id and self.has_roster:
-            raise NotFound("That ID is not on the class list. Type it with any leading zeros.")
+            raise NotFound(say("That ID is not on the class list. Type it with any leading zeros."))
         self._make_room(1)
         return self._blank().model_copy(update={"student_id": student_id})
 
     def _make_room(self, newcomers: int) -> None:
         if len(self.students) + newcomers > MAX_STUDENTS:
-            raise NotAllowed(f"A class takes at most {MAX_STUDENTS:,} students.")
+            raise NotAllowed(say("A class takes at most {most} students.", most=MAX_STUDENTS))
 
     def _blank(self) -> Student:
         return Student(key=f"S{secrets.token_hex(6)}", code=codes.personal_code())

@@ -5,6 +5,7 @@ import secrets
 from concurrent.futures import ThreadPoolExecutor
 from typing import Literal, NamedTuple
 
+from ..language.words import say
 from ..play.data.events import DeadlineSet
 from ..play.hosting.host import Host
 from ..play.hosting.live import LiveGame
@@ -35,7 +36,7 @@ async def own_game(host: Host, homework: Game, course: Course, student: Student)
     key, games = student.key, host.solos[homework.code]
     if _needs_market(host, homework, key):
         if (due := homework.deadline_of(key)) and deadlines.has_passed(due):
-            raise NotNow(f"This homework closed on {deadlines.in_words(due)}.")
+            raise NotNow(say("This homework closed on {due}.", due=deadlines.in_words(due)))
         seed, before = secrets.randbits(63), games.get(key)
         drawn = _DRAWER.submit(
             lambda: own_market(homework, seed) if games.get(key) is before else None
@@ -50,7 +51,7 @@ async def own_game(host: Host, homework: Game, course: Course, student: Student)
             live = host.add(f"{homework.code}/{key}", created)
             live.record(actions.join(live.game, student.nickname, key))
     if key not in games:
-        raise NotNow("Your instructor has let you start again. Reload the page.")
+        raise NotNow(say("Your instructor has let you start again. Reload the page."))
     host.keep_deadline(homework, key)
     return games[key]
 

@@ -4,6 +4,7 @@ import unicodedata
 from typing import Literal
 
 from ...scenarios.tables.cells import tidy
+from ..language.words import say
 from ..play.data.points import Value
 from ..refusals import Refusal
 
@@ -39,7 +40,7 @@ def cleaned_id(typed: str) -> str:
         text = text[2:-1]
     text = " ".join(text.lstrip("#'").split())
     if not 1 <= len(text) <= MAX_ID_LENGTH or not text.isprintable():
-        raise Refusal(f"A student ID has 1 to {MAX_ID_LENGTH} characters.")
+        raise Refusal(say("A student ID has 1 to {most} characters.", most=MAX_ID_LENGTH))
     return text
 
 

@@ -4,6 +4,7 @@ import sqlite3
 from collections.abc import Iterable
 from pathlib import Path
 
+from ..language.words import say
 from ..play.hosting import codes
 from ..play.hosting.host import Host
 from ..play.rules import actions
@@ -32,7 +33,7 @@ class Register:
     def find(self, code: str) -> Course:
         if course := self.courses.get(codes.plain(code)):
             return course
-        raise NotFound("There is no class with that code. Check it, or ask your instructor.")
+        raise NotFound(say("There is no class with that code. Check it, or ask your instructor."))
 
     def course_of(self, game: Game) -> Course | None:
         return self.find(game.created.course) if game.created.course else None

@@ -10,58 +10,75 @@ import numpy as np
 from ...analysis.tables import Table
 from ...market.laws import Poisson
 from ...market.problem import Market
-from ...scenarios.words import counted
+from ..language.words import number, phrase, say, say_count, sentences
 from ..play.data.points import POINTS, Lot, Offer, as_shown, whole
 from ..play.rules.game import Game, Slide
 from . import charts
 
-_EXAMPLES = {"A quiet operator": 2.5, "A busy operator": 7.5}  # made up, so as to tell nothing
+# Made up, so as to tell nothing.
+_EXAMPLES = {phrase("A quiet operator"): 2.5, phrase("A busy operator"): 7.5}
 _EXAMPLE_CHANNELS = 12
 
 
 def problem_slide() -> Slide:
     worths = {
-        name: whole(Poisson(load).utilities(_EXAMPLE_CHANNELS) * POINTS)
+        say(name): whole(Poisson(load).utilities(_EXAMPLE_CHANNELS) * POINTS)
         for name, load in _EXAMPLES.items()
     }
     rows = [(str(n), *map(str, row)) for n, row in enumerate(zip(*worths.values(), strict=True))]
     return Slide(
-        "The problem",
-        "A base station's manager rents spare channels to the operators of drones. Each knows its "
-        "own load: how many users it has, on average. The manager does not. So it offers everyone "
-        "one menu of sizes and prices, and lets them sort themselves. That is screening.",
-        Table("", ("Channels", *worths), rows),
+        say("The problem"),
+        say(
+            "Each drone operator knows its own load: how many users it has. The base station's "
+            "manager does not. So it offers one menu, and lets them sort themselves. "
+            "That is screening."
+        ),
+        Table("", (say("Channels"), *worths), rows),
         charts.worth_chart(worths),
-        "A channel earns only while a user is on it, so each further one adds less.",
-        "Why not just ask each operator for its load?",
+        say("A channel earns only while a user is on it, so each further one adds less."),
+        say("Why not just ask each operator for its load?"),
     )
 
 
 def lot_cell(lot: Lot) -> str:
-    return f"{lot.channels} for {lot.price:,}" if lot.channels else "stay out"
+    if not lot.channels:
+        return say("stay out")
+    return say("{channels} for {price}", channels=lot.channels, price=lot.price)
 
 
 def own_cells(offer: Offer, t: int) -> tuple[str, str]:
     """A type's own option, and the profit that it expects from it."""
     profit = as_shown(offer.profits[t])[offer.own[t]]
-    return lot_cell(offer.lots[offer.own[t]]), str(profit)
+    return lot_cell(offer.lots[offer.own[t]]), number(profit)
 
 
 def price_list_slide(game: Game) -> Slide:
     offer = game.created.offers["paper"]
     rows = [
-        (f"{load:g}", *own_cells(offer, t), _below(offer, t))
+        (number(load), *own_cells(offer, t), _below(offer, t))
         for t, load in enumerate(game.market.loads)
     ]
+    headers = (
+        say("Load"),
+        say("Channels and price"),
+        say("Its profit"),
+        say("From the option below"),
+    )
     return Slide(
-        "The optimal menu",
-        "The optimal menu earns the most from operators who always take their best option: "
-        f"{game.created.optimum:,.0f} points, the optimum. Each price is as high as it can be "
-        "before a buyer moves to the option below. That is a knife edge: the two tie.",
-        Table("", ("Load", "Channels and price", "Its profit", "From the option below"), rows),
-        note="Profit is what the channels are expected to earn, less their price. With its prices "
-        f"rounded down to whole points, this menu earns {offer.revenue:,.0f}.",
-        ask="What happens if the manager adds two points to the highest price?",
+        say("The optimal menu"),
+        say(
+            "This menu earns the most: {optimum} points, the optimum. Each price is so high that "
+            "its buyer's profit ties with the option below. That is a knife edge.",
+            optimum=round(game.created.optimum),
+        ),
+        Table("", headers, rows),
+        note=say(
+            "The optimum is for operators who always take their best option. Profit is what the "
+            "channels are expected to earn, less their price. With its prices rounded down to "
+            "whole points, this menu earns {revenue}.",
+            revenue=round(offer.revenue),
+        ),
+        ask=say("What happens if the manager adds two points to the highest price?"),
     )
 
 
@@ -76,34 +93,53 @@ def first_best(market: Market) -> tuple[np.ndarray, float]:
     return held / market.counts, float(bids[order].sum() - market.costs[len(order)]) * POINTS
 
 
-def screening_slide(game: Game, menu_name: str = "the optimal menu") -> Slide:
+def screening_slide(game: Game, menu_name: str = phrase("The optimal menu")) -> Slide:
     market, offer = game.market, game.created.offers["paper"]
     ideal, surplus = first_best(market)
     sizes = [offer.lots[own].channels for own in offer.own]
     rents = [as_shown(profits)[own] for profits, own in zip(offer.profits, offer.own, strict=True)]
-    total, revenue = round(surplus), round(offer.revenue)
     rent, waste, rounding = _split(market, offer, rents, surplus)
-    lost = f"Another {waste:,} is lost" if waste else "Less than a point is lost"
-    rows = [
-        (f"{load:g}", f"{best:.3g}", str(size), str(kept), str(count))
-        for load, best, size, kept, count in zip(
-            market.loads, ideal, sizes, rents, market.counts, strict=True
+    lost = say("Less than a point is lost to distortion: sizes that differ from the first best.")
+    if waste:
+        lost = say(
+            "Another {waste} is lost to distortion: sizes that differ from the first best.",
+            waste=waste,
         )
+    finding = say(
+        "A manager who saw the loads could earn {total}: the first best. {menu} earns {revenue} "
+        "in whole points. Operators keep {rent} as information rent: the profit that keeps them "
+        "honest.",
+        total=round(surplus),
+        menu=say(menu_name),
+        revenue=round(offer.revenue),
+        rent=rent,
+    )
+    notes = [
+        _sum_of(market.counts, rents),
+        say(
+            "The rent stops a busy operator from posing as a quiet one. Shrinking a small option "
+            "makes it less tempting to the busy, and so cuts their rent."
+        ),
     ]
-    headers = ("Load", "First-best channels", "Channels sold", "Information rent", "Operators")
+    if sizes[-1] > ideal[-1]:
+        notes.append(say("The channels that this frees can take the busiest past its first best."))
+    if rounding:
+        notes.append(say("Rounding leaves these figures {gap} apart.", gap=abs(rounding)))
+    columns = (market.loads, ideal.round(1).tolist(), sizes, rents, market.counts)
+    rows = [tuple(map(number, row)) for row in zip(*columns, strict=True)]
+    headers = (
+        say("Load"),
+        say("First-best channels"),
+        say("Channels sold"),
+        say("Information rent"),
+        say("Operators"),
+    )
     return Slide(
-        "What not knowing costs",
-        f"A manager who saw the loads could earn {total:,}: the first best. With {menu_name} it "
-        f"earns {revenue:,}, at whole-point prices. Operators keep {rent:,}"
-        f"{_sum_of(market.counts, rents)} as information rent: the profit that stops them posing "
-        f"as quieter. {lost} to distortion: sizes that differ from the first best."
-        + f" Rounding leaves these figures {abs(rounding):,} apart."
-        * bool(rounding),
+        say("What not knowing costs"),
+        sentences(finding, lost),
         Table("", headers, rows),
         charts.screening_chart(market.loads, ideal.tolist(), sizes, rents),
-        "Shrinking a small option makes it less tempting to the busy, and so cuts their rent."
-        + " The channels that this frees can take the busiest past its first best."
-        * bool(sizes[-1] > ideal[-1]),
+        sentences(*notes),
         _distortion_question(market.loads, ideal.tolist(), sizes),
     )
 
@@ -127,7 +163,8 @@ def _sum_of(counts: Sequence[int], rents: Sequence[int]) -> str:
     kept = [(count, rent) for count, rent in zip(counts, rents, strict=True) if rent]
     if all(count == 1 for count, _ in kept):
         return ""
-    return f" ({' + '.join(f'{count} × {rent}' for count, rent in kept)})"
+    terms = " + ".join(f"{count} × {rent}" for count, rent in kept)
+    return say("The chart shows the rent of one operator. In all, it is {sum}.", sum=terms)
 
 
 def _distortion_question(
@@ -135,10 +172,15 @@ def _distortion_question(
 ) -> str:
     for load, best, size in zip(loads, ideal, sizes, strict=True):
         if size <= best - 1:
-            ideally = f"In the first best, load {load:g} gets {best:.3g}."
-            return f"{ideally} Why sell it {counted(size, 'channel')}?"
-    return "No load is sold much less than its first best here. When would that pay?"
+            return say_count(
+                "Why sell load {load} only {count} channel, and not {best}?",
+                "Why sell load {load} only {count} channels, and not {best}?",
+                size,
+                load=load,
+                best=round(best, 1),
+            )
+    return say("When would it pay to sell less than the first best?")
 
 
 def _below(offer: Offer, t: int) -> str:
-    return str(as_shown(offer.profits[t])[offer.own[t] - 1]) if offer.own[t] else "–"
+    return number(as_shown(offer.profits[t])[offer.own[t] - 1]) if offer.own[t] else "–"

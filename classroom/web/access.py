@@ -8,6 +8,7 @@ from collections import defaultdict
 
 from fastapi import Request, Response
 
+from ..language.words import say
 from ..play.hosting.host import Host
 from ..refusals import Busy, Unavailable
 from .statuses import HttpRefusal
@@ -46,7 +47,7 @@ class Gate:
         self._host.store.put_session(token, until)
         with contextlib.suppress(Unavailable):  # on a full disk, the instructor is needed most
             await self._host.store.flush()
-        _set_cookie(request, response, self._cookie, token, _SESSION_DAYS)
+        set_cookie(request, response, self._cookie, token, _SESSION_DAYS)
 
     async def sign_out(self, request: Request, response: Response) -> None:
         """A copy of that browser's cookie is refused from now on, too."""
@@ -54,7 +55,7 @@ class Gate:
         if self._host.sessions.pop(token, None):
             self._host.store.delete_session(token)
         await self._host.store.flush()
-        _set_cookie(request, response, self._cookie, "", days=0)
+        set_cookie(request, response, self._cookie, "", days=0)
 
     def admits(self, request: Request) -> bool:
         return time.time() < self._host.sessions.get(request.cookies.get(self._cookie, ""), 0)
@@ -79,7 +80,7 @@ def mark_device(request: Request, response: Response) -> None:
     token = request.cookies.get(_DEVICE_COOKIE, "")
     if not (token.isascii() and token.isalnum()):
         token = secrets.token_hex(20)
-    _set_cookie(request, response, _DEVICE_COOKIE, token, days=200)
+    set_cookie(request, response, _DEVICE_COOKIE, token, days=200)
 
 
 def known_device(request: Request) -> str | None:
@@ -91,11 +92,11 @@ def device_of(request: Request) -> str:
     if device := known_device(request):
         return device
     raise HttpRefusal(
-        400, "The game needs a cookie to know you. Allow cookies, and reload the page."
+        400, say("The game needs a cookie to know you. Allow cookies, and reload the page.")
     )
 
 
-def _set_cookie(request: Request, response: Response, name: str, value: str, days: int) -> None:
+def set_cookie(request: Request, response: Response, name: str, value: str, days: int) -> None:
     proxy = request.app.state.proxy
     response.set_cookie(
         name, value, days * _DAY, path=proxy.root or "/", secure=proxy.is_secure, httponly=True

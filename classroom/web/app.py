@@ -11,8 +11,10 @@ from starlette.exceptions import HTTPException
 from ...market.errors import InputError
 from ..courses.register import Register
 from ..explorer.lanes import Lanes
+from ..language.words import say
 from ..play.hosting.host import Host
 from . import (
+    catalogue_routes,
     class_api,
     class_routes,
     explorer_routes,
@@ -25,6 +27,7 @@ from . import (
 )
 from .access import Gate
 from .guard import Guard
+from .languages import speak_to_student
 from .limits import Limits
 from .pages import page
 from .proxy import Proxy, Unprefixed
@@ -46,6 +49,7 @@ def create_app(
     app.router.routes.extend([*student_api.ROUTES, static_files.ROUTE])
     app.include_router(student_routes.router)
     app.include_router(class_api.router)
+    app.include_router(catalogue_routes.router)
     app.include_router(class_routes.router)  # before a game's routes take "class" for a code
     app.include_router(signin_routes.router)
     app.include_router(projector_routes.router)
@@ -68,7 +72,9 @@ async def _running(app: FastAPI) -> AsyncIterator[None]:
 async def _explain(request: Request, error: Exception) -> Response:
     status, message = status_of(error), str(error)
     if isinstance(error, HTTPException):
-        status, message = error.status_code, f"{error.detail}."
+        speak_to_student(request)
+        status = error.status_code
+        message = say("There is no such page.") if status == 404 else f"{error.detail}."
     elif isinstance(error, RequestValidationError):
         problem = error.errors()[0]
         where, *path = problem["loc"]

@@ -8,6 +8,7 @@ from fastapi.responses import JSONResponse
 from ..courses import homework
 from ..courses.course import Course
 from ..courses.records import Student
+from ..language.words import say
 from ..play.data.points import Value
 from ..play.hosting.host import Host
 from ..play.rules import deadlines
@@ -74,7 +75,7 @@ async def _view(request: Request, course: Course) -> Response:
 
 
 def _entry(host: Host, game: Game, student: Student) -> dict[str, Any]:
-    entry = {"code": game.code, "title": game.title, "rounds": game.settings.rounds}
+    entry = {"code": game.code, "title": say(game.title), "rounds": game.settings.rounds}
     entry["name"] = game.name
     if not (due := game.deadline_of(student.key)):
         is_in = student.key in game.devices

@@ -21,6 +21,7 @@ from ..results.exports import table_csv
 from .access import require_instructor
 from .downloads import attachment
 from .invitations import Address, invitation
+from .languages import speak_to_class
 from .pages import page
 
 router = APIRouter(dependencies=[Depends(require_instructor)])
@@ -129,6 +130,7 @@ async def roster(
 @router.get("/teach/class/{code}/projector")
 async def projector(request: Request, address: Address = "") -> Response:
     course = _course(request)
+    speak_to_class(request, course)
     shown = invitation(request, address, f"/class/{course.code}")
     return page(request, "class_projector.html", course=course, **shown)
 

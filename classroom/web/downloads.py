@@ -12,6 +12,8 @@ from .pages import render
 
 _MEDIA_TYPES = {
     "html": "text/html",
+    "po": "text/x-gettext-translation",
+    "pot": "text/x-gettext-translation-template",
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "sqlite": "application/vnd.sqlite3",

@@ -7,12 +7,14 @@ from starlette.datastructures import Headers
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from ..language.catalogue import ENGLISH
+from ..language.words import speak
 from ..refusals import Refusal
 from .statuses import HttpRefusal, status_of
 
 MAX_BODY_BYTES = 16_384
 MAX_UPLOAD_BYTES = 2_000_000
-_UPLOAD = re.compile(r"/api/teach/class/[^/]+/roster")
+_UPLOAD = re.compile(r"/api/teach/class/[^/]+/roster|/api/teach/catalogue")
 _BODY_SECONDS = 15
 _API_HEADERS = [(b"x-content-type-options", b"nosniff"), (b"cache-control", b"no-store")]
 _PAGE_HEADERS = [
@@ -27,7 +29,7 @@ _PAGE_HEADERS = [
 
 
 class Guard:
-    """Takes only small JSON bodies, and a roster's bytes. Another site's form can send neither."""
+    """Takes only small JSON bodies, and a file's bytes. Another site's form can send neither."""
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = app
@@ -39,6 +41,7 @@ class Guard:
                 message["headers"] = [*message["headers"], *extra]
             await send(message)
 
+        speak(ENGLISH)  # uvicorn may carry over the language of the connection's last request
         app = self._app
         if scope["type"] == "http" and scope["method"] not in ("GET", "HEAD"):
             try:

@@ -25,6 +25,7 @@ from . import explorer_routes
 from .access import address_of, require_instructor
 from .downloads import DOWNLOADS, attachment
 from .invitations import is_shut, origins
+from .languages import speak_to_room
 from .pages import page
 
 router = APIRouter(dependencies=[Depends(require_instructor)])
@@ -100,6 +101,7 @@ async def new_game(request: Request, course: str = "", market: str = "") -> Resp
         kinds=host.kinds,
         solo=[name for name, kind in host.kinds.items() if issubclass(kind, SoloGame)],
         scenarios=host.scenarios,
+        catalogues=host.languages,
         games=[live.game for live in reversed(host.games.values())],
         courses=request.app.state.register.courses,
         defaults=NewGame(course=course, market=OwnMarket.from_link(market) if market else None),
@@ -245,8 +247,11 @@ async def download(request: Request, name: str, anonymous: bool = False) -> Resp
 
 
 def game_of(request: Request) -> LiveGame:
+    """The projector's script asks with `?projected`, and is answered in the game's language."""
     live = request.app.state.host.find(request.path_params["code"])
     request.app.state.limits.vouch(address_of(request), live.game.code)
+    if "projected" in request.query_params:
+        speak_to_room(request, live.game)
     return live
 
 

@@ -8,6 +8,7 @@ import asyncio
 import time
 from collections.abc import Hashable
 
+from ..language.words import phrase, say
 from ..play.data.settings import MAX_PLAYERS
 from ..refusals import Busy
 
@@ -16,7 +17,9 @@ FREE_JOINS = MAX_PLAYERS
 TURN_SECONDS = 1.0
 LONGEST_QUEUE = 5
 _MEMORY_SECONDS = 3_600
-TOO_MANY_GUESSES = "Too many wrong codes have come from your network. Check yours, and try again."
+TOO_MANY_GUESSES = phrase(
+    "Too many wrong codes have come from your network. Check yours, and try again."
+)
 
 
 class Pace:
@@ -32,7 +35,7 @@ class Pace:
         spent_until = max(now, self._spent_until.get(key, now))
         wait = spent_until - now - (self._free - 1) * TURN_SECONDS
         if wait > LONGEST_QUEUE * TURN_SECONDS:
-            raise Busy(self._refusal)
+            raise Busy(say(self._refusal))
         self._spent_until[key] = spent_until + TURN_SECONDS
         return max(0.0, wait)
 
@@ -45,7 +48,9 @@ class Limits:
     def __init__(self) -> None:
         self._codes = Pace(FREE_GUESSES, TOO_MANY_GUESSES)
         self._misses = Pace(FREE_GUESSES, TOO_MANY_GUESSES)
-        self._joins = Pace(FREE_JOINS, "Too many are joining from your network. Try again shortly.")
+        self._joins = Pace(
+            FREE_JOINS, phrase("Too many are joining from your network. Try again shortly.")
+        )
         self._tried: dict[tuple[str, str], float] = {}  # when an address had its turn for a code
         self._tidied = time.monotonic()
 
@@ -66,7 +71,7 @@ class Limits:
     async def miss(self, address: str) -> None:
         """After a wrong class code, personal code or ID. A right one never waits."""
         if await _waited(self._misses.take(address)):
-            raise Busy(TOO_MANY_GUESSES)
+            raise Busy(say(TOO_MANY_GUESSES))
 
     async def join(self, address: str, code: str) -> None:
         await _waited(self._joins.take((address, code)))

@@ -10,6 +10,7 @@ from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import HTMLResponse, JSONResponse
 
 from ..courses.assignments import Assignment
+from ..language.words import say
 from ..play.hosting import codes
 from ..play.hosting.live import LiveGame
 from ..play.hosting.views import instructor_view
@@ -18,6 +19,7 @@ from .access import address_of, require_instructor
 from .downloads import debrief_page, opening_page
 from .instructor_routes import assignment, game_in_class, game_of
 from .invitations import Address, invitation
+from .languages import speak_to_room
 from .pages import page
 from .seats import guessing
 
@@ -55,7 +57,7 @@ async def shown_debrief(request: Request, key: str) -> Response:
     """Students may have read the key off the screen, so it tells no answer before the end."""
     game = (await _shown(request, key)).game
     if not game.ended:
-        raise NotNow("The debrief opens here when the game has ended.")
+        raise NotNow(say("The debrief opens here when the game has ended."))
     return await _debrief(request, assignment(request, game), key)
 
 
@@ -84,20 +86,24 @@ async def _shown(request: Request, key: str) -> LiveGame:
             is_its_key = codes.plain(codes.projector_key(state.host.secret, code)) == wanted
             if is_its_key and not live.game.deadline:
                 state.limits.vouch(address_of(request), code)
+                speak_to_room(request, live.game)
                 return live
         raise NotFound("No game has that projector link. Check it against the game's page.")
 
 
 def _projector(request: Request, live: LiveGame, address: str, key: str = "") -> Response:
+    speak_to_room(request, live.game)
     shown = invitation(request, address, f"/play/{live.game.code}")
     return page(request, "projector.html", game=live.game, key=codes.plain(key), **shown)
 
 
 async def _opening(request: Request, live: LiveGame, address: str, key: str = "") -> Response:
     root, key = request.app.state.proxy.root, codes.plain(key)
+    speak_to_room(request, live.game)
     return HTMLResponse(await asyncio.to_thread(opening_page, live.game, root, address, key))
 
 
 async def _debrief(request: Request, played: Assignment, key: str = "") -> Response:
     root, key = request.app.state.proxy.root, codes.plain(key)
+    speak_to_room(request, played.game)
     return HTMLResponse(await asyncio.to_thread(debrief_page, played, root, key))

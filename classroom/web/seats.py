@@ -9,11 +9,13 @@ from starlette.requests import Request
 from ..courses import homework
 from ..courses.course import Course
 from ..courses.records import Student
+from ..language.words import say
 from ..play.data.state import Player
 from ..play.hosting.live import LiveGame
 from ..play.rules import actions
 from ..refusals import Busy, NotAllowed, NotFound
 from .access import address_of, device_of, is_instructor, known_device
+from .languages import speak_to_class, speak_to_student
 from .limits import TOO_MANY_GUESSES
 
 
@@ -30,19 +32,26 @@ class SignedIn(NamedTuple):
 
 
 async def game_at(request: Request, typed: str) -> LiveGame:
-    """The game of that code, within the limit on guessing."""
+    """The game of that code, within the limit on guessing. The answer will be in its language."""
     state, code, address = request.app.state, typed.strip().upper(), address_of(request)
     if (live := state.host.games.get(code)) and _belongs(request, live):
         state.limits.vouch(address, code)
+        speak_to_student(request, live.game)
         return live
+    speak_to_student(request)
     if await state.limits.try_code(address, code) and code not in state.host.games:
-        raise Busy(TOO_MANY_GUESSES)
-    return state.host.find(code)
+        raise Busy(say(TOO_MANY_GUESSES))
+    live = state.host.find(code)
+    speak_to_student(request, live.game)
+    return live
 
 
 async def course_at(request: Request, typed: str) -> Course:
+    speak_to_student(request)
     async with guessing(request):
-        return request.app.state.register.find(typed)
+        course = request.app.state.register.find(typed)
+    speak_to_class(request, course)
+    return course
 
 
 @contextlib.asynccontextmanager
@@ -65,7 +74,7 @@ async def seat_in(request: Request, live: LiveGame) -> SignedIn:
     if not (course := request.app.state.register.course_of(live.game)):
         return SignedIn(live, device_of(request))
     if not (student := member_of(request, course)):
-        raise NotAllowed("This game is for a class. Reload the page to sign in.")
+        raise NotAllowed(say("This game is for a class. Reload the page to sign in."))
     if live.game.deadline:
         live = await homework.own_game(request.app.state.host, live.game, course, student)
     return SignedIn(live, student.key, student)

@@ -13,6 +13,7 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
 
+from ..language.words import say
 from ..play.data.events import Choice
 from ..play.data.points import Lot, Value
 from ..play.data.state import Player
@@ -92,7 +93,7 @@ async def resume(request: Request) -> Response:
         seats = {_seat_code(request, live, p).replace("-", ""): p for p in live.game.present}
         async with guessing(request):
             if wanted not in seats:
-                raise NotFound(codes.NO_SUCH_PERSON)
+                raise NotFound(say(codes.NO_SUCH_PERSON))
         await request.app.state.limits.join(address_of(request), f"{live.game.code} {wanted}")
         live.record(actions.link(live.game, seats[wanted], key))
     return await _view(request, seat)
@@ -105,7 +106,7 @@ async def check(request: Request) -> Response:
     if any(hints):
         live.wrong_checks[player.number] += 1
         return JSONResponse(
-            {"error": "Not quite. Read the hints and try again.", "hints": hints}, 422
+            {"error": say("Not quite. Read the hints and try again."), "hints": hints}, 422
         )
     live.record(actions.pass_check(live.game, player, live.wrong_checks[player.number] + 1))
     return await _view(request, seat)
@@ -134,7 +135,7 @@ async def next_round(request: Request) -> Response:
     body = await _read(request, Next)
     seat, live, _ = await _playing(request)
     if not live.game.created.alone:
-        raise NotAllowed("In a live game, the instructor starts each round.")
+        raise NotAllowed(say("In a live game, the instructor starts each round."))
     live.record(actions.open_round(live.game, body.round))
     return await _view(request, seat)
 
@@ -165,9 +166,9 @@ def _choice(sent: Sent) -> Choice:
 async def _playing(request: Request) -> tuple[SignedIn, LiveGame, Player]:
     seat = await seat_of(request)
     if not (player := seat.player):
-        raise NotAllowed("Join the game first.")
+        raise NotAllowed(say("Join the game first."))
     if player.removed:
-        raise NotAllowed("The instructor has removed you from this game.")
+        raise NotAllowed(say("The instructor has removed you from this game."))
     return seat, seat.live, player
 
 

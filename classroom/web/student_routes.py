@@ -6,12 +6,14 @@ from functools import partial
 
 from fastapi import APIRouter, Request, Response
 
+from ..language.words import say
 from ..play.hosting import codes
 from ..play.rules import actions, deadlines
 from ..play.rules.solo import SoloGame
 from ..refusals import NotFound, NotNow, Refusal
 from .access import known_device, mark_device
 from .explorer_routes import is_admitted
+from .languages import speak_to_student
 from .pages import page, redirect
 from .seats import course_at, enter, game_at, member_of, seat_in, seat_of
 from .statuses import status_of
@@ -21,6 +23,7 @@ router = APIRouter()
 
 @router.get("/")
 async def front_door(request: Request, code: str = "") -> Response:
+    speak_to_student(request)
     device, courses = known_device(request), request.app.state.register.courses.values()
     home = partial(
         page,
@@ -74,7 +77,7 @@ async def explanation(request: Request) -> Response:
     live = (await seat_of(request)).live
     game = live.game
     if not (isinstance(game, SoloGame) and game.created.alone):
-        raise NotFound("Only homework has an explanation. A live game has its debrief.")
+        raise NotFound(say("Only homework has an explanation. A live game has its debrief."))
     await live.do(actions.explain(game))  # first, or a crash could reopen a game that is explained
     slides = await asyncio.to_thread(game.explanation)
     return page(request, "explanation.html", game=game, slides=slides)

@@ -6,19 +6,18 @@ from statistics import fmean
 
 from ....analysis.experiments.shares import Estimate, share_over_people
 from ....analysis.tables import Table
-from ....scenarios.words import counted
+from ...language.words import percent, phrase, say, say_count, sentences
 from ...play.data.events import MarketResult
 from ...play.data.points import NEAR_TIE, as_shown
 from ...play.rules.game import Game, Slide
 from ...results import theory
 from ...results.phones import rational_revenue
-from ...results.slides import leaderboard_slide, menus_slide, percent
+from ...results.slides import bands, leaderboard_slide, menus_slide, with_interval
 from ...results.tables import of_the_optimum
 from . import charts
 from .parts import Purchase, fair_revenue, purchases, student_menus
 
 _EDGES = (NEAR_TIE, 5, 15, 50)  # points
-_STAKES = ("under 1", "1 to 5", "5 to 15", "15 to 50", "50 or more")
 _SMALL = _EDGES[-2]
 _NEARLY_OPTIMAL = 98  # percent
 
@@ -33,43 +32,66 @@ def slides(game: Game) -> list[Slide]:
         return []
     shown = [theory.problem_slide(), theory.price_list_slide(game), theory.screening_slide(game)]
     if menus:
-        shown.append(menus_slide(game, menus, "all that students wrote"))
+        shown.append(
+            menus_slide(game, menus, say("The chart has all the menus that students wrote."))
+        )
     if tempted := [bought for bought in made if bought.best]:
         shown.append(_best_taken(tempted, len(made)))
     if profitable := [bought for bought in made if bought.is_profitable]:
         shown.append(_refusals(profitable, len(made)))
     if revenue := _revenue(game, menus):
         shown.append(revenue)
-    note = (
+    return [*shown, _ranking(game)]
+
+
+def _ranking(game: Game) -> Slide:
+    note = say(
         "The users who came play no part, but what your classmates offered and took does. Equal "
         "scores go to more rounds played, then to fewer left unconfirmed, then to fewer seconds."
     )
-    if len(rounds) % game.seats_a_market:
-        note += (
-            f" It takes {game.seats_a_market} rounds for everyone to play each part once, so these "
-            "scores also depend on the parts that were dealt."
+    if len(game.settled_rounds) % game.seats_a_market:
+        uneven = say(
+            "It takes {rounds} rounds for everyone to play each part once, so these scores also "
+            "depend on the parts that were dealt.",
+            rounds=game.seats_a_market,
         )
-    finding = "Expected points in all: revenue as a manager, and profit as an operator."
-    return [*shown, leaderboard_slide(game, "Points", finding, note)]
+        note = sentences(note, uneven)
+    finding = say("Expected points in all: revenue as a manager, and profit as an operator.")
+    return leaderboard_slide(game, say("Points"), finding, note)
 
 
 def _best_taken(tempted: Sequence[Purchase], made: int) -> Slide:
     seen = [(p.player, p.lead, p.choice == p.best) for p in tempted]
     shares, (small, large) = _by_stake(seen), _small_and_large(seen)
-    ask = "How large a lead would you give each option, if you wrote the menu again?"
+    ask = say("How large a lead would you give each option next time?")
     if small and large and small.high < large.low:
-        ask = "A small lead was less reliable. So is the knife edge the best menu for real people?"
+        ask = say("So is the knife edge the best menu for real people?")
     elif all(did for *_, did in seen):
-        ask = "Everyone took the best option. How small a lead would still have held you?"
+        ask = say("How small a lead would still have held you?")
+    stake, act = say("The best option's lead (points)"), say("Took the best option")
     return Slide(
-        "Did operators take their best option?",
-        "Theory says always, however small its lead: what it gains over the next best. "
-        + _contrast("You did", "a lead", small, large),
-        _table("Lead (points)", "Took the best", seen, shares),
-        charts.shares_chart(shares, 1, "The best option's lead (points)", "Took the best option"),
-        f"{counted(len(tempted), 'choice')} by students. Left out: bots, and "
-        f"{counted(made - len(tempted), 'choice')} where every option would have lost. A lead "
-        "under 1 was shown as a tie; there, the best is the one that theory expects.",
+        say("Did operators take their best option?"),
+        sentences(
+            say("Theory says always, however small its lead over the next best."),
+            _how_often(
+                phrase("With a lead under {points} points, you did {share} of the time."), small
+            ),
+            _how_often(
+                phrase("With a lead of {points} or more, you did {share} of the time."), large
+            ),
+        ),
+        _table(stake, act, seen, shares),
+        charts.shares_chart(shares, 1, stake, act),
+        sentences(
+            say_count(
+                "Left out: bots, and {count} choice where every option would have lost.",
+                "Left out: bots, and {count} choices where every option would have lost.",
+                made - len(tempted),
+            ),
+            say(
+                "A lead under 1 was shown as a tie; there, the best is the one that theory expects."
+            ),
+        ),
         ask,
     )
 
@@ -77,26 +99,36 @@ def _best_taken(tempted: Sequence[Purchase], made: int) -> Slide:
 def _refusals(offered: Sequence[Purchase], made: int) -> Slide:
     """`offered` has the choices in which a phone showed a profit, as the rounds counted them."""
     seen = [(p.player, max(p.profits), p.choice == 0) for p in offered]
-    shares = {name: share for name, share in _by_stake(seen).items() if name != _STAKES[0]}
+    shares = dict(list(_by_stake(seen).items())[1:])
+    small, large = _small_and_large(seen)
     refused = [bought for bought in offered if bought.choice == 0]
-    finding = "No student did."
-    ask = "Nobody refused a profit. Would you have, with real money and a greedy manager?"
+    finding, cost = say("No student did."), ""
+    ask = say("Would you have, with real money and a greedy manager?")
     if refused:
-        forgone = fmean(max(as_shown(bought.profits)) for bought in refused)
-        price = fmean(bought.outcome.lots[bought.best].price for bought in refused)
-        count = f"You refused {len(refused)} of {counted(len(offered), 'such offer')}:"
-        finding = _contrast(count, "a profit", *_small_and_large(seen)) + (
-            f" On average, a refusal cost its operator {counted(round(forgone), 'point')}, and its "
-            f"manager a payment of {price:,.0f}."
+        finding = sentences(
+            say("You refused {refused} of {offered}.", refused=len(refused), offered=len(offered)),
+            _how_often(phrase("For a profit under {points} points, that is {share}."), small),
+            _how_often(phrase("For a profit of {points} or more, it is {share}."), large),
         )
-        ask = "Those who refused: was it a mistake, or were you paying to punish the manager?"
+        cost = say(
+            "On average, a refusal cost its operator a profit of {profit}, and its manager a "
+            "payment of {price}.",
+            profit=round(fmean(max(as_shown(bought.profits)) for bought in refused)),
+            price=round(fmean(bought.outcome.lots[bought.best].price for bought in refused)),
+        )
+        ask = say("Those who refused: was it a mistake, or were you paying to punish the manager?")
+    stake, act = say("The best profit on offer (points)"), say("Refused the menu")
+    left_out = say_count(
+        "Left out: bots, and {count} choice in which the phone showed no profit.",
+        "Left out: bots, and {count} choices in which the phone showed no profit.",
+        made - len(offered),
+    )
     return Slide(
-        "Who was turned down?",
-        f"Theory says that nobody refuses a profit. {finding}",
-        _table("Profit on offer (points)", "Refused", seen, shares),
-        charts.shares_chart(shares, 0, "The best profit on offer (points)", "Refused the menu"),
-        f"Left out: bots, and {counted(made - len(offered), 'choice')} in which the phone showed "
-        "no profit. A profit under 1 was shown as 0.",
+        say("Who was turned down?"),
+        sentences(say("Theory says that nobody refuses a profit."), finding),
+        _table(stake, act, seen, shares),
+        charts.shares_chart(shares, 0, stake, act),
+        sentences(cost, left_out, say("A profit under 1 was shown as 0.")),
         ask,
     )
 
@@ -112,23 +144,30 @@ def _revenue(game: Game, menus: Sequence[MarketResult]) -> Slide | None:
         return None
     promised, earned = (round(fmean(column)) for column in zip(*pairs, strict=True))
     if earned < promised:
-        ask = "They earned less than theory says. What would you give up to be sure of a sale?"
+        ask = say("They earned less than theory says. What would you give up to be sure of a sale?")
     elif earned > promised:
-        ask = "They earned more than theory says. Could a manager count on that?"
+        ask = say("They earned more than theory says. Could a manager count on that?")
     elif earned < _NEARLY_OPTIMAL:
-        ask = "They earned what theory says. What kept them from the optimum?"
+        ask = say("They earned what theory says. What kept them from the optimum?")
     else:
-        ask = "They earned what theory says. Would they, from operators who resent a small profit?"
-    row = (str(len(pairs)), f"{promised}%", f"{earned}%")
+        ask = say(
+            "They earned what theory says. Would they, from operators who resent a small profit?"
+        )
+    row = (str(len(pairs)), percent(promised), percent(earned))
     return Slide(
-        "What your choices did to revenue",
-        f"Had every operator taken its best option, your menus would have earned {promised}% of "
-        f"the optimum, on average. They earned {earned}%.",
-        Table("", ("Menus", "If all took their best", "Earned"), [row]),
+        say("What your choices did to revenue"),
+        say(
+            "Had every operator taken its best option, your menus would have earned {promised} of "
+            "the optimum, on average. They earned {earned}.",
+            promised=percent(promised),
+            earned=percent(earned),
+        ),
+        Table("", (say("Menus"), say("If all took their best"), say("Earned")), [row]),
         charts.revenue_chart(pairs),
-        f"From {counted(len(pairs), 'menu')} that met at least one student. Left out: menus whose "
-        "best options would not all fit in the channels. A sale at a loss counts at its worth to "
-        "the buyer.",
+        say(
+            "These are the menus that met at least one student. Left out: menus whose best options "
+            "would not all fit in the channels. A sale at a loss counts at its worth to the buyer."
+        ),
         ask,
     )
 
@@ -138,7 +177,7 @@ def _share(seen: Iterable[Observation]) -> Estimate | None:
 
 
 def _by_stake(seen: Sequence[Observation]) -> dict[str, Estimate | None]:
-    return {name: _share(_in_band(seen, band)) for band, name in enumerate(_STAKES)}
+    return {name: _share(_in_band(seen, band)) for band, name in enumerate(bands(_EDGES))}
 
 
 def _in_band(seen: Sequence[Observation], band: int) -> list[Observation]:
@@ -149,18 +188,16 @@ def _small_and_large(seen: Sequence[Observation]) -> tuple[Estimate | None, Esti
     return _share(s for s in seen if s[1] < _SMALL), _share(s for s in seen if s[1] >= _SMALL)
 
 
-def _contrast(verb: str, stake: str, small: Estimate | None, large: Estimate | None) -> str:
-    sides = ((small, f"under {_SMALL} points"), (large, f"of {_SMALL} points or more"))
-    said = [f"{share.value:.0%} of the time for {stake} {size}" for share, size in sides if share]
-    return f"{verb} {', and '.join(said)}."
+def _how_often(sentence: str, share: Estimate | None) -> str:
+    return say(sentence, points=_SMALL, share=percent(100 * share.value)) if share else ""
 
 
 def _table(
     stake: str, act: str, seen: Sequence[Observation], shares: dict[str, Estimate | None]
 ) -> Table:
     rows = [
-        (name, str(len(_in_band(seen, _STAKES.index(name)))), str(share.people), percent(share))
-        for name, share in shares.items()
-        if share
+        (name, str(len(_in_band(seen, band))), str(share.people), with_interval(share))
+        for band, name in enumerate(bands(_EDGES))
+        if (share := shares.get(name))
     ]
-    return Table("", (stake, "Choices", "Students", act), rows)
+    return Table("", (stake, say("Choices"), say("Students"), act), rows)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ....market.problem import Market
+from ...language.words import phrase, say
 from ...play.data.events import Choice, Event, MarketResult, Posted
 from ...play.data.points import NOTHING, Offer, as_shown
 from ...play.data.settings import MenuName, Settings
@@ -26,7 +27,7 @@ _WRITING, _CHOOSING = range(2)
 class FaceToFaceGame(Game):
     """A market has a seat for each operator, and one for the manager."""
 
-    title = "Face to face"
+    title = phrase("Face to face")
     pitch = (
         "One student in each market writes the menu, and the others take an option or refuse. "
         "Does the knife edge survive real people?"
@@ -34,8 +35,8 @@ class FaceToFaceGame(Game):
     suggested: ClassVar = {"rounds": 4, "round_seconds": 120, "scenario": "classroom-face-to-face"}
     questions = quiz.QUESTIONS
     stages = (
-        Stage("managers write", closing="Send the menus"),
-        Stage("operators choose", share=0.5),
+        Stage(phrase("managers write"), closing=phrase("Send the menus")),
+        Stage(phrase("operators choose"), share=0.5),
     )
     hides_explorer = True
 
@@ -144,10 +145,16 @@ class FaceToFaceGame(Game):
         made = (bought for bought in parts.purchases(self, played) if bought.choice is not None)
         tempted = [bought for bought in made if bought.is_profitable]
         refusals = sum(bought.choice == 0 for bought in tempted)
-        ask = "No student refused a menu that would have paid. How little would you accept?"
+        ask = say("No student refused a menu that would have paid. How little would you accept?")
         if refusals:
-            ask = f"{refusals} of {len(tempted)} refused a menu that offered a profit. Why?"
-        return Interlude("Managers, by share of the best revenue", score_bars(self, menus), ask)
+            ask = say(
+                "{refusals} of {offers} refused a menu that offered a profit. Why?",
+                refusals=refusals,
+                offers=len(tempted),
+            )
+        return Interlude(
+            say("Managers, by share of the best revenue"), score_bars(self, menus), ask
+        )
 
     def merits(self) -> dict[int, Merit]:
         """Expected points over all parts, which a whole cycle deals alike to everyone."""

@@ -3,7 +3,7 @@
 from statistics import median
 
 from ....analysis.tables import Table
-from ....scenarios.words import counted
+from ...language.words import percent, say, say_count, sentences
 from ...play.data.events import MarketResult
 from ...play.rules.game import Game, Slide
 from ...results import charts, theory
@@ -19,17 +19,19 @@ def slides(game: Game) -> list[Slide]:
     best = {o.manager: o for o in sorted(every, key=lambda o: o.expected_revenue)}
     ranking = leaderboard_slide(
         game,
-        "Score (%)",
-        "Each manager's best expected revenue, as a percentage of the optimum.",
-        "The users who came play no part. Of two equal scores, the one from the earlier round "
-        "wins, and then the one posted in fewer seconds.",
+        say("Score (%)"),
+        say("Each manager's best expected revenue, as a percentage of the optimum."),
+        say(
+            "The users who came play no part. Of two equal scores, the one from the earlier round "
+            "wins, and then the one posted in fewer seconds."
+        ),
     )
     return [
         theory.problem_slide(),
         theory.price_list_slide(game),
         theory.screening_slide(game),
         _scores(game, rounds),
-        menus_slide(game, list(best.values()), "each student's best"),
+        menus_slide(game, list(best.values()), say("The chart has each student's best menu.")),
         ranking,
     ]
 
@@ -37,23 +39,30 @@ def slides(game: Game) -> list[Slide]:
 def _scores(game: Game, rounds: dict[int, list[MarketResult]]) -> Slide:
     scores = {number: [score(game, o) for o in outcomes] for number, outcomes in rounds.items()}
     rows = [
-        (str(number), str(len(each)), f"{median(each):z.1f}%", f"{max(each):.1f}%")
-        for number, each in scores.items()
+        (str(n), str(len(each)), percent(median(each), 1), percent(max(each), 1))
+        for n, each in scores.items()
     ]
-    trend = f"{rows[0][2]} of that in round {rows[0][0]}"
-    if len(rows) > 1:
-        trend += f", and {rows[-1][2]} in round {rows[-1][0]}"
+    trend = [
+        say(
+            "In round {round}, the median student earned {score} of that.",
+            round=row[0],
+            score=row[2],
+        )
+        for row in dict.fromkeys([rows[0], rows[-1]])
+    ]
     first, *later = (median(each) for each in scores.values())
-    ask = "What would you change in your menu, with one more round?"
+    ask = say("What would you change in your menu, with one more round?")
     if later and later[-1] > first:
-        ask = "Scores rose. Which change to your menu earned you most?"
+        ask = say("Scores rose. Which change to your menu earned you most?")
     missing = sum(len(played.seating) - len(played.outcomes) for played in game.settled_rounds)
     return Slide(
-        "Revenue against the optimum",
-        f"The optimal menu earns {game.created.optimum:,.0f} points. "
-        f"The median student's earned {trend}.",
-        Table("", ("Round", "Menus", "Median score", "Best score"), rows),
-        charts.scores_chart(scores, "Expected revenue (% of the optimum)"),
-        f"Left out: {counted(missing, 'missing menu')}.",
+        say("Revenue against the optimum"),
+        sentences(
+            say("The optimal menu earns {optimum} points.", optimum=round(game.created.optimum)),
+            *trend,
+        ),
+        Table("", (say("Round"), say("Menus"), say("Median score"), say("Best score")), rows),
+        charts.scores_chart(scores, say("Expected revenue (% of the optimum)")),
+        say_count("Left out: {count} missing menu.", "Left out: {count} missing menus.", missing),
         ask,
     )

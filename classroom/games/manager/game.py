@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ....market.problem import Market
+from ...language.words import phrase, say
 from ...play.data.events import Choice, Created, MarketResult
 from ...play.data.points import Offer, as_shown
 from ...play.data.settings import MenuName, Settings
@@ -27,14 +28,14 @@ from . import debrief, homework, quiz, tables
 class ManagerGame(SoloGame):
     """A market has one seat: the manager's."""
 
-    title = "Be the manager"
+    title = phrase("Be the manager")
     pitch = "Each student writes a menu for simulated operators. Who comes closest to the optimum?"
     # Its own scenario, since the menu that the operator's game shows would be the answer.
     suggested: ClassVar = {"rounds": 3, "round_seconds": 120, "scenario": "classroom-manager"}
     questions = quiz.QUESTIONS
     hides_explorer = True
     homework_rounds = 3
-    diagnosed = "This is what each load bought from each student's best menu."
+    diagnosed = phrase("This is what each load bought from each student's best menu.")
 
     @classmethod
     def prepare(cls, settings: Settings, market: Market) -> tuple[Settings, dict[MenuName, Offer]]:
@@ -104,10 +105,12 @@ class ManagerGame(SoloGame):
         outcomes = played.outcomes.values()
         if not outcomes:
             return None
-        ask = "Every operator bought from every menu. Could any have been charged more?"
+        ask = say("Every operator bought from every menu. Could any have been charged more?")
         if any(not trade.held.channels for outcome in outcomes for trade in outcome.trades):
-            ask = "Some operators bought nothing. Is that always the manager's mistake?"
-        return Interlude("Managers, by share of the best revenue", score_bars(self, outcomes), ask)
+            ask = say("Some operators bought nothing. Is that always the manager's mistake?")
+        return Interlude(
+            say("Managers, by share of the best revenue"), score_bars(self, outcomes), ask
+        )
 
     def merits(self) -> dict[int, Merit]:
         """The best round's score. Of two equal scores, the one reached sooner wins."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ....analysis.tables import Table
+from ...language.words import number, percent, say
 from ...play.data.events import MarketResult
 from ...play.data.points import NOTHING, POINTS, Lot, class_optimum
 from ...play.rules.choices import load_sizes, stand_in_menu
@@ -70,13 +71,15 @@ def diagnoses(game: Game) -> Iterator[tuple[int, str]]:
     for t, held in enumerate(_best_sales(game)):
         optimal = offer.lots[offer.own[t]]
         if held.channels < optimal.channels:
-            yield t, "Too few channels" if held.channels else "Priced out"
+            yield t, say("Too few channels") if held.channels else say("Priced out")
         elif held.channels > optimal.channels:
-            yield t, "Too many channels"
+            yield t, say("Too many channels")
         elif abs(held.price - optimal.price) <= _NEAR * optimal.price:
-            yield t, "As in the optimum"
+            yield t, say("As in the optimum")
+        elif held.price < optimal.price:
+            yield t, say("Right size, too cheap")
         else:
-            yield t, f"Right size, too {'cheap' if held.price < optimal.price else 'dear'}"
+            yield t, say("Right size, too dear")
 
 
 def explanation(game: Game) -> list[Slide]:
@@ -85,13 +88,15 @@ def explanation(game: Game) -> list[Slide]:
         return shown
     offer = game.created.offers["paper"]
     rows = [
-        (f"{load:g}", theory.lot_cell(sales[t]), theory.own_cells(offer, t)[0], words)
+        (number(load), theory.lot_cell(sales[t]), theory.own_cells(offer, t)[0], words)
         for load, (t, words) in zip(game.market.loads, diagnoses(game), strict=True)
     ]
     best = max(score(game, outcome) for outcome in outcomes(game).values())
-    finding = f"It earned {best:.1f}% of the optimum. This is what each load bought."
-    table = Table("", ("Load", "From you", "In the optimum", "Yours was"), rows)
-    return [Slide("Your best menu", finding, table), *shown]
+    finding = say(
+        "It earned {score} of the optimum. This is what each load bought.", score=percent(best, 1)
+    )
+    table = Table("", (say("Load"), say("From you"), say("In the optimum"), say("Yours was")), rows)
+    return [Slide(say("Your best menu"), finding, table), *shown]
 
 
 def _best_sales(game: Game) -> list[Lot]:

@@ -1,16 +1,17 @@
 """The debrief's figures."""
 
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
-from matplotlib.ticker import PercentFormatter
 
 from ....analysis.figures.style import BLUE, GREY, INK, ORANGE, RED, Plot, styled
+from ...language.words import number, say
 from ...play.data.points import shortfalls
-from ...results.charts import CHART_SIZE, grouped_bars
+from ...results.charts import CHART_SIZE, add_legend, grouped_bars, new_chart, whole_percent
 from .findings import Cell, Condition
 from .model import Model, margin_of
 from .treatments import label
@@ -29,16 +30,16 @@ def choices_chart(cells: Sequence[Cell]) -> Figure:
         axes.remove()
     loads = cells[0].game.market.loads
     for axes in grid[:, 0]:
-        names = [f"{load:g}" for load in loads]
+        names = [number(load) for load in loads]
         axes.set_yticks(range(len(loads)), names, size=11 if len(loads) <= 6 else 7)
-        axes.set_ylabel("Load")
+        axes.set_ylabel(say("Load"))
     for axes in grid[-1]:
-        axes.set_xlabel("Option taken (channels)")
+        axes.set_xlabel(say("Option taken (channels)"))
     keys = [
-        Patch(fill=False, edgecolor=RED, linewidth=2.5, label="Own option"),
-        Patch(fill=False, edgecolor=RED, linewidth=1.5, linestyle=":", label="Ties with it"),
+        Patch(fill=False, edgecolor=RED, linewidth=2.5, label=say("Own option")),
+        Patch(fill=False, edgecolor=RED, linewidth=1.5, linestyle=":", label=say("Ties with it")),
     ]
-    figure.legend(handles=keys, loc="outside lower center", ncols=2)
+    add_legend(figure, 2, keys)
     return figure
 
 
@@ -48,62 +49,57 @@ def _draw_tally(axes: Axes, cell: Cell) -> None:
     is_roomy = max(cell.tally.shape) <= 6
     for (t, j), share in np.ndenumerate(cell.shares):
         if share:
-            text, size = (f"{share:.0%}", 11) if is_roomy else (f"{share * 100:.0f}", 7)
+            text, size = (whole_percent(share), 11) if is_roomy else (f"{share * 100:.0f}", 7)
             colour = "white" if share > 0.6 else INK
             axes.text(j, t, text, ha="center", va="center", color=colour, size=size)
         if j == offer.own[t] or not shortfalls(offer.profits[t])[j]:
             width, dashes = (2.5, "-") if j == offer.own[t] else (1.5, ":")
             corner = (j - 0.47, t - 0.45)
             axes.add_patch(Rectangle(corner, 0.94, 0.9, fill=False, ec=RED, lw=width, ls=dashes))
-    names = [str(lot.channels or "out") for lot in offer.lots]
+    names = [str(lot.channels or say("out")) for lot in offer.lots]
     axes.set_xticks(range(len(names)), names, size=11 if is_roomy else 8)
-    axes.set_title(label(cell.treatment), size=12)
+    axes.set_title(label(cell.treatment, "\n"), size=11)
     axes.grid(False)
 
 
 @styled()
 def revenue_chart(cells: Sequence[Cell], name: str, predicted: Sequence[float]) -> Figure:
     """The class's revenue, beside the one that `name` predicts."""
-    figure = Plot(figsize=CHART_SIZE)
-    axes = figure.subplots()
-    series = [(name, GREY, predicted), ("From your choices", BLUE, [c.revenue for c in cells])]
-    grouped_bars(axes, [label(cell.treatment, ",\n") for cell in cells], series)
-    axes.set_ylabel("Revenue (points a round)")
-    figure.legend(loc="outside lower center", ncols=2)
+    figure, axes = new_chart()
+    series = [(name, GREY, predicted), (say("From your choices"), BLUE, [c.revenue for c in cells])]
+    grouped_bars(axes, [label(cell.treatment, "\n") for cell in cells], series)
+    axes.tick_params(axis="x", labelsize=10)
+    axes.set_ylabel(say("Revenue (points per round)"))
+    add_legend(figure, 2)
     return figure
 
 
 @styled()
 def margin_chart(models: Sequence[Model]) -> Figure:
-    figure = Plot(figsize=CHART_SIZE)
-    axes = figure.subplots()
+    figure, axes = new_chart()
     played, best = [], []
     for model in models:
         condition, revenues = model.condition, [each.revenue for each in model.curve.values()]
-        name = f"The model, {condition.label.lower()}"
+        name = say("Model: {condition}", condition=condition.label)
         axes.plot(list(model.curve), revenues, color=_COLOURS[condition.table], label=name)
         played += [(margin_of(condition, m), c.revenue) for m, c in condition.cells.items()]
         best.append((model.best_margin, max(revenues)))
-    axes.plot(*np.transpose(best), "*", color=RED, ms=20, label="The model's best margin")
-    axes.plot(*np.transpose(played), "o", color=INK, ms=8, label="From your choices")
-    axes.set(xlabel="Margin (points)", ylabel="Revenue (points a round)")
-    figure.legend(loc="outside lower center", ncols=2)
+    axes.plot(*np.transpose(best), "*", color=RED, ms=20, label=say("The model's best margin"))
+    axes.plot(*np.transpose(played), "o", color=INK, ms=8, label=say("From your choices"))
+    axes.set(xlabel=say("Margin (points)"), ylabel=say("Revenue (points per round)"))
+    add_legend(figure, 2)
     return figure
 
 
 @styled()
 def habits_chart(conditions: Sequence[Condition]) -> Figure:
-    figure = Plot(figsize=CHART_SIZE)
-    axes = figure.subplots()
-    names = [habit.name.capitalize() for habit in conditions[0].habits]
-    names = [
-        name.replace(" the load", "\nthe load").replace(" option", "\noption") for name in names
-    ]
+    figure, axes = new_chart()
+    names = [textwrap.fill(habit.name, 14) for habit in conditions[0].habits]
     series = [(c.label, _COLOURS[c.table], [h.share for h in c.habits]) for c in conditions]
     chance = np.mean([[habit.by_chance for habit in c.habits] for c in conditions], axis=0)
-    grouped_bars(axes, names, [*series, ("By chance", GREY, chance.tolist())], "{:.0%}")
+    grouped_bars(axes, names, [*series, (say("By chance"), GREY, chance.tolist())], whole_percent)
     axes.tick_params(axis="x", labelsize=11)
-    axes.set(ylabel="Share of choices", ylim=(0, 1.08))
-    axes.yaxis.set_major_formatter(PercentFormatter(1))
-    figure.legend(loc="outside lower center", ncols=3)
+    axes.set(ylabel=say("Share of choices"), ylim=(0, 1.08))
+    axes.yaxis.set_major_formatter(lambda share, _: whole_percent(share))
+    add_legend(figure, 3)
     return figure

@@ -19,11 +19,13 @@ from ....analysis.experiments.shares import ALPHA, Estimate, share_over_people
 from ....market.logit import total_orders
 from ....market.menu import Menu
 from ....market.problem import Market
+from ...language.words import say
 from ...play.data.points import POINTS, Offer
 from ...play.data.settings import MenuName, Treatment
 from ...play.rules.choices import best_options, nearest_options
 from ...play.rules.game import Game
 from .tables import Move, made
+from .treatments import table_label
 
 _LEAST_TO_COMPARE = 3  # choices at each load; fewer show too little of their spread
 
@@ -130,7 +132,10 @@ class Condition:
 
     @property
     def label(self) -> str:
-        return "With the table" if self.table else "Without the table"
+        return table_label(self.table)
+
+    def saying(self, finding: str) -> str:
+        return say("{condition}: {finding}", condition=self.label, finding=finding)
 
     @cached_property
     def moves(self) -> list[Move]:
@@ -169,12 +174,12 @@ class Condition:
     def habits(self) -> list[Habit]:
         loads, habits = self.game.market.loads, []
         for name, options in {
-            "a best option": lambda m: best_options(m.profits),
-            "the size nearest the load": lambda m: nearest_options(
+            say("A best option"): lambda m: best_options(m.profits),
+            say("The size nearest the load"): lambda m: nearest_options(
                 m.offer.lots, loads[m.trade.type_index]
             ),
-            "the largest option": lambda m: [len(m.profits) - 1],
-            "the smallest option, or none": lambda m: [0, 1],
+            say("The largest option"): lambda m: [len(m.profits) - 1],
+            say("The smallest option, or none"): lambda m: [0, 1],
         }.items():
             agreed = fmean(move.trade.choice in options(move) for move in self.moves)
             chance = fmean(len(options(move)) / len(move.profits) for move in self.moves)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ....market.problem import Market
+from ...language.words import phrase, say
 from ...play.data.events import Choice, Created, Event, MarketResult
 from ...play.data.points import Offer, as_shown, whole, whole_point_offer
 from ...play.data.settings import MenuName, Settings, Treatment
@@ -17,14 +18,14 @@ from ...play.rules.settlement import play_market, users_seed
 from ...play.rules.solo import SoloGame
 from ...refusals import Refusal
 from ...results.phones import operator_result, operator_turn
-from ...results.slides import binned
+from ...results.slides import bands, binned
 from . import debrief, grades, homework, quiz, tables, treatments
 
-_LOSSES = ("A best option", "Under 10 less", "10 to 50 less", "50 to 150 less", "Over 150 less")
+_LOSSES = (10, 50, 150)  # points
 
 
 class OperatorGame(SoloGame):
-    title = "Be the operator"
+    title = phrase("Be the operator")
     pitch = (
         "Each student has a private load, and picks from the menu. "
         "Do people sort themselves as the theory says?"
@@ -33,7 +34,7 @@ class OperatorGame(SoloGame):
     suggested: ClassVar = {"rounds": 8, "round_seconds": 60, "scenario": "classroom"}
     questions = quiz.QUESTIONS
     homework_rounds = 4
-    diagnosed = "This is how each choice stood to the best option for its load."
+    diagnosed = phrase("This is how each choice stood to the best option for its load.")
 
     @classmethod
     def for_homework(cls, settings: Settings) -> Settings:
@@ -112,15 +113,15 @@ class OperatorGame(SoloGame):
         lost = [move.shortfall for move in tables.made(self) if move.round == played.number]
         if not lost:
             return None
-        ask = "Those who found a best option: how did you decide?"
+        ask = say("Those who found a best option: how did you decide?")
         if all(dealt.treatment.table for dealt in played.deals.values()):
-            ask = "You could see the expected profits. How close was your second best?"
+            ask = say("You could see the expected profits. How close was your second best?")
         elif not any(lost):
-            ask = "Nobody gave anything up. Was any choice a close call?"
+            ask = say("Nobody gave anything up. Was any choice a close call?")
         elif all(lost):
-            ask = "Nobody found a best option. How often is your last channel in use?"
-        bars = binned(lost, (1, 10, 50, 150), _LOSSES)
-        return Interlude("Choices, by expected profit against the best", bars, ask)
+            ask = say("Nobody found a best option. How often is your last channel in use?")
+        bars = binned(lost, (1, *_LOSSES), [say("A best option"), *bands(_LOSSES)])
+        return Interlude(say("Choices, by the points of expected profit given up"), bars, ask)
 
     def merits(self) -> dict[int, Merit]:
         """The expected profit given up a round, against the best option for the load.

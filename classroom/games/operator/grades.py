@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from statistics import fmean
 
+from ...language.words import say
 from ...play.data.points import shortfalls
 from ...play.rules.game import Game
 from .tables import Move, made
@@ -68,8 +69,12 @@ def deal_note(game: Game) -> str:
     loads = {frozenset((m.trade.type_index, m.treatment.table) for m in moves) for moves in deals}
     menus = {frozenset((m.trade.type_index, m.treatment) for m in moves) for moves in deals}
     if game.has_first_rules or len(loads) != 1:
-        return "The deal does: players met different loads or treatments, and some are harder."
-    same = "All who played every round met the same loads"
+        return say(
+            "The deal matters: players met different loads or treatments, and some are harder."
+        )
     if len(menus) == 1:
-        return f"{same}, on the same menus."
-    return f"{same}, though on different menus, which can still move a score."
+        return say("All who played every round met the same loads, on the same menus.")
+    return say(
+        "All who played every round met the same loads, though on different menus, which can "
+        "still move a score."
+    )

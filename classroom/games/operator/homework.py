@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from statistics import fmean
 
 from ....analysis.tables import Table
+from ...language.words import either, number, say
 from ...play.data.points import Lot, Offer, as_shown, best_index, whole_point_offer
 from ...play.rules.choices import best_options, load_sizes, nearest_options
 from ...play.rules.game import Game, Slide
@@ -57,39 +58,47 @@ def yardsticks(game: Game) -> tuple[float, ...]:
 def diagnoses(game: Game) -> Iterator[tuple[int, str]]:
     for move in made(game):
         assert move.trade.choice is not None
-        words = "Too many channels"
+        words = say("Too many channels")
         if not move.shortfall:
-            words = "A best option"
+            words = say("A best option")
         elif move.trade.choice < best_index(move.profits):
-            words = "Too few channels" if move.trade.choice else "Stayed out"
+            words = say("Too few channels") if move.trade.choice else say("Stayed out")
         yield move.trade.type_index, words
 
 
 def explanation(game: Game) -> list[Slide]:
-    offer, loads = game.created.offers["margin"], [f"{load:g}" for load in game.market.loads]
+    offer, loads = game.created.offers["margin"], [number(load) for load in game.market.loads]
     columns = [as_shown(profits) for profits in offer.profits]
-    rows = [(lot_cell(lot), *(str(c[j]) for c in columns)) for j, lot in enumerate(offer.lots)]
+    rows = [(lot_cell(lot), *(number(c[j]) for c in columns)) for j, lot in enumerate(offer.lots)]
     profits = Slide(
-        "What each option was worth",
-        "A channel earns only in the ticks when a user is on it, so each further one adds less. "
-        "A larger option pays if its extra channels earn more than the extra price. They are "
-        "busier at a higher load, which is how one menu sorts the operators.",
-        Table("Expected profit", ("Channels and price", *(f"Load {x}" for x in loads)), rows),
-        note="The best option for a load has the largest number in its column.",
+        say("What each option was worth"),
+        say(
+            "A channel earns only in the ticks when a user is on it, so each further one adds "
+            "less. A larger option pays if its extra channels earn more than the extra price. "
+            "They are busier at a higher load, which is how one menu sorts the operators."
+        ),
+        Table(
+            say("Expected profit"),
+            (say("Channels and price"), *(say("Load {load}", load=x) for x in loads)),
+            rows,
+        ),
+        note=say("The best option for a load has the largest number in its column."),
     )
     rounds = [
         (
             str(move.round),
             loads[move.trade.type_index],
             lot_cell(offer.lots[move.trade.choice or 0]),
-            " or ".join(lot_cell(offer.lots[j]) for j in best_options(move.profits)),
+            either([lot_cell(offer.lots[j]) for j in best_options(move.profits)]),
             f"{mark_of(game, move):.0f}",
         )
         for move in made(game)
     ]
-    rule = "The best option earns a mark of 100, and any other earns 0."
+    rule = say("The best option earns a mark of 100, and any other earns 0.")
     if game.has_first_rules:
-        rule = "A mark is the percentage of the other options that yours beat or tied with."
-    table = Table("", ("Round", "Load", "Yours", "The best", "Mark"), rounds)
-    choices = Slide("Your choices", rule, table)
+        rule = say("A mark is the percentage of the other options that yours beat or tied with.")
+    table = Table(
+        "", (say("Round"), say("Load"), say("Yours"), say("The best"), say("Mark")), rounds
+    )
+    choices = Slide(say("Your choices"), rule, table)
     return [choices, profits] if rounds else [profits]

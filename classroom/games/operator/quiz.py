@@ -1,24 +1,25 @@
 """The comprehension check."""
 
+from ...language.words import phrase
 from ...play.rules.game import Question
 
 QUESTIONS = (
     Question(
-        "You hold 4 channels. In one tick, 7 users come. How many do you serve?",
-        ("3", "4", "7"),
+        phrase("You have 4 channels, and 7 users come. How many do you serve?"),
+        (3, 4, 7),
         1,
-        "Each channel serves one user a tick. The other users are turned away.",
+        phrase("Each channel serves one user per tick. The other users are turned away."),
     ),
     Question(
-        "You pay 250 points, and serve 30 users in the round. What is your profit?",
-        ("50 points", "300 points", "−220 points"),
+        phrase("You pay 250, and serve 30 users. Your profit?"),
+        (50, 300, -220),
         0,
-        "Each user earns 10 points. Then take off the price.",
+        phrase("Each user earns 10 points. Then take off the price."),
     ),
     Question(
-        "You stay out of a round. What is your profit?",
-        ("It depends on my load", "I lose the lowest price", "0 points"),
+        phrase("You stay out. Your profit?"),
+        (phrase("It depends"), phrase("A loss"), 0),
         2,
-        "With no channels, you serve nobody and pay nothing.",
+        phrase("With no channels, you serve nobody and pay nothing."),
     ),
 )

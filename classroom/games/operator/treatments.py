@@ -4,16 +4,24 @@ import itertools
 
 import numpy as np
 
+from ...language.words import phrase, say
 from ...play.data.events import Dealt
 from ...play.data.settings import MenuName, Settings, Treatment
 from ...play.rules.game import Game
 from ...play.rules.seating import Draw, generator
 
-MENU_LABELS: dict[MenuName, str] = {"paper": "Paper's menu", "margin": "Margin menu"}
+MENU_LABELS: dict[MenuName, str] = {
+    "paper": phrase("Zero margin"),
+    "margin": phrase("With a margin"),
+}
 
 
-def label(treatment: Treatment, between: str = ", ") -> str:
-    return f"{MENU_LABELS[treatment.menu]}{between}{'table' if treatment.table else 'no table'}"
+def table_label(is_shown: bool) -> str:
+    return say("Profits shown") if is_shown else say("Profits hidden")
+
+
+def label(treatment: Treatment, between: str = " · ") -> str:
+    return say(MENU_LABELS[treatment.menu]) + between + table_label(treatment.table)
 
 
 def arms(settings: Settings) -> list[Treatment]:

@@ -25,6 +25,7 @@ class Settings(Value):
     redeal: bool = True
     rehearsal_students: Annotated[int, Field(ge=0, le=300)] = 0
     rehearsal_precision: Annotated[float, Field(ge=0, le=1000)] = 10.0
+    language: Annotated[str, Field(max_length=60)] = "en"  # the name of a catalogue
 
 
 class Treatment(NamedTuple):

@@ -5,9 +5,11 @@ import secrets
 from collections.abc import Container
 from functools import lru_cache
 
+from ...language.words import phrase
+
 GAME_LENGTH = 5
 CLASS_LENGTH = 8  # it is good for a term, so it is too long to guess
-NO_SUCH_PERSON = "Nobody here has that personal code. Your instructor can look it up."
+NO_SUCH_PERSON = phrase("Nobody here has that personal code. Your instructor can look it up.")
 _PUBLIC_LETTERS = "BCDFGHJKMNPQRSTVWXZ"  # no vowels, so no words; none that looks like a digit
 _PRIVATE_LETTERS = "abcdefghjkmnpqrstuvwxyz23456789"
 

@@ -14,6 +14,7 @@ from collections.abc import AsyncIterator, Coroutine, Iterable, Mapping
 from pathlib import Path
 
 from ....scenarios.schema.scenario import Scenario
+from ...language.words import say
 from ...refusals import NotFound, Refusal
 from ..data.events import Created, DeadlineSet
 from ..data.settings import Settings
@@ -23,6 +24,7 @@ from ..rules.solo import SoloGame
 from ..storage.store import Store, unusable
 from . import codes
 from .catalogue import OWN_MARKET, OwnMarket, playable_scenarios
+from .languages import Languages
 from .live import LiveGame
 
 _SWEEP_SECONDS = 1
@@ -54,6 +56,7 @@ class Host:
             self.token = self.store.secret("cookie", secrets.token_urlsafe(32))
             self.sessions = self.store.sessions()
             self.explorer_open = self.store.switch("explorer", default=True)
+            self.languages = Languages(self.store)
         except (sqlite3.Error, LookupError, ValueError) as error:
             self.store.close()
             raise unusable(data, error) from None
@@ -66,7 +69,7 @@ class Host:
     def find(self, code: str) -> LiveGame:
         if live := self.games.get(code.strip().upper()):
             return live
-        raise NotFound("There is no game with that code. Check it against the screen.")
+        raise NotFound(say("There is no game with that code. Check it against the screen."))
 
     def games_of(self, course: str) -> list[LiveGame]:
         return [live for live in self.games.values() if live.game.created.course == course]
@@ -86,6 +89,8 @@ class Host:
             settings = settings.model_copy(update={"scenario": OWN_MARKET})
         elif not (scenario := self.scenarios.get(settings.scenario)):
             raise Refusal(f"Choose a scenario from {', '.join(self.scenarios)}.")
+        language = self.languages.find(settings.language)
+        settings = settings.model_copy(update={"language": language.name})
         if due:
             if not issubclass(kind, SoloGame):
                 raise Refusal(f"“{kind.title}” needs other students, so it cannot be homework.")

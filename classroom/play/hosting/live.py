@@ -9,6 +9,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from functools import cached_property
 
+from ...language.words import say
 from ...refusals import NotFound, NotNow, Refusal
 from ..data import events
 from ..data.events import Event
@@ -66,7 +67,7 @@ class LiveGame:
 
     def record(self, consequences: Iterable[Event]) -> None:
         if self._is_discarded:  # an event with no game before it would damage the file
-            raise NotFound("This game has been deleted.")
+            raise NotFound(say("This game has been deleted."))
         game, announced = self.game, self.game.announced
         for event in consequences:
             game.apply(event)
@@ -101,7 +102,9 @@ class LiveGame:
         game = self.game
         is_open = game.phase == "choosing" and game.round.number == number
         if is_open and player.number not in game.round.choices and not self.seconds_left(player):
-            raise NotNow("Too late: your time ran out, and what you had entered by then counts.")
+            raise NotNow(
+                say("Too late: your time ran out, and what you had entered by then counts.")
+            )
 
     def add_time(self, number: int, stage: int | None, seconds: int) -> None:
         """Everyone gets all of it, even if the stage was open only for those with extra time."""

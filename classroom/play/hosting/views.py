@@ -2,6 +2,7 @@
 
 import math
 
+from ...language.words import say
 from ..data.state import Player
 from ..rules.game import View
 from ..rules.solo import SoloGame
@@ -42,7 +43,7 @@ def instructor_view(live: LiveGame) -> View:
     chosen = game.round.choices if game.rounds else {}
     is_open = game.phase == "choosing"
     stage = game.stages[game.round.stage if game.rounds else 0]
-    interlude = live.review.interlude if game.phase == "results" else None
+    interlude = live.review.interlude() if game.phase == "results" else None
     players = [
         {
             "number": player.number,
@@ -59,8 +60,8 @@ def instructor_view(live: LiveGame) -> View:
         "version": game.version,
         "players": players,
         "treatments": game.treatments(),
-        "doing": stage.doing,
-        "closing": stage.closing,
+        "doing": say(stage.doing),
+        "closing": say(stage.closing),
         "interlude": interlude._asdict() if interlude else None,
         "markets": game.markets,
         "bots": game.markets * game.seats_a_market - len(game.seating),

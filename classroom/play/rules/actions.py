@@ -9,6 +9,7 @@ from datetime import datetime
 
 from ....scenarios.planning.plan import make_plan
 from ....scenarios.schema.scenario import Scenario
+from ...language.words import say
 from ...refusals import Busy, NotAllowed, NotFound, NotNow, Refusal
 from ..data import events
 from ..data.events import Choice, Event
@@ -45,14 +46,14 @@ def join(game: Game, nickname: str, device: str | None) -> Iterator[Event]:
         return
     _not_over(game)
     if not game.joining:
-        raise NotAllowed("Joining is closed. Ask your instructor to open it.")
+        raise NotAllowed(say("Joining is closed. Ask your instructor to open it."))
     if len(game.present) >= MAX_PLAYERS:
-        raise NotAllowed(f"This game is full: it takes {MAX_PLAYERS:,} players.")
+        raise NotAllowed(say("This game is full: it takes {most} players.", most=MAX_PLAYERS))
     nickname = nicknames.cleaned(nickname)
     taken = {nicknames.look(other.nickname) for other in game.present}
     if nicknames.look(nickname) in taken:
         if not game.created.course:
-            raise NotNow("Someone has that nickname already. Choose another.")
+            raise NotNow(say("Someone has that nickname already. Choose another."))
         # A class's student cannot choose another here. A seat with a new code still bears this one.
         numbered = [f"{nickname} {number}" for number in range(2, len(taken) + 2)]
         nickname = next(name for name in numbered if nicknames.look(name) not in taken)
@@ -67,8 +68,10 @@ def link(game: Game, player: Player, device: str) -> Iterator[Event]:
 def hints(game: Game, answers: Sequence[int]) -> list[str | None]:
     """For each question of the check, a hint if its answer is wrong."""
     if len(answers) != len(game.questions):
-        raise Refusal(f"Answer all {len(game.questions)} questions.")
-    return [None if a == q.right else q.hint for q, a in zip(game.questions, answers, strict=True)]
+        raise Refusal(say("Answer all {questions} questions.", questions=len(game.questions)))
+    return [
+        None if a == q.right else say(q.hint) for q, a in zip(game.questions, answers, strict=True)
+    ]
 
 
 def pass_check(game: Game, player: Player, attempts: int) -> Iterator[Event]:
@@ -93,7 +96,7 @@ def choose(
         return
     _may_choose(game, player, number)
     if game.paused:
-        raise NotNow("The game is paused. Choose again when it resumes.")
+        raise NotNow(say("The game is paused. Choose again when it resumes."))
     game.check_choice(player, choice)
     yield events.Chose(player=player.number, choice=choice, seconds=seconds)
 
@@ -106,7 +109,7 @@ def draft(game: Game, player: Player, number: int, choice: Choice | None) -> Ite
     if choice == game.round.drafts.get(player.number):
         return
     if game.round.redrafts[player.number] >= MAX_DRAFTS:
-        raise Busy("That is too many changes for one round. Confirm your choice.")
+        raise Busy(say("That is too many changes for one round. Confirm your choice."))
     yield events.Drafted(player=player.number, choice=choice)
 
 
@@ -115,13 +118,13 @@ def open_round(game: Game, number: int) -> Iterator[Event]:
         return
     _not_over(game)
     if number > game.settings.rounds:
-        raise NotNow(f"This game has only {game.settings.rounds} rounds.")
+        raise NotNow(say("This game ends after round {round}.", round=game.settings.rounds))
     if number != len(game.rounds) + 1 or game.phase not in ("lobby", "results"):
-        raise NotNow(f"Round {number - 1} has not finished.")
+        raise NotNow(say("Round {round} has not finished.", round=number - 1))
     if not game.rounds:
         ready = [player for player in game.present if player.attempts]
         if not ready:
-            raise NotNow("Nobody is ready yet. Students must join and answer the check.")
+            raise NotNow(say("Nobody is ready yet. Students must join and answer the check."))
         yield from seating.seat(game, ready)
     yield from set_pause(game, False)
     yield events.Opened(round=number)
@@ -150,9 +153,9 @@ def set_extra_time(game: Game, number: int, percent: int) -> Iterator[Event]:
 def add_time(game: Game, number: int, stage: int | None, seconds: float) -> Iterator[Event]:
     """Lengthen that stage of round `number`, or whichever is open, for everyone."""
     if not game.settings.round_seconds:
-        raise NotNow("This game has no clock: its rounds close when you say.")
+        raise NotNow(say("This game has no clock: its rounds close when you say."))
     if not _is_open(game, number, stage):
-        raise NotNow("Too late: that has closed.")
+        raise NotNow(say("Too late: that has closed."))
     yield events.TimeAdded(seconds=seconds)
 
 
@@ -203,7 +206,7 @@ def reopen(game: Game) -> Iterator[Event]:
 
 def explain(game: Game) -> Iterator[Event]:
     if not game.ended:
-        raise NotNow("The explanation opens when you have finished, or at your deadline.")
+        raise NotNow(say("The explanation opens when you have finished, or at your deadline."))
     if game.expired:
         yield events.Explained()
 
@@ -228,22 +231,24 @@ def _is_open(game: Game, number: int, stage: int | None) -> bool:
 
 def _round(game: Game, number: int) -> Round:
     if not 1 <= number <= len(game.rounds):
-        raise NotNow(f"Round {number} has not started.")
+        raise NotNow(say("Round {round} has not started.", round=str(number)))
     return game.rounds[number - 1]
 
 
 def _may_choose(game: Game, player: Player, number: int) -> None:
     played = _round(game, number)
     if player.number in played.unconfirmed:
-        raise NotNow("Too late: time ran out, and what you had entered by then counts.")
+        raise NotNow(say("Too late: your time ran out, and what you had entered by then counts."))
     if player.number in played.choices:
-        raise NotNow(f"You have already chosen in round {number}, and that choice stands.")
+        raise NotNow(
+            say("You have already chosen in round {round}, and that choice stands.", round=number)
+        )
     if played is not game.round or game.phase != "choosing":
-        raise NotNow(f"Too late: round {number} has closed.")
+        raise NotNow(say("Too late: round {round} has closed.", round=number))
     if not player.place:
-        raise NotNow("Answer the check first; then you get a seat.")
+        raise NotNow(say("Answer the check first; then you get a seat."))
     if not game.is_due(player):
-        raise NotNow("It is not your turn.")
+        raise NotNow(say("It is not your turn."))
 
 
 def _in_order(choice: Choice) -> Choice:
@@ -252,4 +257,4 @@ def _in_order(choice: Choice) -> Choice:
 
 def _not_over(game: Game) -> None:
     if game.ended:
-        raise NotNow("This game is over.")
+        raise NotNow(say("This game is over."))

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import softmax
 
+from ...language.words import say
 from ...refusals import Refusal
 from ..data.events import Choice
 from ..data.points import POINTS, Lot, shortfalls
@@ -22,18 +23,30 @@ _STAND_IN_LEAD = 15  # points
 
 def check_option(lots: Sequence[Lot], choice: Choice) -> None:
     if not (isinstance(choice, int) and 0 <= choice < len(lots)):
-        raise Refusal(f"Choose an option from 0 (stay out) to {len(lots) - 1}.")
+        raise Refusal(say("Choose an option from 0 (stay out) to {last}.", last=len(lots) - 1))
 
 
 def check_menu(game: Game, choice: Choice) -> None:
     most, channels = len(game.market.types), game.market.channels
     if isinstance(choice, int) or not 1 <= len(choice) <= most:
-        raise Refusal(f"A menu needs from 1 to {most} options.")
+        raise Refusal(say("A menu needs from 1 to {most} options.", most=most))
     for lot in choice:
         if not 1 <= lot.channels <= channels:
-            raise Refusal(f"An option needs 1 to {channels} channels, not {lot.channels}.")
+            raise Refusal(
+                say(
+                    "An option needs 1 to {most} channels, not {channels}.",
+                    most=channels,
+                    channels=str(lot.channels),
+                )
+            )
         if not 0 <= lot.price <= MAX_PRICE:
-            raise Refusal(f"A price must be from 0 to {MAX_PRICE:,} points, not {lot.price}.")
+            raise Refusal(
+                say(
+                    "A price must be from 0 to {most} points, not {price}.",
+                    most=MAX_PRICE,
+                    price=str(lot.price),
+                )
+            )
 
 
 def nearest_options(lots: Sequence[Lot], load: float) -> list[int]:

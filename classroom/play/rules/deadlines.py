@@ -3,6 +3,9 @@
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
+from babel.dates import format_date
+
+from ...language.words import say, spoken
 from ...refusals import Refusal
 from ..data.events import DeadlineSet
 from ..data.state import GameState
@@ -48,5 +51,13 @@ def wall_clock(due: DeadlineSet) -> datetime:
 
 
 def in_words(due: DeadlineSet) -> str:
-    local = wall_clock(due)
-    return f"{local:%a} {local.day} {local:%b %Y, %H:%M} ({due.zone.replace('_', ' ')})"
+    local, locale = wall_clock(due), spoken().locale
+    return say(
+        "{weekday} {day} {month} {year}, {time} ({zone})",
+        weekday=format_date(local, "EEE", locale),
+        day=local.day,
+        month=format_date(local, "MMM", locale),
+        year=str(local.year),
+        time=local.strftime("%H:%M"),
+        zone=due.zone.replace("_", " "),
+    )

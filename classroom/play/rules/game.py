@@ -20,10 +20,13 @@ View = dict[str, Any]
 
 
 class Question(NamedTuple):
-    """Of the comprehension check. Make its numbers up, so that it gives nothing away."""
+    """Of the comprehension check. Make its numbers up, so that it gives nothing away.
+
+    Its texts are marked with `phrase`, as are a game's title and the texts of a `Stage`.
+    """
 
     text: str
-    answers: tuple[str, ...]
+    answers: tuple[str | int, ...]
     right: int
     hint: str
 
@@ -55,7 +58,11 @@ class Interlude(NamedTuple):
 
 @dataclass(frozen=True)
 class Slide:
-    """The projector shows the figure, if there is one, in place of the table."""
+    """The projector shows the figure, if there is one, in place of the table.
+
+    The title, the finding and the question should come to about 60 words. The rest belongs in
+    `note`, which is for the instructor.
+    """
 
     title: str
     finding: str

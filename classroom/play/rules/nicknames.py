@@ -4,6 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from ...language.words import say
 from ...refusals import Refusal
 
 MAX_LENGTH = 20
@@ -22,9 +23,9 @@ def cleaned(typed: str) -> str:
     nickname = " ".join(_WRAPPERS.sub("", unicodedata.normalize("NFC", typed)).split())
     shown = _FLAGS.sub("F", _MARKS.sub("", nickname))
     if not look(nickname) or len(shown) > MAX_LENGTH or len(nickname) > _MAX_CODE_POINTS:
-        raise Refusal(f"Choose a nickname of 1 to {MAX_LENGTH} characters.")
+        raise Refusal(say("Choose a nickname of 1 to {most} characters.", most=MAX_LENGTH))
     if any(unicodedata.category(letter) in ("Cc", "Cf", "Cs") for letter in shown):
-        raise Refusal("That nickname has a hidden character in it. Please type it again.")
+        raise Refusal(say("That nickname has a hidden character in it. Please type it again."))
     return nickname
 
 

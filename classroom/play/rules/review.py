@@ -2,6 +2,8 @@
 
 from functools import cached_property
 
+from ...language.catalogue import Catalogue
+from ...language.words import spoken
 from ..data.state import Player
 from .game import Game, Interlude, Merit, View
 
@@ -10,14 +12,17 @@ class Review:
     def __init__(self, game: Game) -> None:
         self._game, self._settled, self._ended = game, game.settled_rounds, _ending(game)
         self._histories: dict[int, list[View]] = {}
+        self._interludes: dict[Catalogue, Interlude | None] = {}
 
     @cached_property
     def merits(self) -> dict[int, Merit]:
         return self._game.merits()
 
-    @cached_property
     def interlude(self) -> Interlude | None:
-        return self._game.interlude(self._settled[-1]) if self._settled else None
+        """The projector and the instructor's page may be in different languages."""
+        if self._settled and spoken() not in self._interludes:
+            self._interludes[spoken()] = self._game.interlude(self._settled[-1])
+        return self._interludes.get(spoken())
 
     @property
     def is_current(self) -> bool:

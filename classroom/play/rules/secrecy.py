@@ -43,5 +43,5 @@ def gives_away(game: Game, other: Game) -> bool:
     """Whether playing `game` would show its students the answer to `other`, which is yet to end."""
     is_for_students = not (game.settings.rehearsal_students or other.settings.rehearsal_students)
     is_at_stake = other.hides_explorer and not (other.ended or other.deadline)
-    is_same = other is not game and other.created.scenario == game.created.scenario
+    is_same = other is not game and other.market.loads == game.market.loads
     return is_for_students and is_at_stake and is_same

@@ -22,6 +22,8 @@ STEPS: dict[int, tuple[str, ...]] = {
         "INSERT INTO sessions SELECT value, strftime('%s', 'now', '+30 days') FROM secrets "
         "WHERE name = 'cookie'",
     ),
+    # Version 4 also adds a game's `language`, which is English for every older game.
+    3: ("CREATE TABLE catalogues (name TEXT PRIMARY KEY, data TEXT NOT NULL)",),
 }
 VERSION = len(STEPS) + 1
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from ....market.errors import InputError
+from ...language.words import say
 from ...refusals import Unavailable
 from ..data.events import KINDS, Event
 from .migrations import STEPS, VERSION, upgrade
@@ -110,6 +111,18 @@ class Store:
         insert = "INSERT INTO students VALUES (NULL, ?, ?, ?)"
         self._queue(f"{insert} ON CONFLICT (class, key) {_UPDATE}", code, key, data)
 
+    def catalogues(self) -> list[tuple[str, str]]:
+        """The name and the text of each of the instructor's own."""
+        return self._db.execute("SELECT name, data FROM catalogues ORDER BY rowid").fetchall()
+
+    def put_catalogue(self, name: str, text: str) -> None:
+        self._queue(
+            f"INSERT INTO catalogues VALUES (?, ?) ON CONFLICT (name) {_UPDATE}", name, text
+        )
+
+    def delete_catalogue(self, name: str) -> None:
+        self._queue("DELETE FROM catalogues WHERE name = ?", name)
+
     def delete_game(self, code: str) -> None:
         self._queue("DELETE FROM events WHERE game = ?", code)
 
@@ -159,7 +172,9 @@ class Store:
             return await asyncio.wrap_future(self._writer.submit(work, *arguments))
         except (OSError, sqlite3.Error) as error:
             reason = _obstacle(error) or error
-            raise Unavailable(f"The instructor's computer cannot save ({reason}).") from None
+            raise Unavailable(
+                say("The instructor's computer cannot save ({reason}).", reason=str(reason))
+            ) from None
 
     def _commit(self, changes: Sequence[Change]) -> None:
         deletes = any(statement.startswith("DELETE") for statement, _ in changes)

@@ -1,6 +1,7 @@
 // A student's page for a class: signing in, and then every game and homework.
 
-import { at, byId, h, notice, number, onSubmit, request, setText, setup, showOffline, sleep } from "./common.js";
+import { at, byId, h, notice, onSubmit, request, setText, setup, showOffline, sleep } from "./common.js";
+import { say } from "./words.js";
 
 const api = `/api/class/${setup().code}`;
 const wanted = new URLSearchParams(location.search).get("game"); // whose code led here
@@ -25,20 +26,20 @@ function show(view) {
   if (!games) return;
   const order = (game) => (game.code === wanted ? 0 : !game.open ? 3 : game.due ? 2 : 1);
   const cards = games.sort((a, b) => order(a) - order(b)).map(card);
-  byId("games").replaceChildren(...(cards.length ? cards : [notice("You are in. Games will appear here.", "good")]));
+  byId("games").replaceChildren(...(cards.length ? cards : [notice(say("You are in. Games will appear here."), "good")]));
 }
 
 function card({ code, name, title, open, joined, due, played, rounds, grade }) {
   const link = (text, path = "") =>
     h("a", { class: open ? "button primary" : "button", href: at(`/play/${code}${path}`) }, text);
-  const done = `${played} of ${rounds} rounds played${grade === null ? "" : `; your grade is ${number(grade)} out of 100`}.`;
   return h("section", { class: "card stack" },
-    h("p", { class: "eyebrow" }, due ? "Homework" : open ? "Live game" : "Closed", ` · ${code}`),
+    h("p", { class: "eyebrow" }, due ? say("Homework") : open ? say("Live game") : say("Closed"), ` · ${code}`),
     h("h2", {}, h("bdi", {}, name || title)),
-    due && h("p", { class: "soft" }, `Deadline: ${due}. ${done}`),
-    open ? link(joined ? "Continue" : "Play")
-      : joined && (due ? link("See your market explained", "/explanation") : link("See your results")),
-    due && joined && !open && played < rounds && h("p", { class: "soft" }, "Hoping for an extension? Once you have seen the explanation, you would start again in a new market."));
+    due && h("p", { class: "soft" }, say("Deadline: {due}.", { due }), " ", say("Rounds played: {played} of {rounds}.", { played, rounds }),
+      grade !== null && [" ", say("Your grade is {grade} out of 100.", { grade })]),
+    open ? link(joined ? say("Continue") : say("Play"))
+      : joined && (due ? link(say("See your market explained"), "/explanation") : link(say("See your results"))),
+    due && joined && !open && played < rounds && h("p", { class: "soft" }, say("Hoping for an extension? Once you have seen the explanation, you would start again in a new market.")));
 }
 
 async function send(action, body) {
@@ -57,7 +58,7 @@ onSubmit(byId("resume").querySelector("form"), async (fields) => {
   byId("own-code").value = "";
 });
 byId("leave").addEventListener("click", () => {
-  if (!confirm("Sign out? You will need your personal code to come back.")) return;
+  if (!confirm(say("Sign out? You will need your personal code to come back."))) return;
   sessionStorage.clear(); // a menu that was being typed
   send("leave", {}).catch(showOffline);
 });

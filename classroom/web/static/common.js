@@ -1,13 +1,15 @@
-// What every page needs: elements, requests and the countdown.
+// What every page needs: elements, requests and forms.
+
+import { number, say } from "./words.js";
+
+export { number };
 
 export const byId = (id) => document.getElementById(id);
 export const sleep = (ms) => new Promise((wake) => setTimeout(wake, ms));
 export const setup = () => JSON.parse(byId("setup").textContent);
-export const number = (value) => (value || 0).toLocaleString("en-GB").replace("-", "−");
-export const signed = (value) => (value > 0 ? "+" : "") + number(value);
+/** English only, for the instructor's pages. */
 export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
-export const describe = ([channels, price]) => `${counted(channels, "channel")} for ${number(price)}`;
-export const notice = (text, tone = "quiet") => h("p", { class: `notice ${tone}`, role: "status" }, text);
+export const notice = (text, tone = "quiet") => h("p", { class: `notice ${tone}` }, text);
 
 /** Where a path of the app is, which may be under a proxy's own path. */
 export const at = (path) => new URL(`..${path}`, import.meta.url).href;
@@ -15,6 +17,7 @@ export const at = (path) => new URL(`..${path}`, import.meta.url).href;
 addEventListener("DOMContentLoaded", () => document.documentElement.classList.add("listening"));
 
 const SLOW_MS = 600;
+const ANNOUNCED_MS = 5000;
 const SVG_TAGS = new Set(["svg", "g", "rect", "circle", "line", "path", "text"]);
 
 /** An element. Strings among its children are always text, never markup. */
@@ -40,6 +43,19 @@ export function table(attributes, caption, headers, rows) {
       h("tr", {}, h("th", { scope: "row" }, name), cells.map(cell)))));
 }
 
+/** A card that can be scrolled sideways by keyboard too, since a table cannot wrap. */
+export function tableCard(attributes, caption, headers, rows) {
+  return h("div", { class: "card scroll", role: "group", "aria-label": caption, tabindex: 0 },
+    table(attributes, caption, headers, rows));
+}
+
+/** Have a screen reader say this, without moving the focus. */
+export function announce(text) {
+  const line = h("p", {}, text);
+  byId("announcer").append(line);
+  setTimeout(() => line.remove(), ANNOUNCED_MS);
+}
+
 /** Left alone when it is the same, so that a screen reader does not say it again. */
 export function setText(element, text) {
   if (element.textContent !== text) element.textContent = text;
@@ -54,8 +70,8 @@ export async function request(path, body, signal = timeout(15_000).signal) {
     response = await fetch(at(path), { signal, ...(body && post) });
     reply = await response.json();
   } catch {
-    if (response?.status === 413) throw new Error("That is too large for the server."); // a proxy's own page
-    throw new Error("The server did not answer. Please try again.");
+    if (response?.status === 413) throw new Error(say("That is too large for the server.")); // a proxy's own page
+    throw new Error(say("The server did not answer. Please try again."));
   }
   if (!response.ok) throw Object.assign(new Error(reply.error), { status: response.status, reply });
   return reply;
@@ -77,11 +93,13 @@ export function onSubmit(form, action) {
     [busy, problem.textContent] = [true, ""];
     // On a slow network, say so, and take no change that could no longer be sent.
     const controls = [...form.elements].filter((control) => !control.disabled);
+    const focused = document.activeElement;
     const lock = (locked, text) => {
       for (const control of controls) control.disabled = locked;
+      if (!locked && document.activeElement === document.body) focused.focus(); // disabling it took the focus away
       problem.textContent = text;
     };
-    const slow = setTimeout(lock, SLOW_MS, true, "Sending… Keep this page open.");
+    const slow = setTimeout(lock, SLOW_MS, true, say("Sending… Keep this page open."));
     try {
       await action(new FormData(form), event.submitter);
       lock(false, "");
@@ -96,25 +114,6 @@ export function onSubmit(form, action) {
 
 /** Say why the page has stopped following the game; with no error, that it follows it again. */
 export function showOffline(error) {
-  const reason = error?.status ? error.message : "Reconnecting… Nothing that was confirmed is lost.";
-  setText(byId("offline"), reason);
-  byId("offline").hidden = !error;
-}
-
-let ticking;
-
-/** Count down from the server's figure. The device's own time of day plays no part. */
-export function showClock({ seconds, paused, phase }) {
-  const clock = byId("clock");
-  const end = performance.now() + seconds * 1000;
-  const draw = () => {
-    const left = Math.max(0, Math.ceil(paused ? seconds : (end - performance.now()) / 1000));
-    setText(clock, `${Math.floor(left / 60)}:${String(left % 60).padStart(2, "0")}`);
-    clock.classList.toggle("urgent", phase === "choosing" && left <= 10);
-  };
-  clearInterval(ticking);
-  clock.hidden = seconds === null;
-  if (clock.hidden) return;
-  draw();
-  ticking = setInterval(draw, 200);
+  const reason = error?.status ? error.message : say("Reconnecting… Nothing that was confirmed is lost.");
+  setText(byId("offline"), error ? reason : "");
 }

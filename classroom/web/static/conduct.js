@@ -1,9 +1,11 @@
 // What the console and the projector share: the state of the game, and the buttons that move it on.
 
-import { at, byId, counted, request, setText, setup, showClock, showOffline, sleep } from "./common.js";
+import { showClock } from "./clock.js";
+import { at, byId, request, setText, setup, showOffline, sleep } from "./common.js";
+import { say, sayCount } from "./words.js";
 
-const { here } = setup(); // the game's path: under /teach, or under /show on a shared computer
-const api = `/api${here}`;
+const { here, isProjected } = setup(); // the game's path: under /teach, or under /show on a shared computer
+const api = `/api${here}${isProjected ? "?projected" : ""}`; // which is answered in the game's language
 const SETTLE_MS = 1000;
 const SETTLE_TO_CLOSE_MS = 2500; // closing cannot be undone
 
@@ -52,9 +54,9 @@ export function conduct(draw) {
 
 /** The main button's label and action, and the round and stage that it is for. */
 function nextStep({ phase, round, rounds, stage, closing }) {
-  if (phase === "finished") return ["Show the debrief"];
-  if (phase === "choosing" || phase === "settling") return [closing || `Close round ${round}`, "close", { number: round, stage }];
-  return round < rounds ? [`Start round ${round + 1}`, "open", { number: round + 1 }] : ["Finish the game", "end"];
+  if (phase === "finished") return [say("Show the debrief")];
+  if (phase === "choosing" || phase === "settling") return [closing || say("Close round {round}", { round }), "close", { number: round, stage }];
+  return round < rounds ? [say("Start round {round}", { round: round + 1 }), "open", { number: round + 1 }] : [say("Finish the game"), "end"];
 }
 
 let settling;
@@ -69,25 +71,31 @@ function relabel(button, [label, action]) {
 }
 
 function showState(view) {
-  const { phase, round, rounds, paused, players, doing } = view;
+  const { phase, round, paused, players, doing } = view;
   const ready = players.filter((player) => player.ready).length;
   const due = players.filter((player) => player.due);
   const chosen = due.filter((player) => player.chosen).length;
-  const playing = [`Round ${round} of ${rounds}${doing && `: ${doing}`}`, `${chosen} of ${due.length} have chosen`];
+  const playing = [
+    doing ? say("Round {round} of {rounds}: {doing}", view) : say("Round {round} of {rounds}", view),
+    say("{chosen} of {due} have chosen", { chosen, due: due.length }),
+  ];
   const [heading, count] = {
-    lobby: ["Waiting for players", `${players.length} joined, ${ready} ready`],
+    lobby: [say("Waiting for players"), say("{joined} joined, {ready} ready", { joined: players.length, ready })],
     choosing: playing,
     settling: playing,
-    results: [`Round ${round} is over`, `${counted(chosen, "player")} chose. The results are on the phones.`],
-    finished: ["The game is over", `${counted(ready, "player")}, ${counted(round, "round")}`],
+    results: [
+      say("Round {round} is over", view),
+      sayCount("{count} player chose. The results are on the phones.", "{count} players chose. The results are on the phones.", chosen),
+    ],
+    finished: [say("The game is over"), say("Players: {ready}. Rounds: {round}.", { ready, round })],
   }[phase];
-  setText(byId("heading"), paused ? `${heading}: paused` : heading);
+  setText(byId("heading"), paused ? say("{heading}: paused", { heading }) : heading);
   setText(byId("count"), count);
   const [value, max] = phase === "lobby" ? [ready, players.length] : [chosen, due.length];
   Object.assign(byId("progress"), { max: max || 1, value, hidden: phase === "finished" });
   relabel(byId("next"), nextStep(view));
   byId("next").disabled = phase === "lobby" && !ready;
-  setText(byId("pause"), paused ? "Resume" : "Pause");
+  setText(byId("pause"), paused ? say("Resume") : say("Pause"));
   byId("pause").hidden = phase === "finished" || (phase === "lobby" && !paused);
   byId("more").hidden = phase !== "choosing" || view.seconds === null;
   showClock(view);

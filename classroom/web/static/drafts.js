@@ -1,6 +1,7 @@
 // Keeps the server told of what is selected or typed, so that it counts if time runs out.
 
 import { request, setText, sleep, timeout } from "./common.js";
+import { say } from "./words.js";
 
 const REST_MS = 250; // between two drafts, so that a class's typing does not flood the server
 
@@ -9,7 +10,7 @@ export function drafter(url, round, saved, status) {
   let wanted = JSON.stringify(saved);
   let sent = wanted;
   let isSending = false;
-  const report = () => setText(status, sent === "null" ? "" : "Not confirmed yet, but it counts if time runs out.");
+  const report = () => setText(status, sent === "null" ? "" : say("Not confirmed yet, but it counts if time runs out."));
 
   async function send() {
     isSending = true;
@@ -22,7 +23,7 @@ export function drafter(url, round, saved, status) {
         await sleep(REST_MS);
       } catch (error) {
         sent = undefined; // it may have arrived all the same
-        setText(status, error.status < 500 ? error.message : "Not saved yet. Trying again…");
+        setText(status, error.status < 500 ? error.message : say("Not saved yet. Trying again…"));
         if (error.status < 500) break;
         await sleep(1000);
       }

@@ -1,7 +1,9 @@
 // A student's page. It draws whatever the server last said, so a reload or a second tab is the same.
 
-import { at, byId, h, notice, number, onSubmit, request, setText, setup, showClock, showOffline, sleep, timeout } from "./common.js";
+import { showClock } from "./clock.js";
+import { announce, at, byId, h, notice, onSubmit, request, setText, setup, showOffline, sleep, timeout } from "./common.js";
 import { drafter } from "./drafts.js";
+import { number, say, sayCount } from "./words.js";
 
 const { code, briefing, course, alone } = setup();
 const api = `/api/play/${code}`;
@@ -13,6 +15,7 @@ let poll;
 
 function show(view) {
   if (view.version < latest.version) return;
+  if (view.paused !== Boolean(latest.paused)) announce(view.paused ? byId("paused").textContent : say("The game goes on."));
   if (latest.paused && !view.paused) byId("stage").querySelector("[role=alert]")?.replaceChildren();
   const stageBefore = latest.stage;
   latest = view;
@@ -27,7 +30,7 @@ function show(view) {
   }
   byId("closed").hidden = view.joining;
   byId("paused").hidden = !view.paused;
-  showClock(view.status === "playing" ? view : { seconds: null });
+  showClock(view.status === "playing" ? view : { seconds: null }, view.turn?.choice === null);
 
   // Drawing the same screen again would wipe what the student is in the middle of.
   const key = JSON.stringify([section, heading, view.stage, view.turn?.choice, view.history?.length]);
@@ -36,8 +39,13 @@ function show(view) {
   if (heading) {
     setText(byId("heading"), heading);
     byId("stage").replaceChildren(...stage().filter(Boolean));
-    const past = view.history?.length ? [h("div", { class: "card" }, game.history(view.history))] : [];
+    const past = view.history?.length ? [game.history(view.history)] : [];
     byId("history").replaceChildren(...past);
+  }
+  // The heading may have the focus already, and then a screen reader would say nothing of the change.
+  if (heading) {
+    const notices = [...byId("stage").querySelectorAll(".notice")].map((each) => each.textContent);
+    announce([document.activeElement === byId("heading") ? heading : "", ...notices].join(" "));
   }
   byId(section).querySelector(section === "join" ? "input, button" : "h1").focus({ preventScroll: true });
   if (view.turn?.choice == null || view.stage !== stageBefore) scrollTo(0, 0);
@@ -47,36 +55,36 @@ function show(view) {
 function screen(view) {
   const { status, phase, round, rounds, standing } = view;
   if (status === "removed") {
-    return ["You have left the game", () => [notice("The instructor has removed you.")]];
+    return [say("You have left the game"), () => [notice(say("The instructor has removed you."))]];
   }
-  if (phase === "finished" && alone) return [view.expired ? "The deadline has passed" : "Your homework is over", () => graded(view)];
+  if (phase === "finished" && alone) return [view.expired ? say("The deadline has passed") : say("Your homework is over"), () => graded(view)];
   if (phase === "finished") {
-    const ending = notice("Thank you for playing. The debrief is on the screen.");
-    return ["The game is over", () => [...(standing ? game.standing(standing, view.history.at(-1)) : []), ending, course && onward()]];
+    const ending = notice(say("Thank you for playing. The results are on the big screen."));
+    return [say("The game is over"), () => [...(standing ? game.standing(standing, view.history.at(-1)) : []), ending, course && onward()]];
   }
   if (status !== "playing") return [];
-  if (view.turn) return [`Round ${round} of ${rounds}`, () => game.turn(view, move(view))];
+  if (view.turn) return [say("Round {round} of {rounds}", { round, rounds }), () => game.turn(view, move(view))];
   const result = view.history.find((each) => each.round === round);
   if (!result) {
-    return ["You are in", () => [notice("Keep this page open. The next round will appear here.", "good")]];
+    return [say("You are in"), () => [notice(say("Keep this page open. The next round will appear here."), "good")]];
   }
   const next = alone && round < rounds
     ? nextRound(round + 1)
-    : notice(round < rounds ? "The next round will appear here." : "That was the last round.");
+    : notice(round < rounds ? say("The next round will appear here.") : say("That was the last round."));
   const remarks = [
-    result.missing && (game.missed ?? "No choice arrived in time, so you sat this round out."),
-    result.unconfirmed && "Time ran out before you confirmed, so what you had entered counted.",
-    result.refused && !result.missing && "The channels ran out before your turn, so you paid nothing.",
+    result.missing && (game.missed ?? say("No choice arrived in time, so you sat this round out.")),
+    result.unconfirmed && say("Time ran out before you confirmed, so what you had entered counted."),
+    result.refused && !result.missing && say("The channels ran out before your turn, so you paid nothing."),
   ];
   const notices = () => remarks.map((text) => text && notice(text, ""));
-  return [`Round ${round}: result`, () => [...notices(), ...game.result(result), next]];
+  return [say("Round {round}: result", { round }), () => [...notices(), ...game.result(result), next]];
 }
 
-const onward = () => h("a", { class: "button primary", href: at(`/class/${course}`) }, "On to the next game");
+const onward = () => h("a", { class: "button primary", href: at(`/class/${course}`) }, say("On to the next game"));
 
 function nextRound(round) {
   const form = h("form", { class: "stack" },
-    h("p", { class: "problem", role: "alert" }), h("button", { class: "primary" }, `Start round ${round}`));
+    h("p", { class: "problem", role: "alert" }), h("button", { class: "primary" }, say("Start round {round}", { round })));
   return onSubmit(form, async () => show(await request(`${api}/next`, { round })));
 }
 
@@ -84,11 +92,11 @@ function graded({ grade, expired, history = [] }) {
   const last = history.at(-1);
   return [
     h("div", { class: "card stack" },
-      h("p", { class: "eyebrow" }, "Your grade"),
-      h("p", { class: "big", id: "grade" }, number(grade), h("small", {}, " out of 100")),
-      h("a", { class: "button primary", href: at(`/play/${code}/explanation`) }, "See your market explained"),
-      expired && h("p", { class: "soft" }, "If your instructor gives you more time, you can go on from here. Once you have seen the explanation, you would start again in a new market.")),
-    ...(last ? [h("h2", {}, `Round ${last.round}`), ...game.result(last)] : []),
+      h("p", { class: "eyebrow" }, say("Your grade")),
+      h("p", { class: "big", id: "grade" }, number(grade), " ", h("small", {}, say("out of 100"))),
+      h("a", { class: "button primary", href: at(`/play/${code}/explanation`) }, say("See your market explained")),
+      expired && h("p", { class: "soft" }, say("If your instructor gives you more time, you can go on from here. Once you have seen the explanation, you would start again in a new market."))),
+    ...(last ? [h("h2", {}, say("Round {round}: result", { round: last.round })), ...game.result(last)] : []),
   ];
 }
 
@@ -100,14 +108,18 @@ function move({ round, turn }) {
     send: (choice) => choose(round, choice),
     draft: drafter(`${api}/draft`, round, turn.draft, status),
     status,
-    sent: turn.choice !== null && notice(alone ? "Saved." : "Saved. Waiting for the others…", "good"),
+    sent: turn.choice !== null && notice(alone ? say("Saved.") : say("Saved. Waiting for the others…"), "good"),
   };
 }
 
+/** An option of a menu, in words. */
+export const describe = ([channels, price]) =>
+  sayCount("{count} channel for {price}", "{count} channels for {price}", channels, { price });
+
 export function placeCard({ rank, of }, text) {
   return h("div", { class: "card" },
-    h("p", { class: "eyebrow" }, "Your place"),
-    h("p", { class: "big" }, String(rank), h("small", {}, ` of ${of}`)),
+    h("p", { class: "eyebrow" }, say("Your place")),
+    h("p", { class: "big" }, number(rank), " ", h("small", {}, sayCount("of {count} player", "of {count} players", of))),
     h("p", {}, text));
 }
 

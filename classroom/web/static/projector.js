@@ -1,7 +1,8 @@
 // The page that the room sees while a game is on.
 
-import { byId, h, number, setText } from "./common.js";
+import { byId, h, setText } from "./common.js";
 import { conduct, openDebrief } from "./conduct.js";
+import { number, say } from "./words.js";
 
 const MOST_NAMES = 80;
 let isLeaving = false;
@@ -22,7 +23,7 @@ conduct(({ phase, players, joining, interlude, doing }) => {
     .map(({ nickname, ready, chosen }) => ({ nickname, done: phase === "lobby" ? ready : chosen }));
   if (doing && phase !== "lobby") { // the names of those who are due would give away who plays which part
     chips.sort((a, b) => b.done - a.done);
-    for (const chip of chips) chip.nickname = chip.done ? "Done" : "Thinking";
+    for (const chip of chips) chip.nickname = chip.done ? say("Done") : say("Thinking");
   }
   const key = JSON.stringify([interlude ?? chips, phase, joining, innerWidth, innerHeight]);
   if (key === drawn) return;
@@ -44,7 +45,7 @@ function showNames(chips, phase) {
   list.replaceChildren(...first.slice(0, MOST_NAMES).map(chip), more);
   do {
     more.previousSibling.remove();
-    setText(more, `and ${number(chips.length - list.children.length + 1)} more`);
+    setText(more, say("and {others} more", { others: chips.length - list.children.length + 1 }));
   } while (overflows() && more.previousSibling);
 }
 

@@ -1,6 +1,7 @@
 // Steps through slides with the buttons, the arrow keys or a presenter's clicker.
 
 import { byId, setText } from "./common.js";
+import { say } from "./words.js";
 
 const slides = [...document.querySelectorAll(".slide")];
 const STEPS = { ArrowRight: 1, PageDown: 1, ArrowLeft: -1, PageUp: -1 };
@@ -11,7 +12,7 @@ function move(step) {
   for (const [index, slide] of slides.entries()) slide.hidden = index !== current;
   byId("back").disabled = current === 0;
   byId("forward").disabled = current === slides.length - 1;
-  setText(byId("place"), `${current + 1} of ${slides.length}`);
+  setText(byId("place"), say("{slide} of {slides}", { slide: current + 1, slides: slides.length }));
   slides[current].querySelector("h1").focus();
 }
 

@@ -105,7 +105,7 @@ def test_the_report_stands_alone_and_keeps_nicknames_as_text(awkward):
     page = report(Assignment(awkward))
     assert "&lt;script&gt;x" in page
     assert "<script" not in page
-    assert page.count(" src=") == page.count(' src="data:') == 6
+    assert page.count(" src=") == page.count(' src="data:') == 5
 
 
 def test_the_managers_exports_have_every_option_and_every_missing_menu(tabletop, undrawn):
@@ -138,5 +138,5 @@ def test_one_flawless_student_gets_an_honest_debrief(tabletop, undrawn):
     table = tabletop(1, menu="margin")
     table.play()
     page = debrief_page(Assignment(table.game), "")
-    assert "it is ∞ (0.0 to ∞)" in page
+    assert "is ∞ (0.0 to ∞)" in page
     assert ">too few</td>" in page

@@ -146,9 +146,9 @@ def test_the_debrief_shows_that_a_manager_who_leaves_little_is_turned_down(seate
         ("15 to 50", "40", "100%"),
         ("50 or more", "40", "100%"),
     ]
-    assert "small lead was less reliable" in best.ask
-    refusals = slides["Who was turned down?"].finding
-    assert "operator 4 points, and its manager a payment of 185" in refusals
+    assert "is the knife edge the best menu" in best.ask
+    refusals = slides["Who was turned down?"].note
+    assert "operator a profit of 4, and its manager a payment of 185" in refusals
     assert "earned less than theory" in slides["What your choices did to revenue"].ask
     assert table.game.markets_table().refusals.tolist() == [1] * 40
 
@@ -166,7 +166,7 @@ def test_a_pooled_share_is_the_share_of_its_bars_choices(seated):
         table.play(lambda player, *_: rng.randrange(4) if table.game.turn(player)["menu"] else MENU)
     slide = next(s for s in table.game.slides() if s.title.startswith("Did operators"))
     rows = table.game.choices_table().query("kind == 'student' and not missing and lead >= 15")
-    assert f"{(rows.match == 'best').mean():.0%} of the time for a lead of 15" in slide.finding
+    assert f"a lead of 15 or more, you did {(rows.match == 'best').mean():.0%}" in slide.finding
 
 
 def test_refusing_what_was_shown_as_nothing_is_not_called_refusing_a_profit(seated):

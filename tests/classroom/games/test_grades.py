@@ -89,9 +89,9 @@ def test_from_four_rounds_everyone_has_every_load_and_ignoring_prices_earns_alik
     [
         ({"rounds": 4, "menu": "paper", "table": "hidden"}, "same loads, on the same menus"),
         ({"rounds": 8}, "same loads, though on different menus"),
-        ({"rounds": 4}, "The deal does"),
-        ({"rounds": 8, "redeal": False}, "The deal does"),
-        ({"rounds": 8, "rules": FIRST_RULES}, "The deal does"),
+        ({"rounds": 4}, "The deal matters"),
+        ({"rounds": 8, "redeal": False}, "The deal matters"),
+        ({"rounds": 8, "rules": FIRST_RULES}, "The deal matters"),
     ],
 )
 def test_the_leaderboard_claims_only_what_is_true_of_the_deal(tabletop, settings, claim):

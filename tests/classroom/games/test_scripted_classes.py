@@ -16,7 +16,8 @@ from uavmarket.classroom.results.theory import first_best, screening_slide
 from uavmarket.market import optimal_menu, recommend_margin
 from uavmarket.market.problem import Market
 
-ADVICE, HABITS = "The best margin, by the model", "What you did"
+MOST_WORDS = 63  # on a slide, beside its chart
+FIT, ADVICE, HABITS = "A model that describes you", "The best margin, by the model", "What you did"
 
 
 @pytest.fixture(autouse=True)
@@ -63,32 +64,34 @@ def number(text):
 def assert_consistent(game):
     """Reads only what is shown. Returns the slides by title."""
     slides = {slide.title: slide for slide in game.slides()}
-    revenue, fit = slides["The manager's revenue"], slides["Does a model describe you?"]
+    assert max(len(f"{s.title} {s.finding} {s.ask}".split()) for s in slides.values()) <= MOST_WORDS
+    revenue = slides["The manager's revenue"]
     observed = {row[0]: row[2] for row in revenue.table.rows}
-    assert {row[0]: row[1] for row in fit.table.rows} == observed
-    modelled = {row[0]: number(row[2]) for row in fit.table.rows}
-    for said, suffix in (("Without the table", "no table"), ("With the table", "table")):
-        paper, margin = (f"{menu} menu, {suffix}" for menu in ("Paper's", "Margin"))
-        sentence = re.search(f"{said}, [^.]*", revenue.finding)[0]
-        if sentence.endswith("won"):
-            margin_won = number(observed[margin]) > number(observed[paper])
-            assert sentence.endswith("the margin won") == margin_won
-        if revenue.ask.startswith(f"{said}, lower prices earned more"):
-            assert sentence.endswith("the margin won")
-        if revenue.ask.startswith(f"{said}, the margin did not pay"):
-            assert sentence.endswith("the paper's won")
-        advised = ADVICE in slides and re.search(f"{said}, [^.]*", slides[ADVICE].finding)
-        assert bool(advised) == (f"{said}, it reproduces" in fit.finding)
+    fitted = slides[FIT].table.rows if FIT in slides else []
+    assert all(observed[row[0]] == row[1] for row in fitted)
+    modelled = {row[0]: number(row[2]) for row in fitted}
+    for said in ("Profits hidden", "Profits shown"):
+        zero, margin = f"Zero margin · {said}", f"With a margin · {said}"
+        sentence = re.search(f"{said}: (.(?!Profits))*", revenue.finding)[0]
+        if sentence.endswith("won."):
+            margin_won = number(observed[margin]) > number(observed[zero])
+            assert sentence.endswith("The margin won.") == margin_won
+        if revenue.ask.startswith(f"{said}: lower prices earned more"):
+            assert sentence.endswith("The margin won.")
+        if revenue.ask.startswith(f"{said}: the margin did not pay"):
+            assert sentence.endswith("Zero margin won.")
+        advised = ADVICE in slides and re.search(f"{said}: [^.]*", slides[ADVICE].finding)
+        assert bool(advised) == (zero in modelled)
         assert bool(advised) != (HABITS in slides and said in slides[HABITS].finding)
         if advised:
-            for menu in (paper, margin):
-                assert (
-                    abs(modelled[menu] - number(observed[menu])) <= 0.05 * game.created.optimum + 1
-                )
-            assert f"{modelled[paper]:,.0f}" in advised[0]
-            assert ("no margin" in advised[0]) == (
-                number(observed[paper]) > number(observed[margin])
-            )
+            for menu in (zero, margin):
+                gap = abs(modelled[menu] - number(observed[menu]))
+                assert gap <= 0.05 * game.created.optimum + 1
+            assert f"{modelled[zero]:,.0f}" in advised[0]
+            zero_won = number(observed[zero]) > number(observed[margin])
+            assert ("no margin" in advised[0]) == zero_won
+        else:
+            assert re.search(f"{said}: [^.]*gives no advice", slides[HABITS].note)
     return slides
 
 
@@ -113,11 +116,12 @@ def test_a_class_that_follows_rules_of_thumb_is_told_so_and_gets_no_advice(table
     slides = assert_consistent(played(tabletop, [biggest], 90, rounds=8))
     assert ADVICE not in slides
     assert slides[HABITS].finding == (
-        "Without the table, 100% of your choices were the size nearest the load. With the table, "
-        "100% of your choices were a best option; in a tie, 100% went to the larger one."
+        "Profits hidden: 100% of your choices fit the rule “The size nearest the load”. "
+        "Profits shown: 100% of your choices fit the rule “A best option”."
     )
+    assert "Profits shown: in a tie, 100% took the larger option." in slides[HABITS].note
     revenue = slides["The manager's revenue"]
-    assert revenue.finding.count("the paper's won") == 2
+    assert revenue.finding.count("Zero margin won") == 2
     assert "earned more than theory says" in revenue.ask
 
 
@@ -158,11 +162,13 @@ def test_a_rehearsal_is_a_mixture_that_the_model_does_not_describe(tabletop):
 
 
 @pytest.mark.parametrize("game", ["operator", "manager", "face_to_face"])
-def test_each_term_of_the_course_is_defined_where_it_first_appears(tabletop, game):
+def test_slides_are_short_and_define_each_term_where_it_first_appears(tabletop, game):
     table = tabletop(game=game, rehearsal_students=10, rounds=2)
     for _ in range(2):
         table.play()
-    text = " ".join(f"{slide.finding} {slide.ask} {slide.note}" for slide in table.game.slides())
+    shown = [f"{slide.title} {slide.finding} {slide.ask}" for slide in table.game.slides()]
+    assert max(len(words.split()) for words in shown) <= MOST_WORDS
+    text = " ".join(shown)
     for term, definition in {
         "screening": "That is screening",
         "load": "load: how many users",
@@ -176,7 +182,7 @@ def test_each_term_of_the_course_is_defined_where_it_first_appears(tabletop, gam
 def test_a_question_asks_for_no_comparison_that_the_class_did_not_make(tabletop):
     one_menu = played(tabletop, [at_random], 13, menu="paper").slides()[4]
     assert one_menu.ask.startswith("Which choices would cost the manager most?")
-    assert played(tabletop, [at_random], 4).slides()[4].finding.count("too few choices") == 2
+    assert played(tabletop, [at_random], 4).slides()[4].finding.count("Too few choices") == 2
 
 
 @pytest.mark.parametrize("load", [0.6, 7.6, 18.2, 26])

@@ -40,14 +40,14 @@ def test_the_theorys_figures_add_up_and_agree_between_text_chart_and_tables(
     lists, rents = debrief._price_lists(game), column(costs, "Information rent")
     assert rents == [str(bar) for bar in drawn[3]] == column(prices, "Its profit")
     assert rents == column(lists, "Profit")
-    assert column(lists, "Paper's menu") == column(prices, "Channels and price")
+    assert column(lists, "Zero margin") == column(prices, "Channels and price")
 
     text = costs.finding
-    rent, revenue = figure(text, "keep #"), figure(text, "it earns #")
+    rent, revenue = figure(text, "keep #"), figure(text, "menu earns #")
     assert rent == sum(n * bar for n, bar in zip(game.market.counts, drawn[3], strict=True))
     assert revenue == figure(prices.note, "this menu earns #")
     gap = figure(text, "could earn #") - revenue - rent - figure(text, "Another #")
-    assert abs(gap) == figure(text, "figures # apart") <= sum(game.market.counts) + 1
+    assert abs(gap) == figure(costs.note, "figures # apart") <= sum(game.market.counts) + 1
     assert figure(text, "could earn #") >= figure(prices.finding, "# points, the optimum")
 
 
@@ -55,7 +55,7 @@ def test_the_theorys_figures_add_up_and_agree_between_text_chart_and_tables(
 @pytest.mark.parametrize("margin", [2, 10])
 def test_the_margin_menu_is_said_to_charge_less_only_if_its_table_does(tabletop, source, margin):
     slide = debrief._price_lists(tabletop(0, source, margin=margin).game)
-    pairs = zip(column(slide, "Paper's menu"), column(slide, "Margin menu"), strict=True)
+    pairs = zip(column(slide, "Zero margin"), column(slide, "With a margin"), strict=True)
     is_dearer = any(figure(b, "for #") >= figure(a, "for #") > 0 for a, b in pairs)
     assert not (is_dearer and "charges less" in slide.finding)
     if source == "classroom":
@@ -76,9 +76,9 @@ def test_the_debrief_counts_the_refusals_that_the_rounds_showed(tabletop):
         shown.append((figure(ask, "^# of"), figure(ask, "of # refused")))
     refused, offered = map(sum, zip(*shown, strict=True))
     slide = titled(game, "Who was turned down")
-    assert f"You refused {refused} of {offered} such offers" in slide.finding
+    assert f"You refused {refused} of {offered}." in slide.finding
     counts = list(map(int, column(slide, "Choices")))
-    shares = [figure(cell, "#%") / 100 for cell in column(slide, "Refused")]
+    shares = [figure(cell, "#%") / 100 for cell in column(slide, "Refused the menu")]
     assert sum(counts) == offered
     assert sum(round(n * share) for n, share in zip(counts, shares, strict=True)) == refused
     assert game.markets_table().refusals.sum() > refused  # so some refused what was shown as 0
@@ -101,14 +101,10 @@ def test_the_operators_revenues_and_counts_are_the_same_on_every_slide(tabletop)
     table = tabletop(rehearsal_students=16, rounds=2, table="hidden")
     for _ in range(2):
         table.play()
-    _, _, costs, choices, revenue, fit, *_, board = table.game.slides()
-    assert "The deal does" in board.note  # since two rounds cannot give everyone four loads
+    _, _, costs, choices, revenue, *_, board = table.game.slides()
+    assert "The deal matters" in board.note  # since two rounds cannot give everyone four loads
     earned = column(revenue, "From your choices")
-    assert (
-        earned
-        == column(fit, "From your choices")
-        == re.findall(r"earned ([\d,]+)", revenue.finding)
-    )
-    assert f"it earns {column(revenue, 'Theory')[0]}," in costs.finding
-    assert sum(map(int, column(choices, "Choices"))) == figure(choices.note, "# choices by") == 32
+    assert earned == re.findall(r"earned ([\d,]*\d)", revenue.finding)
+    assert f"menu earns {column(revenue, 'Theory')[0]} " in costs.finding
+    assert sum(map(int, column(choices, "Choices"))) == figure(choices.note, "Choices: #") == 32
     assert sum(map(int, re.findall(r"(\d+)%", choices.finding))) == 100

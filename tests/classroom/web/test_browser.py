@@ -39,6 +39,8 @@ def join(new_page, site, audit, code, nickname, game):
     phone.keyboard.type(f"{nickname}\n")
     phone.locator("#read h1:focus").wait_for()
     audit(phone)
+    for _ in phone.locator("#read summary").all():
+        phone.keyboard.press("Tab")
     for question in GAMES[game].questions:
         for key in ["Tab", "Space", *["ArrowDown"] * question.right]:
             phone.keyboard.press(key)
@@ -115,9 +117,9 @@ def test_a_class_plays_the_operators_game(site, new_page, expect, audit, press):
 
     press(console, "Finish the game")
     expect(first.get_by_text("Your place")).to_be_visible()
-    expect(projector.get_by_text("5 choices by 3 students")).to_be_attached()
+    expect(projector.get_by_text("Choices: 5. Students: 3.")).to_be_attached()
     projector.wait_for_load_state()  # the charts, and the script that turns the slides
-    for _ in range(7):
+    for _ in range(6):
         assert projector.evaluate(SLIDE_IS_WHOLE)
         audit(projector)
         projector.keyboard.press("ArrowRight")
@@ -205,7 +207,7 @@ def test_a_class_plays_face_to_face(site, new_page, expect, audit, press):
 
     expect(manager.get_by_text("what you had entered counted")).to_be_visible()
     expect(manager.locator("#sales td")).to_have_text(["1", "2"])
-    expect(manager.locator("#total")).to_have_text("499.7 pts")  # six channels cost it 0.3
+    expect(manager.locator("#total")).to_have_text("499.7 points")  # six channels cost it 0.3
     expect(operator.locator("#best")).to_contain_text("the best was 3 channels for 250")
     expect(projector.locator("#interlude")).to_contain_text("1 of 1 refused")
     audit(manager, operator, projector)

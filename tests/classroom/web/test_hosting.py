@@ -150,7 +150,7 @@ def test_every_link_is_under_the_public_path_whether_or_not_the_proxy_strips_it(
         teaching += [f"/teach/class/{course.code}/{name}" for name in ("", "projector")]
         for path in ("/", "/teach", "/explorer", "/nothing", f"/play/{code}", *teaching):
             text = site.instructor.get(path, headers={"host": "elsewhere"}).text
-            links = re.findall(r'\s(?:href|src|action)="(?!data:|#)([^"]*)', text)
+            links = re.findall(r'\s(?:href|src|action)="(?!data:|[#?])([^"]*)', text)
             assert links
             assert [link for link in links if not link.startswith("/a/b/")] == []
             assert "elsewhere" not in text

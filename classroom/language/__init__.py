@@ -1,0 +1,1 @@
+"""What students read, in their language. `words` is the way in."""
