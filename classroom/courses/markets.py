@@ -15,6 +15,7 @@ from ...market.errors import InputError
 from ...scenarios.planning.plan import make_plan
 from ...scenarios.reading.loading import load_scenario
 from ...scenarios.schema.scenario import Scenario
+from ..language.words import say
 from ..play.data.events import Created
 from ..play.hosting.catalogue import MAX_LOAD
 from ..play.rules import actions
@@ -33,7 +34,7 @@ def own_market(homework: SoloGame, seed: int) -> Created:
             created = actions.create(type(homework), homework.settings, scenario, seed)
             shared = homework.created.model_dump(include={"course", "alone", "rules"})
             return type(homework)(homework.code, created.model_copy(update=shared)).as_homework()
-    raise Unavailable("No market could be drawn for you. Reload, or tell your instructor.")
+    raise Unavailable(say("No market could be drawn for you. Reload, or tell your instructor."))
 
 
 def _candidates(homework: SoloGame, rng: np.random.Generator) -> Iterator[Scenario]:
@@ -65,7 +66,15 @@ def _drawn(homework: SoloGame, rng: np.random.Generator) -> dict[str, Any]:
     return {
         "mbs": {"channels": math.ceil(mbs.channels * scale), "load": round(mbs.load * scale, 1)},
         "types": [
-            {"load": round(load, 1 if load > 1 else 2), "count": int(count)}
-            for load, count in zip(loads.tolist(), market.counts, strict=True)
+            {"load": load, "count": int(count)}
+            for load, count in zip(_rounded(loads.tolist()), market.counts, strict=True)
         ],
     }
+
+
+def _rounded(loads: list[float]) -> list[float]:
+    """To one decimal, or two below 1. Loads that are tiny or close get one more, to stay apart."""
+    rounded = [round(load, 1 if load > 1 else 2) for load in loads]
+    if len(set(rounded) - {0}) == len(loads):
+        return rounded
+    return [round(load, 2 if load > 1 else 3) for load in loads]

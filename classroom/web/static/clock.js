@@ -1,6 +1,6 @@
 // The countdown of a round, which also warns those who cannot see it.
 
-import { announce, byId, setText } from "./common.js";
+import { byId, setText } from "./common.js";
 import { sayCount } from "./words.js";
 
 const WARNINGS = [60, 30, 10]; // seconds left
@@ -18,7 +18,10 @@ export function showClock({ seconds, paused, phase }, shouldWarn = false) {
     if (shouldWarn) warn(left);
   };
   clearInterval(ticking);
-  if (!shouldWarn) before = Infinity;
+  if (!shouldWarn) {
+    before = Infinity;
+    byId("time-left")?.replaceChildren();
+  }
   clock.hidden = seconds === null;
   if (clock.hidden) return;
   draw();
@@ -28,6 +31,6 @@ export function showClock({ seconds, paused, phase }, shouldWarn = false) {
 /** As a turn begins, when time is added, and as each warning is passed. */
 function warn(left) {
   const isNews = before === Infinity || left > before + 2 || WARNINGS.some((mark) => left <= mark && mark < before);
-  if (isNews && left > 0) announce(sayCount("{count} second left.", "{count} seconds left.", left));
+  if (isNews && left > 0) byId("time-left").textContent = sayCount("{count} second left.", "{count} seconds left.", left);
   before = isNews ? left : Math.min(left, before);
 }

@@ -17,7 +17,6 @@ export const at = (path) => new URL(`..${path}`, import.meta.url).href;
 addEventListener("DOMContentLoaded", () => document.documentElement.classList.add("listening"));
 
 const SLOW_MS = 600;
-const ANNOUNCED_MS = 5000;
 const SVG_TAGS = new Set(["svg", "g", "rect", "circle", "line", "path", "text"]);
 
 /** An element. Strings among its children are always text, never markup. */
@@ -47,13 +46,6 @@ export function table(attributes, caption, headers, rows) {
 export function tableCard(attributes, caption, headers, rows) {
   return h("div", { class: "card scroll", role: "group", "aria-label": caption, tabindex: 0 },
     table(attributes, caption, headers, rows));
-}
-
-/** Have a screen reader say this, without moving the focus. */
-export function announce(text) {
-  const line = h("p", {}, text);
-  byId("announcer").append(line);
-  setTimeout(() => line.remove(), ANNOUNCED_MS);
 }
 
 /** Left alone when it is the same, so that a screen reader does not say it again. */

@@ -1,7 +1,7 @@
 // A student's page. It draws whatever the server last said, so a reload or a second tab is the same.
 
 import { showClock } from "./clock.js";
-import { announce, at, byId, h, notice, onSubmit, request, setText, setup, showOffline, sleep, timeout } from "./common.js";
+import { at, byId, h, notice, onSubmit, request, setText, setup, showOffline, sleep, timeout } from "./common.js";
 import { drafter } from "./drafts.js";
 import { number, say, sayCount } from "./words.js";
 
@@ -15,7 +15,6 @@ let poll;
 
 function show(view) {
   if (view.version < latest.version) return;
-  if (view.paused !== Boolean(latest.paused)) announce(view.paused ? byId("paused").textContent : say("The game goes on."));
   if (latest.paused && !view.paused) byId("stage").querySelector("[role=alert]")?.replaceChildren();
   const stageBefore = latest.stage;
   latest = view;
@@ -29,7 +28,7 @@ function show(view) {
     setText(byId("personal-code"), view.personal_code ?? "");
   }
   byId("closed").hidden = view.joining;
-  byId("paused").hidden = !view.paused;
+  setText(byId("paused"), view.paused ? say("Paused. Please look up.") : "");
   showClock(view.status === "playing" ? view : { seconds: null }, view.turn?.choice === null);
 
   // Drawing the same screen again would wipe what the student is in the middle of.
@@ -37,18 +36,21 @@ function show(view) {
   if (key === drawn) return;
   drawn = key;
   if (heading) {
-    setText(byId("heading"), heading);
     byId("stage").replaceChildren(...stage().filter(Boolean));
+    replaceHeading(heading);
     const past = view.history?.length ? [game.history(view.history)] : [];
     byId("history").replaceChildren(...past);
   }
-  // The heading may have the focus already, and then a screen reader would say nothing of the change.
-  if (heading) {
-    const notices = [...byId("stage").querySelectorAll(".notice")].map((each) => each.textContent);
-    announce([document.activeElement === byId("heading") ? heading : "", ...notices].join(" "));
-  }
   byId(section).querySelector(section === "join" ? "input, button" : "h1").focus({ preventScroll: true });
   if (view.turn?.choice == null || view.stage !== stageBefore) scrollTo(0, 0);
+}
+
+/** A screen reader speaks when the focus moves, so each screen has a new heading, with its notices. */
+function replaceHeading(text) {
+  const notices = [...byId("stage").querySelectorAll(".notice")];
+  for (const [index, each] of notices.entries()) each.id = `notice-${index}`;
+  const described = notices.map((each) => each.id).join(" ") || null;
+  byId("heading").replaceWith(h("h1", { id: "heading", tabindex: -1, "aria-describedby": described }, text));
 }
 
 /** The heading and a function that draws the rest; nothing, for the join form and the check. */

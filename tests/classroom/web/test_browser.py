@@ -103,7 +103,7 @@ def test_a_class_plays_the_operators_game(site, new_page, expect, audit, press):
     expect(second.locator("#heading")).to_have_text("Round 1 of 2")
     second.evaluate(SET_ASLEEP, False)
     expect(second.locator("#history")).to_contain_text("missed")
-    expect(second.locator("#stage").get_by_text("Expected profit", exact=True)).to_be_visible()
+    expect(second.locator("#stage legend").get_by_text("Expected profit")).to_be_visible()
     audit(second)
     second.set_viewport_size({"width": 320, "height": 568})
     assert second.locator(".pick.option").evaluate_all(
