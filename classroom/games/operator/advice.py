@@ -87,7 +87,7 @@ def margin_slide(models: Sequence[Model]) -> Slide:
         ask = say("A margin gives points away. What does the manager buy with them?")
     return Slide(
         say("The best margin, by the model"),
-        sentences(*(model.condition.saying(_advice(model)) for model in models)),
+        "\n".join(model.condition.saying(_advice(model)) for model in models),
         Table("", (say("Margin"), *(model.condition.label for model in models)), rows),
         charts.margin_chart(models),
         say(
@@ -101,7 +101,7 @@ def margin_slide(models: Sequence[Model]) -> Slide:
 def _advice(model: Model) -> str:
     margin, zero = model.best_margin, round(model.curve[0].revenue)
     if not margin:
-        return say("no margin should beat zero margin, which would earn {zero}.", zero=zero)
+        return say("zero margin should earn most: {zero}.", zero=zero)
     return say(
         "a margin of {margin} should earn most: {revenue}, against {zero} with none.",
         margin=margin,

@@ -153,7 +153,7 @@ def _revenue(found: Sequence[Condition], cells: Sequence[Cell]) -> Slide:
     ]
     return Slide(
         say("The manager's revenue"),
-        sentences(*(condition.saying(_earnings(condition)) for condition in found)),
+        "\n".join(condition.saying(_earnings(condition)) for condition in found),
         Table(
             "", (say("Treatment"), say("Theory"), say("From your choices"), say("As played")), rows
         ),
@@ -172,9 +172,9 @@ def _earnings(condition: Condition) -> str:
     if not known:
         return say("some load has no choice, so the revenue is unknown.")
     if "margin" not in known:
-        return say("zero margin earned {revenue}.", revenue=known["paper"])
+        return say("the zero-margin menu earned {revenue}.", revenue=known["paper"])
     if "paper" not in known:
-        return say("the margin earned {revenue}.", revenue=known["margin"])
+        return say("the menu with a margin earned {revenue}.", revenue=known["margin"])
     verdicts = {
         "paper": say("Zero margin won."),
         "margin": say("The margin won."),
@@ -183,7 +183,7 @@ def _earnings(condition: Condition) -> str:
         else say("Too few choices to tell."),
     }
     both = say(
-        "zero margin earned {zero}, and the margin earned {margin}.",
+        "revenue was {zero} with zero margin, and {margin} with a margin.",
         zero=known["paper"],
         margin=known["margin"],
     )
@@ -225,7 +225,7 @@ def _habits(models: Sequence[Model]) -> Slide:
     ]
     return Slide(
         say("What you did"),
-        sentences(*(condition.saying(_habit(condition)) for condition in found)),
+        "\n".join(condition.saying(_habit(condition)) for condition in found),
         Table("", (say("Treatment"), say("Took"), say("Share of choices"), say("By chance")), rows),
         charts.habits_chart(found),
         sentences(

@@ -7,7 +7,7 @@ import { either, number, percent, say, sayCount, signed } from "./words.js";
 const TICKS = 10;
 const POINTS_A_USER = 10;
 const ALWAYS_BUSY = TICKS * POINTS_A_USER; // what a channel earns in a round if it is never idle
-const TALLEST = 46; // the bar of a channel that is always busy
+const [WIDE, TALL] = [200, 80]; // the chart of how busy the channels are
 
 export function loadCard({ load, chances }) {
   return h("div", { class: "card load" },
@@ -65,8 +65,8 @@ function weigh(menu, index) {
 function markChannels(fewer, channels, needed) {
   const bars = [...document.querySelectorAll("#busy rect")];
   for (const [below, bar] of bars.entries()) bar.classList.toggle("other", channels > 0 && (below < fewer || below >= channels));
-  const y = 58 - TALLEST * Math.min(1.1, Math.max(0, needed));
-  document.querySelector("#busy .needed").setAttribute("d", channels ? `M0 ${y}H200` : "");
+  const y = TALL * (1 - Math.min(1.08, Math.max(0, needed)));
+  document.querySelector("#busy .needed").setAttribute("d", channels ? `M0 ${y}H${WIDE}` : "");
 }
 
 /** What would have been best for this load, and how the choice stood to it. */
@@ -106,19 +106,19 @@ function busyChart(chances) {
     busy -= chance;
     return Math.max(0, busy);
   });
-  const width = 200 / shares.length;
+  const width = WIDE / shares.length;
   const every = shares.length > 30 ? 10 : shares.length > 12 ? 4 : shares.length > 8 ? 2 : 1;
   const spoken = shares.map((share, below) => `${below + 1}: ${percent(Math.round(100 * share))}`).join("; ");
   const title = say("How often each channel is busy");
   return h("figure", {},
-    h("svg", { id: "busy", viewBox: "-34 5 240 67", role: "img", "aria-label": `${title}. ${spoken}` },
-      [50, 100].map((level) => [
-        h("path", { class: "level", d: `M0 ${58 - (TALLEST * level) / 100}H200` }),
-        h("text", { x: -17, y: 62 - (TALLEST * level) / 100 }, percent(level)),
+    h("svg", { id: "busy", viewBox: `-42 -8 ${WIDE + 48} ${TALL + 23}`, role: "img", "aria-label": `${title}. ${spoken}` },
+      [25, 50, 75, 100].map((level) => [
+        h("path", { class: "level", d: `M0 ${TALL * (1 - level / 100)}H${WIDE}` }),
+        h("text", { x: -22, y: 5 + TALL * (1 - level / 100) }, percent(level)),
       ]),
       shares.map((share, below) => [
-        h("rect", { class: "served", x: below * width + 0.5, y: 58 - TALLEST * share, width: width - 1, height: TALLEST * share }),
-        (below + 1) % every === 0 && h("text", { x: (below + 0.5) * width, y: 70 }, number(below + 1)),
+        h("rect", { class: "served", x: below * width + 0.5, y: TALL * (1 - share), width: width - 1, height: TALL * share }),
+        (below + 1) % every === 0 && h("text", { x: (below + 0.5) * width, y: TALL + 14 }, number(below + 1)),
       ]),
       h("path", { class: "needed" })),
     h("figcaption", { class: "soft", "aria-hidden": "true" }, title));

@@ -72,7 +72,7 @@ def assert_consistent(game):
     modelled = {row[0]: number(row[2]) for row in fitted}
     for said in ("Profits hidden", "Profits shown"):
         zero, margin = f"Zero margin · {said}", f"With a margin · {said}"
-        sentence = re.search(f"{said}: (.(?!Profits))*", revenue.finding)[0]
+        sentence = re.search(f"{said}: .*", revenue.finding)[0]
         if sentence.endswith("won."):
             margin_won = number(observed[margin]) > number(observed[zero])
             assert sentence.endswith("The margin won.") == margin_won
@@ -89,7 +89,7 @@ def assert_consistent(game):
                 assert gap <= 0.05 * game.created.optimum + 1
             assert f"{modelled[zero]:,.0f}" in advised[0]
             zero_won = number(observed[zero]) > number(observed[margin])
-            assert ("no margin" in advised[0]) == zero_won
+            assert ("zero margin" in advised[0]) == zero_won
         else:
             assert re.search(f"{said}: [^.]*gives no advice", slides[HABITS].note)
     return slides
@@ -116,7 +116,7 @@ def test_a_class_that_follows_rules_of_thumb_is_told_so_and_gets_no_advice(table
     slides = assert_consistent(played(tabletop, [biggest], 90, rounds=8))
     assert ADVICE not in slides
     assert slides[HABITS].finding == (
-        "Profits hidden: 100% of your choices fit the rule “The size nearest the load”. "
+        "Profits hidden: 100% of your choices fit the rule “The size nearest the load”.\n"
         "Profits shown: 100% of your choices fit the rule “A best option”."
     )
     assert "Profits shown: in a tie, 100% took the larger option." in slides[HABITS].note

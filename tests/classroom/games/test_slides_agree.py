@@ -104,7 +104,7 @@ def test_the_operators_revenues_and_counts_are_the_same_on_every_slide(tabletop)
     _, _, costs, choices, revenue, *_, board = table.game.slides()
     assert "The deal matters" in board.note  # since two rounds cannot give everyone four loads
     earned = column(revenue, "From your choices")
-    assert earned == re.findall(r"earned ([\d,]*\d)", revenue.finding)
+    assert earned == re.findall(r"([\d,]+) with", revenue.finding)
     assert f"menu earns {column(revenue, 'Theory')[0]} " in costs.finding
     assert sum(map(int, column(choices, "Choices"))) == figure(choices.note, "Choices: #") == 32
     assert sum(map(int, re.findall(r"(\d+)%", choices.finding))) == 100
