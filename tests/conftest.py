@@ -35,3 +35,20 @@ def command(monkeypatch, capsys, tmp_path):
         return Ran(stop.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def run_in_shared_worker():
+    """Stands in for `run_locally`, with one worker process for all tests. Starting one is slow."""
+    from uavmarket.analysis.sweeps.jobs import perform
+    from uavmarket.analysis.workers import Worker
+
+    worker = Worker(perform)
+    yield lambda jobs, processes: ((run, worker.call(job)) for run, job in jobs)
+    worker.reap()
+
+
+@pytest.fixture
+def shared_worker(monkeypatch, run_in_shared_worker):
+    """For a test that sweeps, but is not about how workers start and end."""
+    monkeypatch.setattr("uavmarket.analysis.sweeps.running.run_locally", run_in_shared_worker)

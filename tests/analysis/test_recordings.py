@@ -115,6 +115,7 @@ def test_a_saved_run_repeats(scenario, users, scale, tmp_path, monkeypatch):
     assert again.plan.markets == model.plan.markets and (met_again == met).all()
 
 
+@pytest.mark.usefixtures("shared_worker")
 def test_a_run_on_a_frame_of_sessions_repeats_and_can_be_swept(tmp_path, monkeypatch):
     monkeypatch.setattr(run_page, "report_html", lambda *_: "")
     rng = np.random.default_rng(1)
@@ -135,6 +136,7 @@ def test_a_run_on_a_frame_of_sessions_repeats_and_can_be_swept(tmp_path, monkeyp
     assert table.predicted_revenue.nunique() == 2
 
 
+@pytest.mark.usefixtures("shared_worker")
 def test_a_sweep_varies_the_scale_and_the_holdout(scenario, users):
     base = scenario(users)
     table = sweep(base, {"demand.scale": [0.5, 1], "demand.holdout": [0.25, 0.5]}, jobs=1)

@@ -24,6 +24,12 @@ def in_a_new_process(*arguments, before="", **environment):
     )
 
 
+@pytest.fixture
+def undrawn(monkeypatch):
+    """For a test of a run's folder that never looks at the report's figures."""
+    monkeypatch.setattr("uavmarket.analysis.reports.run_page._figures", lambda model: [])
+
+
 def contents(folder):
     return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
 
@@ -87,7 +93,7 @@ def test_every_listed_scenario_prints_as_a_file_that_loads(command):
         assert name in listed and load_scenario("copy.toml") == load_scenario(name)
 
 
-def test_a_saved_run_repeats_with_its_menu_and_trace(command):
+def test_a_saved_run_repeats_with_its_menu_and_trace(command, request):
     users = np.random.default_rng(1).poisson([3, 8], (40, 2))
     np.savetxt("users.csv", users, "%d", ",", header="=cmd(),<b>south</b>", comments="")
     Path("menu.csv").write_text("channels,price\n3,1.5\n9,4\n")
@@ -97,6 +103,7 @@ def test_a_saved_run_repeats_with_its_menu_and_trace(command):
     command("run", "mine.toml", *SHORT, "--seed", 9, "--menu", "menu.csv", "--out", "first")
     for name in ("users.csv", "menu.csv", "mine.toml"):
         Path(name).unlink()
+    request.getfixturevalue("undrawn")
     assert command("run", "first/scenario.toml", "--out", "again").status == 0
     first, again = contents("first"), contents("again")
     assert first["rounds.csv"] == again["rounds.csv"]
@@ -137,6 +144,7 @@ def test_a_run_saved_in_format_1_still_repeats(command):
     assert command("run", SAMPLE / "scenario.toml", "--menu", SAMPLE / "menu.csv").status == 0
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_earlier_results_are_replaced_only_on_request(command):
     command("run", "pooling", *SHORT, "--out", "out", "--save-arrivals")
     Path("out/notes.txt").write_text("mine")
@@ -154,6 +162,7 @@ def test_overwrite_never_replaces_a_file_that_the_run_reads(command):
     assert contents(".") == {"menu.csv": b"channels,price,remark\n3,1.5,mine\n"}
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_the_saved_menu_keeps_options_that_nobody_took(command):
     Path("mine.csv").write_text("channels,price\n3,1.5\n50,99\n")
     first = command("run", "pooling", *SHORT, "--menu", "mine.csv", "--out", "out", "--json").out
@@ -161,6 +170,7 @@ def test_the_saved_menu_keeps_options_that_nobody_took(command):
     assert command("run", "pooling", *SHORT, "--menu", "out/menu.csv", "--json").out == first
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_run_that_breaks_while_saving_leaves_earlier_results_whole(command, monkeypatch):
     def full_disk(path, content):
         with path.open("wb") as file:

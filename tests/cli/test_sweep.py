@@ -7,6 +7,7 @@ import socket
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from importlib.util import find_spec
 
@@ -16,7 +17,7 @@ import pytest
 from typer.testing import CliRunner
 
 from uavmarket.analysis import sweep
-from uavmarket.analysis.sweeps import cluster
+from uavmarket.analysis.sweeps import cluster, running
 from uavmarket.cli.main import app
 from uavmarket.market.errors import InputError
 
@@ -24,9 +25,9 @@ from uavmarket.market.errors import InputError
 HEARING = "import signal; signal.signal(signal.SIGINT, signal.default_int_handler)"
 UAVMARKET = [sys.executable, "-c", f"{HEARING}; from uavmarket.cli.main import main; main()"]
 SHORT = ["logit", "--set=run.rounds=20", "--set=run.ticks=100"]
-ARGUMENTS = ["sweep", *SHORT, "--vary=contract.margin=0:0.1:0.05", "--replications=40"]
+ARGUMENTS = ["sweep", *SHORT, "--vary=contract.margin=0:0.1:0.05", "--replications=25"]
 SWEEP = [*UAVMARKET, *ARGUMENTS]
-RUNS = 120
+RUNS = 75
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 needs_dask = pytest.mark.skipif(
@@ -56,6 +57,15 @@ def wait_until(condition):
         time.sleep(0.005)
 
 
+@contextmanager
+def meanwhile(mishap):
+    """Brings about a mishap from another thread, so that the sweep can run in this process."""
+    with ThreadPoolExecutor(1) as thread:
+        outcome = thread.submit(mishap)
+        yield
+        outcome.result()
+
+
 def lines(path):
     return path.read_bytes().count(b"\n") if path.exists() else 0
 
@@ -68,11 +78,18 @@ def has_ended(process):
 
 
 @pytest.fixture(scope="module")
-def serial(tmp_path_factory):
+def serial(tmp_path_factory, run_in_shared_worker):
     out = tmp_path_factory.mktemp("serial")
-    ran = CliRunner().invoke(app, [*ARGUMENTS, f"--out={out}", "--jobs=1", "--json"])
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(running, "run_locally", run_in_shared_worker)
+        ran = CliRunner().invoke(app, [*ARGUMENTS, f"--out={out}", "--json"])
     assert ran.exit_code == 0, ran.output
     return out / "results.csv", json.loads(ran.stdout)
+
+
+@pytest.fixture
+def undrawn(monkeypatch):
+    monkeypatch.setattr("uavmarket.analysis.sweeps.report._figures", lambda summary: [])
 
 
 def test_json_has_a_summary_of_each_point(serial):
@@ -96,9 +113,10 @@ def test_a_row_repeats_alone_with_its_seed(serial, command):
 
 
 @posix
-def test_ctrl_c_then_kill_9_then_a_killed_worker_lose_and_double_no_row(serial, tmp_path):
-    command, journal = [*SWEEP, f"--out={tmp_path}"], tmp_path / "runs.jsonl"
-    with started(*command, "--jobs=2") as process:
+@pytest.mark.usefixtures("undrawn")
+def test_ctrl_c_then_kill_9_then_a_killed_worker_lose_and_double_no_row(serial, command, tmp_path):
+    out, journal = f"--out={tmp_path}", tmp_path / "runs.jsonl"
+    with started(*SWEEP, out, "--jobs=2") as process:
         wait_until(lambda: lines(tmp_path / "results.csv") > 5)
         os.killpg(process.pid, signal.SIGINT)
         (message,) = process.communicate()[1].splitlines()
@@ -106,16 +124,21 @@ def test_ctrl_c_then_kill_9_then_a_killed_worker_lose_and_double_no_row(serial, 
     assert "the same command resumes" in message
 
     stored = lines(journal)
-    with started(*command, "--jobs=1") as process:
+    with started(*SWEEP, out, "--jobs=1"):
         wait_until(lambda: lines(journal) > stored + 5)
     assert lines(journal) < RUNS
 
-    stored = lines(journal)
-    with started(*command, "--jobs=1") as process:
+    stored, earlier_children = lines(journal), set(psutil.Process().children())
+
+    def kill_the_worker():
         wait_until(lambda: lines(journal) > stored + 5)
-        psutil.Process(process.pid).children()[0].kill()
-        assert f"already holds {stored} of the {RUNS} runs" in process.communicate()[1]
-    assert (process.returncode, lines(journal)) == (0, RUNS)
+        (worker,) = set(psutil.Process().children()) - earlier_children
+        worker.kill()
+
+    with meanwhile(kill_the_worker):
+        ran = command(*ARGUMENTS, out, "--jobs=1")
+    assert f"already holds {stored} of the {RUNS} runs" in ran.err
+    assert (ran.status, lines(journal)) == (0, RUNS)
     assert (tmp_path / "results.csv").read_bytes() == serial[0].read_bytes()
 
 
@@ -136,7 +159,8 @@ def test_a_second_copy_is_refused_and_killing_the_first_leaves_no_worker_mid_run
 
 
 @needs_dask
-def test_a_cluster_that_loses_a_worker_gives_the_same_rows(serial, tmp_path):
+@pytest.mark.usefixtures("undrawn")
+def test_a_cluster_that_loses_a_worker_gives_the_same_rows(serial, command, tmp_path):
     dask, contact = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json"
     # Dask serves a few pages even with no dashboard, so that address is pinned to loopback too.
     local = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
@@ -148,12 +172,15 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_rows(serial, tmp_path):
         workers = [stack.enter_context(started(*dask, *worker, output=log)) for _ in range(2)]
         wait_until(lambda: (tmp_path / "dask.log").read_text().count("Registered to") == 2)
         address, out = json.loads(contact.read_text())["address"], tmp_path / "out"
-        process = stack.enter_context(started(*SWEEP, f"--out={out}", f"--scheduler={address}"))
-        wait_until(lambda: lines(out / "runs.jsonl") > 30)
-        workers[0].kill()
-        assert lines(out / "runs.jsonl") < RUNS
-        errors = process.communicate(timeout=240)[1]
-    assert process.returncode == 0, errors
+
+        def kill_a_worker():
+            wait_until(lambda: lines(out / "runs.jsonl") > 15)
+            workers[0].kill()
+            assert lines(out / "runs.jsonl") < RUNS
+
+        with meanwhile(kill_a_worker):
+            ran = command(*ARGUMENTS, f"--out={out}", f"--scheduler={address}")
+    assert ran.status == 0, ran.err
     assert lines(out / "runs.jsonl") == RUNS
     assert (out / "results.csv").read_bytes() == serial[0].read_bytes()
 

@@ -31,6 +31,7 @@ def selling_at(price):
     return Flat
 
 
+@pytest.mark.usefixtures("shared_worker")
 def test_local_classes_reach_the_workers_and_each_row_repeats_alone():
     class Smallest(Behaviour):
         def __init__(self, briefing):

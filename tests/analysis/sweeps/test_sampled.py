@@ -12,6 +12,7 @@ MARKET = {
 POINTS = [{"mbs.load": a, "mbs.channels": b} for a, b in [(50, 55), (40, 42), (50, 52)]]
 
 
+@pytest.mark.usefixtures("shared_worker")
 def test_listed_points_are_run_as_they_are_and_resumed_from_a_data_frame(tmp_path):
     runs = sweep(MARKET, POINTS, out=tmp_path, jobs=1)
     assert runs[list(POINTS[0])].to_dict("records") == POINTS

@@ -11,7 +11,7 @@ from scipy import stats
 
 from uavmarket.agents import SpectrumMarket
 from uavmarket.analysis import sweep, validate
-from uavmarket.analysis.sweeps import running
+from uavmarket.analysis.sweeps import local, running
 from uavmarket.analysis.sweeps.jobs import as_finished, job_for
 from uavmarket.market import optimal_menu
 from uavmarket.market.errors import InputError
@@ -66,6 +66,7 @@ def test_the_summary_has_students_intervals_around_the_exact_logit_revenue(done)
         assert stats.ttest_1samp(sample, logit_outcome(menu, precision).revenue).pvalue > 0.001
 
 
+@pytest.mark.usefixtures("shared_worker")
 def test_a_row_with_the_best_height_repeats_alone():
     scenario = load_scenario(
         {
@@ -81,7 +82,7 @@ def test_a_row_with_the_best_height_repeats_alone():
 
 
 def test_a_run_that_raises_or_kills_its_worker_is_recorded_and_is_retried_on_resuming(
-    done, tmp_path, monkeypatch, caplog
+    done, tmp_path, monkeypatch, caplog, run_in_shared_worker
 ):
     monkeypatch.setattr("uavmarket.analysis.sweeps.report._figures", lambda summary: [])
     traps = {0: Trap(int, "=no number"), 2: Trap(os._exit, 9)}
@@ -92,6 +93,7 @@ def test_a_run_that_raises_or_kills_its_worker_is_recorded_and_is_retried_on_res
 
     with monkeypatch.context() as patch:
         patch.setattr(running, "job_for", trapped)
+        patch.setattr(local, "_ATTEMPTS", 2)  # each one starts a process
         frame = sweep(SHORT, VARY, replications=6, out=tmp_path, jobs=1)
     broken = frame[frame.verdict == "error"]
     assert list(broken.index) == [1, 13]
@@ -104,6 +106,7 @@ def test_a_run_that_raises_or_kills_its_worker_is_recorded_and_is_retried_on_res
     assert pd.read_csv(tmp_path / "summary.csv").errors.tolist() == [1, 0, 1, 0]
     assert "2 of 24 runs broke down" in caplog.text
 
+    monkeypatch.setattr(running, "run_locally", run_in_shared_worker)
     sweep(SHORT, VARY, replications=6, out=tmp_path, jobs=1)
     for name in ("results.csv", "summary.csv"):
         assert (tmp_path / name).read_bytes() == (done[0] / name).read_bytes()

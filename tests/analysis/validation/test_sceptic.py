@@ -98,14 +98,16 @@ def surest_gain(source, options, rng):
 
 
 def trial(kind, seed):
-    """The check's verdict, the orders that were refused, and the surest gain."""
+    """The check's verdict, the orders that were refused, and the surest gain if it passed."""
     rng = np.random.default_rng([seed, *kind.encode()])
     source, options = random_market(kind, rng)
     keys = {"run.rounds": 150, "run.ticks": 2_000, "validation.tolerance": TOLERANCE}
     model = SpectrumMarket(source, **options, **keys)
     model.run_model()
     result = validate(model)
-    return result.checks[2].verdict, result.orders_refused, surest_gain(source, options, rng)
+    verdict = result.checks[2].verdict
+    gain = surest_gain(source, options, rng) if verdict == "pass" else None
+    return verdict, result.orders_refused, gain
 
 
 def test_no_rule_pays_where_the_check_passes():
