@@ -47,7 +47,7 @@ def sweep(
 
     If a sweep is stopped, the same command resumes it.
 
-    Example: uavmarket sweep logit --vary contract.margin=0,0.05 --replications 5 --out margins
+    Example: uavmarket sweep logit --vary contract.margin=0,0.05 --out margins
     """
     from ..analysis.sweeps.running import run_sweep
     from ..analysis.sweeps.values import parse_varied

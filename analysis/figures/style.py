@@ -82,7 +82,7 @@ def column_width() -> Iterator[None]:
     """Draw the figures inside this `with` block for print: 3.5 inches wide, in 8-point type.
 
     Returns:
-        A context manager, to use as `with column_width():`.
+        A context manager, for a `with` statement.
     """
     before = _in_column.set(True)
     try:
