@@ -36,6 +36,7 @@ html_title = f"{project} {release}"
 html_math_renderer = "mathml"
 html_show_copyright = False
 html_copy_source = False
+html_show_search_summary = False  # a browser cannot fetch summaries from a folder
 html_use_index = False
 html_domain_indices = False
 html_static_path = ["site.css"]
