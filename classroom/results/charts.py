@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ...analysis.figures.style import BLUE, GREY, ORANGE, RED, SKY, Plot, styled
+from ...analysis.figures.style import BLUE, GREY, RED, SKY, Plot, styled
 from ..language.words import number, percent, say
 from ..play.data.points import Lot
 
@@ -65,7 +65,7 @@ def grouped_bars(
 @styled()
 def worth_chart(worths: Mapping[str, Sequence[int]]) -> Figure:
     figure, axes = new_chart()
-    for (name, worth), colour in zip(worths.items(), (ORANGE, BLUE), strict=True):
+    for (name, worth), colour in zip(worths.items(), (RED, BLUE), strict=True):
         axes.plot(worth, "o-", color=colour)
         end = (len(worth) - 1, worth[-1])
         axes.annotate(name, end, (0, 10), textcoords="offset points", ha="right", size=14)
@@ -84,7 +84,7 @@ def screening_chart(
     names = [number(load) for load in loads]
     series = [(say("First best"), GREY, ideal), (say("The menu"), BLUE, sizes)]
     grouped_bars(left, names, series, lambda size: number(round(size, 1)))
-    grouped_bars(right, names, [("", ORANGE, rents)])
+    grouped_bars(right, names, [("", RED, rents)])
     left.set(title=say("Distortion"), xlabel=say("Load"), ylabel=say("Channels"))
     left.yaxis.set_major_locator(MaxNLocator(integer=True))
     right.set(title=say("Information rent"), xlabel=say("Load"), ylabel=say("Points per round"))
@@ -99,7 +99,7 @@ def menus_chart(optimal: Sequence[Lot], offered: Sequence[Lot], label: str) -> F
     top = 1.25 * max(100, *(price / size for size, price in optimal))
     counts = Counter((size, min(price / size, top)) for size, price in offered)
     areas = [30 * count**0.5 for count in counts.values()]
-    axes.scatter(*np.transpose(list(counts)), s=areas, color=SKY, alpha=0.6, label=label)
+    axes.scatter(*np.transpose(list(counts)), s=areas, color=SKY, edgecolors=BLUE, label=label)
     sizes, unit_prices = np.transpose([(size, price / size) for size, price in optimal])
     axes.plot(sizes, unit_prices, "D-", color=RED, ms=8, label=say("The optimal menu"))
     axes.set(xlabel=say("Channels"), ylabel=say("Price for each channel (points)"), xlim=(0, None))
@@ -117,9 +117,7 @@ def scores_chart(scores: Mapping[int, Sequence[float]], label: str) -> Figure:
     axes.axhline(100, color=GREY, linestyle="--", label=say("The optimum"))
     rounds = [n + np.linspace(-0.2, 0.2, len(each) + 2)[1:-1] for n, each in scores.items()]
     every = [score for each in scores.values() for score in each]
-    axes.plot(
-        np.concatenate(rounds), every, "o", color=SKY, ms=5, alpha=0.7, label=say("A student")
-    )
+    axes.plot(np.concatenate(rounds), every, "o", color=SKY, mec=BLUE, ms=5, label=say("A student"))
     medians = [np.median(each) for each in scores.values()]
     axes.plot(list(scores), medians, "D-", color=BLUE, label=say("Median"))
     axes.set(xlabel=say("Round"), ylabel=label)

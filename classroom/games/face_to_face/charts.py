@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ....analysis.experiments.shares import Estimate
-from ....analysis.figures.style import BLUE, GREY, INK, styled
+from ....analysis.figures.style import BLUE, GREY, INK, SKY, styled
 from ...language.words import say
 from ...results.charts import add_legend, new_chart, whole_percent
 
@@ -41,7 +41,7 @@ def revenue_chart(pairs: Sequence[tuple[float, float]]) -> Figure:
     """Each menu's score if all had taken their best option, and its real score."""
     figure, axes = new_chart()
     axes.axline((0, 0), slope=1, color=GREY, linestyle="--", label=say("As theory says"))
-    axes.plot(*np.transpose(pairs), "o", color=BLUE, alpha=0.5, ms=8, label=say("A student's menu"))
+    axes.plot(*np.transpose(pairs), "o", color=SKY, mec=BLUE, ms=8, label=say("A student's menu"))
     axes.set_xlim(min(0, *(theory for theory, _ in pairs)) - 3, 103)
     axes.set_xlabel(say("If all had taken their best option (% of the optimum)"))
     axes.set_ylabel(say("What it earned (% of the optimum)"))

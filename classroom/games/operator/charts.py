@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
-from ....analysis.figures.style import BLUE, GREY, INK, ORANGE, RED, Plot, styled
+from ....analysis.figures.style import BLUE, GREEN, GREY, INK, RED, Plot, styled
 from ...language.words import number, say
 from ...play.data.points import shortfalls
 from ...results.charts import CHART_SIZE, add_legend, grouped_bars, new_chart, whole_percent
@@ -16,7 +16,7 @@ from .findings import Cell, Condition
 from .model import Model, margin_of
 from .treatments import label
 
-_COLOURS = {False: ORANGE, True: BLUE}  # without the table, and with it
+_COLOURS = {False: GREEN, True: BLUE}  # without the table, and with it
 
 
 @styled()
@@ -81,7 +81,8 @@ def margin_chart(models: Sequence[Model]) -> Figure:
     for model in models:
         condition, revenues = model.condition, [each.revenue for each in model.curve.values()]
         name = say("Model: {condition}", condition=condition.label)
-        axes.plot(list(model.curve), revenues, color=_COLOURS[condition.table], label=name)
+        dashes = "-" if condition.table else "--"
+        axes.plot(list(model.curve), revenues, dashes, color=_COLOURS[condition.table], label=name)
         played += [(margin_of(condition, m), c.revenue) for m, c in condition.cells.items()]
         best.append((model.best_margin, max(revenues)))
     axes.plot(*np.transpose(best), "*", color=RED, ms=20, label=say("The model's best margin"))
