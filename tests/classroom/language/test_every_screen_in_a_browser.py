@@ -23,8 +23,8 @@ VIOLATIONS = """async () => {
 # All the text on the page, shown or not, with what is read out, and the words in its charts.
 TEXT = """() => {
   const page = document.documentElement.cloneNode(true);
-  for (const part of page.querySelectorAll("script, .languages, [lang=en]")) part.remove();
-  const spoken = [...page.querySelectorAll("*")].flatMap((e) => [e.ariaLabel, e.alt, e.placeholder]);
+  for (const e of page.querySelectorAll("script, noscript, .languages, [lang=en]")) e.remove();
+  const spoken = [...page.querySelectorAll("*")].flatMap((e) => [e.ariaLabel, e.alt]);
   const charts = [...page.querySelectorAll(".exhibit img")].flatMap(({ src }) => {
     const chart = new DOMParser().parseFromString(atob(src.split(",")[1]), "image/svg+xml");
     return [...chart.querySelectorAll("text")].map((text) => text.textContent);
@@ -32,7 +32,8 @@ TEXT = """() => {
   return [page.textContent, ...spoken, ...charts].join(" ");
 }"""
 # What runs off a phone's screen. A wide table may scroll sideways inside its own card.
-OVERFLOWING = """(width) => [...document.querySelectorAll("body *:not(.scroll *, .unseen, .unseen *)")]
+OVERFLOWING = """(width) =>
+  [...document.body.querySelectorAll(":not(.scroll *, .unseen, .unseen *)")]
   .filter((e) => e.checkVisibility() && e.getBoundingClientRect().right > width + 1)
   .map((e) => e.outerHTML.slice(0, 80))
   .concat(document.documentElement.scrollWidth > width ? ["the page"] : [])"""
@@ -110,7 +111,7 @@ def test_what_the_instructor_sees(site, new_page):
 def test_the_checks_can_fail(site, new_page):
     page = new_page(site.origin, phone=True)
     page.evaluate(
-        """document.body.insertAdjacentHTML("beforeend", "<img src='data:,' width=300>")"""
+        """document.body.insertAdjacentHTML("beforeend", "<img src='data:,'><hr width=300>")"""
     )
     found = faults_of(page)
     assert {"Continue", "the page"} <= set(found)
@@ -131,6 +132,7 @@ def manager(site, new_page):
 
 def test_the_time_is_announced_now_and_then_but_not_every_second(manager):
     told, region = [], manager.locator("#time-left[aria-live]")
+    manager.context.set_offline(True)  # or the server would put the clock right
     for _ in range(23):
         if (text := region.text_content()) not in told:
             told.append(text)

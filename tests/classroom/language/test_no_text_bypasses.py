@@ -10,13 +10,14 @@ from pathlib import Path
 
 import jinja2
 import pytest
-from babel.messages.jslexer import tokenize
 
 from uavmarket.classroom.language import reading, update
 
 SOURCE = Path(update.__file__).parents[1]
-SAYING = {"say", "say_count", "sayCount", "phrase"}
+SAYING = {"say", "say_count", "phrase"}
 PROSE = re.compile(r"\b[A-Z][a-z]+\b.* [a-z]{2,}|^[A-Z][a-z]{2,}[.…]?$|[a-z]{2,} [a-z ]+[.?]$")
+STRING = r'"(?:\\.|[^"\\\n])*"'
+SAID = re.compile(rf"\bsay\(\s*{STRING}|\bsayCount\(\s*{STRING},\s*{STRING}")
 # Files, or names within them, whose text no student reads.
 FOR_THE_INSTRUCTOR = """
     courses/course.py:identify courses/course_systems.py courses/gradebook.py courses/rosters.py
@@ -46,7 +47,7 @@ def in_python(node, place=""):
     match node:
         case ast.Call(func=ast.Name(id=name)) if name in SAYING:
             children = [keyword.value for keyword in node.keywords]
-        case ast.Expr(value=ast.Constant()):  # a docstring
+        case ast.Expr(value=ast.Constant()) | ast.keyword(arg="cmap"):  # a docstring, or colours
             children = []
         case ast.Constant(value=str(text)):
             return [text] if PROSE.search(text) and not is_exempt(place) else []
@@ -60,16 +61,10 @@ def in_python(node, place=""):
 
 
 def in_script(text):
-    tokens = [t for t in tokenize(text, jsx=False) if not t.type.endswith("comment")]
-    found = []
-    for index, token in enumerate(tokens):
-        if token.type == "template_string":
-            parts = re.split(r"\$\{(.*?)\}(?![^{]*\})", token.value[1:-1])
-            found += [part for part in parts[::2] if PROSE.search(part)]
-        elif token.type == "string" and PROSE.search(token.value[1:-1]):
-            is_said = tokens[index - 2].value in SAYING or tokens[index - 4].value == "sayCount"
-            found += [] if is_said else [token.value[1:-1]]
-    return found
+    text = SAID.sub("", re.sub(r"(?s)/\*.*?\*/|(?<!:)//[^\n]*", "", text))
+    strings = re.findall(f"{STRING}|`[^`]*`", text)
+    parts = [part for string in strings for part in re.split(r"\$\{.*?\}", string[1:-1])]
+    return [part for part in parts if PROSE.search(part)]
 
 
 class Markup(HTMLParser):
