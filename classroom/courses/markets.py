@@ -26,6 +26,7 @@ SCALES = 0.6, 3.0
 SHIFT = 0.12
 TOLERANCE = 3.0  # marks, out of 100
 _DRAWS = 60
+_MORE_DECIMALS = 6
 
 
 def own_market(homework: SoloGame, seed: int) -> Created:
@@ -46,8 +47,6 @@ def _candidates(homework: SoloGame, rng: np.random.Generator) -> Iterator[Scenar
             trial.plan = make_plan(scenario := load_scenario(_drawn(homework, rng)))
             gap = max(abs(a - b) for a, b in zip(trial.yardsticks(), wanted, strict=True))
         except InputError:
-            continue
-        if len(trial.market.loads) != len(homework.market.loads):
             continue
         if gap <= TOLERANCE:
             yield scenario
@@ -73,8 +72,9 @@ def _drawn(homework: SoloGame, rng: np.random.Generator) -> dict[str, Any]:
 
 
 def _rounded(loads: list[float]) -> list[float]:
-    """To one decimal, or two below 1. Loads that are tiny or close get one more, to stay apart."""
-    rounded = [round(load, 1 if load > 1 else 2) for load in loads]
-    if len(set(rounded) - {0}) == len(loads):
-        return rounded
-    return [round(load, 2 if load > 1 else 3) for load in loads]
+    """To one decimal, or two below 1. Loads that are tiny or close get more, to stay apart."""
+    for more in range(_MORE_DECIMALS):
+        rounded = [round(load, more + (1 if load > 1 else 2)) for load in loads]
+        if len(set(rounded) - {0}) == len(loads):
+            return rounded
+    return loads

@@ -1,4 +1,7 @@
-"""IDs and names from a course system's export. Every other column is left unread."""
+"""IDs and names from a course system's export. Every other column is left unread.
+
+An ID that a spreadsheet has rounded, such as 1.2E+11, is refused, since its digits are lost.
+"""
 
 import re
 import unicodedata

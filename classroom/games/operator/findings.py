@@ -147,7 +147,7 @@ class Condition:
 
     @cached_property
     def margins_gain(self) -> float | None:
-        """The margin menu's revenue less the paper's, if both are known."""
+        """The margin menu's revenue less the zero-margin menu's, if both are known."""
         revenues = {menu: cell.revenue for menu, cell in self.cells.items()}
         paper, margin = revenues.get("paper"), revenues.get("margin")
         return None if paper is None or margin is None else margin - paper
@@ -160,7 +160,10 @@ class Condition:
 
     @cached_property
     def winner(self) -> MenuName | None:
-        """The menu that earned more, if the 95% interval over students leaves no doubt."""
+        """The menu that earned more, if the 95% interval over students leaves no doubt.
+
+        The interval is by the delta method: see `Cell.influences`.
+        """
         gain = self.margins_gain
         if gain is None or not self.has_enough:
             return None
@@ -195,7 +198,7 @@ class Condition:
 
 
 def conditions(game: Game) -> list[Condition]:
-    """Without the table first, and the paper's menu first."""
+    """Without the table first, and the zero-margin menu first."""
     grouped, found = defaultdict(list), []
     for move in made(game):
         grouped[move.treatment].append(move)

@@ -84,7 +84,10 @@ class Model:
 
     @cached_property
     def verdict(self) -> Verdict:
-        """A large class refutes any model, so it misses only by a gap that also matters."""
+        """A large class refutes any model, so it misses only by a gap that also matters.
+
+        It is refuted if under 1% of the classes simulated from it fit as badly as this one.
+        """
         condition, cells = self.condition, self.condition.cells
         errors = [
             abs(self.revenues[menu] - cell.revenue) / condition.game.created.optimum

@@ -190,3 +190,10 @@ def test_every_playable_scenario_gives_markets_of_its_own_shape(scenario):
     homework, game = drawn_markets("manager", 1, scenario)
     assert sorted(game.market.counts) == sorted(homework.market.counts)
     assert game.market.loads != homework.market.loads
+
+
+@pytest.mark.parametrize("lowest", [0.015, 0.07, 1.0])
+def test_a_market_can_be_drawn_from_ten_close_loads(lowest):
+    types = [{"load": lowest * (1 + step / 50)} for step in range(10)]
+    _, game = drawn_markets("manager", 1, {"mbs": {"channels": 60, "load": 2}, "types": types})
+    assert len(game.market.loads) == 10

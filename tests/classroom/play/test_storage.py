@@ -267,6 +267,14 @@ def test_a_version_3_file_has_every_kind_of_event_and_gives_the_same_grades(serv
         assert [student["extra_time"] for student in course.students()] == [50, 0, 0, 0]
 
 
+def test_a_version_4_file_keeps_its_catalogue_and_each_games_language(serving, tmp_path):
+    sample_database("classroom-format-4", tmp_path)
+    with serving() as site:
+        pages = [site.visitor().get(f"/play/{code}").text for code in site.host.games]
+    assert ['lang="es" dir' in page for page in pages] == [True, False]
+    assert "You run a food stall" in pages[1]
+
+
 KILLED_MIGRATION = """
 import os, sqlite3, sys
 from uavmarket.classroom.play.storage import migrations
