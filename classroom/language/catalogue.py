@@ -26,7 +26,8 @@ class Catalogue:
     @cached_property
     def tag(self) -> str:
         """The language, as a browser names it: "es", or "zh-Hans"."""
-        return str(self.locale).replace("_", "-")
+        parts = (self.locale.language, self.locale.script, self.locale.territory)
+        return "-".join(filter(None, parts))
 
     @cached_property
     def own_name(self) -> str:

@@ -18,6 +18,8 @@ FOLDER = Path(__file__).parent / "catalogues"
 TEMPLATE = FOLDER / "messages.pot"
 SHIPPED = ("es", "zh")
 _LINE = re.compile(r'(#.*|((msgctxt|msgid|msgid_plural|msgstr(\[\d\])?)\s+)?"(\\.|[^\\])*")?')
+# The text has been decoded already, whatever its header says, and we have no use for its dates.
+_IGNORED = re.compile(r'^"(Content-Type|POT-Creation-Date|PO-Revision-Date):.*', re.MULTILINE)
 
 
 class Reading(NamedTuple):
@@ -71,14 +73,13 @@ def _parsed(text: str, name: str) -> messages.Catalog:
                 f'{name}, line {number}: found {line[:60]!r}, where a .po file has msgid "…", '
                 'msgstr "…" or a # comment. Check the straight quotes at both ends.'
             )
-    # The text has been decoded already, whatever its header says.
     plain = re.sub(r"(?m)^(msg\S+)\s+", r"\1 ", "\n".join(lines))
-    plain = re.sub(r'(?m)^("Content-Type:.*charset=)[\w-]+', r"\1utf-8", plain)
+    plain = _IGNORED.sub('""', plain)
     try:
         return read_po(io.StringIO(plain), abort_invalid=True)
     except PoFileError as error:
         raise InputError(f"{name}, line {error.lineno + 1}: {error.args[0]}.") from None
-    except (ValueError, LookupError) as error:
+    except (ValueError, LookupError, AttributeError) as error:
         raise InputError(f"{name}: its header or an entry is not whole ({error}).") from None
 
 

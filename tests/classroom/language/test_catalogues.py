@@ -55,6 +55,12 @@ def test_numbers_are_written_as_the_language_writes_them(name, expected):
         assert [*shown, words.number(2.5, 2)] == expected
 
 
+def test_a_header_needs_only_its_language():
+    junk = '"PO-Revision-Date: today\\n"\n"Content-Type: text/plain; charset=CHARSET\\n"'
+    catalogue, notes = read_catalogue(header("sr@latin", junk) + ROUND % "Kraj {round}", "sr.po")
+    assert (catalogue.tag, len(catalogue.messages), notes) == ("sr", 1, [])
+
+
 def test_plurals_follow_the_catalogues_language():
     entry = 'msgid "{count} channel"\nmsgid_plural "{count} channels"\n'
     entry += 'msgstr[0] "канал"\nmsgstr[1] "канала"\nmsgstr[2] "каналов"\n'
