@@ -19,7 +19,9 @@ from ...scenarios.reading.overrides import assign, plain
 from ...scenarios.schema.map_keys import Radio
 from ...scenarios.schema.run_settings import Run
 from ...scenarios.schema.scenario import BehaviourName, Scenario
+from ..language.words import phrase, say, sentences
 from ..play.data.points import Value
+from ..refusals import Refusal
 
 # The least and the most of each number. The page's controls take their ranges from here.
 RANGES = {
@@ -220,6 +222,8 @@ def _settings(knobs: Knobs) -> dict[str, Any]:
         )
     if not (knobs.types or start.uavs or start.population):
         raise InputError("a market needs at least one type")
+    if knobs.warmup_rounds >= knobs.rounds:
+        raise Refusal(say("The warm-up leaves no round to test. Shorten it, or add more rounds."))
     return settings
 
 
@@ -232,15 +236,40 @@ def _check_size(scenario: Scenario) -> None:
     load = sum(t.count * (t.actual_load or t.load or 0) for t in types)
     load += scenario.mbs.load if isinstance(scenario.mbs.load, float) else 0
     calls = scenario.demand.users.calls_a_tick(load) * run.ticks
+    draws = run.rounds * run.ticks * operators
     for what, size, most in (
-        ("operators", operators, MAX_OPERATORS),
-        ("draws (rounds × ticks × operators)", run.rounds * run.ticks * operators, MAX_DRAWS),
-        ("rounds of a learning manager", learning, MAX_LEARNING_ROUNDS),
-        ("calls per round", calls, MAX_CALLS_A_ROUND),
-        ("calls", calls * run.rounds, MAX_CALLS),
+        (
+            phrase("That is {size} operators, and the explorer takes at most {most}."),
+            operators,
+            MAX_OPERATORS,
+        ),
+        (
+            phrase(
+                "That is {size} draws (rounds × ticks × operators), "
+                "and the explorer takes at most {most}."
+            ),
+            draws,
+            MAX_DRAWS,
+        ),
+        (
+            phrase(
+                "That is {size} rounds of a learning manager, "
+                "and the explorer takes at most {most}."
+            ),
+            learning,
+            MAX_LEARNING_ROUNDS,
+        ),
+        (
+            phrase("That is {size} calls per round, and the explorer takes at most {most}."),
+            calls,
+            MAX_CALLS_A_ROUND,
+        ),
+        (
+            phrase("That is {size} calls, and the explorer takes at most {most}."),
+            calls * run.rounds,
+            MAX_CALLS,
+        ),
     ):
         if size > most:
-            raise InputError(
-                f"that is {size:,.0f} {what}, and the explorer takes at most {most:,}; "
-                "use `uavmarket run` for more"
-            )
+            advice = say("Use {command} for more.", command="`uavmarket run`")
+            raise Refusal(sentences(say(what, size=round(size), most=most), advice))

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from ...analysis.workers import Worker, WorkerDied
 from ...market.errors import InputError
+from ..language.words import say, spoken
 from ..refusals import Busy, Unavailable
 from .knobs import ExplorerRequest
 from .worker import answer
@@ -20,12 +21,13 @@ class Lane:
     async def ask(self, job: str, question: ExplorerRequest) -> bytes | InputError:
         """The answer as JSON, or why there is none."""
         if not self._places:
-            raise Busy("The explorer is busy. Try again in a moment.")
+            raise Busy(say("The explorer is busy. Try again in a moment."))
         self._places -= 1
         try:
-            return await asyncio.wrap_future(self._thread.submit(self._worker.call, job, question))
+            call = self._thread.submit(self._worker.call, job, question, spoken())
+            return await asyncio.wrap_future(call)
         except WorkerDied:
-            raise Unavailable("The explorer could not finish that. Try again.") from None
+            raise Unavailable(say("The explorer could not finish that. Try again.")) from None
         finally:
             self._places += 1
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...agents.model import SpectrumMarket
+from ..language.words import say
 from ..refusals import Busy
 from .knobs import ExplorerRequest, Knobs, resolve
 from .views import view
@@ -48,7 +49,7 @@ class Runs:
         self._held = {tab: h for tab, h in self._held.items() if now - h[1] < IDLE_SECONDS}
         run, _ = self._held.pop(question.tab, (None, now))
         if question.played and len(self._held) >= MAX_RUNS:
-            raise Busy("Too many simulations are under way. Try again in a few minutes.")
+            raise Busy(say("Too many simulations are under way. Try again in a few minutes."))
         if not run or run.knobs != question.knobs or run.model.ledger.rounds > question.played:
             run = ExplorerRun(question.knobs)
         answer = run.advance(question.played)

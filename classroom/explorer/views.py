@@ -17,17 +17,18 @@ from ...market.geography.coverage import Coverage, outlines
 from ...market.menu import Option
 from ...market.open_markets.contract import OpenContract
 from ...market.problem import Market, OperatorType
+from ..language.catalogue import ENGLISH
+from ..language.words import say, spoken
 
 _PIECES = 120  # of an outline, which is drawn a few hundred pixels wide
-_LEARNS = "You cannot change a price here, because the manager sets them as it learns."
-_DRAWN = "Prices decide which loads take each option. The charts show each group at its mean load."
 
 
 def view(model: SpectrumMarket, optimal: Any, users: np.ndarray) -> dict[str, Any]:
     """`users` has the latest ticks. The map never changes, so it comes only before round 1.
 
     An open market's types are the ranges of load that share an option. A learning manager's figures
-    are those of the menu that it posted last.
+    are those of the menu that it posted last. The solver's notes exist only in English, so other
+    languages go without. `result` is as the command gives it, and the page words it afresh.
     """
     contract, played, coverage = model.manager.contract, model.ledger.rounds, model.plan.coverage
     if learns := model.manager.policy is not None:
@@ -35,9 +36,9 @@ def view(model: SpectrumMarket, optimal: Any, users: np.ndarray) -> dict[str, An
     result = _result(model) if model.ledger.counted_rounds else None
     loads = list(dict.fromkeys(terms.load for terms in contract.types))
     colours = dict(zip(loads, map(to_hex, type_colours(len(loads))), strict=True))
-    notes = input_notes(model.plan, [contract])
+    notes = input_notes(model.plan, [contract]) if spoken().name == ENGLISH.name else []
     if model.config.menu and model.plan.markets[1:]:
-        notes.append("You have set a price, so the first round's menu is used all day.")
+        notes.append(say("You have set a price, so the first round's menu is used all day."))
     prices = dict((contract if model.config.menu else optimal).menu.options)
     shown = {
         "played": played,
@@ -70,7 +71,13 @@ def view(model: SpectrumMarket, optimal: Any, users: np.ndarray) -> dict[str, An
     rows = {t["channels"]: i for i, t in enumerate(result["summary"]["types"] if result else ())}
     for each in shown["types"]:
         each["row"] = rows.get(each["channels"], -1)
-    remark = _LEARNS if learns else _DRAWN
+    if learns:
+        remark = say("You cannot change a price here, because the manager sets them as it learns.")
+    else:
+        remark = say(
+            "Prices decide which loads take each option. "
+            "The charts show each group at its mean load."
+        )
     return shown | {"remark": remark, "curves": _mean_curves(contract), "rational": None}
 
 

@@ -8,7 +8,9 @@ from ...analysis.reports.run_page import report_html
 from ...analysis.validation.verdict import validate
 from ...market.errors import InputError
 from ...scenarios.schema.demand_keys import Origin
-from ..refusals import NotNow
+from ..language.catalogue import Catalogue
+from ..language.words import say, speak
+from ..refusals import NotNow, Refusal
 from .knobs import ExplorerRequest, repeating
 from .lesson import lesson
 from .runs import Runs
@@ -22,7 +24,7 @@ def scenario_file(question: ExplorerRequest) -> dict[str, str]:
 
 def report_file(question: ExplorerRequest) -> dict[str, str]:
     if question.played <= question.knobs.warmup_rounds:
-        raise NotNow("There is nothing to report yet. Play a round after the warm-up first.")
+        raise NotNow(say("There is nothing to report yet. Play a round after the warm-up first."))
     model = SpectrumMarket(repeating(question))
     model.run_model()
     return {"text": report_html(model, validate(model))}
@@ -36,12 +38,15 @@ _JOBS = {
 }
 
 
-def answer(job: str, question: ExplorerRequest) -> bytes | InputError:
+def answer(job: str, question: ExplorerRequest, catalogue: Catalogue) -> bytes | InputError:
     """The answer as JSON, or why there is none. A job that takes too long ends the process."""
+    speak(catalogue)
     faulthandler.dump_traceback_later(_JOB_SECONDS, exit=True)
     try:
         return json.dumps(_JOBS[job](question), allow_nan=False).encode()
-    except InputError as error:
+    except Refusal as refusal:
+        return refusal
+    except InputError as error:  # a scenario's own, which is not yet a sentence
         text = str(error).removeprefix(f"{Origin().name}: ").rstrip(".")
         return type(error)(f"{text[0].upper()}{text[1:]}.")
     finally:

@@ -7,13 +7,17 @@ from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import JSONResponse
 from pydantic import StrictBool
 
+from ..explorer.descriptions import DESCRIPTIONS
 from ..explorer.knobs import MAX_TYPES, RANGES, ExplorerRequest, Knobs, explorable_scenarios
+from ..language.catalogue import ENGLISH
+from ..language.words import say, spoken
 from ..play.data.points import Value
 from ..play.hosting.catalogue import OwnMarket
 from ..play.hosting.host import Host
 from ..play.rules import secrecy
 from ..refusals import NotAllowed
 from .access import is_instructor, require_instructor
+from .languages import speak_to_student
 from .pages import page
 
 
@@ -39,8 +43,10 @@ async def _require_admission(request: Request) -> None:
     if is_admitted(request):
         return
     if request.app.state.host.explorer_open:
-        raise NotAllowed("The explorer is closed until the game ends, since it shows the answer.")
-    raise NotAllowed("The instructor has turned the explorer off for now.")
+        raise NotAllowed(
+            say("The explorer is closed until the game ends, since it shows the answer.")
+        )
+    raise NotAllowed(say("The instructor has turned the explorer off for now."))
 
 
 def _is_withheld(request: Request, knobs: Knobs) -> bool:
@@ -55,11 +61,16 @@ def _is_withheld(request: Request, knobs: Knobs) -> bool:
 def _require_no_secret(request: Request, knobs: Knobs) -> None:
     if _is_withheld(request, knobs):
         raise NotAllowed(
-            "These loads would give away the answer to an unfinished game. Try others."
+            say("These loads would give away the answer to an unfinished game. Try others.")
         )
 
 
-router = APIRouter(dependencies=[Depends(_require_admission)])
+async def _speak(request: Request) -> None:
+    """It is async so that it runs in the request's own context, and not in a thread's."""
+    speak_to_student(request)
+
+
+router = APIRouter(dependencies=[Depends(_speak), Depends(_require_admission)])
 
 
 @router.get("/explorer")
@@ -68,11 +79,12 @@ async def explorer(request: Request, market: str | None = None) -> Response:
     is_teaching = is_instructor(request)
     is_editing = is_teaching and market is not None
     starts = {
-        name: {"about": about, "knobs": knobs.model_dump()}
+        name: {"about": say(DESCRIPTIONS.get(name, about)), "knobs": knobs.model_dump()}
         for name, about, knobs in _starts()
         if not _is_withheld(request, knobs)
     }
     setup = {"starts": starts, "ranges": RANGES, "most_types": MAX_TYPES}
+    setup["in_english"] = spoken() is ENGLISH
     if is_teaching and market:
         setup["market"] = OwnMarket.from_link(market).model_dump()
     return page(request, "explorer.html", setup=setup, teaching=is_teaching, editing=is_editing)

@@ -160,7 +160,7 @@ def test_one_turn_plays_only_part_of_a_long_run(monkeypatch):
         ("light-load", {"rounds": 1000, "ticks": 100_000}, "draws"),
         ("calls", {"ticks": 100_000}, "calls per round"),
         ("calls", {"rounds": 1000}, "calls, and"),
-        ("bandits", {"rounds": 100}, "none to validate"),
+        ("bandits", {"rounds": 100}, "no round to test"),
         ("light-load", {"prices": [{"channels": 6, "price": 1}]}, "no option of 6"),
     ],
 )

@@ -45,7 +45,7 @@ def test_a_lecture_plays_resets_twice_changes_a_price_and_downloads(
     assert first_rounds[0] == first_rounds[1]
 
     hall.get_by_label("Change from the optimal price").press("ArrowRight")
-    expect(hall.locator("#defectors")).to_contain_text("load 6 takes 4 channels, not 5")
+    expect(hall.locator("#defectors")).to_contain_text("Load 6 takes 4 channels, not 5")
     hall.get_by_label("Speed").select_option("steady")
     hall.get_by_role("button", name="Play").click()
     expect(hall.locator("#verdict")).to_contain_text("Fail")
@@ -64,7 +64,7 @@ def test_a_lecture_plays_resets_twice_changes_a_price_and_downloads(
     )
     assert "fails on self-selection" in (tmp_path / "light-load-report.html").read_text("utf-8")
     audit(hall)
-    hall.get_by_role("button", name="Back to the optimal menu").click()
+    hall.get_by_role("button", name="Optimal", exact=True).click()
     expect(hall.locator("#defectors")).to_contain_text("Nobody")
 
 

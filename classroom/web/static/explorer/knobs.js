@@ -1,12 +1,18 @@
 // The controls of the market: reads them, sets them, and shows those that apply.
 
-import { byId, h, number, setText, setup } from "../common.js";
+import { byId, h, setText, setup } from "../common.js";
+import { number, say } from "../words.js";
+import { faultOf, typedIn } from "./numbers.js";
 
 const { starts, ranges, most_types: mostTypes, market } = setup();
 const NUMBERS = ["channels", "margin", "precision", "rounds", "ticks", "warmup_rounds", "seed"];
 const OPTIONAL = ["height_m", "mbs_load", "dispersion", "stay_rounds"];
 const WORDS = ["scenario", "objective", "behaviour"];
-const COLUMNS = { load: "Load", count: "Count", actual_load: "Actual load" };
+const COLUMNS = {
+  load: (type) => say("Load of type {type}", { type }),
+  count: (type) => say("Count of type {type}", { type }),
+  actual_load: (type) => say("Actual load of type {type}", { type }),
+};
 // These have no bearing on the optimal menu, so prices that were set by hand outlast them.
 const BESIDE_THE_MENU = ["behaviour", "precision", "rounds", "ticks", "warmup_rounds", "seed", "stay_rounds"];
 
@@ -16,12 +22,10 @@ const rows = () => [...byId("types").rows];
 
 /** The knobs as the server takes them. It throws if a box holds no usable number. */
 export function readKnobs() {
-  const wrong = [...byId("knobs").querySelectorAll("[type=number]")].find((box) => !box.validity.valid);
-  if (wrong) {
-    const kind = wrong.step === "any" ? "a number" : "a whole number";
-    const name = wrong.ariaLabel ?? wrong.labels[0].textContent.trim();
-    throw new Error(`${name} must be ${kind} from ${number(+wrong.min)} to ${number(+wrong.max)}.`);
-  }
+  const boxes = [...byId("knobs").querySelectorAll("[type=number], [type=text]")];
+  const faults = boxes.map((box) => faultOf(box, ranges[box.name || box.id] ?? ranges.load));
+  boxes.forEach((box, i) => (faults[i] ? box.setAttribute("aria-describedby", "problem") : box.removeAttribute("aria-describedby")));
+  if (faults.some(Boolean)) throw new Error(faults.find(Boolean));
   const { knobs } = start();
   return {
     ...Object.fromEntries([...WORDS.map((id) => [id, byId(id).value]), ...NUMBERS.map((id) => [id, numberIn(id)])]),
@@ -32,7 +36,7 @@ export function readKnobs() {
     stay_rounds: knobs.stay_rounds && numberIn("stay_rounds"),
     learning: byId("learning").checked,
     types: rows().map((row) => Object.fromEntries([...row.querySelectorAll("input")]
-      .map((box) => [box.name, box.value ? box.valueAsNumber : null]))),
+      .map((box) => [box.name, box.value.trim() ? typedIn(box) : null]))),
   };
 }
 
@@ -52,6 +56,7 @@ export function watchKnobs(changed) {
   const restart = () => {
     load(edited);
     history.replaceState(null, "", `#${byId("scenario").value}`);
+    for (const link of document.querySelectorAll(".languages a")) link.hash = location.hash;
     changed({ menu: true });
   };
   byId("knobs").addEventListener("submit", (event) => event.preventDefault());
@@ -70,7 +75,7 @@ export function watchKnobs(changed) {
     edited(!BESIDE_THE_MENU.includes(id));
   });
   byId("add").addEventListener("click", () => {
-    const highest = Math.max(0, ...rows().map((row) => row.querySelector("input").valueAsNumber || 0));
+    const highest = Math.max(0, ...rows().map((row) => typedIn(row.querySelector("input")) || 0));
     byId("types").append(typeRow({ load: Math.min(Math.floor(highest) + 1, ranges.load[1]), count: 1 }, edited));
     rows().at(-1).querySelector("input").focus();
     edited();
@@ -105,9 +110,11 @@ function load(edited) {
 
 function typeRow(type, edited) {
   const cells = Object.keys(COLUMNS).map((name) => {
-    const [min, max] = ranges[name] ?? ranges.load;
-    const rules = { min, max, step: name === "count" ? 1 : "any", required: name !== "actual_load" };
-    return h("td", {}, h("input", { type: "number", name, value: type[name], placeholder: !rules.required && "same", ...rules }));
+    const [min, max] = ranges.count;
+    const kind = name === "count" ? { type: "number", min, max } : { type: "text", inputmode: "decimal" };
+    const required = name !== "actual_load";
+    const value = type[name] && String(type[name]).replace(".", number(0.5)[1]);
+    return h("td", {}, h("input", { ...kind, name, value, required, placeholder: !required && say("same") }));
   });
   const remove = () => {
     row.remove();
@@ -127,12 +134,14 @@ function showValues() {
   };
   for (const [id, shown] of Object.entries(applies)) byId(`${id}-knob`).hidden = !shown;
   for (const { id, valueAsNumber: value } of byId("knobs").querySelectorAll("[type=range]")) {
-    const special = { height_m: byId("best").checked ? "best" : `${number(value)} m`, dispersion: value === 1 && "1 (Poisson)" };
-    setText(byId(`${id}-value`), special[id] || number(value));
+    const height = byId("best").checked ? say("best") : say("{height} m", { height: value });
+    const text = { height_m: height, dispersion: value === 1 && say("1 (Poisson)") }[id] || number(value);
+    setText(byId(`${id}-value`), text);
+    byId(id).ariaValueText = text;
   }
   rows().forEach((row, i, all) => {
-    for (const box of row.querySelectorAll("input")) box.ariaLabel = `${COLUMNS[box.name]} of type ${i + 1}`;
-    Object.assign(row.querySelector("button"), { ariaLabel: `Remove type ${i + 1}`, disabled: all.length === 1 });
+    for (const box of row.querySelectorAll("input")) box.ariaLabel = COLUMNS[box.name](i + 1);
+    Object.assign(row.querySelector("button"), { ariaLabel: say("Remove type {type}", { type: i + 1 }), disabled: all.length === 1 });
   });
   byId("add").disabled = rows().length >= mostTypes;
 }

@@ -1,6 +1,7 @@
 // The instructor's panel that turns the market into a game. Students' pages do not have it.
 
-import { at, byId, h, number, request, table, timeout } from "../common.js";
+import { at, byId, h, request, table, timeout } from "../common.js";
+import { number } from "../words.js";
 
 const PATIENCE_MS = 120_000;
 const HEADERS = ["Load", "Operators", "First-best channels", "Zero-margin menu", "Operator’s profit"];
@@ -40,18 +41,18 @@ const ask = (knobs) => request("/api/explorer/lesson", { knobs }, timeout(PATIEN
 
 function show(answer) {
   byId("lesson-menu").hidden = answer instanceof Error;
-  if (answer instanceof Error) return say([answer.message], "bad");
+  if (answer instanceof Error) return showWarnings([answer.message], "bad");
   const { market, types, revenue, margin, warnings } = answer;
   const caption = `Each option is so many channels for so many points. The zero-margin menu earns ${number(revenue)} points per round.`;
   const rows = types.map((t) => [number(t.load), number(t.count), t.first_best, t.optimal, number(t.profit), t.with_margin]);
   byId("lesson-menu").replaceChildren(table({}, caption, [...HEADERS, `Menu with a margin of ${margin}`], rows));
   byId("play-market").onclick = () => location.assign(at(`/teach?${new URLSearchParams({ market: JSON.stringify(market) })}`));
-  if (warnings.length) say(warnings, "");
-  else say(["This market suits all three games."], "good");
+  if (warnings.length) showWarnings(warnings, "");
+  else showWarnings(["This market suits all three games."], "good");
 }
 
 /** The same words are left alone, so that a screen reader does not repeat them at every change. */
-function say(sentences, tone) {
+function showWarnings(sentences, tone) {
   if (byId("warnings").textContent === sentences.join("")) return;
   byId("warnings").replaceChildren(...sentences.map((sentence) => h("p", { class: `notice ${tone}` }, sentence)));
 }

@@ -2,6 +2,7 @@
 // dragged slider asks no faster than the server answers.
 
 import { byId, h, request, setText, sleep, timeout } from "../common.js";
+import { say } from "../words.js";
 import { followView, readKnobs, watchKnobs } from "./knobs.js";
 import { followLesson, watchLesson } from "./lesson.js";
 import { forgetPrices, handPrices, showPrices, watchPrices } from "./prices.js";
@@ -55,7 +56,7 @@ async function want(next) {
 }
 
 async function settle(question) {
-  setText(byId("map-aside"), "finding the best height…");
+  setText(byId("map-aside"), say("finding the best height…"));
   for (let ms = 0; ms < SETTLING_MS && wanted === question; ms += 20) await sleep(20);
   if (wanted === question) wanted = { knobs: question.next, played: 0 };
 }
@@ -96,7 +97,7 @@ function showButtons() {
   const hadFocus = [byId("play"), byId("step")].includes(document.activeElement);
   byId("play").disabled = byId("step").disabled = !isReady || atEnd;
   if (atEnd && hadFocus) byId("reset").focus();
-  setText(byId("play"), playing ? "Pause" : "Play");
+  setText(byId("play"), playing ? say("Pause") : say("Play"));
   byId("scenario.toml").disabled = !isReady;
   byId("report.html").disabled = !isReady || !shown.view.result;
   byId("stage").ariaBusy = String(Boolean(wanted) && (!isReady || !isShown()));
@@ -122,7 +123,7 @@ function pause() {
 
 async function download(name) {
   pause();
-  setText(byId("saving"), "Making the file…");
+  setText(byId("saving"), say("Making the file…"));
   while (asking) await sleep(20); // a round that is on its way belongs in the file
   const { knobs, view } = shown;
   try {
@@ -131,7 +132,7 @@ async function download(name) {
     const file = `${knobs.scenario}-${name}`;
     h("a", { href, download: file }).click();
     setTimeout(() => URL.revokeObjectURL(href), PATIENCE_MS);
-    setText(byId("saving"), name.endsWith(".toml") ? `Repeat it with: uavmarket run ${file}` : "");
+    setText(byId("saving"), name.endsWith(".toml") ? say("Repeat it with: {command}", { command: `uavmarket run ${file}` }) : say("The report is ready. It is in English."));
   } catch (error) {
     setText(byId("saving"), error.message);
   }

@@ -1,10 +1,9 @@
 // Scales, axes and marks. A chart is drawn at its size on the screen, so its text is never shrunk.
 
 import { byId, h } from "../common.js";
+import { brief } from "./numbers.js";
 
 export const ALARM = "#b34700";
-export const fixed = (value, digits = 2) => (Number(value.toFixed(digits)) || 0).toFixed(digits).replace("-", "−");
-export const brief = (value) => String(Number(value.toPrecision(3))).replace("-", "−");
 export const label = (x, y, text, kind) => h("text", { x, y, class: kind }, text);
 export const line = (x1, y1, x2, y2, attributes) => h("line", { x1, y1, x2, y2, ...attributes });
 export const trace = (points) => `M${points.map((point) => point.map((n) => n.toFixed(1))).join("L")}`;
@@ -44,7 +43,7 @@ export class Plot {
     this.add(h("svg", { x, y, width, height, viewBox: `${x} ${y} ${width} ${height}` }, marks));
   }
 
-  say(text) {
+  note(text) {
     this.add(label((this.left + this.right) / 2, this.top + 0.25 * this.height, text, "title halo"));
   }
 

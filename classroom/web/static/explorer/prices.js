@@ -1,7 +1,10 @@
 // Prices set by hand. Only those travel to the server; the rest keep every digit there.
 
-import { byId, counted, h } from "../common.js";
+import { byId, h, setText, setup } from "../common.js";
+import { sayCount } from "../words.js";
+import { faultOf, fixed, typedIn } from "./numbers.js";
 
+const { ranges } = setup();
 const byHand = new Map();
 let options = [];
 const chosen = () => options.find((option) => option.channels === Number(byId("option").value));
@@ -19,7 +22,7 @@ export function showPrices(prices) {
   if (String(prices.map((p) => p.channels)) !== String(options.map((p) => p.channels))) {
     const kept = prices.find((p) => p.channels === Number(select.value)) ?? prices[prices.length >> 1];
     select.replaceChildren(...prices.map(({ channels }) =>
-      h("option", { value: channels, selected: channels === kept.channels }, counted(channels, "channel"))));
+      h("option", { value: channels, selected: channels === kept.channels }, sayCount("{count} channel", "{count} channels", channels))));
   }
   options = prices;
   Object.assign(byId("pricing"), { inert: false, disabled: !prices.length });
@@ -36,7 +39,11 @@ export function watchPrices(changed) {
   };
   byId("option").addEventListener("input", () => showChosen());
   byId("nudge").addEventListener("input", ({ target }) => set(Math.max(0, chosen().optimal + target.valueAsNumber), target));
-  byId("price").addEventListener("input", ({ target }) => target.validity.valid && set(target.valueAsNumber, target));
+  byId("price").addEventListener("input", ({ target }) => {
+    const fault = faultOf(target, ranges.price);
+    setText(byId("price-fault"), fault);
+    if (!fault) set(typedIn(target), target);
+  });
   byId("price").addEventListener("blur", () => showChosen());
   byId("optimal").addEventListener("click", () => {
     byHand.clear();
@@ -53,6 +60,9 @@ function showChosen(inUse) {
     return;
   }
   const price = byHand.get(option.channels) ?? option.optimal;
-  if (inUse !== byId("price")) byId("price").value = price.toFixed(3);
+  if (inUse !== byId("price")) {
+    Object.assign(byId("price"), { value: fixed(price, 3), ariaInvalid: "false" });
+    setText(byId("price-fault"), "");
+  }
   if (inUse !== byId("nudge")) byId("nudge").value = price - option.optimal;
 }

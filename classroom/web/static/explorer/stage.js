@@ -1,62 +1,58 @@
 // Puts an answer on the screen: the charts, the verdict and the words.
 
-import { byId, counted, h, number, setText, table } from "../common.js";
-import { fixed } from "./plot.js";
-import { drawMap, drawMenu, drawProfits, drawWelfare, loadName } from "./theory.js";
-import { SIGNS, drawIntervals, drawOperators } from "./trial.js";
+import { byId, setText, table } from "../common.js";
+import { number, percent, say, sayCount } from "../words.js";
+import { showFindings } from "./findings.js";
+import { fixed, loadName } from "./numbers.js";
+import { drawMap, drawMenu, drawProfits, drawWelfare } from "./theory.js";
+import { drawIntervals, drawOperators } from "./trial.js";
 
-const TONES = { pass: "good", fail: "bad", inconclusive: "" };
 const MOST_NAMED = 2;
-const capital = (text) => text[0].toUpperCase() + text.slice(1);
 
 export function draw(view, knobs) {
-  const { map, result, played } = view;
+  const { map, played } = view;
   byId("map-panel").hidden = !map;
-  setText(byId("map-aside"), map ? `from ${number(Math.round(map.height_m))} m` : "");
-  const load = knobs.mbs_load === null ? `, at load ${number(view.mbs_load)}` : "";
-  setText(byId("menu-aside"), `sells ${number(view.channels_sold)} of ${knobs.channels} channels${load}`);
-  const warming = played && !result;
-  setText(byId("round"), `Round ${number(played)} of ${number(knobs.rounds)}`);
+  setText(byId("map-aside"), map ? say("from {height} m", { height: Math.round(map.height_m) }) : "");
+  setText(byId("menu-aside"), sales(view, knobs));
+  setText(byId("round"), say("Round {round} of {rounds}", { round: played, rounds: knobs.rounds }));
   Object.assign(byId("progress"), { max: knobs.rounds, value: played });
-  const verdict = result?.summary.verdict;
-  setText(byId("verdict"), verdict ? `${SIGNS[verdict]} ${capital(verdict)}` : warming ? "Warming up" : "No verdict yet");
-  byId("verdict").className = `badge ${TONES[verdict] ?? "quiet"}`;
   showDefectors(view);
   showFindings(view);
+  showNumbers(view);
   if (map) drawMap(map);
   for (const chart of [drawMenu, drawProfits, drawWelfare, drawOperators, drawIntervals]) chart(view);
 }
 
-function showDefectors({ curves, menu, remark }) {
-  const defectors = curves.filter(({ own, best }) => own !== best);
-  const named = defectors.slice(0, MOST_NAMED).map(({ load, own, best }) => {
-    const move = best ? `takes ${counted(menu[best].channels, "channel")}` : "stays out";
-    return `load ${loadName(load)} ${move}${own && best ? `, not ${menu[own].channels}` : ""}`;
-  });
-  if (defectors.length > MOST_NAMED) named.push(`and ${defectors.length - MOST_NAMED} more`);
-  setText(byId("defectors"), named.length
-    ? `${counted(defectors.length, "type")} would switch: ${named.join("; ")}.`
-    : remark ?? "Nobody expects to gain by switching to another option.");
-  byId("defectors").className = `notice ${named.length ? "bad" : "quiet"}`;
+function sales({ channels_sold: sold, mbs_load: load }, knobs) {
+  if (knobs.mbs_load !== null) return sayCount("sells {sold} of {count} channel", "sells {sold} of {count} channels", knobs.channels, { sold });
+  return sayCount("sells {sold} of {count} channel, at load {load}", "sells {sold} of {count} channels, at load {load}", knobs.channels, { sold, load });
 }
 
-function showFindings({ types, result, notes }) {
-  const summary = result?.summary;
-  setText(byId("sentence"), result?.sentence ?? "Play some rounds to test the menu.");
-  byId("checks").replaceChildren(...(summary?.checks ?? []).map(({ name, verdict, message }) =>
-    h("li", {}, h("span", { class: `badge ${TONES[verdict]}` }, `${SIGNS[verdict]} ${verdict}`), " ",
-      h("b", {}, `${capital(name)}. `), message)));
-  const caution = "To quote a verdict, choose the number of rounds first and play them all. Stopping at the first pass overstates the confidence.";
-  const lines = new Set([...notes, ...(summary ? [...summary.notes, caution] : [])]);
-  byId("notes").replaceChildren(...[...lines].map((note) => h("li", {}, note)));
-  const headers = ["Load", "Count", "Channels", "Price", "Profit", "Predicted utility", "Realised", "Interval", "Chose own option"];
-  byId("numbers").replaceChildren(table({}, "In users per tick, for one operator that holds its own option", headers, types.map((type, t) => {
-    const seen = summary?.types[type.row ?? t];
-    return [loadName(type.load), String(type.count), type.quota ? `${type.channels} (quota ${type.quota})` : String(type.channels),
-      fixed(type.price, 3), fixed(type.profit, 3),
-      fixed(seen?.predicted_utility ?? type.utility, 3),
-      seen?.utility_interval ? fixed(seen.realised_utility, 3) : "–",
-      seen?.utility_interval?.map((end) => fixed(end, 3)).join(" to ") ?? "–",
-      seen ? `${fixed(100 * seen.own_option_share, 1)}%` : "–"];
-  })));
+function showDefectors({ curves, menu, remark }) {
+  const defectors = curves.filter(({ own, best }) => own !== best);
+  const said = [sayCount("{count} type would switch.", "{count} types would switch.", defectors.length),
+    ...defectors.slice(0, MOST_NAMED).map((curve) => defection(curve, menu))];
+  setText(byId("defectors"), defectors.length ? said.join(" ") : remark ?? say("Nobody expects to gain by switching to another option."));
+  byId("defectors").className = `notice ${defectors.length ? "bad" : "quiet"}`;
+}
+
+function defection({ load, own, best }, menu) {
+  const values = { load: loadName(load), own: menu[own].channels };
+  if (!best) return say("Load {load} stays out.", values);
+  return sayCount("Load {load} takes {count} channel, not {own}.", "Load {load} takes {count} channels, not {own}.", menu[best].channels, values);
+}
+
+function showNumbers({ types, result }) {
+  const headers = [say("Load"), say("Count"), say("Channels"), say("Price"), say("Profit"),
+    say("Predicted utility"), say("Realised"), say("Interval"), say("Chose own option")];
+  const rows = types.map(({ load, count, channels, quota, price, profit, utility, row }, t) => {
+    const seen = result?.summary.types[row ?? t];
+    const [low, high] = seen?.utility_interval?.map((end) => fixed(end, 3)) ?? [];
+    return [loadName(load), number(count), quota ? say("{channels} (quota {quota})", { channels, quota }) : number(channels),
+      fixed(price, 3), fixed(profit, 3), fixed(seen?.predicted_utility ?? utility, 3),
+      low ? fixed(seen.realised_utility, 3) : "–",
+      low ? say("{low} to {high}", { low, high }) : "–",
+      seen ? percent(fixed(100 * seen.own_option_share, 1)) : "–"];
+  });
+  byId("numbers").replaceChildren(table({}, say("In users per tick, for one operator that holds its own option"), headers, rows));
 }

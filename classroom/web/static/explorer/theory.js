@@ -1,40 +1,42 @@
 // Charts of what the theory says: the menu, the profits, the split of welfare and the map.
 
-import { byId, counted, h } from "../common.js";
-import { ALARM, Plot, box, brief, fixed, label, line, trace } from "./plot.js";
+import { byId, h } from "../common.js";
+import { say, sayCount } from "../words.js";
+import { brief, fixed, loadName } from "./numbers.js";
+import { ALARM, Plot, box, label, line, trace } from "./plot.js";
 
-export const loadName = (load) => String(Number(load.toFixed(load < 1 ? 2 : 1)));
-export const TYPE_AXIS = "Type’s load (users per tick)";
-export const NOBODY = "No UAV covers any users";
+export const TYPE_AXIS = say("Type’s load (users per tick)");
+export const NOBODY = say("No UAV covers any users");
 
 export function drawMenu({ types, prices }) {
-  const said = types.map((t) => `load ${loadName(t.load)}: ${counted(t.channels, "channel")} at ${fixed(t.price)}${
-    t.quota ? `, quota ${t.quota}` : ""}`);
-  const plot = new Plot("menu", `The menu. ${said.join("; ")}`, { left: 2.9 });
+  const said = types.flatMap(({ load, channels, price, quota }) => [
+    sayCount("Load {load}: {count} channel at {price}.", "Load {load}: {count} channels at {price}.", channels, { load: loadName(load), price: fixed(price) }),
+    quota ? say("Its quota is {quota}.", { quota }) : ""]);
+  const plot = new Plot("menu", [say("A chart of the menu."), ...said].filter(Boolean).join(" "), { left: 2.9 });
   const [x, slot] = plot.slots(TYPE_AXIS, types.map((t) => loadName(t.load)));
   const priceWidth = 0.55 * plot.em * Math.max(0, ...types.map((t) => fixed(t.price).length));
   const upright = slot < priceWidth;
   const headroom = Math.min((upright ? priceWidth : 1.2 * plot.em) / plot.height, 0.5);
-  const y = plot.yAxis("Channels", 0, Math.max(5, ...types.map((t) => t.channels)) / (1 - headroom));
+  const y = plot.yAxis(say("Channels"), 0, Math.max(5, ...types.map((t) => t.channels)) / (1 - headroom));
   const half = Math.min(0.38 * slot, 2.5 * plot.em);
   plot.add(types.map(({ channels, price, colour, quota }, i) => {
     const changed = prices.some((p) => p.channels === channels && p.price !== p.optimal);
     const transform = `translate(${x(i)} ${y(channels) - (upright ? 0.2 : 0.6) * plot.em}) rotate(${upright ? -90 : 0})`;
     const kind = `halo ${upright ? "start" : ""} ${changed ? "alarm strong" : ""}`;
     return [box(x(i) - half, y(0), x(i) + half, y(channels), { fill: colour, class: "mark" }),
-      h("text", { transform, class: kind }, channels ? fixed(price) : "out"),
-      quota && label(x(i), y(channels / 2), slot < 4.5 * plot.em ? `≤${quota}` : `quota ${quota}`, "strong halo")];
+      h("text", { transform, class: kind }, channels ? fixed(price) : say("out")),
+      quota && label(x(i), y(channels / 2), slot < 4.5 * plot.em ? `≤${quota}` : say("quota {quota}", { quota }), "strong halo")];
   }));
-  if (!types.length) plot.say(NOBODY);
+  if (!types.length) plot.note(NOBODY);
 }
 
 export function drawProfits({ types, menu, curves }) {
-  const plot = new Plot("profit", "Each type's expected profit from every option. The table under “The numbers” has the profit from its own option.");
+  const plot = new Plot("profit", say("Each type's expected profit from every option. The table under “The numbers” has the profit from its own option."));
   const top = Math.max(0.2, ...curves.flatMap((curve) => curve.profits));
   const lowest = Math.min(-0.25 * top, ...curves.map((c) => 1.3 * Math.min(c.profits[c.own], c.true_profit ?? 0)));
   const widest = Math.max(menu.at(-1).channels, 2);
-  const x = plot.xAxis("Channels in the option", -0.03 * widest, 1.05 * widest, Math.min(widest, 8));
-  const y = plot.yAxis("Users per tick", lowest, top + (top - lowest) * 0.18);
+  const x = plot.xAxis(say("Channels in the option"), -0.03 * widest, 1.05 * widest, Math.min(widest, 8));
+  const y = plot.yAxis(say("Users per tick"), lowest, top + (top - lowest) * 0.18);
   const at = ({ profits }, option) => [x(menu[option].channels), y(profits[option])];
   const r = 0.33 * plot.em;
   plot.clipped(curves.map((curve) => h("path", {
@@ -61,19 +63,21 @@ export function drawProfits({ types, menu, curves }) {
     if (isClear) names.push(label(cx - 0.5 * plot.em, cy - 0.8 * plot.em, name, `strong halo ${defects ? "alarm" : ""}`));
   }
   plot.add(names, diamonds);
-  if (!types.length) plot.say(NOBODY);
+  if (!types.length) plot.note(NOBODY);
 }
 
 export function drawWelfare({ informed, predicted, rational, result, curves }) {
-  const cause = curves.some(({ own, best }) => own !== best) ? "If they switch" : "True demand";
-  const rows = [["Informed", informed], ["Predicted", predicted], [cause, rational], ["Realised", result?.realised]].filter((row) => row[1]);
-  const said = rows.map(([name, s]) => `${name}: revenue ${fixed(s.revenue)}, profit ${fixed(s.profit)}`);
-  const plot = new Plot("welfare", `The split of welfare. ${said.join("; ")}`, { left: 6.8, top: 0.2 });
+  const cause = curves.some(({ own, best }) => own !== best) ? say("If they switch") : say("True demand");
+  const rows = [[say("Informed"), informed], [say("Predicted"), predicted], [cause, rational], [say("Realised"), result?.realised]]
+    .filter((row) => row[1]);
+  const said = rows.map(([name, { revenue, profit }]) =>
+    say("{name}: revenue {revenue}, profit {profit}.", { name, revenue: fixed(revenue), profit: fixed(profit) }));
+  const plot = new Plot("welfare", [say("A chart of how welfare is split."), ...said].join(" "), { left: 6.8, top: 0.2 });
   // Gains stack to the right of zero, and losses to the left.
   const reach = (side, { revenue, profit }) => side(0, revenue) + side(0, profit);
   const low = Math.min(...rows.map(([, split]) => reach(Math.min, split)));
   const high = Math.max(1, ...rows.map(([, split]) => reach(Math.max, split)));
-  const x = plot.xAxis("Welfare (users per tick)", low, high + ((high - low) * 3.6 * plot.em) / plot.width);
+  const x = plot.xAxis(say("Welfare (users per tick)"), low, high + ((high - low) * 3.6 * plot.em) / plot.width);
   const pitch = plot.height / rows.length;
   const half = Math.min(0.46 * pitch, 0.9 * plot.em);
   plot.add(rows.map(([name, split], i) => {
@@ -90,13 +94,13 @@ export function drawWelfare({ informed, predicted, rational, result, curves }) {
 }
 
 export function drawMap({ uavs, radius_m, height_m, area_km2 }) {
-  const plot = new Plot("map", `From ${fixed(height_m, 0)} m the UAVs cover ${brief(area_km2)} square kilometres.`);
+  const plot = new Plot("map", say("From {height} m the UAVs cover {area} square kilometres.", { height: Math.round(height_m), area: brief(area_km2) }));
   // The frame grows only when it must, so that regions are seen to swell and shrink within it.
   const furthest = (points) => Math.max(0, ...points.flat().map(Math.abs));
   const frame = radius_m ?? 1.6 * furthest(uavs.map((uav) => uav.at));
   const km = (1.03 * Math.max(frame, furthest(uavs.flatMap((uav) => uav.outlines.flat())))) / 1000;
   const [across, up] = [plot.width, plot.height].map((side) => (km * side) / Math.min(plot.width, plot.height));
-  const [x, y] = [plot.xAxis("x (km)", -across, across), plot.yAxis("y (km)", -up, up)];
+  const [x, y] = [plot.xAxis(say("x (km)"), -across, across), plot.yAxis(say("y (km)"), -up, up)];
   for (const axis of plot.svg.querySelectorAll(".zero")) axis.setAttribute("class", "rule");
   const place = ([east, north]) => [x(east / 1000), y(north / 1000)];
   const [[cx, cy], r] = [place([0, 0]), 0.45 * plot.em];

@@ -1,8 +1,10 @@
 // Charts of the simulation: who chose what, the users who came, and the intervals.
 
 import { byId, h, setText } from "../common.js";
-import { ALARM, Plot, box, fixed, label, line } from "./plot.js";
-import { NOBODY, TYPE_AXIS, loadName } from "./theory.js";
+import { percent, say } from "../words.js";
+import { loadName } from "./numbers.js";
+import { ALARM, Plot, box, label, line } from "./plot.js";
+import { NOBODY, TYPE_AXIS } from "./theory.js";
 
 export const SIGNS = { pass: "✓", inconclusive: "?", fail: "✗" };
 const COLOURS = { pass: "#005a8f", inconclusive: "#52606d", fail: ALARM };
@@ -12,18 +14,19 @@ let arriving;
 /** The round's last few ticks are shown one after another, until the next round comes. */
 export function drawOperators({ operators, types, menu, played }) {
   const strayed = operators.filter((operator) => operator.chosen !== operator.own).length;
-  const tally = played && operators.length ? `${operators.length - strayed} of ${operators.length} chose their own option` : "";
+  const tally = played && operators.length
+    ? say("{some} of {all} chose their own option", { some: operators.length - strayed, all: operators.length }) : "";
   setText(byId("operators-aside"), tally);
-  const plot = new Plot("operators", `Each operator's channels and users. ${tally}`, { left: 2.9 });
+  const plot = new Plot("operators", [say("Each operator's channels and users."), tally].join(" "), { left: 2.9 });
   const most = Math.max(1.25 * menu.at(-1).channels, ...types.map(({ load }) => load + 3 * Math.sqrt(load)), 8);
-  const y = plot.yAxis("Channels, users", 0, most);
-  const [x, slot] = plot.slots("Operator (its type’s load)", operators.map(({ type, load }) => loadName(load ?? types[type].load)));
+  const y = plot.yAxis(say("Channels, users"), 0, most);
+  const [x, slot] = plot.slots(say("Operator (its type’s load)"), operators.map(({ type, load }) => loadName(load ?? types[type].load)));
   const [half, unit] = [Math.min(0.38 * slot, 2 * plot.em), y(0) - y(1)];
   plot.add(operators.map(({ own, chosen, held }, i) => [
     played > 0 && box(x(i) - half, y(0), x(i) + half, y(held), { class: "held mark" }),
     line(x(i) - half, y(own), x(i) + half, y(own), { class: "dashed" }),
     played > 0 && (chosen !== own || held !== chosen)
-      && label(x(i), plot.top + 0.4 * plot.em, slot < 4.6 * plot.em ? "✗" : held === chosen ? "switched" : "refused", "alarm strong halo")]));
+      && label(x(i), plot.top + 0.4 * plot.em, slot < 4.6 * plot.em ? "✗" : held === chosen ? say("switched") : say("refused"), "alarm strong halo")]));
 
   // A dashed line with round caps and dashes of no length is a row of dots.
   const dots = (i, from, to, stroke) => to > from && line(x(i), y(from + 0.5), x(i), y(to - 0.4), {
@@ -40,9 +43,9 @@ export function drawOperators({ operators, types, menu, played }) {
   };
   clearTimeout(arriving);
   plot.clipped(crowd);
-  if (!operators.length) plot.say(NOBODY);
+  if (!operators.length) plot.note(NOBODY);
   else if (played) show(0);
-  else plot.say("Press Step or Play");
+  else plot.note(say("Press Step or Play"));
 }
 
 export function drawIntervals({ types, tolerance, result, played }) {
@@ -51,8 +54,8 @@ export function drawIntervals({ types, tolerance, result, played }) {
     tolerance: type.tolerance,
     gaps: type.utility_interval && [type.realised_utility, ...type.utility_interval].map((u) => u - type.predicted_utility),
   }));
-  setText(byId("intervals-aside"), result ? `${fixed(100 * result.summary.confidence, 0)}% intervals` : "");
-  const plot = new Plot("intervals", "Users served minus the prediction, by type, with confidence intervals. The table under “The numbers” has them.", { left: 4.3, top: 1.2 });
+  setText(byId("intervals-aside"), result ? say("{confidence} intervals", { confidence: percent(100 * result.summary.confidence) }) : "");
+  const plot = new Plot("intervals", say("Users served minus the prediction, by type, with confidence intervals. The table under “The numbers” has them."), { left: 4.3, top: 1.2 });
   // The scale follows the estimates and not the intervals, or they would never be seen to close.
   const bands = rows.map((row) => row.tolerance ?? tolerance);
   const reach = Math.max(4 * Math.max(...bands, 0.002), ...rows.map(({ gaps }) => 1.4 * Math.abs(gaps?.[0] ?? 0)));
@@ -62,7 +65,7 @@ export function drawIntervals({ types, tolerance, result, played }) {
     const band = (each / reach) * (plot.height / 2);
     return box(plot.left + i * width, middle - band, plot.left + (i + 1) * width, middle + band, { class: "tolerance" });
   }));
-  const y = plot.yAxis("Users per tick", -reach, reach);
+  const y = plot.yAxis(say("Users per tick"), -reach, reach);
   const [x] = plot.slots(TYPE_AXIS, types.map((type) => loadName(type.load)));
   const r = 0.3 * plot.em;
   plot.clipped(rows.map(({ verdict, gaps }, i) => {
@@ -75,6 +78,6 @@ export function drawIntervals({ types, tolerance, result, played }) {
   }));
   plot.add(rows.map(({ verdict }, i) => verdict &&
     label(x(i), plot.top - 0.6 * plot.em, SIGNS[verdict], `strong halo ${verdict === "fail" ? "alarm" : ""}`)));
-  if (!types.length) plot.say(NOBODY);
-  else if (!result) plot.say(played ? "Warming up" : "No rounds yet");
+  if (!types.length) plot.note(NOBODY);
+  else if (!result) plot.note(played ? say("Warming up") : say("No rounds yet"));
 }
