@@ -8,7 +8,7 @@ from ...analysis.reports.run_page import report_html
 from ...analysis.validation.verdict import validate
 from ...market.errors import InputError
 from ...scenarios.schema.demand_keys import Origin
-from ..language.catalogue import Catalogue
+from ..language.catalogue import ENGLISH, Catalogue
 from ..language.words import say, speak
 from ..refusals import NotNow, Refusal
 from .knobs import ExplorerRequest, repeating
@@ -40,7 +40,7 @@ _JOBS = {
 
 def answer(job: str, question: ExplorerRequest, catalogue: Catalogue) -> bytes | InputError:
     """The answer as JSON, or why there is none. A job that takes too long ends the process."""
-    speak(catalogue)
+    speak(ENGLISH if job == "lesson" else catalogue)  # only the instructor reads a lesson
     faulthandler.dump_traceback_later(_JOB_SECONDS, exit=True)
     try:
         return json.dumps(_JOBS[job](question), allow_nan=False).encode()

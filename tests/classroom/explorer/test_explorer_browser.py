@@ -1,3 +1,4 @@
+import html
 import json
 import re
 
@@ -62,7 +63,8 @@ def test_a_lecture_plays_resets_twice_changes_a_price_and_downloads(
     expect(hall.locator("#numbers")).to_contain_text(
         f"{result['types'][9]['realised_utility']:.3f}"
     )
-    assert "fails on self-selection" in (tmp_path / "light-load-report.html").read_text("utf-8")
+    report = html.unescape((tmp_path / "light-load-report.html").read_text("utf-8"))
+    assert hall.locator("#sentence").text_content() in report
     audit(hall)
     hall.get_by_role("button", name="Optimal", exact=True).click()
     expect(hall.locator("#defectors")).to_contain_text("Nobody")
@@ -84,6 +86,8 @@ def test_knobs_redraw_the_charts_and_late_answers_never_stand(hall, settled, exp
     expect(settled(hall).locator("#round")).to_have_text("Round 0 of 100")
 
     hall.get_by_text("Edit the types").click()
+    hall.get_by_label("Load of type 2", exact=True).fill("2,5")
+    expect(hall.locator("#numbers tbody th").nth(1)).to_have_text("2.5")
     hall.get_by_label("Load of type 2", exact=True).fill("-1")
     expect(hall.get_by_role("alert")).to_contain_text("Load of type 2 must be a number from 0.1")
     expect(hall.get_by_role("button", name="Play")).to_be_disabled()

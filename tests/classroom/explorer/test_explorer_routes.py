@@ -7,9 +7,11 @@ from pathlib import Path
 import psutil
 import pytest
 
-from uavmarket.classroom.explorer.knobs import ExplorerRequest, Knobs
+from uavmarket.classroom.explorer.descriptions import DESCRIPTIONS
+from uavmarket.classroom.explorer.knobs import ExplorerRequest, Knobs, explorable_scenarios
 from uavmarket.classroom.explorer.lanes import Lane
 from uavmarket.classroom.games import GAMES
+from uavmarket.classroom.language.reading import shipped
 from uavmarket.classroom.refusals import Refusal
 from uavmarket.scenarios.catalogue import bundled_path
 
@@ -65,6 +67,18 @@ def test_no_string_is_read_as_a_file_and_no_answer_names_a_path(site, tmp_path):
     report = ask(site.instructor, "report.html", played=3).json()["text"]
     assert "Who chose what" in report
     assert str(Path(folder).parent) not in report
+
+
+def test_the_worker_refuses_each_visitor_in_their_own_language(site):
+    body = {"knobs": Knobs.of("classroom").model_dump() | {"warmup_rounds": 999}}
+    english = "The warm-up leaves no round to test. Shorten it, or add more rounds."
+    for catalogue in reversed(shipped().values()):
+        reply = site.instructor.post(f"/api/explorer/view?language={catalogue.tag}", json=body)
+        assert reply.json()["error"] == catalogue.translate(english)
+
+
+def test_every_scenario_on_offer_has_a_description_to_translate():
+    assert DESCRIPTIONS.keys() == explorable_scenarios().keys()
 
 
 def test_the_switch_shuts_every_route_to_students_and_survives_a_kill(launch, serving):

@@ -57,7 +57,7 @@ export function showFindings(view) {
 
 function checkItem({ name, verdict, message, applies }) {
   const open = applies ? say("These rounds do not settle it.") : say("This check does not apply to this market.");
-  return h("li", {}, h("span", { class: `badge ${TONES[verdict]}` }, verdictText(verdict)), " ",
+  return h("li", {}, h("span", { class: `badge ${applies ? TONES[verdict] : "quiet"}` }, applies ? verdictText(verdict) : say("Not applicable")), " ",
     h("b", {}, CHECKS[name].title), " ", inEnglish ? message : CHECKS[name][verdict] ?? open);
 }
 

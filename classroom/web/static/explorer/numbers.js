@@ -29,7 +29,7 @@ export function faultOf(box, [least, most]) {
   const isValid = fits || (!box.required && !box.value.trim());
   box.ariaInvalid = String(!isValid);
   if (isValid) return "";
-  const values = { name: box.ariaLabel ?? box.labels[0].textContent.trim(), least, most };
+  const values = { name: box.ariaLabel ?? box.labels[0].textContent.trim(), least, most: fixed(most, 0) };
   if (isWhole) return say("{name} must be a whole number from {least} to {most}.", values);
   return say("{name} must be a number from {least} to {most}.", values);
 }
