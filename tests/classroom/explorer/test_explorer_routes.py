@@ -124,8 +124,8 @@ def test_a_market_is_withheld_from_its_games_creation_to_its_end(site):
         ):
             for job in JOBS:
                 assert ask(student, job, **changes).status_code == 403
-        assert f"<option>{scenario}<" not in student.get("/explorer").text
-        assert f"<option>{scenario}<" in site.instructor.get("/explorer").text
+        assert f'<option value="{scenario}"' not in student.get("/explorer").text
+        assert f'<option value="{scenario}"' in site.instructor.get("/explorer").text
         assert ask(student, **Knobs.of("light-load").model_dump()).status_code == 200
         site.command(code, "end")
         assert ask(student, **knobs).status_code == 200
