@@ -35,7 +35,8 @@ def menu_legend(words: Words) -> str:
 def types_legend(words: Words) -> str:
     """For a run's table of types."""
     columns = (
-        '"Own option" is how often a type chose that option. "Best gain" is the most that it '
-        "would have gained by choosing another."
+        '"Own option" is how often a type chose that option. "+/-" is the uncertainty of the '
+        'realised figure. "Best gain" is the most that it would have gained by choosing another '
+        "option; in a tie, it differs from 0 only by chance."
     )
     return columns if words.in_money else f"{_LOAD} {columns}"

@@ -23,6 +23,7 @@ _ABOVE: Any = {
     "handletextpad": 0.4,
     "fontsize": "small",
 }
+_COLOURS = {"realised_revenue": BLUE, "realised_welfare": ORANGE, "own_option_share": GREEN}
 _MOST_MARKED = 60
 _MOST_LABELLED = (16, 10)  # rows and columns
 
@@ -32,34 +33,18 @@ def curves_figure(points: pd.DataFrame, key: str, words: Words) -> Plot:
     """Revenue, welfare, the own-option share and the verdicts, along one key."""
     figure, panels = charts((10, 7), 4, in_a_column=(1, 1.6), sharex=True)
     revenue, welfare, share, verdicts = panels
-    is_number = pd.api.types.is_numeric_dtype(points[key])
-    if is_number:
-        points = points.sort_values(key)
+    points = _in_order(points, key)
+    _draw_total(revenue, points, key, "revenue", words)
+    _draw_total(welfare, points, key, "welfare", words)
+    _draw_means(share, points, key, "own_option_share")
     x = places_along(points.loc[:, key])
-    marker = "o" if len(points) <= _MOST_MARKED else ""
-    solid, dashed = ("-", "--") if is_number else ("none", "none")
-
-    for axes, name, colour in (
-        (revenue, "realised_revenue", BLUE),
-        (welfare, "realised_welfare", ORANGE),
-        (share, "own_option_share", GREEN),
-    ):
-        mean, low, high = (points[name + end].to_numpy() for end in ("", "_low", "_high"))
-        axes.plot(x, mean, marker=marker or ".", linestyle=solid, color=colour, label="realised")
-        axes.vlines(x, low, high, color=colour)
-    for axes, name in ((revenue, "revenue"), (welfare, "welfare")):
-        style: Any = {"linestyle": dashed, "marker": "" if is_number else "_", "markersize": 22}
-        axes.plot(x, points[f"predicted_{name}"], color=INK, label="predicted", **style)
-        axes.set(title=words.objective(name).capitalize(), ylabel=unit_label(words))
-        axes.ticklabel_format(axis="y", useOffset=False)
-        axes.legend(**_ABOVE)
     for name, colour, shape in (
         ("passed", GREEN, "o"),
         ("inconclusive", GREY, "s"),
         ("failed", RED, "x"),
     ):
-        of_runs, shape = points[name] / points["runs"], shape if marker else "."
-        verdicts.plot(x, of_runs, marker=shape, linestyle=solid, color=colour, label=name)
+        style = _line_style(points, key, shape)
+        verdicts.plot(x, points[name] / points["runs"], color=colour, label=name, **style)
     verdicts.legend(**_ABOVE)
 
     for axes, title, of in ((share, "Own option taken", "choices"), (verdicts, "Verdicts", "runs")):
@@ -69,6 +54,48 @@ def curves_figure(points: pd.DataFrame, key: str, words: Words) -> Plot:
     for axes in [verdicts] if in_column() else [share, verdicts]:
         axes.set_xlabel(key)
     return figure.showing("curves", points)
+
+
+@styled()
+def revenue_figure(points: pd.DataFrame, key: str, words: Words) -> Plot:
+    """The first panel of `curves_figure` by itself, which is the one that a paper usually needs."""
+    figure, (axes,) = charts((6, 4))
+    points = _in_order(points, key)
+    _draw_total(axes, points, key, "revenue", words)
+    scale_along(axes, points.loc[:, key])
+    axes.set_xlabel(key)
+    return figure.showing("revenue", points)
+
+
+def _in_order(points: pd.DataFrame, key: str) -> pd.DataFrame:
+    return points.sort_values(key) if pd.api.types.is_numeric_dtype(points[key]) else points
+
+
+def _draw_total(axes: Axes, points: pd.DataFrame, key: str, name: str, words: Words) -> None:
+    _draw_means(axes, points, key, f"realised_{name}")
+    style: Any = {"linestyle": "--"}
+    if not pd.api.types.is_numeric_dtype(points[key]):
+        style = {"linestyle": "none", "marker": "_", "markersize": 22}
+    x = places_along(points.loc[:, key])
+    axes.plot(x, points[f"predicted_{name}"], color=INK, label="predicted", **style)
+    axes.set(title=words.objective(name).capitalize(), ylabel=unit_label(words))
+    axes.ticklabel_format(axis="y", useOffset=False)
+    axes.legend(**_ABOVE)
+
+
+def _draw_means(axes: Axes, points: pd.DataFrame, key: str, column: str) -> None:
+    x, colour = places_along(points.loc[:, key]), _COLOURS[column]
+    mean, low, high = (points[column + end].to_numpy() for end in ("", "_low", "_high"))
+    axes.plot(x, mean, color=colour, label="realised", **_line_style(points, key, "o"))
+    axes.vlines(x, low, high, color=colour)
+
+
+def _line_style(points: pd.DataFrame, key: str, marker: str) -> dict[str, Any]:
+    """Only numbers are joined by a line, and many points get small markers."""
+    return {
+        "marker": marker if len(points) <= _MOST_MARKED else ".",
+        "linestyle": "-" if pd.api.types.is_numeric_dtype(points[key]) else "none",
+    }
 
 
 def places_along(values: pd.Series) -> np.ndarray:

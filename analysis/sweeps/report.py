@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Iterator
 
 from ..figures.style import Plot
-from ..figures.sweeps import curves_figure, heat_maps_figure
+from ..figures.sweeps import curves_figure, heat_maps_figure, revenue_figure
 from ..reports.pages import render_page
 from ..reports.print_files import print_files
 from ..reports.versions import library_versions
@@ -39,7 +39,10 @@ def files_for_print(summary: Summary, kind: str) -> dict[str, str | bytes]:
     """The page's figures and tables, each as files of its own."""
 
     def drawn() -> Iterator[Plot]:
-        for number, (*_, figure) in enumerate(_figures(summary), 1):
+        figures = [figure for *_, figure in _figures(summary)]
+        if figures and len(summary.keys) == 1:
+            figures.append(revenue_figure(summary.points, summary.keys[0], summary.words))
+        for number, figure in enumerate(figures, 1):
             yield figure.showing(f"sweep-{number}", figure.data)
 
     tables = {"points": summary.table(_MOST_ROWS), "best": summary.best_table(_MOST_ROWS)}

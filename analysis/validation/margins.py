@@ -115,8 +115,9 @@ def _to_try(evidence: Evidence, wanted: float) -> str:
     if model.config.menu:
         key = f"prices from a menu solved with {key}"
     cells = len(model.plan.markets[0].types) * contract.market.largest
-    # Nothing foretells what a behaviour of the user's own will do with a margin.
-    if not _is_plain(model) or cells > _MOST_CELLS or not evidence.behaviours <= _FORESEEN:
+    if not evidence.behaviours <= _FORESEEN:
+        return f"If your own behaviour seeks profit, try {key} = {safe:g}."
+    if not _is_plain(model) or cells > _MOST_CELLS:
         return f"Try {key} = {safe:g}."
     name, held = contract.objective, _with_margin(contract, safe)
     if name == "revenue" and (precision := _common_precision(evidence)) is not None:

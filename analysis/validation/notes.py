@@ -134,14 +134,15 @@ def _policy_notes(evidence: Evidence) -> list[str]:
         note += f" This manager earned {whole:.1%} of what the informed one would have earned"
         note += " from the same operators"
         note += "" if all_rational(evidence) else " choosing rationally"
+        note += f" ({evidence.by_round[f'informed_menu_{name}'].mean():.3f})"
         if late < evidence.rounds:
             note += f", and {lately:.1%} from round {played - late + 1:,} on"
         note += "."
     notes = [
         f"{note} The verdict does not depend on this.",
-        "The predictions and intervals hold only for this run's menus and operators. With another "
-        "seed, the totals may differ by far more. To compare managers, run each on several seeds "
-        "with `uavmarket sweep`.",
+        "The predictions and intervals are conditional: they hold only for this run's menus and "
+        "operators. With another seed, the totals may differ by far more. To compare managers, run "
+        "each on several seeds with `uavmarket sweep`.",
     ]
     most = model.config.manager.max_load
     if plan.seats or not plan.open_markets:
