@@ -104,6 +104,9 @@ class Tour:
         self.see(self.phone, "#wrong-code", "wrong-code")
         self.phone.goto(f"{self.site.origin}/nowhere")
         self.see(self.phone, ".notice", "no-page")
+        self.projector.goto(f"{self.site.origin}/explorer?language={tag}")
+        self.projector.locator("#step").click()
+        self.see(self.projector, "#checks li", "explorer")
 
     def create(self, game, **settings):
         return self.site.create(game=game, language=self.language, **settings)

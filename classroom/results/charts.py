@@ -56,7 +56,7 @@ def grouped_bars(
         places = np.arange(len(groups)) + (place - (len(series) - 1) / 2) * width
         bars = axes.bar(places, [v or 0 for v in values], 0.94 * width, color=colour, label=label)
         texts = ["?" if value is None else in_words(value) for value in values]
-        axes.bar_label(bars, texts, padding=2, size=11 if len(groups) <= 5 else 8)
+        axes.bar_label(bars, texts, padding=2, size=11 if len(groups) * len(series) <= 10 else 8)
     axes.set_xticks(range(len(groups)), groups)
     axes.margins(y=0.12)
     axes.grid(False, axis="x")

@@ -22,8 +22,10 @@ def speak_to_student(request: Request, game: Game | None = None) -> None:
     languages = request.app.state.host.languages
     usual = languages.find(game.settings.language) if game else _browsers(request)
     request.state.languages = offered = languages.offered(usual)
-    chosen = request.query_params.get("language") or request.cookies.get(_COOKIE)
-    speak(offered.get(chosen, usual))
+    if asked := request.query_params.get("language"):
+        speak(offered.get(asked) or closest(asked, list(offered.values())) or usual)
+    else:
+        speak(offered.get(request.cookies.get(_COOKIE), usual))
 
 
 def speak_to_class(request: Request, course: Course) -> None:
@@ -38,7 +40,7 @@ def speak_to_room(request: Request, game: Game) -> None:
 
 
 def keep_choice(request: Request, response: Response) -> None:
-    if request.query_params.get("language") == spoken().tag:
+    if closest(request.query_params.get("language", ""), [spoken()]):
         set_cookie(request, response, _COOKIE, spoken().tag, days=200)
 
 

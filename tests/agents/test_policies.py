@@ -96,7 +96,7 @@ def test_the_learner_closes_on_the_informed_manager_and_the_report_shows_it(tmp_
     assert not learner.believes_in_a_cast
     save_run(model, tmp_path / "run")
     page = (tmp_path / "run" / "report.html").read_text(encoding="utf-8")
-    assert "Closing on the informed manager" in page and "Its belief and the truth" in page
+    assert "Closing on the informed manager" in page and "What the manager believes" in page
 
 
 def test_a_max_load_that_is_too_low_is_noted():

@@ -3,17 +3,24 @@
 import { byId, h, onSubmit, request, setText } from "./common.js";
 
 const form = byId("catalogues").querySelector("form");
+const choices = byId("new").elements.language;
 const MOST_NOTES = 20;
+
+// An instructor teaches in one language for a term, so the form remembers it.
+const remember = () => localStorage.setItem("language", choices.value);
+const isOffered = (language) => [...choices.options].some(({ value }) => value === language);
+if (isOffered(localStorage.getItem("language"))) choices.value = localStorage.getItem("language");
+choices.addEventListener("change", remember);
 
 onSubmit(form, async (fields) => {
   const file = fields.get("file");
   byId("loaded").replaceChildren();
   const { language, translated, sentences, notes } = await request(`/api/teach/catalogue?${new URLSearchParams({ name: file.name })}`, file);
-  const choices = byId("new").elements.language;
-  if (![...choices.options].some(({ value }) => value === language)) choices.add(new Option(language, language));
+  if (!isOffered(language)) choices.add(new Option(language, language));
   choices.value = language;
+  remember();
   const lines = [
-    `${language} is loaded, and chosen for your next game. It has ${translated} of the ${sentences} sentences.`,
+    `${language} is loaded, and chosen for your next games. It has ${translated} of the ${sentences} sentences.`,
     ...notes.slice(0, MOST_NOTES),
     notes.length > MOST_NOTES && `And ${notes.length - MOST_NOTES} more.`,
   ];

@@ -5,12 +5,15 @@ import { say } from "./words.js";
 
 const REST_MS = 250; // between two drafts, so that a class's typing does not flood the server
 
-/** Returns a function to call with each change. One draft is sent at a time, and always the latest. */
-export function drafter(url, round, saved, status) {
+/**
+ * Returns a function to call with each change. One draft is sent at a time, and always the latest.
+ * `status` shows `promise` once a draft is saved.
+ */
+export function drafter(url, round, saved, status, promise) {
   let wanted = JSON.stringify(saved);
   let sent = wanted;
   let isSending = false;
-  const report = () => setText(status, sent === "null" ? "" : say("Not confirmed yet, but it counts if time runs out."));
+  const report = () => setText(status, sent === "null" ? "" : promise);
 
   async function send() {
     isSending = true;

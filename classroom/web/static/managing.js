@@ -64,7 +64,7 @@ export function managing({ types, useful, costs, optimum }) {
         const { channels, lot, fault, isUnfinished } = entry;
         entry.doubt = lot && !move.sent && doubt(lot, sold);
         const isWrong = Boolean(fault) && !(isUnfinished && rows[row].boxes.includes(document.activeElement));
-        setText(rows[row].fault, isWrong ? say("{fault} Until then, this row does not count.", { fault }) : "");
+        setText(rows[row].fault, isWrong ? say("{fault} This row does not count until you fix it.", { fault }) : "");
         setText(rows[row].warning, entry.doubt ? say("{doubt} It counts only if you post the menu.", { doubt: entry.doubt }) : "");
         for (const box of rows[row].boxes) box.ariaInvalid = String(isWrong && box === faultyBox(row, entry));
         rows[row].facts.replaceChildren(...(channels ? facts(channels, sold) : []));

@@ -105,10 +105,11 @@ function graded({ grade, expired, history = [] }) {
 /** What a turn's form needs: ways to send and to draft a choice, and what to say of either. */
 function move({ round, turn }) {
   const status = h("p", { class: "soft", id: "draft", role: "status" });
+  const promise = alone ? say("Not confirmed yet, but it counts at the deadline.") : say("Not confirmed yet, but it counts if time runs out.");
   return {
     key: `${api}/${round}`,
     send: (choice) => choose(round, choice),
-    draft: drafter(`${api}/draft`, round, turn.draft, status),
+    draft: drafter(`${api}/draft`, round, turn.draft, status, promise),
     status,
     sent: turn.choice !== null && notice(alone ? say("Saved.") : say("Saved. Waiting for the others…"), "good"),
   };

@@ -165,7 +165,7 @@ def test_a_language_that_the_server_lacks_is_refused(site, asked):
 def test_a_student_switches_their_own_phone_and_nothing_else(site):
     code, too_early = site.create(language="es"), "Round {round} has not started."
     one, other = site.student(code, "One"), site.student(code, "Other")
-    assert language_of(one.client.get(f"/play/{code}?language=zh-Hans")) == "zh-Hans"
+    assert language_of(one.client.get(f"/play/{code}?language=zh")) == "zh-Hans"
     assert language_of(one.client.get(f"/play/{code}")) == "zh-Hans"
     for student, name in ((one, "zh"), (other, "es")):
         expected = shipped()[name].messages[too_early][0].format(round=1)

@@ -108,6 +108,21 @@ def test_what_the_instructor_sees(site, new_page):
     assert {name: found for name, found in faults.items() if found} == {}
 
 
+def test_an_instructor_loads_a_story_and_it_stays_chosen(site, new_page, expect):
+    page = new_page(site.link)
+    page.get_by_text("a story of your own").click()
+    story = b'msgid "Join"\nmsgstr "<i>Sit down"\n\nmsgid "Round {round}: result"\nmsgstr "Done"'
+    file = {"name": "seats.po", "mimeType": "text/plain", "buffer": story}
+    page.get_by_label("Your catalogue").set_input_files(file)
+    page.get_by_role("button", name="Load the catalogue").click()
+    expect(page.locator("#loaded")).to_contain_text("line 4 stays in English")
+    page.goto(f"{site.origin}/teach")
+    page.get_by_role("button", name="Create the game").click()
+    page.wait_for_url("**/teach/*")
+    page.goto(page.url.replace("/teach/", "/play/"))
+    expect(page.get_by_role("button", name="<i>Sit down")).to_be_visible()
+
+
 def test_the_checks_can_fail(site, new_page):
     page = new_page(site.origin, phone=True)
     page.evaluate(

@@ -35,7 +35,7 @@ FOR_THE_INSTRUCTOR = """
     web/static/explorer/lesson.js /settings.html web/templates/console.html
     web/templates/course.html web/templates/fields.html web/templates/homework.html
     web/templates/new_game.html web/templates/report.html web/templates/signin.html
-    web/templates/parts.html
+    web/templates/parts.html web/explorer_routes.py:lesson web/student_api.py:Body
 """.split()  # noqa: SIM905
 
 
@@ -91,6 +91,7 @@ class Markup(HTMLParser):
 
 
 def in_template(text):
+    text = re.sub(r"(?m)^\{% (block medium|block layout|macro limits).*", "", text)  # in tags
     markup = Markup()
     markup.feed("".join(part for _, kind, part in jinja2.Environment().lex(text) if kind == "data"))
     return markup.words
