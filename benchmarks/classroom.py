@@ -1,7 +1,7 @@
 """A whole class chooses at the same instant, against a real `uavmarket serve` on loopback.
 
     python benchmarks/classroom.py [--students 300] [--rounds 3] [--game manager]
-                                   [--drafts 2] [--downloading]
+                                   [--drafts 2] [--downloading] [--language es]
 
 Each student does what the page does: it holds a long poll on one connection, and sends its choice
 on another. The clients are bare sockets, since they share the processor with the server. In a
@@ -149,6 +149,7 @@ async def play(port: int, sign_in: str, options: argparse.Namespace) -> None:
     instructor = Connection(port)
     await instructor.ask(sign_in)
     settings = {"game": options.game, "rounds": options.rounds, "round_seconds": 0}
+    settings["language"] = options.language
     code = (await instructor.ask("/api/teach", settings))["code"]
     students = [Student(port, code, number) for number in range(options.students)]
     await asyncio.gather(*(student.join(options.game) for student in students))
@@ -188,6 +189,7 @@ def main() -> None:
     parser.add_argument("--game", choices=list(GAMES), default="operator")
     parser.add_argument("--drafts", type=int, default=0, help="sent just before each choice")
     parser.add_argument("--downloading", action="store_true", help="draw a report in every rush")
+    parser.add_argument("--language", default="en")
     options = parser.parse_args()
     with serving() as (port, sign_in):
         asyncio.run(play(port, sign_in, options))

@@ -108,7 +108,7 @@ async def ask(
     question: ExplorerRequest,
 ) -> Response:
     if job == "lesson" and not is_instructor(request):
-        raise NotAllowed("Only the instructor can make a market for a game. Sign in first.")
+        raise NotAllowed(say("Only the instructor can make a market for a game. Sign in first."))
     _require_no_secret(request, question.knobs)
     lane = request.app.state.lanes.for_job(job, is_instructor(request))
     answer = await lane.ask(job, question)

@@ -1,5 +1,6 @@
 """The catalogues that a server has: those that are shipped, and the instructor's own."""
 
+from functools import lru_cache
 from pathlib import PureWindowsPath
 
 from babel import Locale, UnknownLocaleError
@@ -63,12 +64,18 @@ class Languages:
 
 def closest(tag: str, catalogues: list[Catalogue]) -> Catalogue | None:
     """The first in that language and script. The country does not count."""
-    try:
-        wanted = Locale.parse(tag.replace("-", "_"))
-    except (ValueError, TypeError, UnknownLocaleError):
+    if not (wanted := _parsed(tag)):
         return None
     for catalogue in catalogues:
         scripts = {catalogue.locale.script, wanted.script} - {None}
         if catalogue.locale.language == wanted.language and len(scripts) <= 1:
             return catalogue
     return None
+
+
+@lru_cache(maxsize=256)  # a class's phones send the same few tags with every request
+def _parsed(tag: str) -> Locale | None:
+    try:
+        return Locale.parse(tag.replace("-", "_"))
+    except (ValueError, TypeError, UnknownLocaleError):
+        return None

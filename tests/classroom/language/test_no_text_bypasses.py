@@ -35,7 +35,7 @@ FOR_THE_INSTRUCTOR = """
     web/static/explorer/lesson.js /settings.html web/templates/console.html
     web/templates/course.html web/templates/fields.html web/templates/homework.html
     web/templates/new_game.html web/templates/report.html web/templates/signin.html
-    web/templates/parts.html web/explorer_routes.py:lesson web/student_api.py:Body
+    web/templates/parts.html web/student_api.py:Body
 """.split()  # noqa: SIM905
 
 
