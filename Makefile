@@ -5,8 +5,10 @@ PYTHON ?= $(shell for p in python3 python3.14 python3.13 python3.12 python3.11 p
 	$$p -c '$(NEW_ENOUGH)' 2>/dev/null && echo $$p && break; done)
 BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
+PYTEST = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4
 
-.PHONY: run test lint docs
+.PHONY: run test test-slow lint docs
 
 # Each run gets the first free folder of results/run-1, results/run-2, ...
 run: $(VENV)/.has-package
@@ -16,8 +18,10 @@ run: $(VENV)/.has-package
 test: $(VENV)/.has-test
 	@# Many tests start a process, which would otherwise compile the source where caching is off.
 	@$(BIN)/python -m compileall -q market scenarios agents analysis classroom cli
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 \
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder
+	$(PYTEST) --dist loadfile --no-loadscope-reorder -m "not slow"
+
+test-slow: $(VENV)/.has-test
+	$(PYTEST) -m slow
 
 # Only this needs Node, for the linter of the browser's scripts.
 lint: $(VENV)/.has-test $(VENV)/.has-lint

@@ -114,6 +114,7 @@ def test_a_row_repeats_alone_with_its_seed(serial, command):
 
 @posix
 @pytest.mark.usefixtures("undrawn")
+@pytest.mark.slow
 def test_ctrl_c_then_kill_9_then_a_killed_worker_lose_and_double_no_row(serial, command, tmp_path):
     out, journal = f"--out={tmp_path}", tmp_path / "runs.jsonl"
     with started(*SWEEP, out, "--jobs=2") as process:
@@ -160,6 +161,7 @@ def test_a_second_copy_is_refused_and_killing_the_first_leaves_no_worker_mid_run
 
 @needs_dask
 @pytest.mark.usefixtures("undrawn")
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_same_rows(serial, command, tmp_path):
     dask, contact = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json"
     # Dask serves a few pages even with no dashboard, so that address is pinned to loopback too.

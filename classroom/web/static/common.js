@@ -2,8 +2,6 @@
 
 import { number, say } from "./words.js";
 
-export { number };
-
 export const byId = (id) => document.getElementById(id);
 export const sleep = (ms) => new Promise((wake) => setTimeout(wake, ms));
 export const setup = () => JSON.parse(byId("setup").textContent);
