@@ -3,7 +3,7 @@
 import { h, onSubmit, setText, tableCard } from "./common.js";
 import { describe } from "./play.js";
 import { wholeNumber } from "./typing.js";
-import { number, say, sayCount, signed } from "./words.js";
+import { say, sayCount, signed } from "./words.js";
 
 const MAX_PRICE = 99_999;
 

@@ -24,7 +24,10 @@ const rows = () => [...byId("types").rows];
 export function readKnobs() {
   const boxes = [...byId("knobs").querySelectorAll("[type=number], [type=text]")];
   const faults = boxes.map((box) => faultOf(box, ranges[box.name || box.id] ?? ranges.load));
-  boxes.forEach((box, i) => (faults[i] ? box.setAttribute("aria-describedby", "problem") : box.removeAttribute("aria-describedby")));
+  for (const [index, box] of boxes.entries()) {
+    if (faults[index]) box.setAttribute("aria-describedby", "problem");
+    else box.removeAttribute("aria-describedby");
+  }
   if (faults.some(Boolean)) throw new Error(faults.find(Boolean));
   const { knobs } = start();
   return {
