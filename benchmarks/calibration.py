@@ -106,9 +106,9 @@ def recorded(rng: Generator, rows: tuple[int, int], holding: tuple[float, float]
     }
 
 
-def logit(rng: Generator, slips: tuple[float, float]) -> Source | None:
-    """At the precision with which the least careful type slips just so often."""
-    source, wanted = small(rng) | {"contract": {"margin": 0.05}}, spread(rng, *slips)
+def logit(rng: Generator, mistakes: tuple[float, float]) -> Source | None:
+    """At the precision with which the least careful type errs just so often."""
+    source, wanted = small(rng) | {"contract": {"margin": 0.05}}, spread(rng, *mistakes)
     contract = contract_of(source)
     own = [contract.menu.places[option] for option in contract.options]
 
@@ -233,14 +233,14 @@ KINDS = [
     Kind("spatial", True, 5, spatial),
     Kind("a long trace", True, 10, partial(recorded, rows=(10_000, 30_000), holding=(0.2, 2))),
     Kind("a short trace", True, 200, partial(recorded, rows=(30, 1000), holding=(10, 100_000))),
-    Kind("logit, 0.01% to 0.9% of mistakes", True, 10, partial(logit, slips=(1e-4, 0.009))),
+    Kind("logit, 0.01% to 0.9% of mistakes", True, 10, partial(logit, mistakes=(1e-4, 0.009))),
     Kind(
         "estimators, a margin", True, 10, partial(learners, behaviour="estimator", has_margin=True)
     ),
     Kind("bandits, a margin", True, 10, partial(learners, behaviour="bandit", has_margin=True)),
     Kind("revenue or welfare 2% off", False, 160, two_percent_off),
     Kind("a utility 1.25 tolerances off", False, 110, misjudged),
-    Kind("logit, 1.1% to 5% of mistakes", False, 10, partial(logit, slips=(0.011, 0.05))),
+    Kind("logit, 1.1% to 5% of mistakes", False, 10, partial(logit, mistakes=(0.011, 0.05))),
     Kind(
         "estimators, no margin",
         False,

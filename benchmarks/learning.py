@@ -34,7 +34,7 @@ ROUNDS, OPERATORS, EXPLORING = 200, 10, 20
 
 
 class FixedPrice:
-    """The best price a channel if loads were uniform up to `max_load`."""
+    """The best price per channel if loads were uniform up to `max_load`."""
 
     def __init__(self, guess: OpenMarket, goal: Goal, rng: np.random.Generator) -> None:
         self.menu = linear_price(guess).menu
@@ -47,7 +47,7 @@ class FixedPrice:
 
 
 class ExploreThenCommit:
-    """At half a user a channel, an order tells its load to within one. Then it solves, once."""
+    """At half a user per channel, an order tells its load to within one. Then it solves, once."""
 
     def __init__(self, guess: OpenMarket, goal: Goal, rng: np.random.Generator) -> None:
         most = 1 + int(guess.population.load_at(0.0))
@@ -75,10 +75,10 @@ def learner(guess: OpenMarket, goal: Goal, rng: np.random.Generator) -> Learner:
     return Learner(top.load, guess.operators, guess.channels, goal, rng, top)
 
 
-def menus(manager: Any, mbs: Law, casts: list[list[Payoff]]) -> Iterator[Menu]:
-    for cast in casts:
+def menus(manager: Any, mbs: Law, turnouts: list[list[Payoff]]) -> Iterator[Menu]:
+    for present in turnouts:
         yield (menu := manager.post(mbs))
-        manager.learn(Counter(map(menu.best, cast)))
+        manager.learn(Counter(map(menu.best, present)))
 
 
 def uniform(rng: np.random.Generator, mean: float, family: Law) -> LoadDistribution:
@@ -110,9 +110,9 @@ def random_market(
     return market, replace(market, population=Uniform(0, max_load, family=UsersServed(family)))
 
 
-def value_to_a_cast(market: OpenMarket, cast: list[Payoff], menu: Menu, rng: Any) -> float:
+def value_to_operators(market: OpenMarket, present: list[Payoff], menu: Menu, rng: Any) -> float:
     """The revenue from these operators, in a random order."""
-    queue = [(cast[i], menu.best(cast[i]), 0.0) for i in rng.permutation(len(cast))]
+    queue = [(present[i], menu.best(present[i]), 0.0) for i in rng.permutation(len(present))]
     return sold_in_turn(menu, queue, market.costs).revenue
 
 
@@ -122,13 +122,16 @@ def trial(
     """For each rule: its share in rounds 101 to 200, in all rounds, and its seconds."""
     rng = np.random.default_rng([seed, *shape.__name__.encode()])
     market, guess = random_market(rng, shape)
-    casts = [[market.population.draw(rng) for _ in range(OPERATORS)]]
-    while len(casts) < ROUNDS:
-        casts.append(
-            [market.population.draw(rng) if rng.random() < 1 / stay else law for law in casts[-1]]
+    turnouts = [[market.population.draw(rng) for _ in range(OPERATORS)]]
+    while len(turnouts) < ROUNDS:
+        turnouts.append(
+            [
+                market.population.draw(rng) if rng.random() < 1 / stay else law
+                for law in turnouts[-1]
+            ]
         )
     if stay == np.inf:
-        counts = Counter(sorted(casts[0], key=lambda payoff: payoff.law.load))
+        counts = Counter(sorted(turnouts[0], key=lambda payoff: payoff.law.load))
         known = replace(market.one_of_each(list(counts)), counts=tuple(counts.values()))
         informed = fixed.best_contract(known, goal).value
     else:
@@ -136,10 +139,10 @@ def trial(
     scores = []
     for rule in rules:
         start = time.process_time()
-        posted = list(menus(rule(guess, goal, rng), market.mbs, casts))
+        posted = list(menus(rule(guess, goal, rng), market.mbs, turnouts))
         seconds, posted = time.process_time() - start, posted[2::5]
         if stay == np.inf:
-            values = [value_to_a_cast(market, casts[0], menu, rng) for menu in posted]
+            values = [value_to_operators(market, turnouts[0], menu, rng) for menu in posted]
         else:
             worth = {menu: OpenContract(market, menu, goal).value for menu in set(posted)}
             values = [worth[menu] for menu in posted]
@@ -195,8 +198,8 @@ def recovery(before: Uniform, after: Uniform, seed: int) -> tuple[float, float]:
     """After 300 rounds the loads change. Its share in the next 50, and its rounds to regain 95%."""
     rng, market = np.random.default_rng(seed), OpenMarket(after, OPERATORS, 200, Poisson(120))
     populations = [before] * 300 + [after] * 1_500
-    casts = [[each.draw(rng) for _ in range(OPERATORS)] for each in populations]
-    posted = menus(Learner(30, OPERATORS, 200, Goal(), rng), market.mbs, casts)
+    turnouts = [[each.draw(rng) for _ in range(OPERATORS)] for each in populations]
+    posted = menus(Learner(30, OPERATORS, 200, Goal(), rng), market.mbs, turnouts)
     informed, shares = best_contract(market, Goal()).value, []
     for menu in itertools.islice(posted, 300, None, 5):
         shares.append(OpenContract(market, menu).value / informed)

@@ -8,7 +8,7 @@ import pandas as pd
 from ...market.errors import InputError
 from ...market.words import Words
 from ..tables import Table
-from .names import unit_label
+from .names import key_label, unit_label
 from .style import (
     BLUE,
     GREEN,
@@ -110,7 +110,8 @@ def _curves(comparison: Schemes, totals: list[str]) -> Plot:
             if not is_number:
                 look |= {"linestyle": "none", "markevery": None}
             axes.plot(x, curve.to_numpy(), label=label.replace("_", " "), **look)
-        axes.set(xlabel=key, ylabel=f"{words.objective(name).capitalize()} ({words.unit})")
+        axes.set_xlabel(key_label(key))
+        axes.set_ylabel(f"{words.objective(name).capitalize()} ({words.unit})")
         scale_along(axes, values)
     add_key(figure, panels[0], columns=2 * len(totals))
     return figure

@@ -10,8 +10,22 @@ from ...agents.records.by_type import TypeGroup
 from ...agents.records.groups import Group
 from ...market.problem import OperatorType
 from ...market.words import Words
+from .style import in_column
 
 _ROOM = 30  # characters of the labels under a chart that is half a page wide
+_KEY_NAMES = {
+    "contract.margin": "Margin",
+    "contract.max_options": "Most options on the menu",
+    "mbs.channels": "Base station's channels",
+    "mbs.load": "Base station's load (users)",
+    "operators.precision": "Logit precision",
+    "population.operators": "Operators",
+}
+
+
+def key_label(key: str) -> str:
+    """In print, the settings that papers vary most get words. On a screen, the key is more use."""
+    return _KEY_NAMES.get(key, key) if in_column() else key
 
 
 def unit_label(words: Words) -> str:

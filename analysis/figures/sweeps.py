@@ -11,7 +11,7 @@ from matplotlib.patches import Rectangle
 from matplotlib.ticker import PercentFormatter
 
 from ...market.words import Words
-from .names import unit_label
+from .names import key_label, unit_label
 from .style import BLUE, GREEN, GREY, INK, ORANGE, RED, Plot, charts, in_column, some_of, styled
 
 _ABOVE: Any = {
@@ -52,7 +52,7 @@ def curves_figure(points: pd.DataFrame, key: str, words: Words) -> Plot:
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         scale_along(axes, points.loc[:, key])
     for axes in [verdicts] if in_column() else [share, verdicts]:
-        axes.set_xlabel(key)
+        axes.set_xlabel(key_label(key))
     return figure.showing("curves", points)
 
 
@@ -63,7 +63,7 @@ def revenue_figure(points: pd.DataFrame, key: str, words: Words) -> Plot:
     points = _in_order(points, key)
     _draw_total(axes, points, key, "revenue", words)
     scale_along(axes, points.loc[:, key])
-    axes.set_xlabel(key)
+    axes.set_xlabel(key_label(key))
     return figure.showing("revenue", points)
 
 
@@ -130,7 +130,7 @@ def heat_maps_figure(points: pd.DataFrame, rows: str, columns: str, words: Words
     )
     for axes, (title, column, is_share) in zip(panels, maps, strict=True):
         _heat_map(axes, column.to_numpy(float).reshape(len(down), -1), is_share)
-        axes.set(title=title, xlabel=columns, ylabel=rows)
+        axes.set(title=title, xlabel=key_label(columns), ylabel=key_label(rows))
         _name_places(axes.xaxis, across)
         _name_places(axes.yaxis, down)
     revenue = points["realised_revenue"].to_numpy(float).reshape(len(down), -1)

@@ -24,7 +24,7 @@ def cannot_fail(evidence: Evidence) -> dict[str, str]:
         names = [INCENTIVES, RATIONALITY, *[SELECTION] * all_rational(evidence)]
         reason = (
             "The menu does not say which type each option is meant for, so no choice can be wrong. "
-            "To test this, give each row of the menu the load of one of the [[types]]."
+            "To test this, give each row of the menu the load of the type that it is for."
         )
         if model.plan.seats and not all(seat.load for seat in model.plan.seats):
             reason += " A type that needs no load may be given one, just to name it."

@@ -46,6 +46,9 @@ def template() -> dict[str, messages.Message]:
 
 def read_catalogue(text: str, name: str) -> Reading:
     entries = _parsed(text, name)
+    locale, plurals = _locale(entries, name), _plurals(entries, name)
+    if "Plural-Forms" not in text:  # Babel's rule for French keeps its second form for millions
+        plurals = [sorted(set(plurals)).index(form) for form in plurals]
     usable, notes, unknown = {}, [], 0
     for entry in entries:
         english, forms = _forms(entry.id)[0], _forms(entry.string)
@@ -53,16 +56,17 @@ def read_catalogue(text: str, name: str) -> Reading:
             continue
         if english not in template():
             unknown += 1
-        elif fault := _fault(entry, template()[english]):
+        elif fault := _fault(entry, template()[english], set(plurals)):
             notes.append(f"The sentence at line {entry.lineno} stays in English: {fault}.")
         else:
             usable[english] = forms
     if unknown:
         notes.append(f"Sentences that the game does not have, and that are ignored: {unknown}.")
     if not entries.locale_identifier:
-        notes.append('Its header has no line such as "Language: fr\\n", so it counts as English.')
-    catalogue = Catalogue(name, _locale(entries, name), usable, _plurals(entries, name))
-    return Reading(catalogue, notes)
+        notes.append(
+            'Its header names no language, as in "Language: fr\\n", so it counts as English.'
+        )
+    return Reading(Catalogue(name, locale, usable, plurals), notes)
 
 
 def _parsed(text: str, name: str) -> messages.Catalog:
@@ -83,15 +87,18 @@ def _parsed(text: str, name: str) -> messages.Catalog:
         raise InputError(f"{name}: its header or an entry is not whole ({error}).") from None
 
 
-def _fault(entry: messages.Message, original: messages.Message) -> str | None:
-    forms = _forms(entry.string)
+def _fault(entry: messages.Message, original: messages.Message, plurals: set[int]) -> str | None:
     if entry.fuzzy:
         return "it is marked as fuzzy, or “needs work”"
-    if entry.pluralizable != original.pluralizable or not all(form.strip() for form in forms):
-        return "it needs one text for each msgstr of the template"
+    if entry.pluralizable != original.pluralizable:
+        return "its msgid_plural must be as in the template"
+    forms = _forms(entry.string)
+    used = sorted(plurals) if original.pluralizable else [0]
+    if blank := [index for index in used if not forms[index].strip()]:
+        return f"this language needs a text for msgstr[{blank[0]}]"
     wanted = set(GAP.findall(_forms(original.id)[-1]))
-    for form in forms:
-        found = set(GAP.findall(form))
+    for index in used:
+        found = set(GAP.findall(forms[index]))
         if original.pluralizable:
             found |= {"count"} & wanted  # "one channel" needs no figure
         if found != wanted:

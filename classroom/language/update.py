@@ -18,6 +18,7 @@ _FUNCTIONS = {"say": None, "phrase": None, "say_count": (1, 2), "sayCount": (1, 
 _ABOUT = """\
 # The sentences that students read in uavmarket's games.
 # Write your own after each msgstr, and keep each {gap} as it is. **Stars** make words bold.
+# Put your language's code after "Language:" below, such as fr or pt_BR.
 # A sentence that is left empty stays in English."""
 
 
@@ -32,6 +33,9 @@ def collected() -> Catalog:
 def update() -> None:
     sentences = collected()
     _write(TEMPLATE, sentences)
+    # Babel leaves this line out of a template, and it is the one that an instructor must fill in.
+    text = TEMPLATE.read_bytes().replace(b'"Language-Team', b'"Language: \\n"\n"Language-Team', 1)
+    TEMPLATE.write_bytes(text)
     for name in SHIPPED:
         with (FOLDER / f"{name}.po").open("rb") as file:
             catalogue = read_po(file)

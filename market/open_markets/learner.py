@@ -79,7 +79,7 @@ class Learner:
         return Types(tuple(UsersServed(self._laws[row]) for row in rows), tuple(shares.tolist()))
 
     @property
-    def believes_in_a_cast(self) -> bool:
+    def believes_in_fixed_loads(self) -> bool:
         return self._fixed.holds and self._rounds >= _SURE_IT_IS_FIXED
 
     @property
@@ -110,7 +110,7 @@ class Learner:
             search.polish(pairs=False)
         self._plan = np.append(0, search.plan)[rows.searchsorted(self._places, "right")]
         self._menu = steps.menu(search.plan)
-        if self.believes_in_a_cast and len(rows) <= _MOST_FIXED_LOADS:
+        if self.believes_in_fixed_loads and len(rows) <= _MOST_FIXED_LOADS:
             every = (self._sizes == np.arange(len(self._sizes))).sum()  # none is skipped
             counts = (shares * self._operators).round().astype(int).tolist()
             types = tuple(OperatorType(payoff) for payoff in self.belief.payoffs)
@@ -137,12 +137,12 @@ class Learner:
         self._posterior.learn(ranges)
         memory = min(_MEMORY[0] + self._rounds / 10, _MEMORY[1])
         self._shares = self._mean = self._mean + (self._posterior.draw() - self._mean) / memory
-        if self.believes_in_a_cast:
+        if self.believes_in_fixed_loads:
             places = self._fixed.draw(self._rng)
             self._shares = np.bincount(places, minlength=len(self._laws)) / self._operators
 
     def _probed(self) -> np.ndarray:
-        if self.believes_in_a_cast:
+        if self.believes_in_fixed_loads:
             return self._shares
         shares, out = self._shares.copy(), slice(self._first_buyer)
         if _probes_in(self._rounds) % 2:
@@ -159,7 +159,7 @@ class Learner:
         # Slices are thinner among the highest loads, which buy most, and in a crowd buy alone.
         slices = np.floor(_SLICES * above + 4 * np.log1p(100 * self._operators * above))
         is_last = np.diff(slices, append=0) < 0
-        rows = np.flatnonzero(shares > 0 if self.believes_in_a_cast else is_last)
+        rows = np.flatnonzero(shares > 0 if self.believes_in_fixed_loads else is_last)
         return rows, -np.diff(np.append(1.0, above[rows[1:]]), append=0.0)
 
 

@@ -1,4 +1,4 @@
-"""The best single price a channel, for drawn operators who buy as many as they like."""
+"""The best single price per channel, for drawn operators who buy as many as they like."""
 
 import numpy as np
 
@@ -16,7 +16,7 @@ _PRICES = 60  # tried in each pass
 
 
 def linear_price(market: OpenMarket) -> OpenContract:
-    """One price a channel: the best of a scan of the bids, narrowed three times."""
+    """One price per channel: the best of a scan of the bids, narrowed three times."""
     scan = _LinearPrices(market.for_solving())
     bids, price = scan.bids, 0.0
     if not len(bids):
@@ -35,7 +35,7 @@ def linear_price(market: OpenMarket) -> OpenContract:
 
 
 class _LinearPrices:
-    """What each price a channel earns. `bids` are the prices at which some first choice changes."""
+    """What each price per channel earns. `bids` are the prices at which a first choice changes."""
 
     def __init__(self, market: OpenMarket) -> None:
         self._market, is_whole = market, market.counts_users or isinstance(market.population, Types)

@@ -78,7 +78,7 @@ class Search:
         return plan
 
     def start(self, halvings: int, tried: int) -> None:
-        """Close in on the one cost a channel that clears the market, and try the last plans."""
+        """Close in on the one cost per channel that clears the market, and try the last plans."""
         if self.costs is None:
             self.offer(self._best_at(0.0 * self.steps.sizes))
             return

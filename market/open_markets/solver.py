@@ -206,7 +206,7 @@ def _bound(market: OpenMarket, table: GainsTable, goal: Goal) -> float:
     if not market.is_shared:
         value = steps.best(0.0 * steps.sizes, parted=bool(goal.margin))[1]
         return min(bound, market.operators * value)
-    # At any one cost a channel, the operators' part and the MBS's can be maximised apart.
+    # At any one cost per channel, the operators' part and the MBS's can be maximised apart.
     (low, high), marginal = steps.shadow_prices(market.costs), np.diff(market.costs)
     for _ in range(int(np.clip(_MOST_FOR_A_BOUND // (cells + 500 * len(shares)), 8, 30))):
         shadow = (low + high) / 2

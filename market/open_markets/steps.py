@@ -27,7 +27,7 @@ from .problem import OpenMarket
 from .second_choices import SecondChoices, largest_that_fits
 from .tables import GainsTable
 
-_WORTH_A_STEP = 1e-12  # users a tick
+_WORTH_A_STEP = 1e-12  # users per tick
 
 
 @dataclass(frozen=True)

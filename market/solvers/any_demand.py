@@ -81,7 +81,7 @@ def _best(market: Market, goal: Goal) -> BestFound:
 
 
 def _starts(rows: Rows, relaxation: Relaxation | None) -> Iterator[list[int]]:
-    """No trade; the best price a channel; and the linear programme's menu, rounded."""
+    """No trade; the best price per channel; and the linear programme's menu, rounded."""
     yield [0] * len(rows.counts)
     if rows.market.counts_users:
         yield (linear_holdings(rows.market, capped=False) > 0).sum(axis=1).tolist()

@@ -28,7 +28,7 @@ from ..quotas import Part
 from .assignment import Knapsack
 from .pruning import best_assignment
 
-_WORTH_A_QUOTA = 1e-9  # users a tick
+_WORTH_A_QUOTA = 1e-9  # users per tick
 
 
 @dataclass(frozen=True)

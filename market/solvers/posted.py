@@ -1,4 +1,4 @@
-"""Ways to sell without a menu: a price a channel, one option, an auction, or by reading minds.
+"""Ways to sell without a menu: a price per channel, one option, an auction, or by reading minds.
 
 These take each channel to add less than the one before. For other payoffs, see `any_schemes`.
 """
@@ -107,7 +107,7 @@ def auction(market: Market) -> Sale:
 
 
 def linear_price(market: Market) -> Sale:
-    """One price a channel. If it caps its sales, channels that gain their buyer nothing go last."""
+    """One price per channel. Under a cap, channels that gain their buyer nothing go last."""
     bids = _Bids.of(market)
     sold, price, is_capped = _best_linear(market, bids, capped=True)
     if not sold:
@@ -118,7 +118,7 @@ def linear_price(market: Market) -> Sale:
 
 
 def linear_holdings(market: Market, capped: bool) -> np.ndarray:
-    """At the best price a channel, how many of each type hold a 1st, 2nd, ... channel."""
+    """At the best price per channel, how many of each type hold a 1st, 2nd, ... channel."""
     bids = _Bids.of(market)
     return bids.holdings(_best_linear(market, bids, capped)[0])
 

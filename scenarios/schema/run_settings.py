@@ -58,7 +58,7 @@ class Criteria(Adaptive):
     min_own_share: Annotated[float, number(0, 1)] = 0.99
 
     def tolerances(self, users: np.ndarray) -> np.ndarray:
-        """The tolerance for each of some figures, by its size in users a tick."""
+        """The tolerance for each of some figures, by its size in users per tick."""
         if self.is_stated:
             return np.full(np.shape(users), self.tolerance)
         return np.maximum(np.clip(0.05 * users, 0.002, self.tolerance), 0.002 * users)

@@ -93,7 +93,7 @@ def test_the_learner_closes_on_the_informed_manager_and_the_report_shows_it(tmp_
     learner, loads = model.manager.policy, np.array([3.5, 7, 12])
     truth = gamma.sf(loads, (5.5 / 3) ** 2, scale=3**2 / 5.5)
     assert learner.belief.share_from(loads) == approx(truth, abs=0.06)
-    assert not learner.believes_in_a_cast
+    assert not learner.believes_in_fixed_loads
     save_run(model, tmp_path / "run")
     page = (tmp_path / "run" / "report.html").read_text(encoding="utf-8")
     assert "Closing on the informed manager" in page and "What the manager believes" in page

@@ -1,7 +1,7 @@
 """The market in whole points, as students see it.
 
-A round has 10 ticks, and each user served earns 10 points, so the paper's unit of one user a tick
-is 100 points a round. Prices are whole points, and rounds settle at exactly those prices.
+A round has 10 ticks, and each user served earns 10 points, so the paper's unit of one user per tick
+is 100 points per round. Prices are whole points, and rounds settle at exactly those prices.
 """
 
 import math

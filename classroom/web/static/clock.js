@@ -6,9 +6,10 @@ import { sayCount } from "./words.js";
 const WARNINGS = [60, 30, 10]; // seconds left
 let ticking;
 let before = Infinity; // the seconds that were left at the last look
+let turn; // the round and the stage that they were of
 
 /** Count down from the server's figure. The device's own time of day plays no part. */
-export function showClock({ seconds, paused, phase }, shouldWarn = false) {
+export function showClock({ seconds, paused, phase, round, stage }, shouldWarn = false) {
   const clock = byId("clock");
   const end = performance.now() + seconds * 1000;
   const draw = () => {
@@ -18,7 +19,8 @@ export function showClock({ seconds, paused, phase }, shouldWarn = false) {
     if (shouldWarn) warn(left);
   };
   clearInterval(ticking);
-  if (!shouldWarn) {
+  if (!shouldWarn || turn !== `${round}.${stage}`) {
+    turn = `${round}.${stage}`;
     before = Infinity;
     byId("time-left")?.replaceChildren();
   }

@@ -113,6 +113,7 @@ def test_a_sweeps_files_for_print_never_describe_fewer_runs_than_it_has(tmp_path
     runs = sweep(short, vary, out=tmp_path, for_print="pdf")
     data = pd.read_csv(tmp_path / "figure-sweep-1.csv")
     assert data.realised_revenue.tolist() == approx(runs.realised_revenue.tolist())
+    assert pd.read_csv(tmp_path / "figure-sweep-2.csv").equals(data)  # the revenue by itself
     sweep(short, vary, out=tmp_path, replications=2)
     assert not [*tmp_path.glob("figure-*"), *tmp_path.glob("table-*")]
 

@@ -6,7 +6,7 @@ import re
 import pytest
 
 from uavmarket.classroom.language import words
-from uavmarket.classroom.language.reading import read_catalogue, shipped
+from uavmarket.classroom.language.reading import TEMPLATE, read_catalogue, shipped
 from uavmarket.market import InputError
 
 SEATS = """msgid ""
@@ -59,6 +59,18 @@ def test_a_header_needs_only_its_language():
     junk = '"PO-Revision-Date: today\\n"\n"Content-Type: text/plain; charset=CHARSET\\n"'
     catalogue, notes = read_catalogue(header("sr@latin", junk) + ROUND % "Kraj {round}", "sr.po")
     assert (catalogue.tag, len(catalogue.messages), notes) == ("sr", 1, [])
+
+
+@pytest.mark.parametrize(("language", "lacks"), [("fr", ""), ("pt_BR", ""), ("ru", "msgstr[2]")])
+def test_the_templates_two_plurals_are_enough_unless_small_counts_need_more(language, lacks):
+    text = TEMPLATE.read_text(encoding="utf-8").replace('"Language: ', f'"Language: {language}')
+    empty = 'msgid_plural "{count} channels"\nmsgstr[0] ""\nmsgstr[1] ""'
+    filled = 'msgid_plural "{count} channels"\nmsgstr[0] "un canal"\nmsgstr[1] "{count} canaux"'
+    catalogue, notes = read_catalogue(text.replace(empty, filled), "own.po")
+    assert (str(catalogue.locale), len(catalogue.messages)) == (language, 0 if lacks else 1)
+    assert [lacks in note for note in notes] == [True] * bool(lacks)
+    shown = catalogue.translate_count("{count} channel", "{count} channels", 5)
+    assert shown == ("{count} channels" if lacks else "{count} canaux")
 
 
 def test_plurals_follow_the_catalogues_language():

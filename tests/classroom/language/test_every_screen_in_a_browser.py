@@ -158,6 +158,20 @@ def test_the_time_is_announced_now_and_then_but_not_every_second(manager):
     assert int(told[0].split()[0]) > 60
 
 
+def test_a_shorter_stage_is_announced_as_it_begins(site, new_page, expect):
+    tour = Tour(site, new_page, "en", lambda *_: None)
+    code = tour.create("face_to_face", round_seconds=1800)
+    phones = [tour.phone, new_page(site.origin, phone=True)]
+    for nickname, phone in enumerate(phones):
+        tour.join(phone, code, "face_to_face", str(nickname))
+    site.command(code, "open", 1)
+    for phone in phones:
+        expect(phone.locator("#time-left")).to_have_text(re.compile(r"^1,\d{3} seconds"))
+    operator = max(phones, key=lambda phone: phone.locator("#load").count())
+    site.command(code, "close", 1)
+    expect(operator.locator("#time-left")).to_have_text(re.compile(r"^\d{3} seconds"))
+
+
 def test_a_rows_fault_is_announced_and_tied_to_its_field(manager, expect):
     channels, price = (manager.get_by_label(f"Option 1: {name}") for name in ("channels", "price"))
     channels.fill("3")

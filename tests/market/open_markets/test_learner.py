@@ -49,7 +49,7 @@ def test_it_closes_on_the_informed_manager(population, goal, least):
     values = [OpenContract(market, menu, Goal(**goal)).value for menu in menus[100:]]
     assert np.mean(values) >= least * solve(market, Goal(**goal)).value
     assert max(map(len, menus)) - 1 <= goal.get("max_options", 99)
-    assert not manager.believes_in_a_cast
+    assert not manager.believes_in_fixed_loads
     if "max_options" not in goal:  # two cut-offs say nothing of the loads between them
         loads = np.array([3.5, 7, 12])
         assert manager.belief.share_from(loads) == pytest.approx(
@@ -63,7 +63,7 @@ def test_it_finds_the_papers_optimum_for_a_fixed_cast(margin):
     menu = play(manager, lambda: cast, 58)[-1]
     best = optimal_menu(range(1, 11), [1] * 10, 200, 120, margin=margin)
     sold, paid = np.sum([menu.best(law) for law in cast], axis=0)
-    assert manager.believes_in_a_cast
+    assert manager.believes_in_fixed_loads
     assert paid - best.market.costs[int(sold)] == pytest.approx(best.revenue, rel=0.01)
 
 
