@@ -195,6 +195,7 @@ def serve() -> None:
 def play(instructor: Callable[..., Any], student: Callable[..., Any], game: str) -> None:
     """The first round of a rehearsal, which a student joins, and all its downloads."""
     settings = {"game": game, "scenario": GAMES[game], "rounds": 2, "rehearsal_students": 6}
+    settings["language"] = "zh"  # Matplotlib has no font for it, and must not complain
     code = instructor("/api/teach", **settings)["code"]
     student(f"/play/{code}")
     student(f"/api/play/{code}/join", nickname="Ada")
