@@ -181,3 +181,13 @@ def test_the_instructor_is_warned_of_a_game_that_would_give_away_anothers_answer
     assert warnings() == [True, False, False]
     site.command(second, "end")
     assert warnings() == [False] * 3
+
+
+def test_a_game_on_the_same_loads_is_said_to_give_the_answer_away(site):
+    def market(channels, *loads):
+        return {"mbs": {"channels": channels, "load": 10}, "types": [{"load": x} for x in loads]}
+
+    secret = site.create(game="manager", market=market(30, 4, 9))
+    for other, is_said in ((market(40, 4, 9), True), (market(30, 5, 12), False)):
+        page = site.instructor.get(f"/teach/{site.create(market=other)}").text
+        assert (f"gives away the answer to {secret}" in page) == is_said
