@@ -13,7 +13,11 @@ settings.load_profile("seeded")
 SLOWEST = ("browser", "test_manual", "tests/cli/", "test_hosting", "test_paper", "test_storage")
 
 
+@pytest.hookimpl(tryfirst=True)  # before -m picks tests by their marks
 def pytest_collection_modifyitems(items):
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
     items.sort(key=lambda item: not any(part in item.nodeid.split("::")[0] for part in SLOWEST))
 
 

@@ -76,7 +76,6 @@ def faults_of(page):
 
 
 @pytest.mark.parametrize("part", ["operator", "manager", "face_to_face", "homework", "doors"])
-@pytest.mark.slow
 def test_what_students_see(site, new_page, language, part):
     faults = {}
 
@@ -88,7 +87,6 @@ def test_what_students_see(site, new_page, language, part):
     assert {name: found for name, found in faults.items() if found} == {}
 
 
-@pytest.mark.slow
 def test_what_the_instructor_sees(site, new_page):
     course, code = site.course(), site.create(rounds=1, menu="paper", table="hidden")
     student, homework = site.student(code, "Wren"), course.homework("manager")

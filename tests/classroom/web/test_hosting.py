@@ -69,7 +69,6 @@ def hosted(nginx, launch, tmp_path):
             proxy.terminate()
 
 
-@pytest.mark.slow
 def test_a_whole_game_is_played_through_nginx_with_tls_and_no_log_has_the_secret(
     hosted, new_page, expect, press, tmp_path
 ):
