@@ -6,7 +6,7 @@ from dataclasses import replace
 from statistics import median
 
 from ...analysis.tables import Table
-from ..language.words import number, percent, say, say_count, sentences
+from ..language.words import number, say, say_count, sentences, whole_percent
 from ..play.rules import deadlines
 from ..play.rules.game import Game, Slide
 from ..play.rules.solo import SoloGame
@@ -83,7 +83,7 @@ def _diagnoses(games: Sequence[SoloGame]) -> Slide:
         {len(games[0].market.loads) - 1: say("Highest"), 0: say("Lowest load")},
     )
     rows = [
-        (words, *(percent(100 * counts[t, words] / by_type[t]) for t in types))
+        (words, *(whole_percent(counts[t, words] / by_type[t]) for t in types))
         for words, _ in by_words.most_common()
     ]
     commonest, count = by_words.most_common(1)[0]
@@ -93,7 +93,7 @@ def _diagnoses(games: Sequence[SoloGame]) -> Slide:
             say(games[0].diagnosed),
             say(
                 "The commonest case, at {share}, was “{case}”.",
-                share=percent(100 * count / counts.total()),
+                share=whole_percent(count / counts.total()),
                 case=commonest,
             ),
         ),

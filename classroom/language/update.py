@@ -9,6 +9,7 @@ from babel.messages import Catalog
 from babel.messages.extract import extract_from_dir
 from babel.messages.pofile import read_po, write_po
 
+from ...scenarios.catalogue import bundled_scenarios
 from .reading import FOLDER, SHIPPED, TEMPLATE
 
 _SOURCE = Path(__file__).parents[1]
@@ -27,6 +28,9 @@ def collected() -> Catalog:
     found = Catalog(project="uavmarket", version="1", header_comment=_ABOUT, fuzzy=False)
     for file, _, english, _, _ in extract_from_dir(_SOURCE, _READERS, _OPTIONS, _FUNCTIONS):
         found.add(english, locations=[(Path(file).as_posix(), 0)])
+    for name, about in bundled_scenarios().items():  # which the explorer lists
+        for english in (name, about):
+            found.add(english, locations=[(f"../scenarios/bundled/{name}.toml", 0)])
     return found
 
 

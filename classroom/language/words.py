@@ -6,8 +6,7 @@ and scripts have `say` and `sayCount`. After changing a sentence, run `update.py
 """
 
 import re
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from contextvars import ContextVar
 from decimal import Decimal
 
@@ -26,15 +25,6 @@ def spoken() -> Catalogue:
 def speak(catalogue: Catalogue) -> None:
     """Use this catalogue for the rest of the request."""
     _spoken.set(catalogue)
-
-
-@contextmanager
-def speaking(catalogue: Catalogue) -> Iterator[None]:
-    before = _spoken.set(catalogue)
-    try:
-        yield
-    finally:
-        _spoken.reset(before)
 
 
 def say(english: str, /, **values: str | float) -> str:
@@ -65,6 +55,11 @@ def number(value: float, decimals: int | None = None) -> str:
 def percent(value: float, decimals: int = 0) -> str:
     """`value` is out of 100."""
     return say("{number}%", number=number(value, decimals))
+
+
+def whole_percent(share: float) -> str:
+    """`share` is out of 1."""
+    return percent(100 * share)
 
 
 def either(choices: Sequence[str]) -> str:

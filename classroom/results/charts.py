@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ...analysis.figures.style import BLUE, GREY, RED, SKY, Plot, styled
-from ..language.words import number, percent, say
+from ..language.words import number, say
 from ..play.data.points import Lot
 
 CHART_SIZE = (6.8, 4.6)  # small on paper, so that its type is large on a projector
@@ -38,10 +38,6 @@ def add_legend(figure: Figure, columns: int, handles: Sequence[Artist] = ()) -> 
 
 def whole_points(value: float) -> str:
     return number(value, 0)
-
-
-def whole_percent(share: float) -> str:
-    return percent(100 * share)
 
 
 def grouped_bars(

@@ -8,7 +8,7 @@ from statistics import median
 
 from ...analysis.experiments.shares import Estimate
 from ...analysis.tables import Table
-from ..language.words import number, percent, say, sentences, together
+from ..language.words import number, percent, say, sentences, together, whole_percent
 from ..play.data.events import MarketResult
 from ..play.data.points import as_shown, best_index
 from ..play.rules.game import Game, Slide
@@ -39,7 +39,7 @@ def menus_slide(game: Game, outcomes: Sequence[MarketResult], which: str) -> Sli
     for t, load in enumerate(game.market.loads):
         held = [trade.held for o in outcomes for trade in o.trades if trade.type_index == t]
         kept.append(round(median(_shown_profits(game, outcomes, t))))
-        bought = percent(100 * sum(lot.channels > 0 for lot in held) / len(held))
+        bought = whole_percent(sum(lot.channels > 0 for lot in held) / len(held))
         typical = [number(median(column)) for column in zip(*held, strict=True)]
         rows.append((number(load), *own_cells(offer, t), bought, *typical, number(kept[-1])))
     headers = (say("Load"), say("Optimal option"), say("Its rent"), say("Bought from students"))
@@ -116,5 +116,5 @@ def score_bars(game: Game, outcomes: Iterable[MarketResult]) -> list[tuple[str, 
 
 
 def with_interval(share: Estimate) -> str:
-    value, low, high = map(charts.whole_percent, (share.value, share.low, share.high))
+    value, low, high = map(whole_percent, (share.value, share.low, share.high))
     return say("{value} ({low} to {high})", value=value, low=low, high=high)

@@ -7,7 +7,6 @@ from fastapi import APIRouter, Depends, Request, Response
 from fastapi.responses import JSONResponse
 from pydantic import StrictBool
 
-from ..explorer.descriptions import DESCRIPTIONS
 from ..explorer.knobs import MAX_TYPES, RANGES, ExplorerRequest, Knobs, explorable_scenarios
 from ..language.catalogue import ENGLISH
 from ..language.words import say, spoken
@@ -79,7 +78,7 @@ async def explorer(request: Request, market: str | None = None) -> Response:
     is_teaching = is_instructor(request)
     is_editing = is_teaching and market is not None
     starts = {
-        name: {"about": say(DESCRIPTIONS.get(name, about)), "knobs": knobs.model_dump()}
+        name: {"about": say(about), "knobs": knobs.model_dump()}
         for name, about, knobs in _starts()
         if not _is_withheld(request, knobs)
     }

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 from ....analysis.experiments.shares import Estimate
 from ....analysis.figures.style import BLUE, GREY, INK, SKY, styled
-from ...language.words import say
-from ...results.charts import add_legend, new_chart, whole_percent
+from ...language.words import say, whole_percent
+from ...results.charts import add_legend, new_chart
 
 
 @styled()

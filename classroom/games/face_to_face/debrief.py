@@ -6,7 +6,7 @@ from statistics import fmean
 
 from ....analysis.experiments.shares import Estimate, share_over_people
 from ....analysis.tables import Table
-from ...language.words import percent, phrase, say, say_count, sentences
+from ...language.words import percent, phrase, say, say_count, sentences, whole_percent
 from ...play.data.events import MarketResult
 from ...play.data.points import NEAR_TIE, as_shown
 from ...play.rules.game import Game, Slide
@@ -189,7 +189,7 @@ def _small_and_large(seen: Sequence[Observation]) -> tuple[Estimate | None, Esti
 
 
 def _how_often(sentence: str, share: Estimate | None) -> str:
-    return say(sentence, points=_SMALL, share=percent(100 * share.value)) if share else ""
+    return say(sentence, points=_SMALL, share=whole_percent(share.value)) if share else ""
 
 
 def _table(

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 
 from ....analysis.experiments.shares import Estimate
 from ....analysis.tables import Table
-from ...language.words import number, phrase, say, sentences
+from ...language.words import number, phrase, say, sentences, whole_percent
 from ...play.rules.game import Slide
-from ...results.charts import whole_percent
 from . import charts
 from .model import REVENUE_TOLERANCE, Model, Verdict
 from .treatments import label

@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
 from ....analysis.figures.style import BLUE, GREEN, GREY, INK, RED, Plot, styled
-from ...language.words import number, say
+from ...language.words import number, say, whole_percent
 from ...play.data.points import shortfalls
-from ...results.charts import CHART_SIZE, add_legend, grouped_bars, new_chart, whole_percent
+from ...results.charts import CHART_SIZE, add_legend, grouped_bars, new_chart
 from .findings import Cell, Condition
 from .model import Model, margin_of
 from .treatments import label

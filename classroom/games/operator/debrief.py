@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 from ....analysis.tables import Table
-from ...language.words import number, percent, phrase, say, say_count, sentences
+from ...language.words import number, percent, phrase, say, say_count, sentences, whole_percent
 from ...play.rules.game import Game, Slide
 from ...results import theory
-from ...results.charts import whole_percent
 from ...results.slides import leaderboard_slide, with_interval
 from . import advice, charts
 from .findings import Cell, Condition, conditions, own_shares

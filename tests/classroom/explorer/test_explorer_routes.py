@@ -7,11 +7,10 @@ from pathlib import Path
 import psutil
 import pytest
 
-from uavmarket.classroom.explorer.descriptions import DESCRIPTIONS
 from uavmarket.classroom.explorer.knobs import ExplorerRequest, Knobs, explorable_scenarios
 from uavmarket.classroom.explorer.lanes import Lane
 from uavmarket.classroom.games import GAMES
-from uavmarket.classroom.language.reading import shipped
+from uavmarket.classroom.language.reading import shipped, template
 from uavmarket.classroom.refusals import Refusal
 from uavmarket.scenarios.catalogue import bundled_path
 
@@ -78,7 +77,8 @@ def test_the_worker_refuses_each_visitor_in_their_own_language(site):
 
 
 def test_every_scenario_on_offer_has_a_description_to_translate():
-    assert DESCRIPTIONS.keys() == explorable_scenarios().keys()
+    scenarios = explorable_scenarios()
+    assert {*scenarios, *scenarios.values()} <= template().keys()
 
 
 def test_the_switch_shuts_every_route_to_students_and_survives_a_kill(launch, serving):

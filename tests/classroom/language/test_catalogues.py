@@ -1,11 +1,13 @@
 """Sentences, plurals and numbers in each language, and an instructor's own catalogue."""
 
 import base64
+import contextlib
 import re
 
 import pytest
 
 from uavmarket.classroom.language import words
+from uavmarket.classroom.language.catalogue import ENGLISH
 from uavmarket.classroom.language.reading import TEMPLATE, read_catalogue, shipped
 from uavmarket.market import InputError
 
@@ -22,6 +24,15 @@ msgstr[0] "one </script> seat"
 msgstr[1] "{count} seats"
 """
 ROUND = 'msgid "Round {round} is over"\nmsgstr "%s"\n'
+
+
+@contextlib.contextmanager
+def speaking(catalogue):
+    words.speak(catalogue)
+    try:
+        yield
+    finally:
+        words.speak(ENGLISH)
 
 
 def header(language, more=""):
@@ -50,7 +61,7 @@ def language_of(reply):
     ],
 )
 def test_numbers_are_written_as_the_language_writes_them(name, expected):
-    with words.speaking(shipped()[name]):
+    with speaking(shipped()[name]):
         shown = [words.number(1021), words.number(-282.5), words.number(-0.01, 1)]
         assert [*shown, words.number(2.5, 2)] == expected
 
@@ -77,7 +88,7 @@ def test_plurals_follow_the_catalogues_language():
     entry = 'msgid "{count} channel"\nmsgid_plural "{count} channels"\n'
     entry += 'msgstr[0] "канал"\nmsgstr[1] "канала"\nmsgstr[2] "каналов"\n'
     counts = {"канал": [1, 21, 1001], "канала": [2, 24, 1.5, 302], "каналов": [0, 5, 11, 1012]}
-    with words.speaking(read_catalogue(header("ru") + entry, "ru.po").catalogue):
+    with speaking(read_catalogue(header("ru") + entry, "ru.po").catalogue):
         for form, each in counts.items():
             assert {words.say_count("{count} channel", "{count} channels", n) for n in each} == {
                 form
@@ -96,7 +107,7 @@ def test_plurals_follow_the_catalogues_language():
 )
 def test_a_sentence_that_cannot_be_used_stays_in_english_with_the_reason(entry, cause):
     catalogue, (note,) = read_catalogue(header("fr") + entry, "fr.po")
-    with words.speaking(catalogue):
+    with speaking(catalogue):
         assert words.say("Round {round} is over", round=2) == "Round 2 is over"
     assert cause in note
     assert f"line {5 + entry.startswith('#')} " in note
